@@ -1,0 +1,115 @@
+use std::ops::{Range, RangeInclusive};
+
+use rubato::audioadapter_buffers::direct::InterleavedSlice;
+use rubato::{Fft, FixedSync, Resampler, WindowFunction};
+
+pub const LONGEST_SECONDS: u32 = 600;
+pub const SAMPLE_RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
+
+/// A mono or stereo sound. Its channels have one length.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Clip {
+    pub sample_rate_hz: u32,
+    pub channels: Vec<Vec<f32>>,
+}
+
+impl Clip {
+    pub fn len(&self) -> usize {
+        self.channels.first().map_or(0, Vec::len)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The mean square over all channels.
+    pub fn power(&self) -> f32 {
+        let energy: f64 = self.channels.iter().flatten().map(|&sample| f64::from(sample).powi(2)).sum();
+        (energy / (self.len() * self.channels.len()).max(1) as f64) as f32
+    }
+
+    /// Cut or looped to `length`, with a mono sound on every channel.
+    pub fn fitted(&self, length: usize, channels: usize) -> Self {
+        let fit =
+            |channel: &Vec<f32>| channel.iter().copied().cycle().chain(std::iter::repeat(0.0)).take(length).collect();
+        Self {
+            sample_rate_hz: self.sample_rate_hz,
+            channels: self.channels.iter().cycle().take(channels).map(fit).collect(),
+        }
+    }
+
+    /// These stretches, one after another.
+    pub fn excerpts(&self, ranges: &[Range<usize>]) -> Self {
+        self.map(self.sample_rate_hz, |channel| {
+            ranges.iter().flat_map(|range| &channel[range.clone()]).copied().collect()
+        })
+    }
+
+    /// The same sound at another rate, not shifted in time.
+    ///
+    /// # Panics
+    /// If either rate is zero.
+    pub fn resampled(&self, sample_rate_hz: u32) -> Self {
+        if sample_rate_hz == self.sample_rate_hz {
+            return self.clone();
+        }
+        let (from, to) = (self.sample_rate_hz as usize, sample_rate_hz as usize);
+        // The filter delays by half a chunk, which is whole samples only if the chunk has an even number of
+        // the periods in which both rates' samples coincide.
+        let period = from / greatest_common_divisor(from, to);
+        let chunk = 2 * period * 512_usize.max(512 * from / to).div_ceil(period);
+        let mut resampler =
+            Fft::<f32>::new_custom(from, to, chunk, 1, 1, WindowFunction::BlackmanHarris2, FixedSync::Both)
+                .expect("sample rates are not zero");
+        let (length, delay) = ((self.len() * to).div_ceil(from), resampler.output_delay());
+        self.map(sample_rate_hz, |channel| {
+            resampler.reset();
+            let (mut input, mut output) = (vec![0.0; chunk], Vec::with_capacity(length + delay));
+            let mut chunks = channel.chunks(chunk);
+            while output.len() < length + delay {
+                let samples = chunks.next().unwrap_or_default();
+                input[..samples.len()].copy_from_slice(samples);
+                input[samples.len()..].fill(0.0);
+                let input = InterleavedSlice::new(&input, 1, chunk).expect("the buffer is one chunk long");
+                output.extend(resampler.process(&input, None).expect("the buffer is one chunk long").take_data());
+            }
+            output[delay..][..length].to_vec()
+        })
+    }
+
+    fn map(&self, sample_rate_hz: u32, mut change: impl FnMut(&[f32]) -> Vec<f32>) -> Self {
+        Self { sample_rate_hz, channels: self.channels.iter().map(|channel| change(channel)).collect() }
+    }
+}
+
+fn greatest_common_divisor(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tone(sample_rate_hz: u32) -> Clip {
+        let sample =
+            |at: u32| (std::f64::consts::TAU * 1000.0 * f64::from(at) / f64::from(sample_rate_hz)).sin() as f32;
+        Clip { sample_rate_hz, channels: vec![(0..sample_rate_hz / 2).map(sample).collect()] }
+    }
+
+    #[test]
+    fn resampling_keeps_a_sound_in_time() {
+        for (from, to) in [(44_100, 48_000), (48_000, 44_100), (8000, 44_100), (192_000, 48_000), (22_254, 44_100)] {
+            let (resampled, expected) = (tone(from).resampled(to), tone(to));
+            assert_eq!(resampled.len(), expected.len());
+            for at in expected.len() / 4..expected.len() * 3 / 4 {
+                assert!((resampled.channels[0][at] - expected.channels[0][at]).abs() < 1e-3, "{from} to {to}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_short_mono_sound_loops_on_both_channels() {
+        let clip = Clip { sample_rate_hz: 8000, channels: vec![vec![1.0, 2.0]] };
+        assert_eq!(clip.fitted(5, 2).channels, vec![vec![1.0, 2.0, 1.0, 2.0, 1.0]; 2]);
+    }
+}

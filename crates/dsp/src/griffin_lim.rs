@@ -1,0 +1,135 @@
+//! The synthesis half of the streaming STFT: Griffin-Lim and overlap-add.
+//!
+//! Colonel and Keene iterate on batches and crossfade between them. Here each frame is iterated against the
+//! output so far, so there is no seam and no look-ahead.
+
+use crate::simd::{TINY, larger};
+use crate::{Complex, Fft, Framing, vectorised};
+
+pub struct GriffinLim {
+    hop_samples: usize,
+    /// Padded in front to the length of the analysis window.
+    synthesis: Vec<f32>,
+    /// The analysis window over the share of each sample that the frames so far supply. Without that share
+    /// the unfinished output would seem to fade, and a frame that is already consistent would be changed.
+    reanalysis: Vec<f32>,
+    latency_samples: usize,
+    /// Per channel, the overlap-added output under the current window.
+    output: Vec<Vec<f32>>,
+    heard: Vec<Complex>,
+    turn: Vec<Complex>,
+    fft: Fft,
+}
+
+impl GriffinLim {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        let (size, hop_samples) = (framing.window_samples(), framing.hop_samples);
+        let mut synthesis = vec![0.0; size - framing.latency_samples()];
+        synthesis.extend(&framing.synthesis);
+        let supplied = |at: usize| (at..size).step_by(hop_samples).map(|at| framing.analysis[at] * synthesis[at]);
+        let reanalysis = (0..size).map(|at| framing.analysis[at] / supplied(at).sum::<f32>().max(1e-15)).collect();
+        Self {
+            hop_samples,
+            synthesis,
+            reanalysis,
+            latency_samples: framing.latency_samples(),
+            output: vec![vec![0.0; size]; channels],
+            heard: vec![Complex::ZERO; framing.bins()],
+            turn: vec![Complex::ZERO; framing.bins()],
+            fft: Fft::new(size),
+        }
+    }
+
+    /// Audio thread.
+    pub fn reset(&mut self) {
+        self.output.iter_mut().for_each(|channel| channel.fill(0.0));
+    }
+
+    /// Audio thread. The hop of output that the last frame completed.
+    pub fn finished(&self, channel: usize) -> &[f32] {
+        &self.output[channel][self.synthesis.len() - self.latency_samples..][..self.hop_samples]
+    }
+
+    /// Audio thread. Adds a frame, whose phases are the starting guess and are refined in place.
+    pub fn add_frame(&mut self, spectra: &mut [Vec<Complex>], iterations: u32) {
+        for output in &mut self.output {
+            output.copy_within(self.hop_samples.., 0);
+            output[self.synthesis.len() - self.hop_samples..].fill(0.0);
+        }
+        for _ in 0..iterations {
+            self.iterate(spectra);
+        }
+        for (output, spectrum) in self.output.iter_mut().zip(&*spectra) {
+            self.fft.inverse(spectrum);
+            vectorised!(for ((sum, sample), weight) in output.iter_mut().zip(&self.fft.samples).zip(&self.synthesis) {
+                *sum += sample * weight;
+            });
+        }
+    }
+
+    /// Re-analyses the output as it would be with this frame, and turns each bin toward what was found.
+    /// All channels turn together, which keeps the phase differences that place a sound between speakers.
+    fn iterate(&mut self, spectra: &mut [Vec<Complex>]) {
+        self.turn.fill(Complex::ZERO);
+        for (output, spectrum) in self.output.iter().zip(&*spectra) {
+            self.fft.inverse(spectrum);
+            let weights = self.synthesis.iter().zip(&self.reanalysis);
+            vectorised!(for ((sample, earlier), (synthesis, reanalysis)) in
+                self.fft.samples.iter_mut().zip(output).zip(weights)
+            {
+                *sample = (earlier + *sample * synthesis) * reanalysis;
+            });
+            self.fft.forward(&mut self.heard);
+            vectorised!(for ((turn, heard), guess) in self.turn.iter_mut().zip(&self.heard).zip(spectrum) {
+                *turn += heard * guess.conj();
+            });
+        }
+        vectorised!(for turn in &mut self.turn {
+            // A bin too faint to have a direction stays as it is.
+            turn.re += 1e-14;
+            *turn *= 1.0 / larger(turn.norm_sqr(), TINY).sqrt();
+        });
+        for spectrum in spectra {
+            vectorised!(spectrum.iter_mut().zip(&self.turn).for_each(|(bin, turn)| *bin *= turn));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Analyser, hann};
+
+    fn assert_transparent(framing: &Framing, iterations: u32) {
+        let mut random = fastrand::Rng::with_seed(2);
+        let input: Vec<f32> = (0..16_384).map(|_| random.f32() - 0.5).collect();
+        let (mut analyser, mut synthesiser) = (Analyser::new(framing, 1), GriffinLim::new(framing, 1));
+        let mut spectra = [vec![Complex::ZERO; framing.bins()]];
+        let mut output = Vec::new();
+        for hop in input.chunks_exact(framing.hop_samples) {
+            output.extend(synthesiser.finished(0));
+            analyser.incoming(0).copy_from_slice(hop);
+            analyser.analyse(&mut spectra);
+            synthesiser.add_frame(&mut spectra, iterations);
+        }
+        for (heard, sent) in output[framing.latency_samples()..].iter().zip(&input) {
+            assert!((heard - sent).abs() < 1e-4, "{heard} for {sent} with {iterations} iterations");
+        }
+    }
+
+    #[test]
+    fn unchanged_frames_give_back_the_input_however_often_they_are_iterated() {
+        for iterations in [0, 1, 8] {
+            assert_transparent(&Framing::studio(48_000.0), iterations);
+        }
+    }
+
+    #[test]
+    fn a_short_synthesis_window_gives_back_the_input_sooner() {
+        let analysis = [&hann(2 * 3968)[..3968], &hann(256)[128..]].concat();
+        let framing = Framing::new(48_000.0, analysis, hann(256), 128);
+        assert_eq!((framing.window_samples(), framing.latency_samples()), (4096, 256));
+        assert_transparent(&framing, 0);
+        assert_transparent(&framing, 2);
+    }
+}

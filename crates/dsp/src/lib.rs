@@ -1,0 +1,47 @@
+//! Signal processing with no threads, files or plugin types.
+//!
+//! Constructors allocate. Methods marked "audio thread" neither allocate nor free.
+
+mod dense;
+mod fft;
+mod framing;
+mod griffin_lim;
+mod mel;
+mod regrid;
+pub mod simd;
+mod spectrogram;
+mod stft;
+
+pub use dense::{Dense, Kernel};
+pub use fft::Fft;
+pub use framing::{Framing, hann};
+pub use griffin_lim::GriffinLim;
+pub use mel::{MelBank, hz_to_mel, mel_to_hz};
+pub use realfft::num_complex::Complex32 as Complex;
+pub use regrid::Regrid;
+pub use spectrogram::Spectrogram;
+pub use stft::Analyser;
+
+/// Exactly `from` at 0 and exactly `to` at 1, which the usual `from + (to - from) * share` is not.
+#[inline(always)]
+pub fn lerp(from: f32, to: f32, share: f32) -> f32 {
+    from * (1.0 - share) + to * share
+}
+
+/// 0 up to `start`, 1 from `end`, and level at both.
+#[inline(always)]
+pub fn smoothstep(start: f32, end: f32, value: f32) -> f32 {
+    let share = ((value - start) / (end - start)).clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
+}
+
+#[inline(always)]
+pub fn db_to_gain(db: f32) -> f32 {
+    simd::exp2(db * (std::f32::consts::LOG2_10 / 20.0))
+}
+
+/// Silence gives about -300 dB.
+#[inline(always)]
+pub fn power_to_db(power: f32) -> f32 {
+    simd::log2(power) * (10.0 * std::f32::consts::LOG10_2)
+}

@@ -1,0 +1,112 @@
+//! Arithmetic in forms that the compiler can vectorise, for the instructions found at run time.
+
+#[doc(hidden)]
+pub use pulp::Arch;
+
+/// Compiles the enclosed loops once per instruction set, and runs the best that this processor has.
+#[macro_export]
+macro_rules! vectorised {
+    ($body:expr) => {
+        $crate::simd::Arch::new().dispatch(
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+/// Keeps divisions and logarithms finite, far below anything audible.
+pub const TINY: f32 = 1e-30;
+const LANES: usize = 16;
+
+/// Within 1e-6, plus rounding. Anything below [`TINY`] counts as that.
+#[inline(always)]
+pub fn log2(value: f32) -> f32 {
+    const SQRT_HALF_BITS: i32 = 0x3f35_04f3;
+    let bits = larger(value, TINY).to_bits() as i32;
+    let exponent = (bits - SQRT_HALF_BITS) >> 23;
+    let mantissa = f32::from_bits((bits - (exponent << 23)) as u32);
+    // The series of 2 atanh(s) / ln 2.
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    let s2 = s * s;
+    exponent as f32 + s * (2.885_39 + s2 * (0.961_796_7 + s2 * (0.577_078 + s2 * 0.42)))
+}
+
+/// Within 1e-6 of its value, exact at whole numbers, and limited to exponents within 120 of zero.
+#[inline(always)]
+pub fn exp2(exponent: f32) -> f32 {
+    // Adding this leaves the nearest whole number in the low bits of the sum.
+    const ROUNDER: f32 = 12_582_912.0;
+    let exponent = smaller(larger(exponent, -120.0), 120.0);
+    let rounded = exponent + ROUNDER;
+    let x = (exponent - (rounded - ROUNDER)) * std::f32::consts::LN_2;
+    let series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x / 720.0)))));
+    f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
+}
+
+#[inline(always)]
+pub fn pow(base: f32, exponent: f32) -> f32 {
+    exp2(log2(base) * exponent)
+}
+
+/// One instruction, where `f32::max` takes several. A NaN as `value` gives `floor`.
+#[inline(always)]
+pub fn larger(value: f32, floor: f32) -> f32 {
+    if value > floor { value } else { floor }
+}
+
+#[inline(always)]
+pub fn smaller(value: f32, ceiling: f32) -> f32 {
+    if value < ceiling { value } else { ceiling }
+}
+
+/// Floating-point sums are not reordered by the compiler, so the lanes are spelt out.
+#[inline(always)]
+fn fold_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32, join: impl Fn(f32, f32) -> f32) -> f32 {
+    let length = a.len().min(b.len());
+    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        for lane in 0..LANES {
+            lanes[lane] = join(term(a[lane], b[lane]), lanes[lane]);
+        }
+    }
+    a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).chain(lanes).fold(0.0, &join)
+}
+
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    vectorised!(fold_pairs(a, b, |a, b| a * b, |a, b| a + b))
+}
+
+pub fn squared_distance(a: &[f32], b: &[f32]) -> f32 {
+    vectorised!(fold_pairs(a, b, |a, b| (a - b) * (a - b), |a, b| a + b))
+}
+
+/// The largest absolute value.
+pub fn peak(values: &[f32]) -> f32 {
+    vectorised!(fold_pairs(values, values, |value, _| value.abs(), larger))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fast_powers_match_the_standard_library() {
+        for step in -2000..2000 {
+            let exponent = step as f32 * 0.0137;
+            let value = exponent.exp2();
+            assert!((exp2(exponent) / value - 1.0).abs() < 1e-6, "{exponent}");
+            assert!((log2(value) - exponent).abs() < 3e-6, "{exponent}");
+        }
+        assert_eq!(exp2(0.0), 1.0);
+        assert!(log2(0.0).is_finite() && exp2(1e9).is_finite() && exp2(-1e9) > 0.0);
+    }
+
+    #[test]
+    fn reductions_count_the_values_after_the_last_whole_vector() {
+        let values: Vec<f32> = (1..=35).map(|value| -(value as f32)).collect();
+        assert_eq!(peak(&values), 35.0);
+        assert_eq!(dot(&values, &[1.0; 35]), -630.0);
+        assert_eq!(squared_distance(&values, &[0.0; 35]), 14_910.0);
+    }
+}

@@ -1,0 +1,47 @@
+use crate::{Complex, Fft, Framing, vectorised};
+
+/// The analysis half of the streaming STFT, for one sound.
+///
+/// Spectra are divided by the window's length, so a sound has the same magnitudes at every sample rate.
+pub struct Analyser {
+    window: Vec<f32>,
+    hop_samples: usize,
+    /// Per channel, a window's worth of input. The last hop is the one being filled.
+    history: Vec<Vec<f32>>,
+    fft: Fft,
+}
+
+impl Analyser {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        let size = framing.window_samples();
+        Self {
+            window: framing.analysis.iter().map(|weight| weight / size as f32).collect(),
+            hop_samples: framing.hop_samples,
+            history: vec![vec![0.0; size]; channels],
+            fft: Fft::new(size),
+        }
+    }
+
+    /// Audio thread.
+    pub fn reset(&mut self) {
+        self.history.iter_mut().for_each(|channel| channel.fill(0.0));
+    }
+
+    /// Audio thread. Where the caller writes the next hop of input.
+    pub fn incoming(&mut self, channel: usize) -> &mut [f32] {
+        &mut self.history[channel][self.window.len() - self.hop_samples..]
+    }
+
+    /// Audio thread. Transforms the window that ends with the incoming hop, and makes room for the next.
+    pub fn analyse(&mut self, spectra: &mut [Vec<Complex>]) {
+        for (history, spectrum) in self.history.iter_mut().zip(spectra) {
+            vectorised!(
+                for ((windowed, sample), weight) in self.fft.samples.iter_mut().zip(&*history).zip(&self.window) {
+                    *windowed = sample * weight;
+                }
+            );
+            self.fft.forward(spectrum);
+            history.copy_within(self.hop_samples.., 0);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Builds everything, and lays the runtime and the pack where `betwixt_diffusion::Resources` looks.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use crate::{PRODUCT, cargo, run, runtime, tools};
+
+/// Beside a binary that is not in a bundle: the command line, and a CLAP on Linux or Windows.
+pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
+
+pub fn bundle(target: &Path) -> Result<()> {
+    tools::install_system_packages(tools::TO_BUILD)?;
+    let runtime = runtime::fetch(target)?;
+    if runtime.is_none() {
+        eprintln!("warning: there is no ONNX Runtime build for this system, so there will be no Diffusion curve");
+    }
+    run(cargo().arg("build").args(PRODUCT))?;
+    let bundled = target.join("bundled");
+    remove(&bundled)?;
+    nice_plug_xtask::bundle(target, "betwixt-plugin", &["--release".into()], false)?;
+
+    let of_bundle = |name: &str| match bundled.join(name) {
+        bundle if bundle.is_dir() => bundle.join("Contents/Resources"),
+        _ => bundled.join(LOOSE_RESOURCES),
+    };
+    for folder in [of_bundle("Betwixt.vst3"), of_bundle("Betwixt.clap"), target.join("release").join(LOOSE_RESOURCES)] {
+        remove(&folder)?;
+        copy(Path::new("assets/models/diffusion"), &folder.join("diffusion"))?;
+        copy(Path::new("assets/CREDITS.md"), &folder.join("CREDITS.md"))?;
+        copy(Path::new("LICENSE"), &folder.join("LICENSE"))?;
+        runtime.iter().try_for_each(|runtime| copy(runtime, &folder))?;
+    }
+    Ok(())
+}
+
+/// A file, or a folder with all that is in it.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    if !from.is_dir() {
+        return fs::copy(from, to)
+            .map(drop)
+            .with_context(|| format!("{} cannot be copied to {}", from.display(), to.display()));
+    }
+    fs::create_dir_all(to).with_context(|| format!("{} cannot be made", to.display()))?;
+    fs::read_dir(from)?.try_for_each(|entry| {
+        let name = entry?.file_name();
+        copy(&from.join(&name), &to.join(&name))
+    })
+}
+
+/// A file or a folder, if it is there.
+pub fn remove(path: &Path) -> Result<()> {
+    let outcome = match fs::symlink_metadata(path) {
+        Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path),
+        Ok(_) => fs::remove_file(path),
+        Err(_) => Ok(()),
+    };
+    outcome.with_context(|| format!("{} cannot be removed", path.display()))
+}

@@ -1,0 +1,31 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use crate::bundle::{LOOSE_RESOURCES, copy, remove};
+
+/// Into the folders that the VST3 and CLAP specifications name for one user.
+pub fn install(bundled: &Path) -> Result<()> {
+    let base = if cfg!(windows) { std::env::var_os("LOCALAPPDATA").map(PathBuf::from) } else { std::env::home_dir() };
+    let base = base.context("there is no home folder to install in")?;
+    let [vst3, clap] = match std::env::consts::OS {
+        "windows" => ["Programs/Common/VST3", "Programs/Common/CLAP"],
+        "macos" => ["Library/Audio/Plug-Ins/VST3", "Library/Audio/Plug-Ins/CLAP"],
+        _ => [".vst3", ".clap"],
+    };
+    for (name, folder) in [("Betwixt.vst3", vst3), (LOOSE_RESOURCES, clap), ("Betwixt.clap", clap)] {
+        let (built, folder) = (bundled.join(name), base.join(folder));
+        if built.exists() {
+            // Writing into a library that a host has open would crash the host; replacing the file does not.
+            let (partial, installed) = (folder.join(format!(".{name}.partial")), folder.join(name));
+            fs::create_dir_all(&folder)?;
+            remove(&partial)?;
+            copy(&built, &partial)?;
+            remove(&installed)?;
+            fs::rename(partial, &installed)?;
+            println!("Installed {}", installed.display());
+        }
+    }
+    Ok(())
+}

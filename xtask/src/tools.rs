@@ -1,0 +1,52 @@
+//! Installs what the tasks need besides Rust.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::run;
+
+pub const TO_BUILD: &[&str] = &["build-essential", "pkg-config", "python3-venv", "libgl-dev", "libx11-xcb-dev"];
+/// What DawDreamer loads.
+pub const TO_TEST: &[&str] = &["libasound2-dev", "libfreetype-dev"];
+
+/// On Debian and its relatives. Elsewhere the packages have other names, and the build says what it lacks.
+pub fn install_system_packages(packages: &[&str]) -> Result<()> {
+    let is_missing = |package: &&&str| {
+        let answer = Command::new("dpkg-query").args(["--show", "--showformat=${db:Status-Status} ", package]).output();
+        answer
+            .is_ok_and(|answer| !String::from_utf8_lossy(&answer.stdout).split(' ').any(|status| status == "installed"))
+    };
+    let missing: Vec<_> = packages.iter().filter(is_missing).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    eprintln!("Installing {missing:?}");
+    let is_root = Command::new("id").arg("-u").output()?.stdout.trim_ascii() == b"0";
+    let apt = || {
+        let mut command = Command::new(if is_root { "env" } else { "sudo" });
+        command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "--quiet", "--yes"]);
+        command
+    };
+    run(apt().arg("update"))?;
+    run(apt().args(["install", "--no-install-recommends"]).args(missing))
+}
+
+/// The interpreter of a virtual environment under `target`.
+pub fn python(target: &Path) -> Result<PathBuf> {
+    let folder = target.join("python");
+    let (system, own) = if cfg!(windows) { ("python", "Scripts/python.exe") } else { ("python3", "bin/python") };
+    let works = Command::new(folder.join(own)).args(["-m", "pip", "--version"]).output();
+    if !works.is_ok_and(|output| output.status.success()) {
+        run(Command::new(system).args(["-m", "venv", "--clear"]).arg(&folder))
+            .context("Python 3 is needed, with venv")?;
+    }
+    Ok(folder.join(own))
+}
+
+pub fn python_with_test_tools(target: &Path) -> Result<PathBuf> {
+    let python = python(target)?;
+    run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "--requirement", "tests/requirements.txt"]))?;
+    Ok(python)
+}
