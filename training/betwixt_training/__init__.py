@@ -1,0 +1,1 @@
+"""Builds the corpus, and trains and exports the bundled diffusion pack. For maintainers."""
