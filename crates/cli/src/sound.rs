@@ -1,0 +1,67 @@
+//! The plugin's sound parameters, as flags.
+
+use std::ops::RangeInclusive;
+
+use betwixt_autoencoder::{LATENTS, Latent};
+use betwixt_engines::{Controls, EngineKind, Levels, MOST_ITERATIONS, MOST_WARP};
+use clap::{Args, ValueEnum};
+
+#[derive(Args)]
+#[command(next_help_heading = "Sound")]
+pub struct Sound {
+    /// The method
+    #[arg(long, value_enum, default_value = "neural")]
+    engine: Engine,
+    /// Neural: how much of what the network cannot represent is carried over, from 0 to 1
+    #[arg(long, value_parser = within(0.0..=1.0), default_value_t = Controls::default().detail)]
+    detail: f32,
+    /// Neural: up to ten gains on the latent, from 0 to 3; those left out are 1
+    #[arg(long, value_parser = warp, value_name = "GAIN,GAIN,...")]
+    warp: Option<Latent>,
+    /// Griffin-Lim iterations, from 0 to 8
+    #[arg(long, value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_ITERATIONS)), default_value_t = Controls::default().iterations)]
+    iterations: u32,
+    /// From 0 (A as it is) to 1 (the hybrid alone)
+    #[arg(long, value_parser = within(0.0..=1.0), default_value_t = 1.0)]
+    mix: f32,
+    /// Gain in dB, from -36 to 12
+    #[arg(long, value_name = "DB", value_parser = within(Levels::OUTPUT_RANGE_DB), default_value_t = 0.0)]
+    output: f32,
+    /// Pass A through unchanged
+    #[arg(long)]
+    bypass: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Engine {
+    Neural,
+}
+
+impl Sound {
+    pub fn controls(&self) -> Controls {
+        let engine = match self.engine {
+            Engine::Neural => EngineKind::Neural,
+        };
+        let warp = self.warp.unwrap_or(Controls::default().warp);
+        Controls { engine, detail: self.detail, warp, iterations: self.iterations }
+    }
+
+    pub fn levels(&self) -> Levels {
+        Levels { mix: self.mix, output_db: self.output, bypass: self.bypass }
+    }
+}
+
+pub fn within(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    }
+}
+
+fn warp(text: &str) -> Result<Latent, String> {
+    let mut gains = Controls::default().warp;
+    for (at, gain) in text.split(',').enumerate() {
+        *gains.get_mut(at).ok_or(format!("give {LATENTS} gains at most"))? = within(0.0..=MOST_WARP)(gain)?;
+    }
+    Ok(gains)
+}

@@ -1,0 +1,175 @@
+//! The `betwixt` program, run as a user would run it.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use betwixt_clips::{Clip, write_wav};
+use betwixt_perception::Spdp;
+use tempfile::TempDir;
+
+/// A folder to work in. It starts with `a.wav`, two seconds of mono drums, and `b.wav`, as much stereo organ.
+struct Desk(TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        for (file, name, channels) in [("a.wav", "drums", 1), ("b.wav", "organ", 2)] {
+            let path = format!("{}/../../assets/sounds/{name}.flac", env!("CARGO_MANIFEST_DIR"));
+            desk.write(file, &betwixt_clips::read(path.as_ref()).unwrap().clip.fitted(88_200, channels));
+        }
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> Clip {
+        betwixt_clips::read(&self.path(name)).unwrap().clip
+    }
+
+    fn write(&self, name: &str, clip: &Clip) {
+        write_wav(&self.path(name), clip).unwrap();
+    }
+
+    fn files(&self) -> Vec<(PathBuf, Option<Vec<u8>>)> {
+        let entries = walkdir::WalkDir::new(self.0.path()).sort_by_file_name().into_iter().map(Result::unwrap);
+        entries.map(|entry| (entry.path().to_owned(), fs::read(entry.path()).ok())).collect()
+    }
+
+    /// The exit status and the messages.
+    fn run_with(&self, arguments: &str, resources: &Path) -> (i32, String) {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_betwixt"));
+        let output = command
+            .current_dir(&self.0)
+            .env("BETWIXT_RESOURCES", resources)
+            .args(arguments.split(' '))
+            .output()
+            .unwrap();
+        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
+    }
+
+    fn succeed(&self, arguments: &str) -> String {
+        let (status, messages) = self.run_with(arguments, "".as_ref());
+        assert_eq!(status, 0, "{arguments}: {messages}");
+        messages
+    }
+
+    fn fail(&self, arguments: &str, expected_status: i32, cause: &str) {
+        let before = self.files();
+        let (status, messages) = self.run_with(arguments, "".as_ref());
+        assert!(status == expected_status && messages.contains(cause), "{arguments}: {status}, {messages}");
+        assert!(self.files() == before, "{arguments} changed the folder");
+    }
+}
+
+fn largest_difference(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
+}
+
+#[test]
+fn steps_run_evenly_from_a_to_b_on_both_learned_curves() {
+    let desk = Desk::new();
+    let middles = ["perceptual", "diffusion"].map(|curve| {
+        let messages = desk.succeed(&format!("render a.wav b.wav -o {curve}/steps --steps 7 --curve {curve}"));
+        assert_eq!(messages.contains("The diffusion model is running on the "), curve == "diffusion");
+        let steps: Vec<Clip> = (0..7).map(|step| desk.read(&format!("{curve}/steps/0{step}.wav"))).collect();
+        assert!(largest_difference(&steps[0].channels[1], &desk.read("a.wav").channels[0]) < 1e-4);
+        assert!(largest_difference(&steps[6].channels[1], &desk.read("b.wav").channels[1]) < 1e-4);
+        let mut spdp = Spdp::new(44_100, &steps[0].channels, &steps[6].channels);
+        let levels = [0, 6].map(|end| 10.0 * steps[end].power().log10());
+        for (index, step) in steps.iter().enumerate() {
+            let even = index as f32 / 6.0;
+            assert!((spdp.of(&step.channels) - even).abs() < 0.02, "{curve} step {index}");
+            assert!(
+                (10.0 * step.power().log10() - levels[0] - even * (levels[1] - levels[0])).abs() < 1.0,
+                "{curve} step {index}"
+            );
+        }
+        steps[3].channels[0].clone()
+    });
+    assert!(largest_difference(&middles[0], &middles[1]) > 0.01);
+}
+
+#[test]
+fn the_output_has_the_rate_and_length_of_a_and_a_shorter_b_loops() {
+    let desk = Desk::new();
+    let a = desk.read("a.wav").resampled(48_000);
+    desk.write("a.wav", &a);
+    desk.write("b.wav", &desk.read("b.wav").fitted(22_050, 2));
+    desk.succeed("render a.wav b.wav -o out.wav --morph 1 --curve linear --output -6.0206");
+    let (out, b) = (desk.read("out.wav"), desk.read("b.wav").resampled(48_000).fitted(a.len(), 2));
+    assert_eq!((out.sample_rate_hz, out.len(), out.channels.len()), (48_000, a.len(), 2));
+    assert!(
+        largest_difference(&out.channels[0].iter().map(|sample| sample * 2.0).collect::<Vec<_>>(), &b.channels[0])
+            < 1e-4
+    );
+}
+
+#[test]
+fn a_sweep_starts_as_a_and_ends_as_b() {
+    let desk = Desk::new();
+    desk.succeed("render a.wav b.wav -o out.wav --sweep");
+    let [out, a, b] = ["out.wav", "a.wav", "b.wav"].map(|name| desk.read(name).channels.remove(0));
+    assert!(largest_difference(&out[..256], &a[..256]) < 1e-3);
+    assert!(largest_difference(&out[88_000..], &b[88_000..]) < 1e-3);
+    assert!([a, b].iter().all(|end| largest_difference(&out[40_000..50_000], &end[40_000..50_000]) > 0.05));
+}
+
+#[test]
+fn identical_silent_and_tiny_sounds_render() {
+    let desk = Desk::new();
+    let a = desk.read("a.wav");
+    assert!(desk.succeed("render a.wav a.wav -o same.wav --curve diffusion").contains("alike"));
+    assert!(largest_difference(&desk.read("same.wav").channels[0], &a.channels[0]) < 1e-4);
+    desk.write("silence.wav", &Clip { channels: vec![vec![0.0; 1000]], ..a });
+    assert!(desk.succeed("render a.wav silence.wav -o half.wav").contains("silent"));
+    assert!(desk.read("half.wav").power() > 0.05 * a.power());
+    desk.write("tiny.wav", &Clip { channels: vec![vec![0.5]], ..a });
+    desk.succeed("render tiny.wav b.wav -o out.wav --sweep --curve diffusion");
+    assert_eq!(desk.read("out.wav").len(), 1);
+}
+
+#[test]
+fn a_failed_render_names_the_cause_and_changes_nothing() {
+    let desk = Desk::new();
+    fs::write(desk.path("notes.txt"), "not a sound").unwrap();
+    fs::write(desk.path("empty.wav"), "").unwrap();
+    fs::create_dir(desk.path("steps")).unwrap();
+    fs::hard_link(desk.path("b.wav"), desk.path("steps/01.wav")).unwrap();
+    for (arguments, cause) in [
+        ("gone.wav b.wav -o out.wav", "gone.wav cannot be opened"),
+        ("a.wav notes.txt -o new --steps 3", "notes.txt is not WAV"),
+        ("a.wav empty.wav -o out.wav", "empty.wav is empty"),
+        ("steps b.wav -o out.wav", "steps is a folder"),
+        ("a.wav b.wav -o ./steps/../a.wav", "is one of the inputs"),
+        ("a.wav b.wav -o steps --steps 3", "01.wav is one of the inputs"),
+        ("a.wav b.wav -o steps", "steps cannot be written: it is a folder"),
+        ("a.wav b.wav -o gone/out.wav", "there is no folder gone"),
+        ("a.wav b.wav -o notes.txt --steps 3", "notes.txt cannot be used as a folder"),
+        ("a.wav b.wav -o out.wav --model notes.txt", "notes.txt cannot be used as a model"),
+        ("a.wav b.wav -o new/deep --steps 3 --curve diffusion --diffusion-model steps", "steps has no pack.json"),
+    ] {
+        desk.fail(&format!("render {arguments}"), 1, cause);
+    }
+    for flags in ["--morph 50", "--morph nan", "--steps 1", "--warp 1,4", "--iterations 9", "--sweep --steps 3"] {
+        desk.fail(&format!("render a.wav b.wav -o out.wav {flags}"), 2, flags.split(' ').next().unwrap());
+    }
+    let (status, messages) = desk.run_with("render a.wav b.wav -o out.wav --curve diffusion", &desk.path("steps"));
+    assert!(status == 1 && messages.contains("ONNX Runtime at") && !desk.path("out.wav").exists(), "{messages}");
+}
+
+#[test]
+fn a_trained_model_repeats_with_its_seed_and_changes_the_render() {
+    let desk = Desk::new();
+    fs::write(desk.path("notes.txt"), "not a sound").unwrap();
+    assert!(desk.succeed("train . -o first.model --epochs 3").contains("skipped: ./notes.txt"));
+    desk.succeed("train a.wav b.wav -o second.model --epochs 3");
+    assert!(fs::read(desk.path("first.model")).unwrap() == fs::read(desk.path("second.model")).unwrap());
+    desk.succeed("render a.wav b.wav -o own.wav --curve linear --detail 0 --model first.model");
+    desk.succeed("render a.wav b.wav -o bundled.wav --curve linear --detail 0");
+    assert!(largest_difference(&desk.read("own.wav").channels[0], &desk.read("bundled.wav").channels[0]) > 0.01);
+    desk.fail("train notes.txt -o third.model", 1, "too little sound");
+    desk.fail("train a.wav -o a.wav", 1, "is one of the inputs");
+}

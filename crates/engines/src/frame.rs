@@ -1,0 +1,29 @@
+use betwixt_dsp::simd::dot;
+use betwixt_dsp::{Complex, Framing, vectorised};
+
+/// One sound's spectrum at one moment.
+pub struct Frame {
+    pub channels: Vec<Vec<Complex>>,
+    /// The root mean square over the channels, which does not cancel as their sum can.
+    pub magnitudes: Vec<f32>,
+    /// The norm of `magnitudes`.
+    pub level: f32,
+}
+
+impl Frame {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        let bins = framing.bins();
+        Self { channels: vec![vec![Complex::ZERO; bins]; channels], magnitudes: vec![0.0; bins], level: 0.0 }
+    }
+
+    /// Audio thread. Brings the rest up to date with `channels`.
+    pub fn measure(&mut self) {
+        self.magnitudes.fill(0.0);
+        for channel in &self.channels {
+            vectorised!(self.magnitudes.iter_mut().zip(channel).for_each(|(power, bin)| *power += bin.norm_sqr()));
+        }
+        let share = 1.0 / self.channels.len() as f32;
+        vectorised!(self.magnitudes.iter_mut().for_each(|value| *value = (*value * share).sqrt()));
+        self.level = dot(&self.magnitudes, &self.magnitudes).sqrt();
+    }
+}

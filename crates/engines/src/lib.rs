@@ -1,0 +1,20 @@
+//! The morphing engines, and the chain that the plugin and the command line share.
+//!
+//! [`Chain`] streams audio. Every hop it has the morpher analyse both sounds, hand their frames to an
+//! [`Engine`](engine::Engine), and resynthesise the result.
+
+mod chain;
+mod controls;
+mod curve;
+mod engine;
+mod frame;
+mod mixer;
+mod morpher;
+mod neural;
+mod render;
+
+pub use chain::{Chain, Settings, playable};
+pub use controls::{Controls, EngineKind, Factor, MOST_ITERATIONS, MOST_WARP, Position};
+pub use curve::{Curve, ENVELOPE_POINTS, Envelope, Knot, Waypoint, envelope_place};
+pub use mixer::Levels;
+pub use render::Renderer;

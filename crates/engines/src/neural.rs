@@ -1,0 +1,74 @@
+//! Colonel and Keene: interpolation in the latent space of an autoencoder.
+
+use std::sync::Arc;
+
+use betwixt_autoencoder::{BINS, COMPRESSION, Model, Network, SAMPLE_RATE_HZ, WINDOW_SAMPLES, normalise};
+use betwixt_dsp::simd::pow;
+use betwixt_dsp::{Framing, Regrid, lerp, vectorised};
+
+use crate::engine::Engine;
+use crate::frame::Frame;
+use crate::{Controls, Factor};
+
+const MODEL_BIN_HZ: f32 = SAMPLE_RATE_HZ as f32 / WINDOW_SAMPLES as f32;
+/// Added to what the decoder gives, which can be zero, before dividing by it. About 100 dB down.
+const DECODER_FLOOR: f32 = 0.03;
+
+pub struct Neural {
+    network: Network,
+    /// The network has bins of its own, so the audio path is never resampled.
+    to_model: Regrid,
+    from_model: Regrid,
+    /// A and B as the network sees them: on the host's bins, then on the model's.
+    normalised: [Vec<f32>; 2],
+    seen: Box<[[f32; BINS]; 2]>,
+    /// A, B and the hybrid, decoded and on the host's bins.
+    decoded: [Vec<f32>; 3],
+    /// How many of the model's bins lie below the host's Nyquist frequency.
+    bins_in_range: usize,
+}
+
+impl Neural {
+    pub fn new(framing: &Framing, model: Arc<Model>) -> Self {
+        let (bins, ratio) = (framing.bins(), MODEL_BIN_HZ / framing.bin_hz());
+        Self {
+            network: Network::new(model),
+            to_model: Regrid::new(bins, (0..BINS).map(|bin| bin as f32 * ratio)),
+            from_model: Regrid::new(BINS, (0..bins).map(|bin| bin as f32 / ratio)),
+            normalised: std::array::from_fn(|_| vec![0.0; bins]),
+            seen: Box::new([[0.0; BINS]; 2]),
+            decoded: std::array::from_fn(|_| vec![0.0; bins]),
+            bins_in_range: BINS.min(((bins - 1) as f32 / ratio) as usize + 1),
+        }
+    }
+
+    /// Multiplies in each sound's ratio to its own reconstruction, and undoes the compression. At an end the
+    /// hybrid is that sound's reconstruction, so the decoder cancels out and leaves the sound itself.
+    fn restore_detail(&self, factor: Factor, detail: f32, hybrid: &mut [f32]) {
+        let bins = hybrid.len();
+        let [a, b] = self.normalised.each_ref().map(|row| &row[..bins]);
+        let [decoded_a, decoded_b, decoded] = self.decoded.each_ref().map(|row| &row[..bins]);
+        vectorised!(for bin in 0..bins {
+            let missed_a = a[bin] / (decoded_a[bin] + DECODER_FLOOR);
+            let missed_b = b[bin] / (decoded_b[bin] + DECODER_FLOOR);
+            let detailed = (decoded[bin] + DECODER_FLOOR) * lerp(missed_a, missed_b, factor.0);
+            hybrid[bin] = pow(lerp(decoded[bin], detailed, detail), 1.0 / COMPRESSION);
+        });
+    }
+}
+
+impl Engine for Neural {
+    /// The paper's Eq. 6.
+    fn morph(&mut self, a: &Frame, b: &Frame, factor: Factor, controls: &Controls, hybrid: &mut [f32]) {
+        for ((frame, normalised), seen) in [a, b].into_iter().zip(&mut self.normalised).zip(&mut *self.seen) {
+            normalise(&frame.magnitudes, normalised);
+            self.to_model.apply(normalised, &mut seen[..self.bins_in_range]);
+        }
+        let [latent_a, latent_b] = self.network.encode(self.seen.each_ref());
+        let latent = std::array::from_fn(|at| lerp(latent_a[at], latent_b[at], factor.0) * controls.warp[at]);
+        for (frame, decoded) in self.network.decode(&[latent_a, latent_b, latent]).into_iter().zip(&mut self.decoded) {
+            self.from_model.apply(frame, decoded);
+        }
+        self.restore_detail(factor, controls.detail, hybrid);
+    }
+}

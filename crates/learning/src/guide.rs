@@ -1,0 +1,81 @@
+//! What the diffusion model contributes to a curve: where its even hybrids lie, and their average spectra.
+
+use betwixt_clips::Clip;
+use betwixt_diffusion::{FrontEnd, Morph, Pack};
+use betwixt_dsp::{db_to_gain, lerp};
+use betwixt_engines::{Envelope, Factor, Position, envelope_place};
+
+use crate::{Error, Pair, Watch};
+
+/// Eleven hybrids, the ends included, as in the paper.
+const PARTS: usize = 10;
+const INVERSION_SHARE_OF_TIME: f32 = 0.2;
+/// Frames are averaged at this power of their amplitude, so that loud ones count most, but not alone.
+const LOUDNESS_EXPONENT: f32 = 0.6;
+/// The engine keeps playing live sound that the model has not heard, so a correction stays moderate.
+const LARGEST_CORRECTION_DB: f32 = 9.0;
+
+pub(crate) struct GuideStep {
+    pub position: Position,
+    pub factor: Factor,
+    spectrum_db: Vec<f32>,
+}
+
+/// The model's hybrids of a pair, summed up. It holds for every engine.
+pub struct Guide {
+    front_end: FrontEnd,
+    pub(crate) steps: Vec<GuideStep>,
+}
+
+impl Guide {
+    pub fn new(pair: &Pair, pack: &mut Pack, watch: Watch) -> Result<Self, Error> {
+        let front_end = pack.front_end().clone();
+        let [a, b] = [&pair.a, &pair.b].map(|sound| front_end.log_mel(sound));
+        let mut morph = Morph::new(pack, [&a, &b], &|done| watch(done * INVERSION_SHARE_OF_TIME))?;
+        let hybrids = morph.even_hybrids(PARTS, &|done| watch(lerp(INVERSION_SHARE_OF_TIME, 1.0, done)))?;
+
+        // What the model gets wrong at the ends is its error, not part of the morph, so it is taken out.
+        let average = |log_mel: &[f32]| average_spectrum_db(log_mel, front_end.bands);
+        let [error_a, error_b] = [(&hybrids[0], &a), (&hybrids[hybrids.len() - 1], &b)]
+            .map(|(end, sound)| difference(&average(&end.log_mel), &average(sound)));
+        let steps = hybrids[1..hybrids.len() - 1].iter().map(|hybrid| {
+            let error: Vec<f32> = error_a.iter().zip(&error_b).map(|(&a, &b)| lerp(a, b, hybrid.proportion)).collect();
+            let spectrum_db = difference(&average(&hybrid.log_mel), &error);
+            GuideStep { position: Position(hybrid.proportion), factor: Factor(hybrid.factor), spectrum_db }
+        });
+        Ok(Self { steps: steps.collect(), front_end })
+    }
+
+    /// The gains that take the engine's `sound` to a step's spectrum, level apart.
+    pub(crate) fn correction(&self, step: &GuideStep, sound: &Clip) -> Envelope {
+        let heard_db = average_spectrum_db(&self.front_end.log_mel(sound), self.front_end.bands);
+        let wanted_db = difference(&step.spectrum_db, &heard_db);
+        let level_db = weighted_mean(wanted_db.iter().zip(&heard_db).map(|(&db, &heard)| (db, loudness(heard))));
+        let places: Vec<f32> = self.front_end.bank().centres_hz().iter().map(|&hz| envelope_place(hz)).collect();
+        std::array::from_fn(|point| {
+            let nearness = |place: f32| (1.0 - (place - point as f32).abs() / 1.5).max(0.0);
+            let db = weighted_mean(wanted_db.iter().zip(&places).map(|(db, &place)| (db - level_db, nearness(place))));
+            LARGEST_CORRECTION_DB * (db / LARGEST_CORRECTION_DB).tanh()
+        })
+    }
+}
+
+fn loudness(db: f32) -> f32 {
+    db_to_gain(db * LOUDNESS_EXPONENT)
+}
+
+fn average_spectrum_db(log_mel: &[f32], bands: usize) -> Vec<f32> {
+    let mean = |band: usize| weighted_mean(log_mel[band..].iter().step_by(bands).map(|&db| (loudness(db), 1.0)));
+    (0..bands).map(|band| 20.0 * mean(band).log10() / LOUDNESS_EXPONENT).collect()
+}
+
+/// Of pairs of a value and its weight; 0 if nothing has weight.
+fn weighted_mean(pairs: impl Iterator<Item = (f32, f32)>) -> f32 {
+    let (sum, weights) =
+        pairs.fold((0.0, 0.0), |(sum, weights), (value, weight)| (sum + value * weight, weights + weight));
+    if weights > 0.0 { sum / weights } else { 0.0 }
+}
+
+fn difference(a: &[f32], b: &[f32]) -> Vec<f32> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}

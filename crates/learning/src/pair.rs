@@ -1,0 +1,36 @@
+use betwixt_clips::Clip;
+
+/// Nothing that SPDP hears needs more.
+const HIGHEST_RATE_HZ: u32 = 48_000;
+const LONGEST_SECONDS: usize = 12;
+const EXCERPTS: usize = 8;
+/// -120 dBFS.
+const SILENT_POWER: f32 = 1e-12;
+
+/// Two sounds, cut down to what a search can play many times over.
+pub struct Pair {
+    pub a: Clip,
+    pub b: Clip,
+}
+
+impl Pair {
+    /// `a` and `b` have the same rate, channels and length. Long ones are represented by even excerpts.
+    pub fn new(a: &Clip, b: &Clip) -> Self {
+        let (length, longest) = (a.len(), LONGEST_SECONDS * a.sample_rate_hz as usize);
+        let ranges: Vec<_> = if length <= longest {
+            std::iter::once(0..length).collect()
+        } else {
+            let each = longest / EXCERPTS;
+            (0..EXCERPTS)
+                .map(|index| index * (length - each) / (EXCERPTS - 1))
+                .map(|start| start..start + each)
+                .collect()
+        };
+        let shorten = |clip: &Clip| clip.excerpts(&ranges).resampled(clip.sample_rate_hz.min(HIGHEST_RATE_HZ));
+        Self { a: shorten(a), b: shorten(b) }
+    }
+
+    pub fn has_a_silent_side(&self) -> bool {
+        self.a.power().min(self.b.power()) < SILENT_POWER
+    }
+}
