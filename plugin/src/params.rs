@@ -1,0 +1,140 @@
+//! IDs, ranges and the order of choices are stored in projects, and never change.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use betwixt_autoencoder::LATENTS;
+use betwixt_engines::{Controls, EngineKind, Levels, MOST_ITERATIONS, MOST_WARP, Position, Settings};
+use nice_plug::prelude::*;
+
+use crate::memory::Memory;
+
+#[derive(Params)]
+pub struct BetwixtParams {
+    #[id = "morph"]
+    pub morph: FloatParam,
+    #[id = "engine"]
+    pub engine: EnumParam<EngineChoice>,
+    #[id = "curve"]
+    pub curve: EnumParam<CurveChoice>,
+    #[id = "detail"]
+    pub detail: FloatParam,
+    #[nested(array)]
+    pub warp: [Warp; LATENTS],
+    #[id = "iterations"]
+    pub iterations: IntParam,
+    #[id = "learn"]
+    pub learn: BoolParam,
+    #[id = "mix"]
+    pub mix: FloatParam,
+    #[id = "output"]
+    pub output: FloatParam,
+    #[id = "bypass"]
+    pub bypass: BoolParam,
+    #[persist = "memory"]
+    pub memory: Memory,
+}
+
+#[derive(Params)]
+pub struct Warp {
+    #[id = "warp"]
+    pub gain: FloatParam,
+}
+
+/// All five methods have their place already, because adding a choice would move stored automation.
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum EngineChoice {
+    #[id = "neural"]
+    Neural,
+    #[id = "transport"]
+    Transport,
+    #[id = "timbral"]
+    Timbral,
+    #[id = "attractor"]
+    Attractor,
+    #[id = "diffusion"]
+    Diffusion,
+}
+
+impl EngineChoice {
+    /// `None` for an engine that this version does not have. Neural plays, and the editor says so.
+    pub fn kind(self) -> Option<EngineKind> {
+        match self {
+            Self::Neural => Some(EngineKind::Neural),
+            Self::Transport | Self::Timbral | Self::Attractor | Self::Diffusion => None,
+        }
+    }
+}
+
+/// From the most elaborate to the simplest.
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum CurveChoice {
+    #[id = "diffusion"]
+    Diffusion,
+    #[id = "perceptual"]
+    Perceptual,
+    #[id = "linear"]
+    Linear,
+}
+
+impl BetwixtParams {
+    pub fn new(memory: Memory) -> Self {
+        let (controls, levels, orders) = (Controls::default(), Levels::default(), memory.orders.clone());
+        let warp =
+            |at: usize| Warp { gain: number(&format!("Warp {}", at + 1), controls.warp[at], 0.0..=MOST_WARP, 2) };
+        let iterations = IntRange::Linear { min: 0, max: MOST_ITERATIONS as i32 };
+        Self {
+            morph: percentage("Morph", 0.5),
+            engine: EnumParam::new("Engine", EngineChoice::Neural),
+            curve: EnumParam::new("Curve", CurveChoice::Diffusion),
+            detail: percentage("Detail", controls.detail),
+            warp: std::array::from_fn(warp),
+            iterations: IntParam::new("Iterations", controls.iterations as i32, iterations),
+            // Restoring state calls this too, but then gives an order of its own, which replaces this one.
+            learn: BoolParam::new("Learn", false).with_callback(Arc::new(move |on| {
+                if on {
+                    orders.give(true);
+                }
+            })),
+            mix: percentage("Mix", levels.mix),
+            output: number("Output", levels.output_db, Levels::OUTPUT_RANGE_DB, 1).with_unit(" dB"),
+            bypass: BoolParam::new("Bypass", levels.bypass).make_bypass(),
+            memory,
+        }
+    }
+
+    /// Audio thread.
+    pub fn settings(&self) -> Settings {
+        let controls = Controls {
+            engine: self.engine.value().kind().unwrap_or_default(),
+            detail: in_range(&self.detail),
+            warp: self.warp.each_ref().map(|warp| in_range(&warp.gain)),
+            iterations: self.iterations.value().clamp(0, MOST_ITERATIONS as i32) as u32,
+        };
+        let levels =
+            Levels { mix: in_range(&self.mix), output_db: in_range(&self.output), bypass: self.bypass.value() };
+        Settings { position: Position(in_range(&self.morph)), controls, levels }
+    }
+}
+
+/// nice-plug takes a stored value as it is, and passes on a host's NaN.
+fn in_range(param: &FloatParam) -> f32 {
+    let value = param.value();
+    if value.is_nan() {
+        param.default_plain_value()
+    } else {
+        value.clamp(param.preview_plain(0.0), param.preview_plain(1.0))
+    }
+}
+
+fn number(name: &str, default: f32, range: RangeInclusive<f32>, decimals: usize) -> FloatParam {
+    FloatParam::new(name, default, FloatRange::Linear { min: *range.start(), max: *range.end() })
+        .with_value_to_string(formatters::v2s_f32_rounded(decimals))
+}
+
+fn percentage(name: &str, default: f32) -> FloatParam {
+    number(name, default, 0.0..=1.0, 1)
+        .with_unit(" %")
+        .with_value_to_string(formatters::v2s_f32_percentage(1))
+        .with_string_to_value(formatters::s2v_f32_percentage())
+}

@@ -1,0 +1,76 @@
+//! What the editor says about learning.
+
+use betwixt_diffusion::Device;
+use nice_plug::prelude::Enum;
+
+use crate::capture::Progress;
+use crate::params::{BetwixtParams, CurveChoice};
+
+/// What the worker reports about the current capture.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Work {
+    pub searching: Option<(CurveChoice, u8)>,
+    pub device: Option<Device>,
+    /// Why the Diffusion curve cannot be found.
+    pub diffusion_failure: Option<String>,
+    /// Why nothing can be learned.
+    pub breakdown: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Status {
+    pub activity: String,
+    /// Each reason why something other than what was asked for is playing.
+    pub warnings: Vec<String>,
+    /// The controls have moved since the curve was found.
+    pub can_search_again: bool,
+}
+
+impl Status {
+    pub fn of(params: &BetwixtParams) -> Self {
+        let (contents, controls, chosen) = (params.memory.lock(), params.settings().controls, params.curve.value());
+        let (work, curves) = (&contents.work, contents.stored.curves.get(&controls.engine));
+        let playing = match (chosen, curves) {
+            (CurveChoice::Linear, _) | (_, None) => CurveChoice::Linear,
+            (CurveChoice::Diffusion, Some(curves)) if curves.diffusion.is_some() => CurveChoice::Diffusion,
+            _ => CurveChoice::Perceptual,
+        };
+        let on_device = |curve: CurveChoice, lead: &str| match work.device {
+            Some(device) if curve == CurveChoice::Diffusion => format!("{lead} on {device}"),
+            _ => String::new(),
+        };
+        let doing = match (contents.tape.as_ref().and_then(|tape| tape.progress()), work.searching) {
+            (Some(Progress::Waiting([true, false])), _) => "No signal on B: route a track to the sidechain. ".into(),
+            (Some(Progress::Waiting([false, true])), _) => "No signal on A: play this track. ".into(),
+            (Some(Progress::Waiting(_)), _) => "Listening: play this track and its sidechain together. ".into(),
+            (Some(Progress::Recording { percent }), _) => format!("Capturing A and B: {percent} %. "),
+            (None, Some((curve, percent))) => {
+                format!("Finding the {} curve{}: {percent} %. ", name(curve), on_device(curve, ""))
+            }
+            (None, None) => String::new(),
+        };
+
+        let engine = params.engine.value();
+        let warnings = [
+            engine
+                .kind()
+                .is_none()
+                .then(|| format!("This version has no {} engine, so Neural is playing.", name(engine))),
+            contents.unreadable.as_ref().map(|(_, cause)| format!("{cause} It is kept until you press Learn.")),
+            work.breakdown.as_ref().map(|cause| format!("Learning has failed: {cause}.")),
+            work.diffusion_failure
+                .as_ref()
+                .filter(|_| chosen != playing)
+                .map(|cause| format!("No Diffusion curve: {cause}.")),
+        ];
+        Self {
+            activity: format!("{doing}The {} curve is playing{}.", name(playing), on_device(playing, ", found")),
+            warnings: warnings.into_iter().flatten().collect(),
+            can_search_again: curves.is_some_and(|curves| !curves.outdated && curves.controls != controls),
+        }
+    }
+}
+
+fn name<T: Enum>(choice: T) -> &'static str {
+    T::variants()[choice.to_index()]
+}

@@ -1,0 +1,181 @@
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use betwixt_clips::Clip;
+use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+
+use crate::State;
+
+const LARGEST_BLOCK: u32 = 16_384;
+
+/// The sample, the parameter's name, and its CLAP value: from 0 to 1, or the number of a step.
+pub type Automation = (usize, &'static str, f64);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    pub sample_rate_hz: u32,
+    pub channels: usize,
+    pub sidechain: bool,
+    pub offline: bool,
+}
+
+impl Setup {
+    pub const fn stereo(sample_rate_hz: u32) -> Self {
+        Self { sample_rate_hz, channels: 2, sidechain: true, offline: false }
+    }
+}
+
+pub struct Instance {
+    pub block_samples: usize,
+    /// Called with true just before each `process` call, and with false just after it.
+    pub around_process: fn(bool),
+    processor: Option<StartedPluginAudioProcessor<()>>,
+    plugin: PluginInstance<()>,
+    setup: Setup,
+    parameters: BTreeMap<String, ClapId>,
+}
+
+impl Instance {
+    /// Loads the bundle and activates its plugin.
+    pub fn new(bundle: &Path, setup: Setup) -> Result<Self> {
+        // SAFETY: the bundle is Betwixt's own, and loading it runs nothing but its entry point.
+        let entry =
+            unsafe { PluginEntry::load(bundle) }.with_context(|| format!("{} does not load", bundle.display()))?;
+        let id =
+            entry.get_plugin_factory().and_then(|factory| factory.plugin_descriptor(0)?.id()).context("no plugin")?;
+        let host = HostInfo::new("Betwixt test host", "Betwixt", "", env!("CARGO_PKG_VERSION"))?;
+        let plugin = PluginInstance::new(|_| (), |_| (), &entry, id, &host)?;
+        let parameters = BTreeMap::new();
+        let mut instance =
+            Self { block_samples: 512, around_process: |_| (), processor: None, plugin, setup, parameters };
+        let (params, handle) = (instance.extension::<PluginParams>()?, instance.plugin.plugin_handle());
+        for index in 0..params.count(&handle) {
+            let mut buffer = ParamInfoBuffer::new();
+            let info = params.get_info(&handle, index, &mut buffer).context("a parameter has no description")?;
+            instance.parameters.insert(String::from_utf8_lossy(info.name).into(), info.id);
+        }
+        instance.reactivate(setup)?;
+        Ok(instance)
+    }
+
+    pub fn reactivate(&mut self, setup: Setup) -> Result<()> {
+        self.deactivate();
+        let layout = ClapId::new(2 * u32::from(setup.channels == 1) + u32::from(!setup.sidechain));
+        self.extension::<PluginAudioPortsConfig>()?.select(&self.plugin.plugin_handle(), layout)?;
+        let mode = if setup.offline { RenderMode::Offline } else { RenderMode::Realtime };
+        self.extension::<PluginRender>()?.set(&self.plugin.plugin_handle(), mode)?;
+        let sample_rate = setup.sample_rate_hz.into();
+        let configuration =
+            PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: LARGEST_BLOCK };
+        let Ok(processor) = self.plugin.activate(|_, _| (), configuration)?.start_processing() else {
+            bail!("the plugin does not start");
+        };
+        (self.processor, self.setup) = (Some(processor), setup);
+        Ok(())
+    }
+
+    pub fn parameters(&self) -> &BTreeMap<String, ClapId> {
+        &self.parameters
+    }
+
+    pub fn latency_samples(&mut self) -> Result<usize> {
+        Ok(self.extension::<PluginLatency>()?.get(&self.plugin.plugin_handle()) as usize)
+    }
+
+    pub fn tail(&mut self) -> Result<TailLength> {
+        Ok(self.extension::<PluginTail>()?.get(&self.processor.as_mut().context("inactive")?.plugin_handle()))
+    }
+
+    pub fn save(&mut self) -> Result<State> {
+        let mut bytes = Vec::new();
+        self.extension::<PluginState>()?.save(&self.plugin.plugin_handle(), &mut bytes)?;
+        Ok(State(bytes))
+    }
+
+    pub fn load(&mut self, state: &State) -> Result<()> {
+        Ok(self.extension::<PluginState>()?.load(&self.plugin.plugin_handle(), &mut &state.0[..])?)
+    }
+
+    /// The state, once it has this curve. The limit is only there so that a fault does not hang the caller.
+    pub fn wait_for_curve(&mut self, engine: &str, curve: &str) -> Result<State> {
+        for _ in 0..2400 {
+            let state = self.save()?;
+            if state.has_curve(engine, curve) {
+                return Ok(state);
+            }
+            std::thread::sleep(Duration::from_millis(250));
+        }
+        bail!("the plugin has found no {curve} curve in ten minutes")
+    }
+
+    /// The output as it comes, latency and all. `automation` is in order of time.
+    pub fn process(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
+        let (channels, buses) = (self.setup.channels, 1 + usize::from(self.setup.sidechain));
+        let (mut inputs, mut output) = ([a, b].map(|clip| clip.fitted(a.len(), channels)), a.fitted(a.len(), channels));
+        let (mut input_ports, mut output_ports) = (AudioPorts::with_capacity(4, 2), AudioPorts::with_capacity(2, 1));
+        let (mut events, mut answers) = (EventBuffer::new(), EventBuffer::with_capacity(64));
+        let mut automation = automation.iter().peekable();
+        for start in (0..a.len()).step_by(self.block_samples) {
+            let block = start..a.len().min(start + self.block_samples);
+            events.clear();
+            while let Some((at, name, value)) = automation.next_if(|event| event.0 < block.end) {
+                let id = *self.parameters.get(*name).with_context(|| format!("there is no parameter {name}"))?;
+                events.push(&ParamValueEvent::new((at - start) as u32, id, Pckn::match_all(), *value));
+            }
+            let input = input_ports.with_input_buffers(inputs[..buses].iter_mut().map(|clip| {
+                let samples =
+                    clip.channels.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()]));
+                AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(samples) }
+            }));
+            let samples = output.channels.iter_mut().map(|channel| &mut channel[block.clone()]);
+            let mut output = output_ports.with_output_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_output_only(samples),
+            }]);
+            let processor = self.processor.as_mut().context("inactive")?;
+            (self.around_process)(true);
+            let outcome =
+                processor.process(&input, &mut output, &events.as_input(), &mut answers.as_output(), None, None);
+            (self.around_process)(false);
+            outcome?;
+            self.plugin.call_on_main_thread_callback();
+        }
+        Ok(output)
+    }
+
+    /// The output lined up with the input, by the latency that the plugin reports.
+    pub fn bounce(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
+        let latency = self.latency_samples()?;
+        let [a, b] = [a, b].map(|clip| {
+            let channels = clip.channels.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
+            Clip { channels, ..*clip }
+        });
+        Ok(self.process(&a, &b, automation)?.excerpts(std::slice::from_ref(&(latency..a.len()))))
+    }
+
+    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
+        self.plugin.plugin_shared_handle().get_extension().context("the plugin lacks a CLAP extension")
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.plugin.deactivate(processor.stop_processing());
+        }
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}

@@ -1,0 +1,27 @@
+//! A CLAP host on clack-host, for the demo and for tests of the built bundle.
+
+mod host;
+mod state;
+
+use std::path::{Path, PathBuf};
+
+use betwixt_clips::Clip;
+pub use host::{Automation, Instance, Setup};
+pub use state::State;
+
+/// In the order of the Engine parameter's values.
+pub const ENGINES: [&str; 1] = ["neural"];
+
+/// The bundle that `cargo xtask bundle` made in the target folder that this program was built in.
+pub fn bundle() -> PathBuf {
+    let program = std::env::current_exe().unwrap_or_default();
+    let found = program.ancestors().map(|folder| folder.join("bundled/Betwixt.clap")).find(|path| path.exists());
+    found.expect("there is no bundle: run `cargo xtask bundle` first")
+}
+
+/// A factory sound in stereo, looped or cut to `seconds`.
+pub fn factory_sound(name: &str, sample_rate_hz: u32, seconds: f32) -> Clip {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../assets/sounds/{name}.flac"));
+    let clip = betwixt_clips::read(&path).expect("a factory sound can be read").clip;
+    clip.resampled(sample_rate_hz).fitted((seconds * sample_rate_hz as f32) as usize, 2)
+}

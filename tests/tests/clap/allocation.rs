@@ -1,0 +1,61 @@
+//! Counts calls to the C allocator, which is what the loaded bundle's Rust allocator uses.
+
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+
+use crate::{LEARNED, USUAL, open, sounds};
+
+thread_local! {
+    static COUNTING: Cell<bool> = const { Cell::new(false) };
+    static CALLS: Cell<usize> = const { Cell::new(0) };
+}
+
+macro_rules! counted {
+    ($name:ident, $real:ident, ($($argument:ident: $kind:ty),*) -> $result:ty) => {
+        unsafe extern "C" {
+            fn $real($($argument: $kind),*) -> $result;
+        }
+
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name($($argument: $kind),*) -> $result {
+            CALLS.set(CALLS.get() + usize::from(COUNTING.get()));
+            // SAFETY: glibc's own function, with the caller's arguments.
+            unsafe { $real($($argument),*) }
+        }
+    };
+}
+
+counted!(malloc, __libc_malloc, (size: usize) -> *mut c_void);
+counted!(calloc, __libc_calloc, (count: usize, size: usize) -> *mut c_void);
+counted!(realloc, __libc_realloc, (memory: *mut c_void, size: usize) -> *mut c_void);
+counted!(memalign, __libc_memalign, (alignment: usize, size: usize) -> *mut c_void);
+counted!(free, __libc_free, (memory: *mut c_void) -> ());
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn posix_memalign(memory: *mut *mut c_void, alignment: usize, size: usize) -> c_int {
+    const OUT_OF_MEMORY: c_int = 12;
+    // SAFETY: the caller gives a place for the pointer.
+    unsafe {
+        *memory = memalign(alignment, size);
+        if (*memory).is_null() { OUT_OF_MEMORY } else { 0 }
+    }
+}
+
+#[test]
+fn process_neither_allocates_nor_frees_while_capturing_and_taking_new_curves() {
+    let ([a, b], mut plugin) = (sounds(48_000, 6.0), open(USUAL));
+    COUNTING.set(true);
+    plugin.reactivate(USUAL).unwrap();
+    COUNTING.set(false);
+    assert!(CALLS.replace(0) > 50, "the counter sees the allocations of activation, inside the bundle");
+
+    plugin.around_process = |inside| COUNTING.set(inside);
+    let names = ["Morph", "Engine", "Curve", "Detail", "Warp 1", "Iterations", "Mix", "Output", "Bypass"];
+    let automation: Vec<_> = (0..500).map(|step| (step * 571, names[step % names.len()], (step % 2) as f64)).collect();
+    plugin.process(&a, &b, &automation).unwrap();
+    plugin.wait_for_curve("neural", "perceptual").unwrap();
+    plugin.process(&a, &b, &[(100, "Learn", 1.0)]).unwrap();
+    plugin.load(&LEARNED).unwrap();
+    plugin.process(&a, &b, &automation).unwrap();
+    assert_eq!(CALLS.get(), 0);
+}
