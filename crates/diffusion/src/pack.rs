@@ -5,6 +5,7 @@ use ort::session::{Session, SessionInputValue};
 use ort::value::TensorRef;
 
 use crate::manifest::Manifest;
+use crate::runtime::gpu_turn;
 use crate::{Device, DeviceChoice, Error, FrontEnd, Runtime};
 
 /// A sound as the denoiser sees it.
@@ -31,9 +32,7 @@ impl Pack {
         let failed = |problem: String| Error::Pack { path: folder.to_owned(), problem };
         let manifest = Manifest::read(folder).map_err(failed)?;
         let on_cpu = |graph: &[u8]| {
-            runtime
-                .session(graph, Device::Cpu)
-                .map_err(|error| failed(format!("has a graph that does not load: {error}")))
+            runtime.cpu_session(graph).map_err(|error| failed(format!("has a graph that does not load: {error}")))
         };
         let denoiser = manifest.denoiser.read(folder).map_err(failed)?;
         let mut pack = Self {
@@ -49,13 +48,13 @@ impl Pack {
         if choice == DeviceChoice::Only(Device::Cpu) {
             return Ok(pack);
         }
-        let moved = runtime.session(&denoiser, Device::Gpu).map_err(|error| error.to_string()).and_then(|on_gpu| {
+        let moved = runtime.gpu_session(&denoiser).and_then(|on_gpu| {
             let on_cpu = std::mem::replace(&mut pack.denoiser, on_gpu);
+            pack.device = Device::Gpu;
             let trial = pack.trial().map_err(|error| error.to_string());
             // A software adapter counts as a GPU, and is hundreds of times slower than the CPU.
-            match &trial {
-                Ok(time) if *time < cpu_time || choice != DeviceChoice::Auto => pack.device = Device::Gpu,
-                _ => pack.denoiser = on_cpu,
+            if !trial.as_ref().is_ok_and(|&time| time < cpu_time || choice != DeviceChoice::Auto) {
+                (pack.denoiser, pack.device) = (on_cpu, Device::Cpu);
             }
             trial
         });
@@ -108,6 +107,7 @@ impl Pack {
             ("lora_down", tensor(2, lora_shape, &self.lora[0])),
             ("lora_up", tensor(2, lora_shape, &self.lora[1])),
         ];
+        let _turn = (self.device == Device::Gpu).then(gpu_turn);
         let [noise] = run(&self.folder, &mut self.denoiser, inputs, [("noise", noisy_twice.len())])?;
         let (conditional, unconditional) = noise.split_at(noisy.len());
         Ok(conditional

@@ -1,12 +1,17 @@
 use std::fmt;
 use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ort::environment::Environment;
-use ort::ep::{CPU, WebGPU};
+use ort::ep::{CPU, ExecutionProviderDispatch, WebGPU};
 use ort::logging::LogLevel;
 use ort::session::Session;
+use ort::session::builder::SessionBuilder;
 
 use crate::{Error, sha256_hex};
+
+/// Never released: after a failed request for a GPU, releasing it crashes or hangs ONNX Runtime 1.27.
+static ENVIRONMENT: Mutex<Option<Environment>> = Mutex::new(None);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Device {
@@ -46,25 +51,49 @@ impl Runtime {
             return Err(failed(format!("is damaged: its checksum does not match; {advice}")));
         }
         drop(bytes);
+        let mut started = ENVIRONMENT.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(environment) = &*started {
+            return Ok(Self(environment.clone()));
+        }
         let builder = ort::init_from(library).map_err(|error| failed(format!("does not load: {error}")))?;
         let environment = builder.with_name("Betwixt").with_telemetry(false).build();
         let environment = environment.map_err(|error| failed(format!("does not start: {error}")))?;
         // Failures come back as errors; the host's console need not see them too.
         environment.set_log_level(LogLevel::Fatal);
-        Ok(Self(environment))
+        Ok(Self(started.insert(environment).clone()))
     }
 
-    /// Runs on the calling thread alone, so the work has that thread's low priority.
-    pub(crate) fn session(&self, graph: &[u8], device: Device) -> ort::Result<Session> {
-        let provider = match device {
-            Device::Cpu => CPU::default().build(),
-            Device::Gpu => WebGPU::default().build().error_on_failure(),
-        };
-        Session::builder(&self.0)?
+    pub(crate) fn cpu_session(&self, graph: &[u8]) -> ort::Result<Session> {
+        self.builder(CPU::default().build())?.commit_from_memory(graph)
+    }
+
+    pub(crate) fn gpu_session(&self, graph: &[u8]) -> Result<Session, String> {
+        let mut refusal = gpu_turn();
+        // SAFETY: the system's own Vulkan loader, which the provider would load next, and complain of.
+        if cfg!(target_os = "linux") && unsafe { libloading::Library::new("libvulkan.so.1") }.is_err() {
+            *refusal = Some("Vulkan is not installed".into());
+        }
+        if let Some(cause) = &*refusal {
+            return Err(cause.clone());
+        }
+        let builder = self.builder(WebGPU::default().build().error_on_failure());
+        let mut builder = builder.map_err(|error| refusal.insert(error.to_string()).clone())?;
+        builder.commit_from_memory(graph).map_err(|error| error.to_string())
+    }
+
+    /// Sessions run on the calling thread alone, so the work has that thread's low priority.
+    fn builder(&self, provider: ExecutionProviderDispatch) -> ort::Result<SessionBuilder> {
+        Ok(Session::builder(&self.0)?
             .with_log_level(LogLevel::Fatal)?
             .with_intra_threads(1)?
             .with_inter_threads(1)?
-            .with_execution_providers([provider])?
-            .commit_from_memory(graph)
+            .with_execution_providers([provider])?)
     }
+}
+
+/// The WebGPU provider crashes if two threads use it at once, and hangs if it is asked again for an adapter
+/// that it did not find. So threads take turns, and the lock holds the cause of a refusal.
+pub(crate) fn gpu_turn() -> MutexGuard<'static, Option<String>> {
+    static REFUSAL: Mutex<Option<String>> = Mutex::new(None);
+    REFUSAL.lock().unwrap_or_else(PoisonError::into_inner)
 }
