@@ -4,7 +4,10 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use betwixt_autoencoder::LATENTS;
-use betwixt_engines::{Controls, EngineKind, Levels, MOST_ITERATIONS, MOST_WARP, Position, Settings};
+use betwixt_engines::{
+    Controls, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode, Position,
+    Settings,
+};
 use nice_plug::prelude::*;
 
 use crate::memory::Memory;
@@ -17,12 +20,20 @@ pub struct BetwixtParams {
     pub engine: EnumParam<EngineChoice>,
     #[id = "curve"]
     pub curve: EnumParam<CurveChoice>,
+    #[id = "pitch"]
+    pub pitch: EnumParam<PitchChoice>,
+    #[id = "dynamics"]
+    pub dynamics: FloatParam,
+    #[id = "formant"]
+    pub formant: FloatParam,
     #[id = "detail"]
     pub detail: FloatParam,
     #[nested(array)]
     pub warp: [Warp; LATENTS],
     #[id = "iterations"]
     pub iterations: IntParam,
+    #[id = "mass"]
+    pub mass: EnumParam<MassChoice>,
     #[id = "learn"]
     pub learn: BoolParam,
     #[id = "mix"]
@@ -61,7 +72,8 @@ impl EngineChoice {
     pub fn kind(self) -> Option<EngineKind> {
         match self {
             Self::Neural => Some(EngineKind::Neural),
-            Self::Transport | Self::Timbral | Self::Attractor | Self::Diffusion => None,
+            Self::Transport => Some(EngineKind::Transport),
+            Self::Timbral | Self::Attractor | Self::Diffusion => None,
         }
     }
 }
@@ -77,6 +89,30 @@ pub enum CurveChoice {
     Linear,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum PitchChoice {
+    #[id = "glide"]
+    Glide,
+    #[id = "snap"]
+    Snap,
+    #[id = "keep-a"]
+    #[name = "Keep A"]
+    KeepA,
+    #[id = "keep-b"]
+    #[name = "Keep B"]
+    KeepB,
+    #[id = "both"]
+    Both,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum MassChoice {
+    #[id = "magnitude"]
+    Magnitude,
+    #[id = "power"]
+    Power,
+}
+
 impl BetwixtParams {
     pub fn new(memory: Memory) -> Self {
         let (controls, levels, orders) = (Controls::default(), Levels::default(), memory.orders.clone());
@@ -84,10 +120,15 @@ impl BetwixtParams {
             |at: usize| Warp { gain: number(&format!("Warp {}", at + 1), controls.warp[at], 0.0..=MOST_WARP, 2) };
         let iterations = IntRange::Linear { min: 0, max: MOST_ITERATIONS as i32 };
         Self {
-            morph: percentage("Morph", 0.5),
+            morph: percentage("Morph", 0.5, 0.0),
             engine: EnumParam::new("Engine", EngineChoice::Neural),
             curve: EnumParam::new("Curve", CurveChoice::Diffusion),
-            detail: percentage("Detail", controls.detail),
+            pitch: EnumParam::new("Pitch", PitchChoice::Glide),
+            dynamics: percentage("Dynamics", controls.dynamics, -1.0),
+            formant: number("Formant", controls.formant_semitones, -MOST_FORMANT_SEMITONES..=MOST_FORMANT_SEMITONES, 1)
+                .with_unit(" st"),
+            detail: percentage("Detail", controls.detail, 0.0),
+            mass: EnumParam::new("Mass", MassChoice::Magnitude),
             warp: std::array::from_fn(warp),
             iterations: IntParam::new("Iterations", controls.iterations as i32, iterations),
             // Restoring state calls this too, but then gives an order of its own, which replaces this one.
@@ -96,7 +137,7 @@ impl BetwixtParams {
                     orders.give(true);
                 }
             })),
-            mix: percentage("Mix", levels.mix),
+            mix: percentage("Mix", levels.mix, 0.0),
             output: number("Output", levels.output_db, Levels::OUTPUT_RANGE_DB, 1).with_unit(" dB"),
             bypass: BoolParam::new("Bypass", levels.bypass).make_bypass(),
             memory,
@@ -107,6 +148,19 @@ impl BetwixtParams {
     pub fn settings(&self) -> Settings {
         let controls = Controls {
             engine: self.engine.value().kind().unwrap_or_default(),
+            pitch: match self.pitch.value() {
+                PitchChoice::Glide => PitchMode::Glide,
+                PitchChoice::Snap => PitchMode::Snap,
+                PitchChoice::KeepA => PitchMode::KeepA,
+                PitchChoice::KeepB => PitchMode::KeepB,
+                PitchChoice::Both => PitchMode::Both,
+            },
+            dynamics: in_range(&self.dynamics),
+            formant_semitones: in_range(&self.formant),
+            mass: match self.mass.value() {
+                MassChoice::Magnitude => Mass::Magnitude,
+                MassChoice::Power => Mass::Power,
+            },
             detail: in_range(&self.detail),
             warp: self.warp.each_ref().map(|warp| in_range(&warp.gain)),
             iterations: self.iterations.value().clamp(0, MOST_ITERATIONS as i32) as u32,
@@ -132,8 +186,8 @@ fn number(name: &str, default: f32, range: RangeInclusive<f32>, decimals: usize)
         .with_value_to_string(formatters::v2s_f32_rounded(decimals))
 }
 
-fn percentage(name: &str, default: f32) -> FloatParam {
-    number(name, default, 0.0..=1.0, 1)
+fn percentage(name: &str, default: f32, least: f32) -> FloatParam {
+    number(name, default, least..=1.0, 1)
         .with_unit(" %")
         .with_value_to_string(formatters::v2s_f32_percentage(1))
         .with_string_to_value(formatters::s2v_f32_percentage())

@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 
 use crate::run;
 
-pub const TO_BUILD: &[&str] = &["build-essential", "pkg-config", "python3-venv", "libgl-dev", "libx11-xcb-dev"];
+pub const TO_BUILD: &[&str] = &["build-essential", "pkg-config", "python3-venv"];
 /// What DawDreamer loads.
-pub const TO_TEST: &[&str] = &["libasound2-dev", "libfreetype-dev"];
+pub const TO_TEST: &[&str] = &["libgl1", "libglib2.0-0"];
 
 /// On Debian and its relatives. Elsewhere the packages have other names, and the build says what it lacks.
 pub fn install_system_packages(packages: &[&str]) -> Result<()> {

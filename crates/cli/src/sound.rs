@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 
 use betwixt_autoencoder::{LATENTS, Latent};
-use betwixt_engines::{Controls, EngineKind, Levels, MOST_ITERATIONS, MOST_WARP};
+use betwixt_engines::{
+    Controls, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode,
+};
 use clap::{Args, ValueEnum};
 
 #[derive(Args)]
@@ -12,12 +14,24 @@ pub struct Sound {
     /// The method
     #[arg(long, value_enum, default_value = "neural")]
     engine: Engine,
+    /// The pitch played where both sounds have one
+    #[arg(long, value_enum, default_value = "glide")]
+    pitch: Pitch,
+    /// Leans the loudness contour toward A's (-1) or B's (1)
+    #[arg(long, value_parser = within(-1.0..=1.0), default_value_t = 0.0)]
+    dynamics: f32,
+    /// Shifts the spectral envelope, from -12 to 12 semitones
+    #[arg(long, value_parser = within(-MOST_FORMANT_SEMITONES..=MOST_FORMANT_SEMITONES), default_value_t = 0.0)]
+    formant: f32,
     /// Neural: how much of what the network cannot represent is carried over, from 0 to 1
     #[arg(long, value_parser = within(0.0..=1.0), default_value_t = Controls::default().detail)]
     detail: f32,
     /// Neural: up to ten gains on the latent, from 0 to 3; those left out are 1
     #[arg(long, value_parser = warp, value_name = "GAIN,GAIN,...")]
     warp: Option<Latent>,
+    /// Transport: what is accumulated
+    #[arg(long, value_enum, default_value = "magnitude")]
+    mass: MassFlag,
     /// Griffin-Lim iterations, from 0 to 8
     #[arg(long, value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_ITERATIONS)), default_value_t = Controls::default().iterations)]
     iterations: u32,
@@ -34,16 +48,54 @@ pub struct Sound {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Engine {
+    /// Interpolates in an autoencoder's latent space
     Neural,
+    /// Slides the spectrum of A toward that of B
+    Transport,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Pitch {
+    /// Moves smoothly from A's pitch to B's
+    Glide,
+    /// Moves in semitones
+    Snap,
+    KeepA,
+    KeepB,
+    /// Leaves both pitches to the engine
+    Both,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MassFlag {
+    Magnitude,
+    Power,
 }
 
 impl Sound {
     pub fn controls(&self) -> Controls {
-        let engine = match self.engine {
-            Engine::Neural => EngineKind::Neural,
-        };
-        let warp = self.warp.unwrap_or(Controls::default().warp);
-        Controls { engine, detail: self.detail, warp, iterations: self.iterations }
+        Controls {
+            engine: match self.engine {
+                Engine::Neural => EngineKind::Neural,
+                Engine::Transport => EngineKind::Transport,
+            },
+            pitch: match self.pitch {
+                Pitch::Glide => PitchMode::Glide,
+                Pitch::Snap => PitchMode::Snap,
+                Pitch::KeepA => PitchMode::KeepA,
+                Pitch::KeepB => PitchMode::KeepB,
+                Pitch::Both => PitchMode::Both,
+            },
+            dynamics: self.dynamics,
+            formant_semitones: self.formant,
+            detail: self.detail,
+            warp: self.warp.unwrap_or(Controls::default().warp),
+            iterations: self.iterations,
+            mass: match self.mass {
+                MassFlag::Magnitude => Mass::Magnitude,
+                MassFlag::Power => Mass::Power,
+            },
+        }
     }
 
     pub fn levels(&self) -> Levels {

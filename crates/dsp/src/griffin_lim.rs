@@ -45,9 +45,9 @@ impl GriffinLim {
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));
     }
 
-    /// Audio thread. The hop of output that the last frame completed.
-    pub fn finished(&self, channel: usize) -> &[f32] {
-        &self.output[channel][self.synthesis.len() - self.latency_samples..][..self.hop_samples]
+    /// Audio thread. The hop that the last frame completed, then what is still being added to.
+    pub fn output(&self, channel: usize) -> &[f32] {
+        &self.output[channel][self.synthesis.len() - self.latency_samples..]
     }
 
     /// Audio thread. Adds a frame, whose phases are the starting guess and are refined in place.
@@ -105,9 +105,9 @@ mod tests {
         let input: Vec<f32> = (0..16_384).map(|_| random.f32() - 0.5).collect();
         let (mut analyser, mut synthesiser) = (Analyser::new(framing, 1), GriffinLim::new(framing, 1));
         let mut spectra = [vec![Complex::ZERO; framing.bins()]];
-        let mut output = Vec::new();
+        let mut output = Vec::<f32>::new();
         for hop in input.chunks_exact(framing.hop_samples) {
-            output.extend(synthesiser.finished(0));
+            output.extend(&synthesiser.output(0)[..hop.len()]);
             analyser.incoming(0).copy_from_slice(hop);
             analyser.analyse(&mut spectra);
             synthesiser.add_frame(&mut spectra, iterations);

@@ -3,22 +3,28 @@
 //! Constructors allocate. Methods marked "audio thread" neither allocate nor free.
 
 mod dense;
+mod envelope;
 mod fft;
 mod framing;
 mod griffin_lim;
 mod mel;
+mod pitch;
 mod regrid;
+mod shift;
 pub mod simd;
 mod spectrogram;
 mod stft;
 
 pub use dense::{Dense, Kernel};
+pub use envelope::{Bands, EnvelopeGrid};
 pub use fft::Fft;
 pub use framing::{Framing, hann};
 pub use griffin_lim::GriffinLim;
 pub use mel::{MelBank, hz_to_mel, mel_to_hz};
+pub use pitch::PitchTracker;
 pub use realfft::num_complex::Complex32 as Complex;
 pub use regrid::Regrid;
+pub use shift::add_shifted;
 pub use spectrogram::Spectrogram;
 pub use stft::Analyser;
 

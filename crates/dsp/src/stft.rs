@@ -6,7 +6,8 @@ use crate::{Complex, Fft, Framing, vectorised};
 pub struct Analyser {
     window: Vec<f32>,
     hop_samples: usize,
-    /// Per channel, a window's worth of input. The last hop is the one being filled.
+    latency_samples: usize,
+    /// Per channel, the window that was analysed last, then the hop that is being filled.
     history: Vec<Vec<f32>>,
     fft: Fft,
 }
@@ -17,7 +18,8 @@ impl Analyser {
         Self {
             window: framing.analysis.iter().map(|weight| weight / size as f32).collect(),
             hop_samples: framing.hop_samples,
-            history: vec![vec![0.0; size]; channels],
+            latency_samples: framing.latency_samples(),
+            history: vec![vec![0.0; size + framing.hop_samples]; channels],
             fft: Fft::new(size),
         }
     }
@@ -29,19 +31,24 @@ impl Analyser {
 
     /// Audio thread. Where the caller writes the next hop of input.
     pub fn incoming(&mut self, channel: usize) -> &mut [f32] {
-        &mut self.history[channel][self.window.len() - self.hop_samples..]
+        &mut self.history[channel][self.window.len()..]
+    }
+
+    /// Audio thread. The input from the moment at which [`crate::GriffinLim::output`] starts.
+    pub fn in_step_with_output(&self, channel: usize) -> &[f32] {
+        &self.history[channel][self.window.len() - self.latency_samples..self.window.len()]
     }
 
     /// Audio thread. Transforms the window that ends with the incoming hop, and makes room for the next.
     pub fn analyse(&mut self, spectra: &mut [Vec<Complex>]) {
         for (history, spectrum) in self.history.iter_mut().zip(spectra) {
+            history.copy_within(self.hop_samples.., 0);
             vectorised!(
                 for ((windowed, sample), weight) in self.fft.samples.iter_mut().zip(&*history).zip(&self.window) {
                     *windowed = sample * weight;
                 }
             );
             self.fft.forward(spectrum);
-            history.copy_within(self.hop_samples.., 0);
         }
     }
 }

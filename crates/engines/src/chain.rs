@@ -3,6 +3,7 @@ use std::sync::Arc;
 use betwixt_autoencoder::Model;
 use betwixt_dsp::{Analyser, Complex, Framing, GriffinLim};
 
+use crate::contour::Contour;
 use crate::curve::GlidingCurve;
 use crate::mixer::{Levels, Mixer};
 use crate::morpher::Morpher;
@@ -26,6 +27,7 @@ pub struct Chain {
     morpher: Morpher,
     hybrid: Vec<Vec<Complex>>,
     synthesiser: GriffinLim,
+    contour: Contour,
     mixers: Vec<Mixer>,
     curve: GlidingCurve,
     /// Played in place of the curve while a search probes the engine.
@@ -41,6 +43,7 @@ impl Chain {
             morpher: Morpher::new(&framing, channels, model),
             hybrid: vec![vec![Complex::ZERO; framing.bins()]; channels],
             synthesiser: GriffinLim::new(&framing, channels),
+            contour: Contour::new(&framing, channels),
             mixers: (0..channels).map(|_| Mixer::new(framing.latency_samples(), sample_rate_hz)).collect(),
             curve: GlidingCurve::new(),
             held_waypoint: None,
@@ -61,7 +64,9 @@ impl Chain {
     /// Audio thread. Forgets the sound so far.
     pub fn reset(&mut self) {
         self.analysers.iter_mut().for_each(Analyser::reset);
+        self.morpher.reset();
         self.synthesiser.reset();
+        self.contour.reset();
         self.mixers.iter_mut().for_each(Mixer::reset);
         self.curve.reset();
         self.samples_into_hop = 0;
@@ -89,7 +94,7 @@ impl Chain {
                 for (at, sample) in self.analysers[1].incoming(channel)[in_hop.clone()].iter_mut().enumerate() {
                     *sample = of_b.get(at).copied().map_or(0.0, playable);
                 }
-                mixer.mix(settings.levels, samples, &self.synthesiser.finished(channel)[in_hop.clone()]);
+                mixer.mix(settings.levels, samples, &self.contour.finished(channel)[in_hop.clone()]);
             }
             done += count;
             self.samples_into_hop = in_hop.end % self.framing.hop_samples;
@@ -101,12 +106,14 @@ impl Chain {
 
     /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
     fn hop(&mut self, settings: &Settings) {
-        for (analyser, frame) in self.analysers.iter_mut().zip(&mut self.morpher.sources) {
+        for (analyser, frame) in self.analysers.iter_mut().zip(&mut self.morpher.sounds.frames) {
             analyser.analyse(&mut frame.channels);
         }
         let on_curve = self.curve.advance(self.framing.hop_seconds(), settings.position);
-        self.morpher.morph(&self.held_waypoint.unwrap_or(on_curve), &settings.controls, &mut self.hybrid);
+        let loudness =
+            self.morpher.morph(&self.held_waypoint.unwrap_or(on_curve), &settings.controls, &mut self.hybrid);
         self.synthesiser.add_frame(&mut self.hybrid, settings.controls.iterations);
+        self.contour.shape(&self.analysers, &self.synthesiser, loudness);
     }
 }
 

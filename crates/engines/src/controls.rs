@@ -3,6 +3,7 @@ use serde::{Deserialize, Serialize};
 
 pub const MOST_ITERATIONS: u32 = 8;
 pub const MOST_WARP: f32 = 3.0;
+pub const MOST_FORMANT_SEMITONES: f32 = 12.0;
 
 /// Where the Morph slider stands: 0 is A and 1 is B.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
@@ -17,6 +18,39 @@ pub struct Factor(pub f32);
 pub enum EngineKind {
     #[default]
     Neural,
+    Transport,
+}
+
+/// The pitch that is played where both sounds have one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum PitchMode {
+    #[default]
+    Glide,
+    /// Glides in semitones.
+    Snap,
+    KeepA,
+    KeepB,
+    /// The sounds reach the engine as they are.
+    Both,
+}
+
+/// What the Transport engine accumulates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Mass {
+    #[default]
+    Magnitude,
+    Power,
+}
+
+impl Mass {
+    pub(crate) fn of(self, magnitude: f32) -> f32 {
+        match self {
+            Self::Magnitude => magnitude,
+            Self::Power => magnitude * magnitude,
+        }
+    }
 }
 
 /// Everything but Morph that shapes the hybrid. A curve is even for the controls that it was found with.
@@ -24,16 +58,30 @@ pub enum EngineKind {
 #[serde(default)]
 pub struct Controls {
     pub engine: EngineKind,
+    pub pitch: PitchMode,
+    /// Leans the loudness contour toward A's, at -1, or B's, at 1.
+    pub dynamics: f32,
+    pub formant_semitones: f32,
     /// How much of what the network cannot represent is carried over, from 0 to 1.
     pub detail: f32,
     pub warp: Latent,
     /// Of Griffin-Lim.
     pub iterations: u32,
+    pub mass: Mass,
 }
 
 impl Default for Controls {
     fn default() -> Self {
-        Self { engine: EngineKind::default(), detail: 1.0, warp: [1.0; LATENTS], iterations: 2 }
+        Self {
+            engine: EngineKind::default(),
+            pitch: PitchMode::default(),
+            dynamics: 0.0,
+            formant_semitones: 0.0,
+            mass: Mass::default(),
+            detail: 1.0,
+            warp: [1.0; LATENTS],
+            iterations: 2,
+        }
     }
 }
 
@@ -44,6 +92,8 @@ impl Controls {
 
     pub fn are_in_range(&self) -> bool {
         (0.0..=1.0).contains(&self.detail)
+            && self.dynamics.abs() <= 1.0
+            && self.formant_semitones.abs() <= MOST_FORMANT_SEMITONES
             && self.warp.iter().all(|gain| (0.0..=MOST_WARP).contains(gain))
             && self.iterations <= MOST_ITERATIONS
     }

@@ -8,12 +8,18 @@ pub struct Frame {
     pub magnitudes: Vec<f32>,
     /// The norm of `magnitudes`.
     pub level: f32,
+    pub pitch_hz: Option<f32>,
 }
 
 impl Frame {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let bins = framing.bins();
-        Self { channels: vec![vec![Complex::ZERO; bins]; channels], magnitudes: vec![0.0; bins], level: 0.0 }
+        Self {
+            channels: vec![vec![Complex::ZERO; bins]; channels],
+            magnitudes: vec![0.0; bins],
+            level: 0.0,
+            pitch_hz: None,
+        }
     }
 
     /// Audio thread. Brings the rest up to date with `channels`.
@@ -25,5 +31,19 @@ impl Frame {
         let share = 1.0 / self.channels.len() as f32;
         vectorised!(self.magnitudes.iter_mut().for_each(|value| *value = (*value * share).sqrt()));
         self.level = dot(&self.magnitudes, &self.magnitudes).sqrt();
+    }
+
+    /// Audio thread. `gains` has one for each bin.
+    pub fn filter(&mut self, gains: &[f32]) {
+        for channel in &mut self.channels {
+            vectorised!(channel.iter_mut().zip(gains).for_each(|(bin, gain)| *bin *= gain));
+        }
+        vectorised!(self.magnitudes.iter_mut().zip(gains).for_each(|(magnitude, gain)| *magnitude *= gain));
+        self.level = dot(&self.magnitudes, &self.magnitudes).sqrt();
+    }
+
+    /// Audio thread. The strongest of a bin and its neighbours.
+    pub fn floor_near(&self, bin: usize) -> f32 {
+        self.magnitudes.iter().skip(bin.saturating_sub(1)).take(3).copied().fold(0.0, f32::max)
     }
 }

@@ -7,8 +7,8 @@ use betwixt_dsp::simd::pow;
 use betwixt_dsp::{Framing, Regrid, lerp, vectorised};
 
 use crate::engine::Engine;
-use crate::frame::Frame;
-use crate::{Controls, Factor};
+use crate::sounds::Sounds;
+use crate::{Controls, Factor, PitchMode};
 
 const MODEL_BIN_HZ: f32 = SAMPLE_RATE_HZ as f32 / WINDOW_SAMPLES as f32;
 /// Added to what the decoder gives, which can be zero, before dividing by it. About 100 dB down.
@@ -46,12 +46,14 @@ impl Neural {
     /// hybrid is that sound's reconstruction, so the decoder cancels out and leaves the sound itself.
     fn restore_detail(&self, factor: Factor, detail: f32, hybrid: &mut [f32]) {
         let bins = hybrid.len();
+        let c = crate::knob("NC", 1.0);
         let [a, b] = self.normalised.each_ref().map(|row| &row[..bins]);
         let [decoded_a, decoded_b, decoded] = self.decoded.each_ref().map(|row| &row[..bins]);
         vectorised!(for bin in 0..bins {
             let missed_a = a[bin] / (decoded_a[bin] + DECODER_FLOOR);
             let missed_b = b[bin] / (decoded_b[bin] + DECODER_FLOOR);
-            let detailed = (decoded[bin] + DECODER_FLOOR) * lerp(missed_a, missed_b, factor.0);
+            let detailed =
+                (decoded[bin] + DECODER_FLOOR) * pow(lerp(pow(missed_a, c), pow(missed_b, c), factor.0), 1.0 / c);
             hybrid[bin] = pow(lerp(decoded[bin], detailed, detail), 1.0 / COMPRESSION);
         });
     }
@@ -59,8 +61,11 @@ impl Neural {
 
 impl Engine for Neural {
     /// The paper's Eq. 6.
-    fn morph(&mut self, a: &Frame, b: &Frame, factor: Factor, controls: &Controls, hybrid: &mut [f32]) {
-        for ((frame, normalised), seen) in [a, b].into_iter().zip(&mut self.normalised).zip(&mut *self.seen) {
+    fn morph(&mut self, sounds: &mut Sounds, factor: Factor, controls: &Controls, hybrid: &mut [f32]) {
+        if controls.pitch != PitchMode::Both {
+            sounds.share_mean_envelope(factor);
+        }
+        for ((frame, normalised), seen) in sounds.frames.iter().zip(&mut self.normalised).zip(&mut *self.seen) {
             normalise(&frame.magnitudes, normalised);
             self.to_model.apply(normalised, &mut seen[..self.bins_in_range]);
         }

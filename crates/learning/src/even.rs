@@ -18,6 +18,8 @@ const MOST_PROBES: usize = 24;
 /// Ends closer than this are the same sound.
 const LEAST_SPAN_DB: f32 = 0.25;
 const LARGEST_TRIM_DB: f32 = 12.0;
+/// How far a step's level may lie below that of the quieter end.
+const LEVEL_SLACK_DB: f32 = 0.75;
 
 pub struct DiffusionCurve {
     pub curve: Curve,
@@ -31,25 +33,31 @@ pub struct Learner<'a> {
     sample_rate_hz: u32,
     /// `None` where there is no way to be even along: the sounds are alike, or one is silent.
     spdp: Option<Spdp>,
-    end_levels_db: [f32; 2],
+    end_levels: [Level; 2],
 }
 
 struct Measured {
     waypoint: Waypoint,
     proportion: f32,
-    level_db: f32,
+    level: Level,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Level {
+    loudness_db: f32,
+    power_db: f32,
 }
 
 impl<'a> Learner<'a> {
     pub fn new(pair: &'a Pair, controls: Controls, model: &Arc<Model>) -> Self {
         let sample_rate_hz = pair.a.sample_rate_hz;
         let renderer = Renderer::new(sample_rate_hz, &pair.a.channels, &pair.b.channels, controls, model);
-        let mut learner = Self { renderer, sample_rate_hz, spdp: None, end_levels_db: [0.0; 2] };
+        let mut learner = Self { renderer, sample_rate_hz, spdp: None, end_levels: Default::default() };
         if !pair.has_a_silent_side() {
             let ends = [0.0, 1.0].map(|end| learner.play(Waypoint::plain(Factor(end))));
-            let spdp = Spdp::new(sample_rate_hz, &ends[0].channels, &ends[1].channels);
+            let mut spdp = Spdp::new(sample_rate_hz, &ends[0].channels, &ends[1].channels);
+            learner.end_levels = ends.each_ref().map(|end| listen(&mut spdp, end).1);
             learner.spdp = (spdp.span_db() >= LEAST_SPAN_DB).then_some(spdp);
-            learner.end_levels_db = ends.map(|end| power_to_db(end.power()));
         }
         learner
     }
@@ -68,7 +76,7 @@ impl<'a> Learner<'a> {
         let mut by_factor = Vec::new();
         for step in guide.steps.iter().filter(|_| self.has_a_way_to_go()).collect::<Vec<_>>() {
             checkpoint(watch, step.position.0 * SHARE_OF_TIME)?;
-            let envelope_db = guide.correction(step, &self.play(Waypoint::plain(step.factor)));
+            let envelope_db = guide.correction(step, &self.play(eased(step.factor)));
             by_factor.push(Knot {
                 position: Position(step.factor.0),
                 waypoint: Waypoint { envelope_db, ..Waypoint::plain(step.factor) },
@@ -87,10 +95,9 @@ impl<'a> Learner<'a> {
         let most_probes = MOST_PROBES + path.knots().len();
         let mut measure = |factor: f32| {
             checkpoint(watch, measured.len() as f32 / most_probes as f32)?;
-            let waypoint = Waypoint { factor: Factor(factor), ..path.at(Position(factor)) };
-            let sound = self.play(waypoint);
-            let proportion = spdp.of(&sound.channels);
-            measured.push(Measured { waypoint, proportion, level_db: power_to_db(sound.power()) });
+            let waypoint = Waypoint { envelope_db: path.at(Position(factor)).envelope_db, ..eased(Factor(factor)) };
+            let (proportion, level) = listen(&mut spdp, &self.play(waypoint));
+            measured.push(Measured { waypoint, proportion, level });
             Ok(proportion)
         };
         let mut search = Search::new(most_probes);
@@ -101,16 +108,36 @@ impl<'a> Learner<'a> {
 
         let knots = search.rising().into_iter().filter_map(|probe| {
             let heard = measured.iter().find(|heard| heard.waypoint.factor.0 == probe.factor)?;
-            let level_db = lerp(self.end_levels_db[0], self.end_levels_db[1], probe.proportion);
-            let trim_db = (level_db - heard.level_db).clamp(-LARGEST_TRIM_DB, LARGEST_TRIM_DB);
+            let trim_db = self.trim_db(heard.level, probe.proportion);
             Some(Knot { position: Position(probe.proportion), waypoint: Waypoint { trim_db, ..heard.waypoint } })
         });
         Ok((curve_through(knots.collect()), measured))
     }
 
+    /// Loudness goes evenly from one end to the other, as far as the level stays between theirs.
+    fn trim_db(&self, heard: Level, proportion: f32) -> f32 {
+        let [a, b] = self.end_levels;
+        let even_db = lerp(a.loudness_db, b.loudness_db, proportion) - heard.loudness_db;
+        let [least_db, most_db] = [a.power_db.min(b.power_db) - LEVEL_SLACK_DB, a.power_db.max(b.power_db)];
+        even_db.max(least_db - heard.power_db).min(most_db - heard.power_db).clamp(-LARGEST_TRIM_DB, LARGEST_TRIM_DB)
+    }
+
     fn play(&mut self, waypoint: Waypoint) -> Clip {
         Clip { sample_rate_hz: self.sample_rate_hz, channels: self.renderer.probe(waypoint) }
     }
+}
+
+fn listen(spdp: &mut Spdp, sound: &Clip) -> (f32, Level) {
+    let (proportion, loudness_db) = spdp.with_loudness(&sound.channels);
+    (proportion, Level { loudness_db, power_db: power_to_db(sound.power()) })
+}
+
+/// The first semitone away from an end moves every partial off its place, and so covers a quarter of the
+/// distance or more. Were pitch and timbre to move together, the timbre would stand still there, and then leap.
+/// So pitch sets out and arrives slowly.
+fn eased(factor: Factor) -> Waypoint {
+    let [gone, left] = [factor.0, 1.0 - factor.0].map(|share| share.powf(betwixt_engines::knob("S", 2.0)));
+    Waypoint { pitch: Factor(gone / (gone + left)), ..Waypoint::plain(factor) }
 }
 
 fn curve_through(knots: Vec<Knot>) -> Curve {

@@ -3,7 +3,7 @@
 //! The feature is that of the paper's authors: 128 mel bands up to 8 kHz, over 128 ms, in dB below the peak.
 //! It is deaf to cymbals, so bands up to 20 kHz join in as far as they carry either sound.
 
-use betwixt_dsp::simd::{TINY, peak, squared_distance};
+use betwixt_dsp::simd::{TINY, peak, pow, squared_distance};
 use betwixt_dsp::{MelBank, Spectrogram, power_to_db, smoothstep};
 
 const WINDOW_SECONDS: f32 = 0.128;
@@ -15,6 +15,9 @@ const ALL_BANDS: usize = 166;
 const TOP_HZ: f32 = 20_000.0;
 /// The share of a sound's energy in the high bands at which they start to count, and count fully.
 const HIGH_SHARES: [f32; 2] = [0.1, 0.5];
+/// About a critical band.
+const BANDS_PER_LOUDNESS_BAND: usize = 4;
+const LOUDNESS_EXPONENT: f32 = 0.3;
 
 /// How far along `point` is from `start` to `end`, by its distance from each.
 pub fn proportion(point: &[f32], start: &[f32], end: &[f32]) -> f32 {
@@ -62,8 +65,17 @@ impl Spdp {
     }
 
     pub fn of(&mut self, sound: &[Vec<f32>]) -> f32 {
+        self.with_loudness(sound).0
+    }
+
+    /// The proportion, and the loudness in dB: the mean of each broad band's compressed power. A hybrid
+    /// spreads over more bands and moments than either sound, so at their power it would be the louder.
+    pub fn with_loudness(&mut self, sound: &[Vec<f32>]) -> (f32, f32) {
         let powers = self.mel_powers(sound);
-        proportion(&self.feature(&powers), &self.ends[0], &self.ends[1])
+        let bands = powers.low.chunks(BANDS_PER_LOUDNESS_BAND).chain(powers.high.chunks(BANDS_PER_LOUDNESS_BAND));
+        let sum: f32 = bands.map(|band| pow(band.iter().sum(), LOUDNESS_EXPONENT)).sum();
+        let loudness_db = power_to_db(sum / powers.low.len() as f32) / LOUDNESS_EXPONENT;
+        (proportion(&self.feature(&powers), &self.ends[0], &self.ends[1]), loudness_db)
     }
 
     fn mel_powers(&mut self, sound: &[Vec<f32>]) -> MelPowers {

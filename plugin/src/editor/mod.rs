@@ -18,7 +18,7 @@ const WARNING: Color32 = Color32::from_rgb(240, 180, 90);
 pub type Editor = EguiEditor<Panel>;
 
 pub fn create(params: Arc<BetwixtParams>) -> Option<Editor> {
-    let state = EguiEditorState::from_size(LogicalSize::new(640.0, 520.0), 1.0);
+    let state = EguiEditorState::from_size(LogicalSize::new(640.0, 600.0), 1.0);
     let settings = EguiNiceSettings { title: "Betwixt".into(), ..Default::default() };
     create_egui_editor(state, params.memory.repaint.clone(), settings, Panel { params, host: None })
 }
@@ -58,9 +58,14 @@ fn controls(ui: &mut Ui, params: &BetwixtParams, setter: &ParamSetter) {
         ui.end_row();
         choices(ui, &params.engine, setter);
         choices(ui, &params.curve, setter);
+        choices(ui, &params.pitch, setter);
+        choices(ui, &params.mass, setter);
     });
     ui.separator();
     Grid::new("sound").min_col_width(70.0).show(ui, |ui| {
+        slider(ui, &params.dynamics, setter, 140.0);
+        slider(ui, &params.formant, setter, 140.0);
+        ui.end_row();
         slider(ui, &params.detail, setter, 140.0);
         slider(ui, &params.iterations, setter, 140.0);
         ui.end_row();

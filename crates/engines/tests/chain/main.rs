@@ -1,11 +1,15 @@
 //! The chain as a listener meets it, on whole sounds.
 
+mod fusion;
+mod measure;
 mod neural;
 mod shared;
+mod transport;
 
 use betwixt_autoencoder::Model;
-use betwixt_dsp::Spectrogram;
-use betwixt_engines::{Controls, Factor, Renderer, Waypoint};
+use betwixt_engines::{Controls, EngineKind, Factor, PitchMode, Renderer, Waypoint};
+
+use crate::measure::*;
 
 const RATE: u32 = 44_100;
 const SECOND: usize = RATE as usize;
@@ -27,27 +31,31 @@ fn sine(hz: f64, seconds: f64) -> f64 {
     (std::f64::consts::TAU * hz * seconds).sin()
 }
 
+/// A steady note with every harmonic up to 5 kHz, each as loud as `amplitude` makes its number and frequency.
+fn note(hz: f64, amplitude: impl Fn(f64, f64) -> f64) -> Sound {
+    let harmonics = (1..=(5000.0 / hz) as u32).map(f64::from).map(|number| (number * hz, amplitude(number, number * hz)));
+    let harmonics: Vec<_> = harmonics.collect();
+    synthesise(|time| harmonics.iter().map(|&(hz, amplitude)| 0.2 * amplitude * sine(hz, time)).sum())
+}
+
+fn sawtooth(hz: f64) -> Sound {
+    note(hz, |number, _| 1.0 / number)
+}
+
+/// A note through one resonance.
+fn vowel(hz: f64, formant_hz: f64) -> Sound {
+    note(hz, |_, hz| 0.05 / (1.0 - (hz / formant_hz).powi(2)).hypot(hz * 120.0 / formant_hz.powi(2)))
+}
+
+/// The default controls, with each engine that plays any two sounds as they come.
+fn every_engine() -> impl Iterator<Item = Controls> {
+    EngineKind::ALL.into_iter().map(|engine| Controls::default().with_engine(engine))
+}
+
 fn renderer<'a>(a: &'a Sound, b: &'a Sound, controls: Controls) -> Renderer<'a> {
     Renderer::new(RATE, a, b, controls, &Model::bundled().unwrap())
 }
 
 fn hybrid(a: &Sound, b: &Sound, factor: f32, controls: Controls) -> Sound {
     renderer(a, b, controls).probe(Waypoint::plain(Factor(factor)))
-}
-
-fn power_db(samples: &[f32]) -> f32 {
-    10.0 * (samples.iter().map(|sample| sample * sample).sum::<f32>() / samples.len() as f32).log10()
-}
-
-/// The power of the difference, relative to that of `expected`.
-fn error_db(heard: &[f32], expected: &[f32]) -> f32 {
-    power_db(&heard.iter().zip(expected).map(|(heard, expected)| heard - expected).collect::<Vec<_>>())
-        - power_db(expected)
-}
-
-fn magnitudes(sound: &Sound) -> Vec<f32> {
-    let mut all = Vec::new();
-    Spectrogram::new(4096, 4096, 1024)
-        .for_each_frame(sound, |power| all.extend(power.iter().map(|power| power.sqrt())));
-    all
 }

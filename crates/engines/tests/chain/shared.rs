@@ -1,12 +1,8 @@
 //! What holds for every engine.
 
-use betwixt_engines::{Curve, EngineKind, Position};
+use betwixt_engines::{Chain, Curve, Position, Settings};
 
 use crate::*;
-
-fn every_engine() -> impl Iterator<Item = Controls> {
-    EngineKind::ALL.into_iter().map(|engine| Controls { engine, ..Controls::default() })
-}
 
 #[test]
 fn a_sound_panned_and_inverted_on_one_side_stays_there() {
@@ -65,15 +61,43 @@ fn hard_input_gives_finite_and_bounded_output() {
     }
 }
 
+/// Two soft notes a fourth apart, with the settings that `change` gives for each share of their length.
+fn roughness_under(change: impl Fn(f32) -> (f32, Controls)) -> f32 {
+    let soft = |hz| synthesise(|time| 0.4 * sine(hz, time) + 0.1 * sine(2.0 * hz, time));
+    let (mut a, b) = (soft(220.0).remove(0), soft(293.0).remove(0));
+    let mut chain = Chain::new(RATE as f32, 1, &Model::bundled().unwrap());
+    chain.set_curve(&Curve::linear());
+    for (index, (a, b)) in a.chunks_mut(441).zip(b.chunks(441)).enumerate() {
+        let (position, controls) = change(index as f32 / 200.0);
+        chain.process(&mut [a], &[b], &Settings { position: Position(position), controls, ..Settings::default() });
+    }
+    roughness(&a)
+}
+
+/// A step of a hundredth of the notes' height would be twenty times this.
+const SMOOTH: f32 = 5e-4;
+
 #[test]
-fn a_jump_of_morph_makes_no_click() {
-    let (a, b) = (synthesise(|time| 0.5 * sine(220.0, time)), synthesise(|time| 0.5 * sine(311.0, time)));
+fn a_sweep_or_a_jump_of_morph_makes_no_click() {
     for controls in every_engine() {
-        let heard =
-            renderer(&a, &b, controls).render(&Curve::linear(), |passed| Position((passed * 9.0).floor() % 3.0 / 2.0));
-        // A third difference leaves little of a low tone, and all of a click.
-        let roughness =
-            heard[0][SECOND / 4..SECOND * 7 / 4].windows(4).map(|x| (x[3] - 3.0 * x[2] + 3.0 * x[1] - x[0]).abs());
-        assert!(roughness.fold(0.0, f32::max) < 1e-3, "{controls:?}");
+        let swept = roughness_under(|passed| ((2.0 * passed - 0.5).clamp(0.0, 1.0), controls));
+        let jumping = roughness_under(|passed| ((passed * 9.0).floor() % 3.0 / 2.0, controls));
+        assert!(swept < SMOOTH && jumping < SMOOTH, "{swept}, {jumping}: {controls:?}");
+    }
+}
+
+#[test]
+fn a_change_of_engine_or_pitch_makes_no_click() {
+    let engines: Vec<Controls> = every_engine().collect();
+    let changing = roughness_under(|passed| (0.5, engines[(passed * 11.0) as usize % engines.len()]));
+    assert!(changing < SMOOTH, "{changing}");
+    let modes = [PitchMode::Glide, PitchMode::KeepA, PitchMode::KeepB, PitchMode::Both, PitchMode::Snap];
+    for mut controls in engines {
+        let each = modes.map(|pitch| {
+            controls.pitch = pitch;
+            controls
+        });
+        let changing = roughness_under(|passed| (0.5, each[(passed * 11.0) as usize % each.len()]));
+        assert!(changing < SMOOTH, "{changing}: {controls:?}");
     }
 }

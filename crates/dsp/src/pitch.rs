@@ -1,0 +1,173 @@
+//! A pitch tracker that works on the frames the STFT has already made.
+//!
+//! It uses Boersma's normalised autocorrelation: that of the frame, over that of the window. Coming from the
+//! power spectrum, it costs one FFT, is centred on the frame, and is not upset by channels out of phase.
+
+use crate::simd::{TINY, peak};
+use crate::{Complex, Fft, Framing};
+
+const LOWEST_HZ: f32 = 50.0;
+const HIGHEST_HZ: f32 = 2200.0;
+/// Higher partials add more noise than evidence, and lower ones are rumble.
+const HEARD_HZ: [f32; 2] = [35.0, 5000.0];
+/// Lags are in this fraction of the window, whatever the sample rate.
+const LAGS: usize = 4096;
+/// The share of a frame that is not periodic, below which a pitch starts, and up to which one goes on.
+const APERIODICITY_TO_START: f32 = 0.2;
+const APERIODICITY_TO_GO_ON: f32 = 0.5;
+/// Twice a period is a period too, so each doubling has to fit this much better.
+const COST_PER_OCTAVE: f32 = 0.05;
+/// Less than an octave costs, or a melody that leaps up an octave would be left behind.
+const BONUS_FOR_STAYING: f32 = 0.035;
+const NEARBY_OCTAVES: f32 = 0.15;
+/// A chord repeats at a pitch that none of its notes has. In a real note, one of the first two harmonics is
+/// at most 26 dB below the strongest.
+const WEAKEST_ROOT: f32 = 0.05;
+/// About -100 dBFS.
+const QUIETEST_MAGNITUDE: f32 = 2e-6;
+
+pub struct PitchTracker {
+    bin_hz: f32,
+    power: Vec<Complex>,
+    window_correlation: Vec<f32>,
+    fft: Fft,
+    pitch_hz: Option<f32>,
+}
+
+impl PitchTracker {
+    pub fn new(framing: &Framing) -> Self {
+        let window = &framing.analysis;
+        let overlap = |lag: usize| crate::simd::dot(window, &window[lag * window.len() / LAGS..]);
+        Self {
+            bin_hz: framing.bin_hz(),
+            power: vec![Complex::ZERO; LAGS / 2 + 1],
+            window_correlation: (0..LAGS / 2).map(|lag| overlap(lag) / overlap(0)).collect(),
+            fft: Fft::new(LAGS),
+            pitch_hz: None,
+        }
+    }
+
+    /// Audio thread.
+    pub fn reset(&mut self) {
+        self.pitch_hz = None;
+    }
+
+    /// Audio thread. The next frame's pitch, if it has exactly one.
+    pub fn track(&mut self, magnitudes: &[f32]) -> Option<f32> {
+        let [first, last] = HEARD_HZ.map(|hz| ((hz / self.bin_hz) as usize).min(magnitudes.len() - 1).min(LAGS / 2));
+        let strongest = peak(&magnitudes[first..last]);
+        let previous_hz = self.pitch_hz.take();
+        if strongest < QUIETEST_MAGNITUDE {
+            return None;
+        }
+        for (power, magnitude) in self.power[first..last].iter_mut().zip(&magnitudes[first..last]) {
+            power.re = magnitude * magnitude;
+        }
+        self.fft.inverse(&self.power);
+
+        let mut best_cost = f32::INFINITY;
+        let mut best = None;
+        for (hz, aperiodicity) in self.candidates() {
+            let stays = previous_hz.is_some_and(|previous| (hz / previous).log2().abs() < NEARBY_OCTAVES);
+            let cost = aperiodicity - COST_PER_OCTAVE * hz.log2() - if stays { BONUS_FOR_STAYING } else { 0.0 };
+            let limit = if stays { APERIODICITY_TO_GO_ON } else { APERIODICITY_TO_START };
+            let near = |hz: f32| {
+                peak(magnitudes.get((hz / self.bin_hz) as usize..).and_then(|rest| rest.get(..2)).unwrap_or_default())
+            };
+            if cost < best_cost && aperiodicity < limit && near(hz).max(near(2.0 * hz)) > WEAKEST_ROOT * strongest {
+                (best_cost, best) = (cost, Some(hz));
+            }
+        }
+        self.pitch_hz = best;
+        best
+    }
+
+    /// Each peak of the correlation, as a pitch and the share of the frame that does not repeat at it.
+    fn candidates(&self) -> impl Iterator<Item = (f32, f32)> {
+        let (lag_times_hz, correlation) = (LAGS as f32 * self.bin_hz, &self.fft.samples);
+        let at = move |lag: usize| correlation[lag] / (correlation[0] * self.window_correlation[lag]).max(TINY);
+        // A low rumble stays near 1 over short lags; a period comes only after the correlation has turned.
+        let turned = correlation.iter().position(|&value| value < 0.0).unwrap_or(LAGS);
+        let lags = turned.max((lag_times_hz / HIGHEST_HZ) as usize).max(1)
+            ..((lag_times_hz / LOWEST_HZ) as usize).min(LAGS / 2 - 1);
+        lags.filter(move |&lag| correlation[lag] > 0.25 * correlation[0]).filter_map(move |lag| {
+            let (before, top, after) = (at(lag - 1), at(lag), at(lag + 1));
+            (top > before && top >= after).then(|| {
+                let offset = 0.5 * (before - after) / (before - 2.0 * top + after).min(-TINY);
+                (lag_times_hz / (lag as f32 + offset), (1.0 - top + 0.25 * (before - after) * offset).abs())
+            })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Analyser;
+
+    /// The pitch in each frame of two seconds, once the window is full.
+    fn track(rate: f32, mut sample: impl FnMut(f64) -> f64) -> Vec<Option<f32>> {
+        let framing = Framing::studio(rate);
+        let (mut analyser, mut tracker) = (Analyser::new(&framing, 1), PitchTracker::new(&framing));
+        let (mut spectra, mut samples) =
+            ([vec![Complex::ZERO; framing.bins()]], (0..).map(|at| f64::from(at) / f64::from(rate)));
+        let frame = |_| {
+            analyser.incoming(0).fill_with(|| sample(samples.next().unwrap()) as f32);
+            analyser.analyse(&mut spectra);
+            tracker.track(&spectra[0].iter().map(|bin| bin.norm()).collect::<Vec<_>>())
+        };
+        (0..(2.0 / framing.hop_seconds()) as usize).map(frame).collect::<Vec<_>>().split_off(3)
+    }
+
+    fn tone(hz: f64, amplitudes: &[f64], time: f64) -> f64 {
+        amplitudes
+            .iter()
+            .zip(1..)
+            .map(|(level, number)| level * (std::f64::consts::TAU * hz * f64::from(number) * time).sin())
+            .sum()
+    }
+
+    fn cents(found: Option<f32>, hz: f64) -> f32 {
+        1200.0 * (found.unwrap() / hz as f32).log2().abs()
+    }
+
+    #[test]
+    fn notes_are_found_within_three_cents_at_any_rate_even_without_a_fundamental() {
+        for rate in [22_050.0, 44_100.0, 96_000.0] {
+            for hz in [65.4, 110.0, 311.1, 1046.5] {
+                for amplitudes in [&[1.0][..], &[0.0, 1.0, 1.0], &[0.3, 1.0, 0.3, 0.5]] {
+                    let worst = track(rate, |time| tone(hz, amplitudes, time))
+                        .into_iter()
+                        .map(|found| cents(found, hz))
+                        .fold(0.0, f32::max);
+                    assert!(worst < 3.0, "{hz} Hz, {amplitudes:?} at {rate}: {worst} cents");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_wavering_fundamental_and_bursts_of_noise_neither_flip_the_octave_nor_drop_the_pitch() {
+        let mut random = fastrand::Rng::with_seed(6);
+        let pitches = track(44_100.0, |time| {
+            let burst = if time > 0.5 && time % 0.3 < 0.1 { 2.5 * (random.f64() - 0.5) } else { 0.0 };
+            tone(200.0, &[0.2 + 0.08 * (time * 20.0).cos(), 1.0], time) + burst
+        });
+        assert!(pitches.into_iter().all(|found| cents(found, 200.0) < 30.0));
+    }
+
+    #[test]
+    fn a_leap_of_an_octave_is_followed() {
+        let pitches = track(44_100.0, |time| tone(if time < 1.0 { 220.0 } else { 440.0 }, &[1.0, 0.5, 0.3], time));
+        assert!(cents(pitches[37], 220.0) < 3.0 && cents(pitches[44], 440.0) < 3.0);
+    }
+
+    #[test]
+    fn noise_a_chord_and_silence_have_no_pitch() {
+        let mut random = fastrand::Rng::with_seed(7);
+        let chord = |time| [261.6, 329.6, 392.0].iter().map(|&hz| tone(hz, &[1.0, 0.5, 0.3], time)).sum();
+        for pitches in [track(44_100.0, |_| random.f64() - 0.5), track(44_100.0, chord), track(44_100.0, |_| 0.0)] {
+            assert!(pitches.iter().all(Option::is_none));
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Chooses the one pitch that both sounds are brought to.
+
+use betwixt_dsp::{Framing, PitchTracker, lerp, smoothstep};
+
+use crate::frame::Frame;
+use crate::{Factor, PitchMode};
+
+/// After a sound loses its pitch, the last one counts for this long, then fades. So a consonant or a short
+/// rest in one sound does not throw the other back to its own pitch.
+const HOLD_SECONDS: f32 = 0.4;
+const FADE_SECONDS: f32 = 0.4;
+/// A pitch that has come and gone within this many hops, as a drum's does, is not held.
+const HOPS_TO_SETTLE: u32 = 4;
+/// How far the interval has to pass a half semitone before Snap counts its steps anew.
+const SNAP_SLACK_SEMITONES: f32 = 0.3;
+
+/// One sound's pitch, through its gaps.
+struct Line {
+    tracker: PitchTracker,
+    /// Above 1 Hz.
+    last_octaves: f32,
+    pitched_hops: u32,
+    seconds_unpitched: f32,
+}
+
+impl Line {
+    fn follow(&mut self, frame: &mut Frame, hop_seconds: f32) {
+        frame.pitch_hz = self.tracker.track(&frame.magnitudes);
+        self.seconds_unpitched += hop_seconds;
+        self.pitched_hops = if frame.pitch_hz.is_some() { self.pitched_hops.saturating_add(1) } else { 0 };
+        if let Some(hz) = frame.pitch_hz {
+            self.last_octaves = hz.log2();
+        }
+        if self.pitched_hops >= HOPS_TO_SETTLE {
+            self.seconds_unpitched = 0.0;
+        }
+    }
+
+    /// How much `last_octaves` counts, from 0 to 1.
+    fn trust(&self) -> f32 {
+        if self.pitched_hops > 0 {
+            1.0
+        } else {
+            1.0 - smoothstep(0.0, FADE_SECONDS, self.seconds_unpitched - HOLD_SECONDS)
+        }
+    }
+}
+
+pub struct Melody {
+    lines: [Line; 2],
+    hop_seconds: f32,
+    semitones_apart: f32,
+}
+
+impl Melody {
+    pub fn new(framing: &Framing) -> Self {
+        let line = |_| Line {
+            tracker: PitchTracker::new(framing),
+            last_octaves: 0.0,
+            pitched_hops: 0,
+            seconds_unpitched: f32::MAX,
+        };
+        Self { lines: std::array::from_fn(line), hop_seconds: framing.hop_seconds(), semitones_apart: 0.0 }
+    }
+
+    pub fn reset(&mut self) {
+        for line in &mut self.lines {
+            line.tracker.reset();
+            (line.last_octaves, line.pitched_hops, line.seconds_unpitched) = (0.0, 0, f32::MAX);
+        }
+        self.semitones_apart = 0.0;
+    }
+
+    /// Audio thread. Gives each frame its pitch, and returns the ratio that each is to be transposed by.
+    pub fn follow(&mut self, frames: &mut [Frame; 2], factor: Factor, mode: PitchMode) -> [f32; 2] {
+        self.lines.iter_mut().zip(frames).for_each(|(line, frame)| line.follow(frame, self.hop_seconds));
+        let [a, b] = &self.lines;
+        let octaves_apart = b.last_octaves - a.last_octaves;
+        if (12.0 * octaves_apart.abs() - self.semitones_apart).abs() > 0.5 + SNAP_SLACK_SEMITONES {
+            self.semitones_apart = (12.0 * octaves_apart.abs()).round();
+        }
+        let share = match mode {
+            PitchMode::Both => return [1.0; 2],
+            PitchMode::KeepA => 0.0,
+            PitchMode::KeepB => 1.0,
+            // Steps along the interval, and not notes of a scale: vibrato survives, and the ends are exact.
+            PitchMode::Snap if self.semitones_apart > 0.0 => {
+                (factor.0 * self.semitones_apart).round() / self.semitones_apart
+            }
+            PitchMode::Snap | PitchMode::Glide => factor.0,
+        };
+        [share * b.trust(), (share - 1.0) * a.trust()].map(|share| (share * octaves_apart).exp2())
+    }
+
+    /// 1 where neither sound has had a pitch lately, and 0 where either has one.
+    pub fn unpitched(&self) -> f32 {
+        lerp(1.0 - self.lines[0].trust(), 0.0, self.lines[1].trust())
+    }
+}

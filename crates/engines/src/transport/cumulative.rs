@@ -1,0 +1,107 @@
+//! The thesis's morph as published (its sections 4.1 and 4.3).
+
+use betwixt_dsp::lerp;
+use betwixt_dsp::simd::pow;
+
+use crate::Factor;
+
+/// Audio thread. `a`, `b` and `hybrid` hold the mass in each cell between `edges`, spread evenly within it.
+///
+/// One walk along both finds the places `x` and `y` below which they have the same share of their mass. The
+/// hybrid has that share below their weighted geometric mean, and the weighted mean of their totals.
+pub fn interpolate(a: &[f32], b: &[f32], edges: &[f32], factor: Factor, hybrid: &mut [f32]) {
+    hybrid.fill(0.0);
+    let (Some(mut in_a), Some(mut in_b)) = (Walk::new(a, edges), Walk::new(b, edges)) else { return };
+    let total = lerp(in_a.total as f32, in_b.total as f32, factor.0);
+    let between = |x: f32, y: f32| pow(x, 1.0 - factor.0) * pow(y, factor.0);
+    let mut cell = 0;
+    while in_a.find_mass() && in_b.find_mass() {
+        let (share, from) = (in_a.left.min(in_b.left), between(in_a.place(), in_b.place()));
+        in_a.left -= share;
+        in_b.left -= share;
+        let to = between(in_a.place(), in_b.place());
+
+        let (mut mass, mut from) = (share as f32 * total, from);
+        while cell + 1 < hybrid.len() && edges[cell + 1] < to {
+            let end = edges[cell + 1].max(from);
+            let inside = if end > from { mass * (end - from) / (to - from) } else { 0.0 };
+            hybrid[cell] += inside;
+            (mass, from, cell) = ((mass - inside).max(0.0), end, cell + 1);
+        }
+        hybrid[cell] += mass;
+    }
+}
+
+/// Shares are doubles, for the faintest cell has a ten-billionth of the mass of the loudest.
+struct Walk<'a> {
+    masses: &'a [f32],
+    edges: &'a [f32],
+    total: f64,
+    cell: usize,
+    /// The share of the total that is still ahead in this cell.
+    left: f64,
+}
+
+impl<'a> Walk<'a> {
+    fn new(masses: &'a [f32], edges: &'a [f32]) -> Option<Self> {
+        let total: f64 = masses.iter().copied().map(f64::from).sum();
+        total.is_normal().then(|| Self { masses, edges, total, cell: 0, left: f64::from(masses[0]) / total })
+    }
+
+    /// Steps over what is used up or empty. False at the end.
+    fn find_mass(&mut self) -> bool {
+        while self.left <= 0.0 && self.cell + 1 < self.masses.len() {
+            self.cell += 1;
+            self.left = f64::from(self.masses[self.cell]) / self.total;
+        }
+        self.left > 0.0
+    }
+
+    fn place(&self) -> f32 {
+        let ahead = self.left * self.total / f64::from(self.masses[self.cell]);
+        lerp(self.edges[self.cell + 1], self.edges[self.cell], ahead as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Half-way between two sets of partials, each a frequency and a mass, in cells of 1 Hz.
+    fn middle(a: &[(usize, f32)], b: &[(usize, f32)]) -> Vec<f32> {
+        let spectrum = |partials: &[(usize, f32)]| {
+            (0..1000)
+                .map(|hz| partials.iter().find(|partial| partial.0 == hz).map_or(0.0, |partial| partial.1))
+                .collect::<Vec<_>>()
+        };
+        let (edges, mut hybrid) =
+            ((0..=1000).map(|hz| (hz as f32 - 0.5).max(0.0)).collect::<Vec<_>>(), vec![0.0; 1000]);
+        interpolate(&spectrum(a), &spectrum(b), &edges, Factor(0.5), &mut hybrid);
+        hybrid
+    }
+
+    fn assert_partials(hybrid: &[f32], expected: &[(usize, f32)]) {
+        for &(hz, mass) in expected {
+            let found: f32 = hybrid[hz - 1..=hz + 1].iter().sum();
+            assert!((found - mass).abs() < 1e-4, "{found} at {hz} Hz");
+        }
+        assert!((hybrid.iter().sum::<f32>() - expected.iter().map(|partial| partial.1).sum::<f32>()).abs() < 1e-4);
+    }
+
+    #[test]
+    fn two_octaves_meet_at_one_with_the_mean_of_their_totals() {
+        assert_partials(&middle(&[(80, 1.0)], &[(320, 3.0)]), &[(160, 2.0)]);
+    }
+
+    #[test]
+    fn a_fifth_stays_a_fifth() {
+        assert_partials(&middle(&[(50, 1.0), (75, 1.0)], &[(100, 1.0), (150, 1.0)]), &[(71, 1.0), (106, 1.0)]);
+    }
+
+    #[test]
+    fn the_plain_method_has_the_faults_that_the_thesis_reports() {
+        assert_partials(&middle(&[(80, 2.0)], &[(320, 1.0), (480, 1.0)]), &[(160, 1.0), (196, 1.0)]);
+        let with_a_stray = middle(&[(200, 3.0), (400, 1.0)], &[(200, 1.0), (400, 3.0)]);
+        assert_partials(&with_a_stray, &[(200, 1.0), (283, 2.0), (400, 1.0)]);
+    }
+}

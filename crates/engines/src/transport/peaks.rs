@@ -1,0 +1,201 @@
+//! Pairs the two sounds' peaks by their cumulative mass, and moves each as a whole.
+//!
+//! A peak has one partner at most, so none is split. One without a partner moves by the same interval as the
+//! nearest pair, so the intervals within its own sound survive.
+
+use std::f32::consts::TAU;
+use std::ops::Range;
+
+use betwixt_dsp::simd::{TINY, peak};
+use betwixt_dsp::{Complex, Framing, add_shifted, lerp};
+
+use crate::frame::Frame;
+use crate::sounds::Sounds;
+use crate::transpose::keep_floor;
+use crate::unison::{Overlap, turn, wrap};
+use crate::{Factor, Mass};
+
+const MOST_PEAKS: usize = 128;
+/// How far a peak stands above the valleys on both sides: 22 dB, which noise seldom does, or 12 dB if it was
+/// a peak a moment ago.
+const PROMINENCE_TO_START: f32 = 12.0;
+const PROMINENCE_TO_GO_ON: f32 = 4.0;
+/// 50 dB below the strongest.
+const WEAKEST: f32 = 0.003;
+const WIDEST_SIDE_BINS: usize = 12;
+/// A partial that finds another partner glides there, by this share of the way each hop.
+const GLIDE: f32 = 0.3;
+
+#[derive(Clone)]
+struct Peak {
+    centre: f32,
+    bins: Range<usize>,
+    /// The shares of the sound's mass that lie below it, and below its end.
+    masses: Range<f32>,
+    /// To its partner, or that of the nearest pair.
+    octaves: f32,
+    shift_bins: f32,
+    angle: f32,
+}
+
+impl Peak {
+    fn holds_middle_of(&self, other: &Self) -> bool {
+        self.masses.contains(&lerp(other.masses.start, other.masses.end, 0.5))
+    }
+}
+
+pub struct PeakMover {
+    radians_per_bin: f32,
+    peaks: [Vec<Peak>; 2],
+    earlier: [Vec<Peak>; 2],
+    /// Indices into both lists of peaks.
+    pairs: Vec<[usize; 2]>,
+    moved: Vec<Vec<Complex>>,
+}
+
+impl PeakMover {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        let lists = || std::array::from_fn(|_| Vec::with_capacity(MOST_PEAKS));
+        Self {
+            radians_per_bin: TAU * framing.hop_samples as f32 / framing.window_samples() as f32,
+            peaks: lists(),
+            earlier: lists(),
+            pairs: Vec::with_capacity(MOST_PEAKS),
+            moved: vec![vec![Complex::ZERO; framing.bins()]; channels],
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.peaks.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Audio thread. Returns whether anything moved.
+    pub fn bring_together(&mut self, sounds: &mut Sounds, factor: Factor, mass: Mass) -> bool {
+        std::mem::swap(&mut self.peaks, &mut self.earlier);
+        self.reset();
+        if sounds.freedom == 0.0 {
+            return false;
+        }
+        for side in 0..2 {
+            find_peaks(&sounds.frames[side].magnitudes, mass, &self.earlier[side], &mut self.peaks[side]);
+        }
+        self.pair_up();
+        let mut any_moved = false;
+        for (side, share) in [factor.0, 1.0 - factor.0].into_iter().enumerate() {
+            self.plan(side, share * sounds.freedom);
+            any_moved |= self.shift(side, &mut sounds.frames[side]);
+        }
+        self.join_pairs(&mut sounds.frames, factor);
+        any_moved
+    }
+
+    /// Two peaks are partners if each holds the middle of the other's mass.
+    fn pair_up(&mut self) {
+        self.pairs.clear();
+        let ([of_a, of_b], mut in_b) = (&self.peaks, 0);
+        for (in_a, peak) in of_a.iter().enumerate() {
+            let middle = lerp(peak.masses.start, peak.masses.end, 0.5);
+            in_b += of_b[in_b..].partition_point(|other| other.masses.end <= middle);
+            if of_b.get(in_b).is_some_and(|other| other.holds_middle_of(peak) && peak.holds_middle_of(other)) {
+                self.pairs.push([in_a, in_b]);
+            }
+        }
+    }
+
+    /// The phase grows by the shift, so it follows the interpolated frequency, and a decay stays a decay.
+    fn plan(&mut self, side: usize, share: f32) {
+        for index in 0..self.peaks[side].len() {
+            let centre = self.peaks[side][index].centre;
+            let centres =
+                self.pairs.iter().map(|pair| [side, 1 - side].map(|side| self.peaks[side][pair[side]].centre));
+            let nearest = centres.min_by(|one, other| (one[0] - centre).abs().total_cmp(&(other[0] - centre).abs()));
+            let wanted = nearest.map_or(0.0, |[own, partner]| (partner / own).log2());
+            let (peak, earlier) = (&mut self.peaks[side][index], same_partial(&self.earlier[side], centre));
+            peak.octaves = earlier.map_or(wanted, |earlier| lerp(earlier.octaves, wanted, crate::knob("GLIDE", GLIDE)));
+            peak.shift_bins = centre * ((share * peak.octaves).exp2() - 1.0);
+            if let Some(earlier) = earlier {
+                peak.angle = wrap(earlier.angle + 0.5 * (earlier.shift_bins + peak.shift_bins) * self.radians_per_bin);
+            }
+        }
+    }
+
+    fn shift(&mut self, side: usize, frame: &mut Frame) -> bool {
+        let moving = self.peaks[side].iter().filter(|peak| peak.shift_bins != 0.0 || peak.angle != 0.0);
+        if moving.clone().next().is_none() {
+            return false;
+        }
+        self.moved.iter_mut().zip(&frame.channels).for_each(|(moved, channel)| moved.copy_from_slice(channel));
+        for peak in moving.clone() {
+            keep_floor(
+                frame,
+                &mut self.moved,
+                peak.bins.clone(),
+                frame.magnitudes[peak.bins.start].min(frame.magnitudes[peak.bins.end - 1]),
+            );
+        }
+        for peak in moving {
+            for (channel, moved) in frame.channels.iter().zip(&mut self.moved) {
+                add_shifted(channel, moved, destination(peak), peak.shift_bins, Complex::cis(peak.angle));
+            }
+        }
+        std::mem::swap(&mut frame.channels, &mut self.moved);
+        frame.measure();
+        true
+    }
+
+    fn join_pairs(&mut self, frames: &mut [Frame; 2], factor: Factor) {
+        let [of_a, of_b] = &mut self.peaks;
+        for &[in_a, in_b] in &self.pairs {
+            let (a, b) = (&mut of_a[in_a], &mut of_b[in_b]);
+            if (a.centre + a.shift_bins - b.centre - b.shift_bins).abs() < 1.0 {
+                let (at_a, at_b, count) = (destination(a), destination(b), frames[0].magnitudes.len());
+                let (bins, mut angles) =
+                    (at_a.start.min(at_b.start).min(count)..at_a.end.max(at_b.end).min(count), [0.0; 2]);
+                Overlap::within(frames, bins.clone(), factor).pull_into_phase(factor, &mut angles);
+                turn(frames, bins, angles);
+                (a.angle, b.angle) = (a.angle + angles[0], b.angle + angles[1]);
+            }
+        }
+    }
+}
+
+fn destination(peak: &Peak) -> Range<usize> {
+    let moved = |bin: usize| (bin as f32 + peak.shift_bins).round() as usize;
+    moved(peak.bins.start)..moved(peak.bins.end)
+}
+
+fn same_partial(earlier: &[Peak], centre: f32) -> Option<&Peak> {
+    let reach = 1.5 + 0.01 * centre;
+    let near = earlier[earlier.partition_point(|peak| peak.centre < centre - reach)..]
+        .iter()
+        .take_while(|peak| peak.centre < centre + reach);
+    near.min_by(|one, other| (one.centre - centre).abs().total_cmp(&(other.centre - centre).abs()))
+}
+
+/// From the lowest up, until `peaks` is full.
+fn find_peaks(magnitudes: &[f32], mass: Mass, earlier: &[Peak], peaks: &mut Vec<Peak>) {
+    let mass_of = |bins: Range<usize>| magnitudes[bins].iter().map(|&magnitude| mass.of(magnitude)).sum::<f32>();
+    let (total, weakest) = (mass_of(0..magnitudes.len()).max(TINY), WEAKEST * peak(magnitudes));
+    let (mut counted_bins, mut counted_mass) = (0, 0.0);
+    for top in 2..magnitudes.len() - 2 {
+        let [below, height, above] = [top - 1, top, top + 1].map(|bin| magnitudes[bin]);
+        if height <= weakest || height <= below || height < above || top < counted_bins || peaks.len() == MOST_PEAKS {
+            continue;
+        }
+        let falls_down =
+            (counted_bins..top).rev().take(WIDEST_SIDE_BINS).take_while(|&bin| magnitudes[bin] < magnitudes[bin + 1]);
+        let falls_up = (top + 1..magnitudes.len())
+            .take(WIDEST_SIDE_BINS)
+            .take_while(|&bin| magnitudes[bin] <= magnitudes[bin - 1]);
+        let bins = top - falls_down.count()..top + falls_up.count() + 1;
+        // Exact for a steady sinusoid under a Hann window.
+        let centre = top as f32 + 2.0 * (above - below) / (below + 2.0 * height + above);
+        let prominence =
+            if same_partial(earlier, centre).is_some() { PROMINENCE_TO_GO_ON } else { PROMINENCE_TO_START };
+        if height > prominence * magnitudes[bins.start].max(magnitudes[bins.end - 1]) {
+            let start = counted_mass + mass_of(counted_bins..bins.start) / total;
+            (counted_bins, counted_mass) = (bins.end, start + mass_of(bins.clone()) / total);
+            peaks.push(Peak { centre, bins, masses: start..counted_mass, octaves: 0.0, shift_bins: 0.0, angle: 0.0 });
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Keeps two partials at one frequency in phase, so that they add up to one partial and do not beat.
+
+use std::f32::consts::{PI, TAU};
+use std::ops::Range;
+
+use betwixt_dsp::simd::{TINY, dot};
+use betwixt_dsp::{Complex, smoothstep};
+
+use crate::Factor;
+use crate::frame::Frame;
+
+/// Above these, harmonics are too unsteady to beat.
+const HARMONICS: usize = 64;
+/// These decide how two waveforms are lined up.
+const SHAPING_HARMONICS: usize = 12;
+/// In one hop, in radians of the fundamental.
+const LARGEST_DRIFT: f32 = 0.6;
+/// To each side.
+const SLIDES_TRIED: i32 = 24;
+/// Two bands are taken for partials, and not noise, as far as their shapes are this alike.
+const COHERENCE: [f32; 2] = [0.5, 0.8];
+/// Within this of an end, that end's sound is drawn back to its own phase.
+const NEAR_AN_END: f32 = 0.02;
+
+/// How two frames compare within a band.
+#[derive(Clone, Copy, Default)]
+pub struct Overlap {
+    /// Its angle is A's lead over B.
+    product: Complex,
+    /// 0 for noise, and 1 for two partials.
+    tonality: f32,
+    /// How much of the hybrid's band comes from B.
+    share_b: f32,
+}
+
+impl Overlap {
+    /// Audio thread.
+    pub fn within([a, b]: &[Frame; 2], bins: Range<usize>, factor: Factor) -> Self {
+        let mut product = Complex::ZERO;
+        for (a, b) in a.channels.iter().zip(&b.channels) {
+            product += a[bins.clone()].iter().zip(&b[bins.clone()]).map(|(a, b)| a * b.conj()).sum::<Complex>();
+        }
+        let [of_a, of_b] = [a, b].map(|frame| dot(&frame.magnitudes[bins.clone()], &frame.magnitudes[bins.clone()]).sqrt());
+        let coherence = product.norm_sqr().sqrt() / (of_a * of_b * a.channels.len() as f32).max(TINY);
+        let (weight_a, weight_b) = ((1.0 - factor.0) * of_a * b.level, factor.0 * of_b * a.level);
+        let tonality = smoothstep(COHERENCE[0], COHERENCE[1], coherence);
+        Self { product, tonality, share_b: weight_b / (weight_a + weight_b).max(TINY) }
+    }
+
+    /// Audio thread. Adds to `angles`, in radians, what brings A and B into phase. Each gives way by the
+    /// other's weight, so the partial that results has the weighted mean of their frequencies.
+    pub fn pull_into_phase(&self, factor: Factor, angles: &mut [f32; 2]) {
+        let lead = wrap(self.product.arg() + angles[0] - angles[1]) * self.tonality;
+        let share_b = if crate::knob("SHARE", 0.0) > 0.0 { factor.0 } else { self.share_b };
+        angles[0] = wrap(angles[0] - lead * share_b) * smoothstep(0.0, NEAR_AN_END, factor.0);
+        angles[1] = wrap(angles[1] + lead * (1.0 - share_b)) * smoothstep(0.0, NEAR_AN_END, 1.0 - factor.0);
+    }
+}
+
+/// Audio thread.
+pub fn turn(frames: &mut [Frame; 2], bins: Range<usize>, angles: [f32; 2]) {
+    for (frame, angle) in frames.iter_mut().zip(angles) {
+        let turn = Complex::cis(angle);
+        frame.channels.iter_mut().flat_map(|channel| &mut channel[bins.clone()]).for_each(|bin| *bin *= turn);
+    }
+}
+
+pub fn wrap(radians: f32) -> f32 {
+    radians - TAU * (radians / TAU).round()
+}
+
+/// One phase track for each harmonic of the shared pitch.
+///
+/// The two waveforms are first slid along each other as wholes. Turning each harmonic on its own would do as
+/// well against beating, but would scatter their phases, and a reed's or a voice's pulses with them.
+pub struct Unison {
+    /// How far each waveform is slid, in radians of the fundamental. `None` between notes.
+    slides: Option<[f32; 2]>,
+    /// What each harmonic is turned by besides.
+    angles: [[f32; 2]; HARMONICS],
+}
+
+impl Unison {
+    pub fn new() -> Self {
+        Self { slides: None, angles: [[0.0; 2]; HARMONICS] }
+    }
+
+    /// Audio thread. `pitch_bins` is the pitch that both frames have, if they have one.
+    pub fn join(&mut self, frames: &mut [Frame; 2], pitch_bins: Option<f32>, factor: Factor) {
+        let Some(pitch_bins) = pitch_bins else { return *self = Self::new() };
+        let bins = frames[0].magnitudes.len();
+        let edge = |index: usize| (((index as f32 + 0.5) * pitch_bins).ceil() as usize).min(bins);
+        let overlaps = std::array::from_fn(|index| Overlap::within(frames, edge(index)..edge(index + 1), factor));
+        let slides = self.slide(&overlaps, factor);
+        for (index, (angles, mut overlap)) in self.angles.iter_mut().zip(overlaps).enumerate() {
+            let slid = slides.map(|slide| slide * (index + 1) as f32);
+            overlap.product *= Complex::cis(slid[0] - slid[1]);
+            overlap.pull_into_phase(factor, angles);
+            turn(frames, edge(index)..edge(index + 1), [slid[0] + angles[0], slid[1] + angles[1]]);
+        }
+    }
+
+    /// At the start of a note, finds where the waveforms agree best. Later, takes up their drift.
+    fn slide(&mut self, overlaps: &[Overlap; HARMONICS], factor: Factor) -> [f32; 2] {
+        let ([of_a, of_b], reach) = self.slides.map_or(([0.0; 2], PI), |slides| (slides, LARGEST_DRIFT));
+        let products: [Complex; SHAPING_HARMONICS] = std::array::from_fn(|index| {
+            let ([angle_a, angle_b], product) = (self.angles[index], overlaps[index].product);
+            let turned = product * Complex::cis((of_a - of_b) * (index + 1) as f32 + angle_a - angle_b);
+            turned * (overlaps[index].tonality / product.norm().max(TINY).sqrt())
+        });
+        let agreement = |lead: f32| {
+            let step = Complex::cis(-lead);
+            products.iter().rev().fold(Complex::ZERO, |sum, product| (sum + product) * step).re
+        };
+        let best_near = |centre: f32, reach: f32| {
+            let leads = (-SLIDES_TRIED..=SLIDES_TRIED).map(|step| centre + reach * step as f32 / SLIDES_TRIED as f32);
+            leads.map(|lead| (lead, agreement(lead))).fold((centre, agreement(centre)), |best, next| if next.1 > best.1 { next } else { best }).0
+        };
+        let lead = best_near(best_near(0.0, reach), reach / SLIDES_TRIED as f32) * crate::knob("SLIDE", 1.0);
+        *self.slides.insert([
+            wrap(of_a - lead * factor.0) * smoothstep(0.0, NEAR_AN_END, factor.0),
+            wrap(of_b + lead * (1.0 - factor.0)) * smoothstep(0.0, NEAR_AN_END, 1.0 - factor.0),
+        ])
+    }
+}
