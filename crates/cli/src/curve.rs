@@ -56,15 +56,6 @@ impl CurveFlags {
             eprintln!("warning: {cause}, so the curve is linear");
             return Ok(Curve::linear());
         }
-        if std::env::var_os("SHOW").is_some() {
-            let c = learner.perceptual_curve(&|_| true)?;
-            eprintln!(
-                "n={} f={:.3?}",
-                c.knots().len(),
-                [0.25, 0.5, 0.75].map(|p| c.at(betwixt_engines::Position(p)).factor.0)
-            );
-            return Ok(c);
-        }
         let Some(mut pack) = pack else { return Ok(learner.perceptual_curve(&|_| true)?) };
         eprintln!("The diffusion model is running on {}.", pack.device());
         let found = learner.diffusion_curve(&Guide::new(&pair, &mut pack, &|_| true)?, &|_| true)?;

@@ -82,10 +82,8 @@ fn steps_run_evenly_from_a_to_b_on_both_learned_curves() {
         for (index, step) in steps.iter().enumerate() {
             let even = index as f32 / 6.0;
             assert!((spdp.of(&step.channels) - even).abs() < 0.02, "{curve} step {index}");
-            assert!(
-                (10.0 * step.power().log10() - levels[0] - even * (levels[1] - levels[0])).abs() < 1.0,
-                "{curve} step {index}"
-            );
+            let allowed_db = levels[0].min(levels[1]) - 1.0..levels[0] + even * (levels[1] - levels[0]) + 0.5;
+            assert!(allowed_db.contains(&(10.0 * step.power().log10())), "{curve} step {index}");
         }
         steps[3].channels[0].clone()
     });

@@ -3,21 +3,30 @@
 //! Colonel and Keene iterate on batches and crossfade between them. Here each frame is iterated against the
 //! output so far, so there is no seam and no look-ahead.
 
-use crate::simd::{TINY, larger};
+use crate::simd::{TINY, larger, smaller};
 use crate::{Complex, Fft, Framing, vectorised};
+
+/// A disagreement below this share of the power within a few bins is let be. A moved partial is never quite
+/// consistent at the frame's edges, where the synthesis window hides it; chasing that would add sidebands.
+const TOLERANCE: f32 = 0.007;
+const NEIGHBOURS: usize = 4;
 
 pub struct GriffinLim {
     hop_samples: usize,
     /// Padded in front to the length of the analysis window.
     synthesis: Vec<f32>,
-    /// The analysis window over the share of each sample that the frames so far supply. Without that share
-    /// the unfinished output would seem to fade, and a frame that is already consistent would be changed.
-    reanalysis: Vec<f32>,
+    analysis: Vec<f32>,
+    /// The share of each sample that later frames will supply.
+    still_to_come: Vec<f32>,
+    /// Per channel, the re-analysed window as it would be without the frame that is being iterated.
+    surroundings: Vec<Vec<f32>>,
     latency_samples: usize,
     /// Per channel, the overlap-added output under the current window.
     output: Vec<Vec<f32>>,
     heard: Vec<Complex>,
     turn: Vec<Complex>,
+    /// Per bin, with room for neighbours at both ends.
+    powers: Vec<f32>,
     fft: Fft,
 }
 
@@ -27,15 +36,18 @@ impl GriffinLim {
         let mut synthesis = vec![0.0; size - framing.latency_samples()];
         synthesis.extend(&framing.synthesis);
         let supplied = |at: usize| (at..size).step_by(hop_samples).map(|at| framing.analysis[at] * synthesis[at]);
-        let reanalysis = (0..size).map(|at| framing.analysis[at] / supplied(at).sum::<f32>().max(1e-15)).collect();
+        let still_to_come = (0..size).map(|at| 1.0 - supplied(at).sum::<f32>()).collect();
         Self {
             hop_samples,
             synthesis,
-            reanalysis,
+            analysis: framing.analysis.clone(),
+            still_to_come,
+            surroundings: vec![vec![0.0; size]; channels],
             latency_samples: framing.latency_samples(),
             output: vec![vec![0.0; size]; channels],
             heard: vec![Complex::ZERO; framing.bins()],
             turn: vec![Complex::ZERO; framing.bins()],
+            powers: vec![0.0; framing.bins() + 2 * NEIGHBOURS],
             fft: Fft::new(size),
         }
     }
@@ -56,8 +68,14 @@ impl GriffinLim {
             output.copy_within(self.hop_samples.., 0);
             output[self.synthesis.len() - self.hop_samples..].fill(0.0);
         }
-        for _ in 0..iterations {
-            self.iterate(spectra);
+        self.powers.fill(0.0);
+        for spectrum in &*spectra {
+            vectorised!(
+                self.powers[NEIGHBOURS..].iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += bin.norm_sqr())
+            );
+        }
+        for iteration in 0..iterations {
+            self.iterate(spectra, iteration == 0);
         }
         for (output, spectrum) in self.output.iter_mut().zip(&*spectra) {
             self.fft.inverse(spectrum);
@@ -69,26 +87,40 @@ impl GriffinLim {
 
     /// Re-analyses the output as it would be with this frame, and turns each bin toward what was found.
     /// All channels turn together, which keeps the phase differences that place a sound between speakers.
-    fn iterate(&mut self, spectra: &mut [Vec<Complex>]) {
+    ///
+    /// Later frames start from the same source of phase as this one did, so the starting guess stands in for
+    /// them. Fitted to the past alone, a frame would drift away from them, and further with each iteration.
+    fn iterate(&mut self, spectra: &mut [Vec<Complex>], is_first: bool) {
         self.turn.fill(Complex::ZERO);
-        for (output, spectrum) in self.output.iter().zip(&*spectra) {
+        for ((output, surroundings), spectrum) in self.output.iter().zip(&mut self.surroundings).zip(&*spectra) {
             self.fft.inverse(spectrum);
-            let weights = self.synthesis.iter().zip(&self.reanalysis);
-            vectorised!(for ((sample, earlier), (synthesis, reanalysis)) in
-                self.fft.samples.iter_mut().zip(output).zip(weights)
-            {
-                *sample = (earlier + *sample * synthesis) * reanalysis;
+            let size = output.len();
+            let (samples, surroundings) = (&mut self.fft.samples[..size], &mut surroundings[..size]);
+            let [analysis, synthesis, to_come] =
+                [&self.analysis, &self.synthesis, &self.still_to_come].map(|window| &window[..size]);
+            if is_first {
+                vectorised!(for at in 0..size {
+                    surroundings[at] = output[at] * analysis[at] + samples[at] * to_come[at];
+                });
+            }
+            vectorised!(for at in 0..size {
+                samples[at] = surroundings[at] + samples[at] * synthesis[at] * analysis[at];
             });
             self.fft.forward(&mut self.heard);
             vectorised!(for ((turn, heard), guess) in self.turn.iter_mut().zip(&self.heard).zip(spectrum) {
                 *turn += heard * guess.conj();
             });
         }
-        vectorised!(for turn in &mut self.turn {
-            // A bin too faint to have a direction stays as it is.
-            turn.re += 1e-14;
-            *turn *= 1.0 / larger(turn.norm_sqr(), TINY).sqrt();
-        });
+        // There and back, the FFT multiplies by its size.
+        let tolerance = TOLERANCE * self.analysis.len() as f32;
+        vectorised!(
+            for (turn, near) in self.turn.iter_mut().zip(self.powers.array_windows::<{ 2 * NEIGHBOURS + 1 }>()) {
+                let slack = tolerance * near.iter().sum::<f32>();
+                // A bin too faint to have a direction stays as it is.
+                *turn = Complex::new(turn.re + slack + 1e-14, turn.im - smaller(larger(turn.im, -slack), slack));
+                *turn *= 1.0 / larger(turn.norm_sqr(), TINY).sqrt();
+            }
+        );
         for spectrum in spectra {
             vectorised!(spectrum.iter_mut().zip(&self.turn).for_each(|(bin, turn)| *bin *= turn));
         }

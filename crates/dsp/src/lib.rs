@@ -21,7 +21,7 @@ pub use fft::Fft;
 pub use framing::{Framing, hann};
 pub use griffin_lim::GriffinLim;
 pub use mel::{MelBank, hz_to_mel, mel_to_hz};
-pub use pitch::PitchTracker;
+pub use pitch::{PitchTracker, peak_offset};
 pub use realfft::num_complex::Complex32 as Complex;
 pub use regrid::Regrid;
 pub use shift::add_shifted;

@@ -6,10 +6,10 @@
 use crate::simd::{TINY, peak};
 use crate::{Complex, Fft, Framing};
 
-const LOWEST_HZ: f32 = 50.0;
+const LOWEST_HZ: f32 = 40.0;
 const HIGHEST_HZ: f32 = 2200.0;
 /// Higher partials add more noise than evidence, and lower ones are rumble.
-const HEARD_HZ: [f32; 2] = [35.0, 5000.0];
+const HEARD_HZ: [f32; 2] = [30.0, 5000.0];
 /// Lags are in this fraction of the window, whatever the sample rate.
 const LAGS: usize = 4096;
 /// The share of a frame that is not periodic, below which a pitch starts, and up to which one goes on.
@@ -25,6 +25,12 @@ const NEARBY_OCTAVES: f32 = 0.15;
 const WEAKEST_ROOT: f32 = 0.05;
 /// About -100 dBFS.
 const QUIETEST_MAGNITUDE: f32 = 2e-6;
+const FEW_PERIODS: f32 = 12.0;
+
+/// How far a sinusoid lies above the middle one of three bins. Exact for a steady one under a Hann window.
+pub fn peak_offset(below: f32, height: f32, above: f32) -> f32 {
+    2.0 * (above - below) / (below + 2.0 * height + above).max(TINY)
+}
 
 pub struct PitchTracker {
     bin_hz: f32,
@@ -78,8 +84,25 @@ impl PitchTracker {
                 (best_cost, best) = (cost, Some(hz));
             }
         }
-        self.pitch_hz = best;
-        best
+        self.pitch_hz = best.map(|hz| self.refine(hz, magnitudes));
+        self.pitch_hz
+    }
+
+    /// With few periods in the window, the correlation wavers with the phase. The harmonics' peaks do not.
+    fn refine(&self, hz: f32, magnitudes: &[f32]) -> f32 {
+        if hz > FEW_PERIODS * self.bin_hz {
+            return hz;
+        }
+        let (mut sum, mut weights) = (TINY * hz, TINY);
+        for number in [1.0, 2.0, 3.0, 4.0] {
+            let top = ((number * hz / self.bin_hz).round() as usize).max(1);
+            if let Some(&[below, height, above]) = magnitudes.get(top - 1..top + 2) {
+                let weight = (number * height).powi(2);
+                sum += weight * (top as f32 + peak_offset(below, height, above)) * self.bin_hz / number;
+                weights += weight;
+            }
+        }
+        sum / weights
     }
 
     /// Each peak of the correlation, as a pitch and the share of the frame that does not repeat at it.
@@ -154,6 +177,12 @@ mod tests {
             tone(200.0, &[0.2 + 0.08 * (time * 20.0).cos(), 1.0], time) + burst
         });
         assert!(pitches.into_iter().all(|found| cents(found, 200.0) < 30.0));
+    }
+
+    #[test]
+    fn the_lowest_string_of_a_bass_is_found() {
+        let pitches = track(48_000.0, |time| tone(41.2, &[1.0, 0.7, 0.5, 0.3], time));
+        assert!(pitches.into_iter().all(|found| cents(found, 41.2) < 15.0));
     }
 
     #[test]

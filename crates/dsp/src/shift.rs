@@ -2,29 +2,33 @@ use std::ops::Range;
 
 use crate::{Complex, vectorised};
 
+/// With four, the sidebands are only 45 dB down.
+const TAPS: usize = 8;
+const TAPS_BELOW: isize = TAPS as isize / 2 - 1;
+
 /// Audio thread. Adds to `bins` of `target` what lies `shift_bins` lower in `source`, times `gain`.
 ///
 /// The phase at the centre of the frame is kept, and so is the partial's course within the frame. Shifts by
 /// whole bins alone would leave sidebands at the frame rate, so the spectrum is interpolated.
 pub fn add_shifted(source: &[Complex], target: &mut [Complex], bins: Range<usize>, shift_bins: f32, gain: Complex) {
     let (whole, x) = ((-shift_bins).floor() as isize, -shift_bins - (-shift_bins).floor());
-    let first = (bins.start as isize).max(1 - whole);
-    let end = (bins.end.min(target.len()) as isize).min(source.len() as isize - 2 - whole);
+    let lowest_tap = whole - TAPS_BELOW;
+    let first = (bins.start as isize).max(-lowest_tap);
+    let end = (bins.end.min(target.len()) as isize).min(source.len() as isize + 1 - TAPS as isize - lowest_tap);
     if first >= end {
         return;
     }
-    // Lagrange's cubic. Phases refer to the start of the frame, so a lobe's bins alternate in sign.
-    let taps = [
-        x * (x - 1.0) * (x - 2.0) / 6.0,
-        (x + 1.0) * (x - 1.0) * (x - 2.0) / 2.0,
-        (x + 1.0) * x * (x - 2.0) / 2.0,
-        (x + 1.0) * x * (x - 1.0) / 6.0,
-    ];
+    // Lagrange's polynomial. Phases refer to the start of the frame, so a lobe's bins alternate in sign, and
+    // that cancels the alternation of its denominators.
+    let taps: [f32; TAPS] = std::array::from_fn(|tap| {
+        const DENOMINATORS: [f32; TAPS] = [5040.0, 720.0, 240.0, 144.0, 144.0, 240.0, 720.0, 5040.0];
+        let others = (0..TAPS).filter(|&other| other != tap);
+        others.map(|other| x + TAPS_BELOW as f32 - other as f32).product::<f32>() / DENOMINATORS[tap]
+    });
     let gain = if whole % 2 == 0 { gain } else { -gain };
     let target = &mut target[first as usize..end as usize];
-    let source = &source[(first + whole - 1) as usize..][..target.len() + 3];
-    vectorised!(for (at, bin) in target.iter_mut().enumerate() {
-        *bin += (source[at] * taps[0] + source[at + 1] * taps[1] + source[at + 2] * taps[2] + source[at + 3] * taps[3])
-            * gain;
+    let source = &source[(first + lowest_tap) as usize..][..target.len() + TAPS - 1];
+    vectorised!(for (bin, near) in target.iter_mut().zip(source.array_windows::<TAPS>()) {
+        *bin += near.iter().zip(taps).map(|(bin, tap)| bin * tap).sum::<Complex>() * gain;
     });
 }

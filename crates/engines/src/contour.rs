@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use betwixt_dsp::simd::{TINY, dot, pow};
+use betwixt_dsp::simd::{TINY, dot, peak, pow};
 use betwixt_dsp::{Analyser, Framing, GriffinLim, db_to_gain, lerp, power_to_db, smoothstep};
 
 use crate::Factor;
@@ -19,6 +19,8 @@ const LOOK_AHEAD_BLOCKS: usize = 2;
 const MEMORY_SECONDS: f32 = 0.02;
 const LEFT_ALONE_DB: f32 = 3.0;
 const LARGEST_BOOST_DB: f32 = 6.0;
+/// No sample passes full scale, or the sounds' own peak if that is higher, by more than 12 dB.
+const HEADROOM: f32 = 4.0;
 const OVERLAPPING_FRAMES: usize = 4;
 
 /// How the two sounds' levels make the hybrid's.
@@ -40,9 +42,8 @@ impl Loudness {
 
     /// Colonel and Keene's Eq. 7, on loudness in place of amplitude.
     pub fn level(&self, a: f32, b: f32) -> f32 {
-        let exponent = crate::knob("LOUD", LOUDNESS_EXPONENT);
-        let [a, b] = [a, b].map(|level| pow(level, exponent));
-        pow(lerp(a, b, self.share), 1.0 / exponent) * db_to_gain(self.trim_db)
+        let [a, b] = [a, b].map(|level| pow(level, LOUDNESS_EXPONENT));
+        pow(lerp(a, b, self.share), 1.0 / LOUDNESS_EXPONENT) * db_to_gain(self.trim_db)
     }
 }
 
@@ -85,10 +86,12 @@ impl Contour {
         recent.rotate_left(1);
         recent[OVERLAPPING_FRAMES - 1] = loudness;
         let recent = *recent;
-        let watching = recent.iter().map(|loudness| loudness.needs_watching).sum::<f32>() / OVERLAPPING_FRAMES as f32
-            * crate::knob("WATCH", 1.0);
+        let watching = recent.iter().map(|loudness| loudness.needs_watching).sum::<f32>() / OVERLAPPING_FRAMES as f32;
 
         let (size, channels) = (self.block_samples, self.output.len());
+        let peaks =
+            sources.iter().flat_map(|source| (0..channels).map(|channel| peak(source.in_step_with_output(channel))));
+        let ceiling = HEADROOM * peaks.fold(1.0, f32::max);
         for block in 0..BLOCKS_PER_HOP {
             let ahead = (block + LOOK_AHEAD_BLOCKS) * size..(block + LOOK_AHEAD_BLOCKS + 1) * size;
             let energies = [
@@ -107,7 +110,7 @@ impl Contour {
                 let samples =
                     output[block * size..][..size].iter_mut().zip(&synthesiser.output(channel)[block * size..]);
                 for (at, (output, sample)) in samples.enumerate() {
-                    *output = sample * (from + (to - from) * (at as f32 / size as f32));
+                    *output = (sample * (from + (to - from) * (at as f32 / size as f32))).clamp(-ceiling, ceiling);
                 }
             }
             self.gain = to;

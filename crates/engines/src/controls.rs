@@ -13,6 +13,13 @@ pub struct Position(pub f32);
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Factor(pub f32);
 
+impl Factor {
+    /// 0 at either end, where the output has to be the sound itself, and 1 a little way in.
+    pub(crate) fn away_from_the_ends(self) -> f32 {
+        betwixt_dsp::smoothstep(0.0, 0.02, self.0.min(1.0 - self.0))
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum EngineKind {

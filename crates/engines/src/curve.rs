@@ -20,8 +20,6 @@ pub fn envelope_place(hz: f32) -> f32 {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Waypoint {
     pub factor: Factor,
-    /// How far the pitch has gone from A's to B's.
-    pub pitch: Factor,
     /// Keeps the middle from dipping.
     pub trim_db: f32,
     /// Leans the spectrum toward the diffusion model's hybrid.
@@ -30,7 +28,7 @@ pub struct Waypoint {
 
 impl Waypoint {
     pub fn plain(factor: Factor) -> Self {
-        Self { factor, pitch: factor, ..Self::default() }
+        Self { factor, ..Self::default() }
     }
 
     pub fn lerp(&self, other: &Self, share: f32) -> Self {
@@ -38,7 +36,6 @@ impl Waypoint {
         let between = |from: f32, to: f32| if from == to { from } else { lerp(from, to, share) };
         Self {
             factor: Factor(between(self.factor.0, other.factor.0).clamp(0.0, 1.0)),
-            pitch: Factor(between(self.pitch.0, other.pitch.0).clamp(0.0, 1.0)),
             trim_db: between(self.trim_db, other.trim_db),
             envelope_db: std::array::from_fn(|at| between(self.envelope_db[at], other.envelope_db[at])),
         }
@@ -93,7 +90,7 @@ impl TryFrom<Vec<Knot>> for Curve {
             let mut corrections = waypoint.envelope_db.iter().chain([&waypoint.trim_db]);
             0.0 < position.0
                 && position.0 < 1.0
-                && [waypoint.factor, waypoint.pitch].iter().all(|factor| (0.0..=1.0).contains(&factor.0))
+                && (0.0..=1.0).contains(&waypoint.factor.0)
                 && corrections.all(|db| db.abs() <= LARGEST_CORRECTION_DB)
         };
         if knots.len() > Self::MOST_KNOTS {

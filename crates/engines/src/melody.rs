@@ -5,10 +5,14 @@ use betwixt_dsp::{Framing, PitchTracker, lerp, smoothstep};
 use crate::frame::Frame;
 use crate::{Factor, PitchMode};
 
-/// After a sound loses its pitch, the last one counts for this long, then fades. So a consonant or a short
-/// rest in one sound does not throw the other back to its own pitch.
-const HOLD_SECONDS: f32 = 0.4;
-const FADE_SECONDS: f32 = 0.4;
+/// After a sound loses its pitch, the last one counts for this long. So a consonant or a short rest in one sound
+/// does not throw the other back to its own pitch.
+const HOLD_SECONDS: f32 = 0.3;
+/// A note that is still sounding then keeps its place until it ends, or after this long slides home.
+const LONGEST_HOLD_SECONDS: f32 = 2.0;
+const FADE_SECONDS: f32 = 0.5;
+/// More than this in a hop is a new note.
+const LEAP_OCTAVES: f32 = 0.06;
 /// A pitch that has come and gone within this many hops, as a drum's does, is not held.
 const HOPS_TO_SETTLE: u32 = 4;
 /// How far the interval has to pass a half semitone before Snap counts its steps anew.
@@ -21,6 +25,8 @@ struct Line {
     last_octaves: f32,
     pitched_hops: u32,
     seconds_unpitched: f32,
+    /// Whether the last frame's pitch went on from the one before.
+    legato: bool,
 }
 
 impl Line {
@@ -28,11 +34,18 @@ impl Line {
         frame.pitch_hz = self.tracker.track(&frame.magnitudes);
         self.seconds_unpitched += hop_seconds;
         self.pitched_hops = if frame.pitch_hz.is_some() { self.pitched_hops.saturating_add(1) } else { 0 };
-        if let Some(hz) = frame.pitch_hz {
-            self.last_octaves = hz.log2();
-        }
+        let octaves = frame.pitch_hz.map_or(self.last_octaves, f32::log2);
+        self.legato = self.pitched_hops > 1 && (octaves - self.last_octaves).abs() < LEAP_OCTAVES;
+        self.last_octaves = octaves;
         if self.pitched_hops >= HOPS_TO_SETTLE {
             self.seconds_unpitched = 0.0;
+        }
+    }
+
+    /// Letting go between two notes of the other sound is not heard as a swoop.
+    fn let_go_if_due(&mut self, other_is_legato: bool) {
+        if self.seconds_unpitched > HOLD_SECONDS && !other_is_legato {
+            self.seconds_unpitched = f32::MAX;
         }
     }
 
@@ -41,7 +54,7 @@ impl Line {
         if self.pitched_hops > 0 {
             1.0
         } else {
-            1.0 - smoothstep(0.0, FADE_SECONDS, self.seconds_unpitched - HOLD_SECONDS)
+            1.0 - smoothstep(0.0, FADE_SECONDS, self.seconds_unpitched - LONGEST_HOLD_SECONDS)
         }
     }
 }
@@ -59,6 +72,7 @@ impl Melody {
             last_octaves: 0.0,
             pitched_hops: 0,
             seconds_unpitched: f32::MAX,
+            legato: false,
         };
         Self { lines: std::array::from_fn(line), hop_seconds: framing.hop_seconds(), semitones_apart: 0.0 }
     }
@@ -74,7 +88,9 @@ impl Melody {
     /// Audio thread. Gives each frame its pitch, and returns the ratio that each is to be transposed by.
     pub fn follow(&mut self, frames: &mut [Frame; 2], factor: Factor, mode: PitchMode) -> [f32; 2] {
         self.lines.iter_mut().zip(frames).for_each(|(line, frame)| line.follow(frame, self.hop_seconds));
-        let [a, b] = &self.lines;
+        let [a, b] = &mut self.lines;
+        a.let_go_if_due(b.legato);
+        b.let_go_if_due(a.legato);
         let octaves_apart = b.last_octaves - a.last_octaves;
         if (12.0 * octaves_apart.abs() - self.semitones_apart).abs() > 0.5 + SNAP_SLACK_SEMITONES {
             self.semitones_apart = (12.0 * octaves_apart.abs()).round();

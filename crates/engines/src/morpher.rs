@@ -65,7 +65,7 @@ impl Morpher {
         let level = loudness.level(level_a, level_b);
         let timbre = weighted_by_presence(level_a, level_b, waypoint.factor, loudness.share);
 
-        let pitch_hz = self.bring_to_one_pitch(waypoint.pitch, timbre, controls.pitch);
+        let pitch_hz = self.bring_to_one_pitch(waypoint.factor, timbre, controls.pitch);
         if level < SILENCE {
             hybrid.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
             return loudness;
@@ -142,8 +142,7 @@ impl Morpher {
 /// A silent sound has no timbre to give, so the factor leans toward the other. The ends stay where they are,
 /// unless Dynamics asks for loudness there that only the other sound has.
 fn weighted_by_presence(a: f32, b: f32, factor: Factor, loudness_share: f32) -> Factor {
-    let half = crate::knob("PRES", HALF_PRESENCE);
-    let [a, b] = [(a, b), (b, a)].map(|(own, other)| own / (own + half * other).max(TINY));
+    let [a, b] = [(a, b), (b, a)].map(|(own, other)| own / (own + HALF_PRESENCE * other).max(TINY));
     let of_a = a * (1.0 - factor.0 + (1.0 - loudness_share) * (1.0 - b).powi(4));
     let of_b = b * (factor.0 + loudness_share * (1.0 - a).powi(4));
     Factor(of_b / (of_a + of_b).max(TINY))

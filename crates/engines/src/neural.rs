@@ -13,6 +13,7 @@ use crate::{Controls, Factor, PitchMode};
 const MODEL_BIN_HZ: f32 = SAMPLE_RATE_HZ as f32 / WINDOW_SAMPLES as f32;
 /// Added to what the decoder gives, which can be zero, before dividing by it. About 100 dB down.
 const DECODER_FLOOR: f32 = 0.03;
+const MEMORY_SECONDS: f32 = 0.15;
 
 pub struct Neural {
     network: Network,
@@ -24,6 +25,9 @@ pub struct Neural {
     seen: Box<[[f32; BINS]; 2]>,
     /// A, B and the hybrid, decoded and on the host's bins.
     decoded: [Vec<f32>; 3],
+    /// The decoded hybrid over the blend of the decoded sounds, and the share of it that outlasts a hop.
+    departures: Vec<f32>,
+    memory: f32,
     /// How many of the model's bins lie below the host's Nyquist frequency.
     bins_in_range: usize,
 }
@@ -38,28 +42,37 @@ impl Neural {
             normalised: std::array::from_fn(|_| vec![0.0; bins]),
             seen: Box::new([[0.0; BINS]; 2]),
             decoded: std::array::from_fn(|_| vec![0.0; bins]),
+            departures: vec![1.0; bins],
+            memory: (-framing.hop_seconds() / MEMORY_SECONDS).exp(),
             bins_in_range: BINS.min(((bins - 1) as f32 / ratio) as usize + 1),
         }
     }
 
-    /// Multiplies in each sound's ratio to its own reconstruction, and undoes the compression. At an end the
+    /// Multiplies in the sounds' ratio to their own reconstructions, and undoes the compression. At an end the
     /// hybrid is that sound's reconstruction, so the decoder cancels out and leaves the sound itself.
-    fn restore_detail(&self, factor: Factor, detail: f32, hybrid: &mut [f32]) {
+    ///
+    /// What remains of the decoder is how its hybrid departs from a blend. That flickers with every waver of
+    /// pitch, and would be heard as a tremolo, so it is followed slowly.
+    fn restore_detail(&mut self, factor: Factor, detail: f32, hybrid: &mut [f32]) {
         let bins = hybrid.len();
-        let c = crate::knob("NC", 1.0);
+        let memory = self.memory * factor.away_from_the_ends();
         let [a, b] = self.normalised.each_ref().map(|row| &row[..bins]);
         let [decoded_a, decoded_b, decoded] = self.decoded.each_ref().map(|row| &row[..bins]);
+        let departures = &mut self.departures[..bins];
         vectorised!(for bin in 0..bins {
-            let missed_a = a[bin] / (decoded_a[bin] + DECODER_FLOOR);
-            let missed_b = b[bin] / (decoded_b[bin] + DECODER_FLOOR);
-            let detailed =
-                (decoded[bin] + DECODER_FLOOR) * pow(lerp(pow(missed_a, c), pow(missed_b, c), factor.0), 1.0 / c);
+            let blend = lerp(decoded_a[bin], decoded_b[bin], factor.0);
+            departures[bin] = lerp((decoded[bin] + DECODER_FLOOR) / (blend + DECODER_FLOOR), departures[bin], memory);
+            let detailed = departures[bin] * lerp(a[bin], b[bin], factor.0);
             hybrid[bin] = pow(lerp(decoded[bin], detailed, detail), 1.0 / COMPRESSION);
         });
     }
 }
 
 impl Engine for Neural {
+    fn reset(&mut self) {
+        self.departures.fill(1.0);
+    }
+
     /// The paper's Eq. 6.
     fn morph(&mut self, sounds: &mut Sounds, factor: Factor, controls: &Controls, hybrid: &mut [f32]) {
         if controls.pitch != PitchMode::Both {

@@ -35,10 +35,8 @@ impl Sounds {
     /// formants, and their movements, and that is what makes the ear take them for one source.
     pub fn share_envelope(&mut self, own_db: &[Bands; 2], shared_db: &Bands) {
         for (frame, own_db) in self.frames.iter_mut().zip(own_db) {
-            let gains_db = std::array::from_fn(|band| {
-                (crate::knob("FUSE", 1.0) * (shared_db[band] - own_db[band]))
-                    .clamp(-LARGEST_CUT_DB, crate::knob("BOOST", LARGEST_BOOST_DB))
-            });
+            let gains_db =
+                std::array::from_fn(|band| (shared_db[band] - own_db[band]).clamp(-LARGEST_CUT_DB, LARGEST_BOOST_DB));
             self.grid.spread(&gains_db, &mut self.gains);
             frame.filter(&self.gains);
         }

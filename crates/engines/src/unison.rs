@@ -29,29 +29,26 @@ pub struct Overlap {
     product: Complex,
     /// 0 for noise, and 1 for two partials.
     tonality: f32,
-    /// How much of the hybrid's band comes from B.
-    share_b: f32,
 }
 
 impl Overlap {
     /// Audio thread.
-    pub fn within([a, b]: &[Frame; 2], bins: Range<usize>, factor: Factor) -> Self {
+    pub fn within([a, b]: &[Frame; 2], bins: Range<usize>) -> Self {
         let mut product = Complex::ZERO;
         for (a, b) in a.channels.iter().zip(&b.channels) {
             product += a[bins.clone()].iter().zip(&b[bins.clone()]).map(|(a, b)| a * b.conj()).sum::<Complex>();
         }
-        let [of_a, of_b] = [a, b].map(|frame| dot(&frame.magnitudes[bins.clone()], &frame.magnitudes[bins.clone()]).sqrt());
+        let [of_a, of_b] =
+            [a, b].map(|frame| dot(&frame.magnitudes[bins.clone()], &frame.magnitudes[bins.clone()]).sqrt());
         let coherence = product.norm_sqr().sqrt() / (of_a * of_b * a.channels.len() as f32).max(TINY);
-        let (weight_a, weight_b) = ((1.0 - factor.0) * of_a * b.level, factor.0 * of_b * a.level);
-        let tonality = smoothstep(COHERENCE[0], COHERENCE[1], coherence);
-        Self { product, tonality, share_b: weight_b / (weight_a + weight_b).max(TINY) }
+        Self { product, tonality: smoothstep(COHERENCE[0], COHERENCE[1], coherence) }
     }
 
-    /// Audio thread. Adds to `angles`, in radians, what brings A and B into phase. Each gives way by the
-    /// other's weight, so the partial that results has the weighted mean of their frequencies.
+    /// Audio thread. Adds to `angles`, in radians, what brings A and B into phase. Only near the middle do
+    /// both give way. Elsewhere the nearer sound keeps its phases, and so the shape of its waveform.
     pub fn pull_into_phase(&self, factor: Factor, angles: &mut [f32; 2]) {
         let lead = wrap(self.product.arg() + angles[0] - angles[1]) * self.tonality;
-        let share_b = if crate::knob("SHARE", 0.0) > 0.0 { factor.0 } else { self.share_b };
+        let share_b = smoothstep(0.25, 0.75, factor.0);
         angles[0] = wrap(angles[0] - lead * share_b) * smoothstep(0.0, NEAR_AN_END, factor.0);
         angles[1] = wrap(angles[1] + lead * (1.0 - share_b)) * smoothstep(0.0, NEAR_AN_END, 1.0 - factor.0);
     }
@@ -90,7 +87,7 @@ impl Unison {
         let Some(pitch_bins) = pitch_bins else { return *self = Self::new() };
         let bins = frames[0].magnitudes.len();
         let edge = |index: usize| (((index as f32 + 0.5) * pitch_bins).ceil() as usize).min(bins);
-        let overlaps = std::array::from_fn(|index| Overlap::within(frames, edge(index)..edge(index + 1), factor));
+        let overlaps = std::array::from_fn(|index| Overlap::within(frames, edge(index)..edge(index + 1)));
         let slides = self.slide(&overlaps, factor);
         for (index, (angles, mut overlap)) in self.angles.iter_mut().zip(overlaps).enumerate() {
             let slid = slides.map(|slide| slide * (index + 1) as f32);
@@ -114,9 +111,12 @@ impl Unison {
         };
         let best_near = |centre: f32, reach: f32| {
             let leads = (-SLIDES_TRIED..=SLIDES_TRIED).map(|step| centre + reach * step as f32 / SLIDES_TRIED as f32);
-            leads.map(|lead| (lead, agreement(lead))).fold((centre, agreement(centre)), |best, next| if next.1 > best.1 { next } else { best }).0
+            leads
+                .map(|lead| (lead, agreement(lead)))
+                .fold((centre, agreement(centre)), |best, next| if next.1 > best.1 { next } else { best })
+                .0
         };
-        let lead = best_near(best_near(0.0, reach), reach / SLIDES_TRIED as f32) * crate::knob("SLIDE", 1.0);
+        let lead = best_near(best_near(0.0, reach), reach / SLIDES_TRIED as f32);
         *self.slides.insert([
             wrap(of_a - lead * factor.0) * smoothstep(0.0, NEAR_AN_END, factor.0),
             wrap(of_b + lead * (1.0 - factor.0)) * smoothstep(0.0, NEAR_AN_END, 1.0 - factor.0),

@@ -76,7 +76,7 @@ impl<'a> Learner<'a> {
         let mut by_factor = Vec::new();
         for step in guide.steps.iter().filter(|_| self.has_a_way_to_go()).collect::<Vec<_>>() {
             checkpoint(watch, step.position.0 * SHARE_OF_TIME)?;
-            let envelope_db = guide.correction(step, &self.play(eased(step.factor)));
+            let envelope_db = guide.correction(step, &self.play(Waypoint::plain(step.factor)));
             by_factor.push(Knot {
                 position: Position(step.factor.0),
                 waypoint: Waypoint { envelope_db, ..Waypoint::plain(step.factor) },
@@ -95,7 +95,7 @@ impl<'a> Learner<'a> {
         let most_probes = MOST_PROBES + path.knots().len();
         let mut measure = |factor: f32| {
             checkpoint(watch, measured.len() as f32 / most_probes as f32)?;
-            let waypoint = Waypoint { envelope_db: path.at(Position(factor)).envelope_db, ..eased(Factor(factor)) };
+            let waypoint = Waypoint { factor: Factor(factor), ..path.at(Position(factor)) };
             let (proportion, level) = listen(&mut spdp, &self.play(waypoint));
             measured.push(Measured { waypoint, proportion, level });
             Ok(proportion)
@@ -114,12 +114,14 @@ impl<'a> Learner<'a> {
         Ok((curve_through(knots.collect()), measured))
     }
 
-    /// Loudness goes evenly from one end to the other, as far as the level stays between theirs.
+    /// Loudness goes evenly from one end to the other. But the level never runs ahead of an even course, or the
+    /// last step before a loud end would be louder than its place; and it never dips below the quieter end's.
     fn trim_db(&self, heard: Level, proportion: f32) -> f32 {
         let [a, b] = self.end_levels;
         let even_db = lerp(a.loudness_db, b.loudness_db, proportion) - heard.loudness_db;
-        let [least_db, most_db] = [a.power_db.min(b.power_db) - LEVEL_SLACK_DB, a.power_db.max(b.power_db)];
-        even_db.max(least_db - heard.power_db).min(most_db - heard.power_db).clamp(-LARGEST_TRIM_DB, LARGEST_TRIM_DB)
+        let least_db = a.power_db.min(b.power_db) - LEVEL_SLACK_DB - heard.power_db;
+        let most_db = lerp(a.power_db, b.power_db, proportion) - heard.power_db;
+        even_db.max(least_db).min(most_db).clamp(-LARGEST_TRIM_DB, LARGEST_TRIM_DB)
     }
 
     fn play(&mut self, waypoint: Waypoint) -> Clip {
@@ -130,14 +132,6 @@ impl<'a> Learner<'a> {
 fn listen(spdp: &mut Spdp, sound: &Clip) -> (f32, Level) {
     let (proportion, loudness_db) = spdp.with_loudness(&sound.channels);
     (proportion, Level { loudness_db, power_db: power_to_db(sound.power()) })
-}
-
-/// The first semitone away from an end moves every partial off its place, and so covers a quarter of the
-/// distance or more. Were pitch and timbre to move together, the timbre would stand still there, and then leap.
-/// So pitch sets out and arrives slowly.
-fn eased(factor: Factor) -> Waypoint {
-    let [gone, left] = [factor.0, 1.0 - factor.0].map(|share| share.powf(betwixt_engines::knob("S", 2.0)));
-    Waypoint { pitch: Factor(gone / (gone + left)), ..Waypoint::plain(factor) }
 }
 
 fn curve_through(knots: Vec<Knot>) -> Curve {

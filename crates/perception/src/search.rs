@@ -45,7 +45,8 @@ impl Search {
         // Coarse steps come first, so that probes which run out are missed least.
         let mut steps: Vec<usize> = (1..parts).collect();
         steps.sort_by_key(|step| (std::cmp::Reverse(step.trailing_zeros()), step.abs_diff(parts / 2)));
-        for step in steps {
+        // A step that was missed is easier to find once its neighbours are known.
+        for step in steps.repeat(2) {
             let target = step as f32 / parts as f32;
             for attempt in 0..TRIES_PER_TARGET {
                 if (self.nearest(target).proportion - target).abs() <= tolerance {

@@ -50,8 +50,23 @@ fn process_neither_allocates_nor_frees_while_capturing_and_taking_new_curves() {
     assert!(CALLS.replace(0) > 50, "the counter sees the allocations of activation, inside the bundle");
 
     plugin.around_process = |inside| COUNTING.set(inside);
-    let names = ["Morph", "Engine", "Curve", "Pitch", "Dynamics", "Formant", "Mass", "Detail", "Warp 1", "Iterations", "Mix", "Output", "Bypass"];
-    let automation: Vec<_> = (0..500).map(|step| (step * 571, names[step % names.len()], (step / names.len() % 2) as f64)).collect();
+    let names = [
+        "Morph",
+        "Engine",
+        "Curve",
+        "Pitch",
+        "Dynamics",
+        "Formant",
+        "Mass",
+        "Detail",
+        "Warp 1",
+        "Iterations",
+        "Mix",
+        "Output",
+        "Bypass",
+    ];
+    let automation: Vec<_> =
+        (0..500).map(|step| (step * 571, names[step % names.len()], (step / names.len() % 2) as f64)).collect();
     plugin.process(&a, &b, &automation).unwrap();
     plugin.wait_for_curve("neural", "perceptual").unwrap();
     plugin.process(&a, &b, &[(100, "Learn", 1.0)]).unwrap();

@@ -83,7 +83,21 @@ fn parameters_keep_the_ids_that_projects_store() {
     // nice-plug gives hosts this hash of each ID.
     let hash =
         |id: &str| id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) & 0x7fff_ffff;
-    let plain = ["Morph", "Engine", "Curve", "Pitch", "Dynamics", "Formant", "Mass", "Detail", "Iterations", "Learn", "Mix", "Output", "Bypass"];
+    let plain = [
+        "Morph",
+        "Engine",
+        "Curve",
+        "Pitch",
+        "Dynamics",
+        "Formant",
+        "Mass",
+        "Detail",
+        "Iterations",
+        "Learn",
+        "Mix",
+        "Output",
+        "Bypass",
+    ];
     let names = plain.map(String::from).into_iter().chain((1..=10).map(|number| format!("Warp {number}")));
     let plugin = open(USUAL);
     for name in names {

@@ -17,20 +17,35 @@ use crate::{Controls, Factor, Mass};
 
 /// Fine structures are blended at this power of their magnitudes.
 const COMPRESSION: f32 = 0.3;
+const MEMORY_SECONDS: f32 = 0.1;
 
 pub struct Transport {
     peaks: PeakMover,
+    /// The carried envelope less the mean one, and the share of it that outlasts a hop.
+    departure_db: Option<Bands>,
+    memory: f32,
 }
 
 impl Transport {
     pub fn new(framing: &Framing, channels: usize) -> Self {
-        Self { peaks: PeakMover::new(framing, channels) }
+        let memory = (-framing.hop_seconds() / MEMORY_SECONDS).exp();
+        Self { peaks: PeakMover::new(framing, channels), departure_db: None, memory }
+    }
+
+    /// A little tremolo throws mass right across the valley between two formants, which would flutter.
+    fn steady(&mut self, carried_db: &Bands, [a, b]: &[Bands; 2], factor: Factor) -> Bands {
+        let mean_db = |band: usize| lerp(a[band], b[band], factor.0);
+        let now: Bands = std::array::from_fn(|band| carried_db[band] - mean_db(band));
+        let (last, memory) = (self.departure_db.unwrap_or(now), self.memory * factor.away_from_the_ends());
+        let departure_db = self.departure_db.insert(std::array::from_fn(|band| lerp(now[band], last[band], memory)));
+        std::array::from_fn(|band| mean_db(band) + departure_db[band])
     }
 }
 
 impl Engine for Transport {
     fn reset(&mut self) {
         self.peaks.reset();
+        self.departure_db = None;
     }
 
     fn morph(&mut self, sounds: &mut Sounds, factor: Factor, controls: &Controls, hybrid: &mut [f32]) {
@@ -40,6 +55,7 @@ impl Engine for Transport {
         }
         let mut own_db = sounds.envelopes_db();
         let carried_db = carry_envelope(&own_db, sounds.grid.edges_hz(), factor, controls.mass);
+        let carried_db = self.steady(&carried_db, &own_db, factor);
         if self.peaks.bring_together(sounds, factor, controls.mass) {
             own_db = sounds.envelopes_db();
         }
@@ -47,9 +63,9 @@ impl Engine for Transport {
 
         let [a, b] = &sounds.frames;
         let (gain_a, gain_b) = (1.0 / a.level.max(TINY), 1.0 / b.level.max(TINY));
-        let c = crate::knob("TC", COMPRESSION);
         vectorised!(for (hybrid, (a, b)) in hybrid.iter_mut().zip(a.magnitudes.iter().zip(&b.magnitudes)) {
-            *hybrid = pow(lerp(pow(a * gain_a, c), pow(b * gain_b, c), factor.0), 1.0 / c);
+            let blend = lerp(pow(a * gain_a, COMPRESSION), pow(b * gain_b, COMPRESSION), factor.0);
+            *hybrid = pow(blend, 1.0 / COMPRESSION);
         });
     }
 }

@@ -1,4 +1,5 @@
-//! Pairs the two sounds' peaks by their cumulative mass, and moves each as a whole.
+//! Pairs the two sounds' peaks, and moves each as a whole: by harmonic number if both have a pitch, and
+//! otherwise by their cumulative mass.
 //!
 //! A peak has one partner at most, so none is split. One without a partner moves by the same interval as the
 //! nearest pair, so the intervals within its own sound survive.
@@ -7,7 +8,7 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use betwixt_dsp::simd::{TINY, peak};
-use betwixt_dsp::{Complex, Framing, add_shifted, lerp};
+use betwixt_dsp::{Complex, Framing, add_shifted, lerp, peak_offset};
 
 use crate::frame::Frame;
 use crate::sounds::Sounds;
@@ -22,6 +23,8 @@ const PROMINENCE_TO_START: f32 = 12.0;
 const PROMINENCE_TO_GO_ON: f32 = 4.0;
 /// 50 dB below the strongest.
 const WEAKEST: f32 = 0.003;
+/// How far a harmonic can be from its place, in fundamentals.
+const HARMONIC_REACH: f32 = 0.2;
 const WIDEST_SIDE_BINS: usize = 12;
 /// A partial that finds another partner glides there, by this share of the way each hop.
 const GLIDE: f32 = 0.3;
@@ -45,6 +48,7 @@ impl Peak {
 }
 
 pub struct PeakMover {
+    bin_hz: f32,
     radians_per_bin: f32,
     peaks: [Vec<Peak>; 2],
     earlier: [Vec<Peak>; 2],
@@ -57,6 +61,7 @@ impl PeakMover {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let lists = || std::array::from_fn(|_| Vec::with_capacity(MOST_PEAKS));
         Self {
+            bin_hz: framing.bin_hz(),
             radians_per_bin: TAU * framing.hop_samples as f32 / framing.window_samples() as f32,
             peaks: lists(),
             earlier: lists(),
@@ -79,19 +84,42 @@ impl PeakMover {
         for side in 0..2 {
             find_peaks(&sounds.frames[side].magnitudes, mass, &self.earlier[side], &mut self.peaks[side]);
         }
-        self.pair_up();
+        let pitches = sounds.frames.each_ref().map(|frame| frame.pitch_hz.map(|hz| hz / self.bin_hz));
+        self.pairs.clear();
+        let octaves_apart = if let [Some(of_a), Some(of_b)] = pitches {
+            self.pair_by_number([of_a, of_b]);
+            (of_b / of_a).log2()
+        } else {
+            self.pair_by_mass();
+            0.0
+        };
         let mut any_moved = false;
         for (side, share) in [factor.0, 1.0 - factor.0].into_iter().enumerate() {
-            self.plan(side, share * sounds.freedom);
+            self.plan(side, share * sounds.freedom, if side == 0 { octaves_apart } else { -octaves_apart });
             any_moved |= self.shift(side, &mut sounds.frames[side]);
         }
         self.join_pairs(&mut sounds.frames, factor);
         any_moved
     }
 
+    /// Each harmonic is the peak nearest to its place, which a stiff string pushes up from one to the next.
+    fn pair_by_number(&mut self, pitches_bins: [f32; 2]) {
+        let mut places = [0.0; 2];
+        for _ in 0..MOST_PEAKS {
+            let found = [0, 1].map(|side| {
+                places[side] += pitches_bins[side];
+                let index = nearest(&self.peaks[side], places[side], HARMONIC_REACH * pitches_bins[side])?;
+                places[side] = self.peaks[side][index].centre;
+                Some(index)
+            });
+            if let [Some(in_a), Some(in_b)] = found {
+                self.pairs.push([in_a, in_b]);
+            }
+        }
+    }
+
     /// Two peaks are partners if each holds the middle of the other's mass.
-    fn pair_up(&mut self) {
-        self.pairs.clear();
+    fn pair_by_mass(&mut self) {
         let ([of_a, of_b], mut in_b) = (&self.peaks, 0);
         for (in_a, peak) in of_a.iter().enumerate() {
             let middle = lerp(peak.masses.start, peak.masses.end, 0.5);
@@ -103,15 +131,15 @@ impl PeakMover {
     }
 
     /// The phase grows by the shift, so it follows the interpolated frequency, and a decay stays a decay.
-    fn plan(&mut self, side: usize, share: f32) {
+    fn plan(&mut self, side: usize, share: f32, unpaired_octaves: f32) {
         for index in 0..self.peaks[side].len() {
             let centre = self.peaks[side][index].centre;
             let centres =
                 self.pairs.iter().map(|pair| [side, 1 - side].map(|side| self.peaks[side][pair[side]].centre));
             let nearest = centres.min_by(|one, other| (one[0] - centre).abs().total_cmp(&(other[0] - centre).abs()));
-            let wanted = nearest.map_or(0.0, |[own, partner]| (partner / own).log2());
+            let wanted = nearest.map_or(unpaired_octaves, |[own, partner]| (partner / own).log2());
             let (peak, earlier) = (&mut self.peaks[side][index], same_partial(&self.earlier[side], centre));
-            peak.octaves = earlier.map_or(wanted, |earlier| lerp(earlier.octaves, wanted, crate::knob("GLIDE", GLIDE)));
+            peak.octaves = earlier.map_or(wanted, |earlier| lerp(earlier.octaves, wanted, GLIDE));
             peak.shift_bins = centre * ((share * peak.octaves).exp2() - 1.0);
             if let Some(earlier) = earlier {
                 peak.angle = wrap(earlier.angle + 0.5 * (earlier.shift_bins + peak.shift_bins) * self.radians_per_bin);
@@ -151,7 +179,7 @@ impl PeakMover {
                 let (at_a, at_b, count) = (destination(a), destination(b), frames[0].magnitudes.len());
                 let (bins, mut angles) =
                     (at_a.start.min(at_b.start).min(count)..at_a.end.max(at_b.end).min(count), [0.0; 2]);
-                Overlap::within(frames, bins.clone(), factor).pull_into_phase(factor, &mut angles);
+                Overlap::within(frames, bins.clone()).pull_into_phase(factor, &mut angles);
                 turn(frames, bins, angles);
                 (a.angle, b.angle) = (a.angle + angles[0], b.angle + angles[1]);
             }
@@ -165,11 +193,14 @@ fn destination(peak: &Peak) -> Range<usize> {
 }
 
 fn same_partial(earlier: &[Peak], centre: f32) -> Option<&Peak> {
-    let reach = 1.5 + 0.01 * centre;
-    let near = earlier[earlier.partition_point(|peak| peak.centre < centre - reach)..]
-        .iter()
-        .take_while(|peak| peak.centre < centre + reach);
-    near.min_by(|one, other| (one.centre - centre).abs().total_cmp(&(other.centre - centre).abs()))
+    nearest(earlier, centre, 1.5 + 0.01 * centre).map(|index| &earlier[index])
+}
+
+fn nearest(peaks: &[Peak], place: f32, reach: f32) -> Option<usize> {
+    let (above, distance) =
+        (peaks.partition_point(|peak| peak.centre < place), |index: &usize| (peaks[*index].centre - place).abs());
+    let neighbours = (above.saturating_sub(1)..peaks.len().min(above + 1)).filter(|index| distance(index) < reach);
+    neighbours.min_by(|one, other| distance(one).total_cmp(&distance(other)))
 }
 
 /// From the lowest up, until `peaks` is full.
@@ -188,8 +219,7 @@ fn find_peaks(magnitudes: &[f32], mass: Mass, earlier: &[Peak], peaks: &mut Vec<
             .take(WIDEST_SIDE_BINS)
             .take_while(|&bin| magnitudes[bin] <= magnitudes[bin - 1]);
         let bins = top - falls_down.count()..top + falls_up.count() + 1;
-        // Exact for a steady sinusoid under a Hann window.
-        let centre = top as f32 + 2.0 * (above - below) / (below + 2.0 * height + above);
+        let centre = top as f32 + peak_offset(below, height, above);
         let prominence =
             if same_partial(earlier, centre).is_some() { PROMINENCE_TO_GO_ON } else { PROMINENCE_TO_START };
         if height > prominence * magnitudes[bins.start].max(magnitudes[bins.end - 1]) {

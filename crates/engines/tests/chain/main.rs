@@ -33,7 +33,8 @@ fn sine(hz: f64, seconds: f64) -> f64 {
 
 /// A steady note with every harmonic up to 5 kHz, each as loud as `amplitude` makes its number and frequency.
 fn note(hz: f64, amplitude: impl Fn(f64, f64) -> f64) -> Sound {
-    let harmonics = (1..=(5000.0 / hz) as u32).map(f64::from).map(|number| (number * hz, amplitude(number, number * hz)));
+    let harmonics =
+        (1..=(5000.0 / hz) as u32).map(f64::from).map(|number| (number * hz, amplitude(number, number * hz)));
     let harmonics: Vec<_> = harmonics.collect();
     synthesise(|time| harmonics.iter().map(|&(hz, amplitude)| 0.2 * amplitude * sine(hz, time)).sum())
 }

@@ -55,7 +55,8 @@ fn hard_input_gives_finite_and_bounded_output() {
         {
             for (a, b) in inputs.iter().flat_map(|a| inputs.iter().map(move |b| (a, b))) {
                 let heard = hybrid(a, b, 0.5, controls);
-                assert!(heard[0].iter().all(|sample| sample.abs() < 8.0), "{controls:?}");
+                let peak = heard[0].iter().map(|sample| sample.abs()).max_by(f32::total_cmp).unwrap();
+                assert!(peak <= 4.0, "{peak}: {controls:?}");
             }
         }
     }

@@ -3,8 +3,14 @@ use betwixt_engines::Mass;
 use crate::*;
 
 fn every_way() -> impl Iterator<Item = Controls> {
-    let ways = [PitchMode::Both, PitchMode::Glide].map(|pitch| [Mass::Magnitude, Mass::Power].map(|mass| (pitch, mass)));
-    ways.into_iter().flatten().map(|(pitch, mass)| Controls { engine: EngineKind::Transport, pitch, mass, ..Controls::default() })
+    let ways =
+        [PitchMode::Both, PitchMode::Glide].map(|pitch| [Mass::Magnitude, Mass::Power].map(|mass| (pitch, mass)));
+    ways.into_iter().flatten().map(|(pitch, mass)| Controls {
+        engine: EngineKind::Transport,
+        pitch,
+        mass,
+        ..Controls::default()
+    })
 }
 
 fn partials(frequencies_hz: &[f64]) -> Sound {
@@ -18,7 +24,10 @@ fn partials_meet_at_their_geometric_means() {
         for (a, b, expected) in cases {
             let spectrum = Spectrum::of(&hybrid(&partials(a), &partials(b), 0.5, controls));
             let shares: Vec<f32> = expected.iter().map(|&hz| spectrum.share_at([hz])).collect();
-            assert!(shares.iter().sum::<f32>() > 0.9 && shares.iter().all(|&share| share > 0.15), "{shares:?} at {expected:?}: {controls:?}");
+            assert!(
+                shares.iter().sum::<f32>() > 0.9 && shares.iter().all(|&share| share > 0.15),
+                "{shares:?} at {expected:?}: {controls:?}"
+            );
         }
     }
 }
@@ -37,13 +46,14 @@ fn one_partial_against_two_is_not_split_into_an_inharmonic_pair() {
     let controls = Controls { engine: EngineKind::Transport, pitch: PitchMode::Both, ..Controls::default() };
     let b = synthesise(|time| 0.4 * sine(320.0, time) + 0.25 * sine(480.0, time));
     let spectrum = Spectrum::of(&hybrid(&partials(&[80.0]), &b, 0.5, controls));
-    assert!(spectrum.share_at([160.0, 240.0]) > 0.95, "the fifth above stays a fifth");
+    assert!(spectrum.share_at([113.1, 226.3, 339.4]) > 0.95, "all are harmonics of the pitch between 80 and 160 Hz");
 }
 
 #[test]
 fn two_decaying_plucks_give_a_decaying_pluck() {
     let pluck = |hz: f64, seconds: f64| {
-        let partial = |number: f64, time: f64| (-time * number.sqrt() / seconds).exp() * sine(number * hz, time) / number;
+        let partial =
+            |number: f64, time: f64| (-time * number.sqrt() / seconds).exp() * sine(number * hz, time) / number;
         synthesise(|time| (1..=8).map(|number| 0.3 * partial(number.into(), time)).sum())
     };
     for controls in every_way() {
