@@ -1,6 +1,7 @@
 //! What the editor says about learning.
 
 use betwixt_diffusion::Device;
+use betwixt_engines::EngineKind;
 use nice_plug::prelude::Enum;
 
 use crate::capture::Progress;
@@ -9,7 +10,7 @@ use crate::params::{BetwixtParams, CurveChoice};
 /// What the worker reports about the current capture.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Work {
-    pub searching: Option<(CurveChoice, u8)>,
+    pub searching: Option<(EngineKind, CurveChoice, u8)>,
     pub device: Option<Device>,
     /// Why the Diffusion curve cannot be found.
     pub diffusion_failure: Option<String>,
@@ -44,8 +45,8 @@ impl Status {
             (Some(Progress::Waiting([false, true])), _) => "No signal on A: play this track. ".into(),
             (Some(Progress::Waiting(_)), _) => "Listening: play this track and its sidechain together. ".into(),
             (Some(Progress::Recording { percent }), _) => format!("Capturing A and B: {percent} %. "),
-            (None, Some((curve, percent))) => {
-                format!("Finding the {} curve{}: {percent} %. ", name(curve), on_device(curve, ""))
+            (None, Some((engine, curve, percent))) => {
+                format!("Finding the {} curve for {engine:?}{}: {percent} %. ", name(curve), on_device(curve, ""))
             }
             (None, None) => String::new(),
         };

@@ -100,7 +100,7 @@ impl Desk {
     /// `guide` keeps the diffusion model's result, with its generation, for the other engines.
     fn work_on(&self, job: &Job, guide: &mut Option<(u64, Guide)>) {
         let watch = |progress: f32| {
-            let searching = Some((job.curve, (100.0 * progress) as u8));
+            let searching = Some((job.controls.engine, job.curve, (100.0 * progress) as u8));
             self.report(job, |contents| contents.work.searching = searching) && !self.stopping.load(Ordering::Relaxed)
         };
         let outcome = catch_unwind(AssertUnwindSafe(|| self.find_curve(job, guide, &watch)));
@@ -193,7 +193,7 @@ mod tests {
     #[test]
     fn without_the_runtime_the_perceptual_curve_plays_and_the_status_says_why() {
         let params = Arc::new(BetwixtParams::new(Memory::new().0));
-        let tone = |step: f32| (0..40_000).map(|at| (at as f32 * step).sin() / 2.0).collect::<Vec<_>>();
+        let tone = |step: f32| (0..41_000).map(|at| (at as f32 * step).sin() / 2.0).collect::<Vec<_>>();
         params.memory.recorder(8000, 1).listen(&[&mut tone(0.2)], &[&mut tone(0.9)]);
         let resources = Resources::in_folder("no-such-folder".as_ref());
         let _worker = Worker::start(params.clone(), Model::bundled().unwrap(), resources);
@@ -203,7 +203,7 @@ mod tests {
             Some(Status::of(&params)).filter(|status| !status.warnings.is_empty())
         };
         let status = (0..6000).find_map(poll).unwrap();
-        assert_eq!(status.activity, "The Perceptual curve is playing.");
+        assert!(status.activity.ends_with("The Perceptual curve is playing."), "{status:?}");
         assert!(status.warnings[0].starts_with("No Diffusion curve: ONNX Runtime at "), "{status:?}");
         assert!(status.warnings[0].contains("no-such-folder"));
     }

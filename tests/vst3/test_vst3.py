@@ -79,8 +79,8 @@ def learned(tmp_path_factory):
 
 
 def test_the_first_layout_is_stereo_with_a_sidechain():
-    plugin = Project().plugin
-    assert (plugin.get_num_input_channels(), plugin.get_num_output_channels()) == (4, 2)
+    project = Project()  # DawDreamer's engine owns its plugins, and has to outlive them.
+    assert (project.plugin.get_num_input_channels(), project.plugin.get_num_output_channels()) == (4, 2)
 
 
 @pytest.mark.parametrize("rate", [44_100, 48_000, 96_000])
