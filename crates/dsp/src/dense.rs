@@ -1,4 +1,6 @@
 //! A fully connected layer that serves several inputs in one pass over its weights.
+//!
+//! Fetching the weights takes longer than multiplying by them, so they are kept as bfloat16, within 0.4 %.
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -17,26 +19,47 @@ impl Kernel {
     }
 }
 
+/// One input's weight in each output of a panel: the first half's in the low bits, the second half's in the high.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Row([f32; PANEL]);
+struct Row([u32; PANEL / 2]);
+
+impl Row {
+    fn pack(weights: [f32; PANEL]) -> Self {
+        let rounded = weights.map(|weight| weight.to_bits().saturating_add(0x8000) >> 16);
+        Self(std::array::from_fn(|lane| rounded[lane] | rounded[PANEL / 2 + lane] << 16))
+    }
+
+    #[inline(always)]
+    fn unpack(&self) -> [f32; PANEL] {
+        let mut weights = [0.0; PANEL];
+        for (lane, pair) in self.0.iter().enumerate() {
+            weights[lane] = f32::from_bits(pair << 16);
+            weights[PANEL / 2 + lane] = f32::from_bits(pair & 0xffff_0000);
+        }
+        weights
+    }
+}
 
 pub struct Dense {
     inputs: usize,
-    /// Per panel: its biases, then one row of weights per input. The last panel is padded with zeros.
+    /// Per panel. The last is padded with zeros.
+    biases: Vec<[f32; PANEL]>,
+    /// Per panel, one for each input.
     rows: Vec<Row>,
 }
 
 impl Dense {
     /// `weights` holds, for each input, its weight in every output.
     pub fn new(weights: &[f32], biases: &[f32]) -> Self {
-        let mut rows = Vec::new();
-        for first in (0..biases.len()).step_by(PANEL) {
-            for values in [biases].into_iter().chain(weights.chunks_exact(biases.len())) {
-                rows.push(Row(std::array::from_fn(|lane| values.get(first + lane).copied().unwrap_or(0.0))));
-            }
+        let panel = |values: &[f32], first: usize| std::array::from_fn(|at| *values.get(first + at).unwrap_or(&0.0));
+        let (firsts, of_inputs) = ((0..biases.len()).step_by(PANEL), weights.chunks_exact(biases.len()));
+        let rows_from = |first| of_inputs.clone().map(move |weights| Row::pack(panel(weights, first)));
+        Self {
+            inputs: of_inputs.len(),
+            biases: firsts.clone().map(|first| panel(biases, first)).collect(),
+            rows: firsts.flat_map(rows_from).collect(),
         }
-        Self { inputs: weights.len() / biases.len(), rows }
     }
 
     /// Audio thread. Equal inputs give bit-equal outputs.
@@ -56,13 +79,15 @@ impl<const BATCH: usize> WithSimd for Product<'_, BATCH> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        for (index, panel) in self.layer.rows.chunks_exact(self.layer.inputs + 1).enumerate() {
-            let mut sums = [panel[0]; BATCH];
-            for (at, weights) in panel[1..].iter().enumerate() {
-                for (sums, input) in sums.iter_mut().zip(&self.inputs) {
+        let inputs = self.inputs.map(|input| &input[..self.layer.inputs]);
+        for (index, panel) in self.layer.rows.chunks_exact(self.layer.inputs).enumerate() {
+            let mut sums = [self.layer.biases[index]; BATCH];
+            for (at, row) in panel.iter().enumerate() {
+                let weights = row.unpack();
+                for (sums, input) in sums.iter_mut().zip(&inputs) {
                     let value = simd.splat_f32s(input[at]);
                     for (sum, weight) in
-                        S::as_mut_simd_f32s(&mut sums.0).0.iter_mut().zip(S::as_simd_f32s(&weights.0).0)
+                        S::as_mut_simd_f32s(&mut sums).0.iter_mut().zip(S::as_simd_f32s(&weights).0)
                     {
                         *sum = simd.mul_add_e_f32s(*weight, value, *sum);
                     }
@@ -71,7 +96,7 @@ impl<const BATCH: usize> WithSimd for Product<'_, BATCH> {
             for (sums, output) in sums.into_iter().zip(&mut self.outputs) {
                 let output = &mut output[index * PANEL..];
                 let count = output.len().min(PANEL);
-                output[..count].copy_from_slice(&sums.0[..count]);
+                output[..count].copy_from_slice(&sums[..count]);
             }
         }
     }
@@ -94,8 +119,9 @@ mod tests {
                 Dense::new(&weights, &biases).apply(kernel, [&inputs[0], &inputs[1]], [first, second]);
                 for (input, output) in inputs.iter().zip(&outputs) {
                     for (at, value) in output.iter().enumerate() {
-                        let sum: f32 = input.iter().enumerate().map(|(i, x)| x * weights[i * width_out + at]).sum();
-                        assert!((value - sum - biases[at]).abs() < 1e-5, "{kernel:?}");
+                        let terms = input.iter().enumerate().map(|(i, x)| x * weights[i * width_out + at]);
+let rounding = terms.clone().map(|term| term * term).sum::<f32>().sqrt() / 128.0;
+                        assert!((value - terms.sum::<f32>() - biases[at]).abs() < rounding + 1e-6, "{kernel:?}");
                     }
                 }
             }
