@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU32, AtomicU64, AtomicUsize, fence};
 
 use betwixt_clips::Clip;
 
@@ -51,6 +51,8 @@ pub struct Tape {
     /// Bits of floats: each channel of A, then each of B.
     samples: Box<[AtomicU32]>,
     recorded: AtomicUsize,
+    /// The host's sample at which recording began.
+    origin: AtomicI64,
     sounding: [AtomicBool; 2],
     /// The order that the tape is full for.
     filled_order: AtomicU64,
@@ -60,8 +62,8 @@ impl Tape {
     pub fn new(orders: Arc<Orders>, sample_rate_hz: u32, channels: usize) -> Self {
         let samples =
             (0..2 * channels * CAPTURE_SECONDS * sample_rate_hz as usize).map(|_| AtomicU32::new(0)).collect();
-        let (recorded, sounding, filled_order) = Default::default();
-        Self { orders, sample_rate_hz, channels, samples, recorded, sounding, filled_order }
+        let (recorded, origin, sounding, filled_order) = Default::default();
+        Self { orders, sample_rate_hz, channels, samples, recorded, origin, sounding, filled_order }
     }
 
     /// `None` unless a capture is wanted.
@@ -82,6 +84,10 @@ impl Tape {
         let clips = [clip(), clip()];
         fence(Acquire);
         self.orders.close(order).then_some(clips)
+    }
+
+    pub fn origin_seconds(&self) -> f64 {
+        self.origin.load(Relaxed) as f64 / f64::from(self.sample_rate_hz)
     }
 
     fn length(&self) -> usize {
@@ -108,8 +114,8 @@ impl Recorder {
         (self.quiet_samples, self.recorded) = ([u32::MAX; 2], 0);
     }
 
-    /// Audio thread. Whatever `b` lacks is silence.
-    pub fn listen(&mut self, a: &[&mut [f32]], b: &[&mut [f32]]) {
+    /// Audio thread. Whatever `b` lacks is silence. `position` is the host's, if it is playing.
+    pub fn listen(&mut self, a: &[&mut [f32]], b: &[&mut [f32]], position: Option<i64>) {
         let Some(order) = self.tape.orders.open().filter(|&order| order != self.tape.filled_order.load(Relaxed)) else {
             return self.tape.recorded.store(0, Relaxed);
         };
@@ -133,6 +139,9 @@ impl Recorder {
                 }
             }
             if self.recorded > 0 || self.quiet_samples.into_iter().all(is_sounding) {
+                if self.recorded == 0 {
+                    tape.origin.store(position.map_or(0, |position| position.saturating_add(at as i64)), Relaxed);
+                }
                 self.recorded += 1;
             }
             if self.recorded == length {
@@ -156,7 +165,7 @@ mod tests {
         let clicks =
             |at: &[usize]| (0..10_000).map(|now| if at.contains(&now) { 0.5 } else { 0.0 }).collect::<Vec<f32>>();
         for (a, b) in clicks(in_a).chunks_mut(77).zip(clicks(in_b).chunks_mut(77)) {
-            recorder.listen(&[a], &[b]);
+            recorder.listen(&[a], &[b], None);
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod capture;
 mod editor;
+mod feed;
 mod memory;
 mod params;
 mod state;
@@ -13,17 +14,17 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::Model;
 use betwixt_diffusion::Resources;
-use betwixt_engines::Chain;
+use betwixt_engines::{Chain, Playhead, Source};
 use nice_plug::prelude::*;
 
 use crate::capture::Recorder;
-use crate::memory::{CurveFeed, Memory};
+use crate::feed::Feed;
+use crate::memory::Memory;
 use crate::params::BetwixtParams;
 use crate::worker::Worker;
 
 pub struct Betwixt {
     params: Arc<BetwixtParams>,
-    curves: CurveFeed,
     active: Option<Active>,
     /// Started by the first activation, so that a scan starts no thread, and kept until the instance goes.
     worker: Option<Worker>,
@@ -33,13 +34,13 @@ pub struct Betwixt {
 struct Active {
     chain: Chain,
     recorder: Recorder,
+    feed: Feed,
     offline: bool,
 }
 
 impl Default for Betwixt {
     fn default() -> Self {
-        let (memory, curves) = Memory::new();
-        Self { params: Arc::new(BetwixtParams::new(memory)), curves, active: None, worker: None }
+        Self { params: Arc::new(BetwixtParams::new(Memory::new())), active: None, worker: None }
     }
 }
 
@@ -93,10 +94,10 @@ impl Plugin for Betwixt {
             return false;
         }
         let channels = layout.main_output_channels.map_or(1, NonZeroU32::get) as usize;
-        let chain = Chain::new(config.sample_rate, channels, &model);
+        let chain = Chain::new(config.sample_rate, channels);
         context.set_latency_samples(chain.framing().latency_samples() as u32);
-        let recorder = self.params.memory.recorder(sample_rate_hz, channels);
-        self.active = Some(Active { chain, recorder, offline: config.process_mode == ProcessMode::Offline });
+        let (recorder, feed) = self.params.memory.activate(sample_rate_hz, channels, model.clone());
+        self.active = Some(Active { chain, recorder, feed, offline: config.process_mode == ProcessMode::Offline });
         self.worker.get_or_insert_with(|| {
             let resources = Resources::of_binary(&process_path::get_dylib_path().unwrap_or_default());
             Worker::start(self.params.clone(), model, resources)
@@ -109,7 +110,7 @@ impl Plugin for Betwixt {
         if let Some(active) = &mut self.active {
             active.chain.reset();
             active.recorder.restart();
-            self.curves.catch_up();
+            active.feed.catch_up();
         }
     }
 
@@ -117,17 +118,22 @@ impl Plugin for Betwixt {
         &mut self,
         buffer: &mut Buffer,
         aux: &mut AuxiliaryBuffers,
-        _: &mut impl ProcessContext<Self>,
+        context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some(Active { chain, recorder, offline }) = &mut self.active else { return ProcessStatus::Normal };
+        let Some(Active { chain, recorder, feed, offline }) = &mut self.active else { return ProcessStatus::Normal };
         let (a, b) = (buffer.as_slice(), aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable));
         let settings = self.params.settings();
-        recorder.listen(a, b);
-        if let Some(curve) = self.curves.changed(settings.controls.engine, self.params.curve.value(), *offline) {
-            chain.set_curve(curve);
+        let (playing, position) = (context.transport().playing, context.transport().pos_samples());
+        recorder.listen(a, b, position.filter(|_| playing));
+        chain.locate(position.map_or(Playhead::Free, |at| if playing { Playhead::At(at) } else { Playhead::Stopped }));
+        let material = feed.serve(chain, settings.controls.engine, self.params.curve.value(), *offline);
+        chain.process(a, b, &settings, material);
+        // A clip sounds with no input, so the host must not put the plugin to sleep.
+        if settings.sources.contains(&Source::Clip) {
+            ProcessStatus::KeepAlive
+        } else {
+            ProcessStatus::Tail(chain.tail_samples() as u32)
         }
-        chain.process(a, b, &settings);
-        ProcessStatus::Tail(chain.tail_samples() as u32)
     }
 }
 

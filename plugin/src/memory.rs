@@ -1,17 +1,18 @@
 //! What an instance has captured and learned, shared by the host's main thread, the worker and the editor.
 //!
-//! The audio thread never takes the lock. It has a [`Recorder`] and a [`CurveFeed`], which do not wait.
+//! The audio thread never takes the lock. It has a [`Recorder`] and a [`Feed`], which do not wait.
 
 use std::sync::Arc;
 
-use betwixt_engines::{Curve, EngineKind};
+use betwixt_autoencoder::Model;
+use betwixt_engines::{Clips, EngineKind, Material, Track};
 use nice_plug::params::persist::PersistentField;
 use nice_plug_egui::RepaintNotifier;
 use parking_lot::{Mutex, MutexGuard};
 use serde_json::value::{RawValue, to_raw_value};
 
 use crate::capture::{Orders, Recorder, Tape};
-use crate::params::CurveChoice;
+use crate::feed::{Feed, Playable, Supply, feed};
 use crate::state::{Capture, Stored};
 use crate::status::Work;
 
@@ -29,36 +30,48 @@ pub struct Contents {
     pub generation: u64,
     pub work: Work,
     pub tape: Option<Arc<Tape>>,
-    restores: u64,
-    feed: triple_buffer::Input<Playable>,
+    /// `None` until the first activation.
+    stage: Option<Stage>,
+}
+
+/// What depends on the sample rate and the layout.
+struct Stage {
+    sample_rate_hz: u32,
+    channels: usize,
+    model: Arc<Model>,
+    clips: Arc<Clips>,
+    supply: Supply,
 }
 
 impl Memory {
-    pub fn new() -> (Self, CurveFeed) {
-        let playable = Playable::new(&Stored::default(), 0);
-        let (feed, latest) = triple_buffer::triple_buffer(&playable);
+    pub fn new() -> Self {
         let (stored, work) = Default::default();
-        let contents =
-            Mutex::new(Contents { stored, unreadable: None, generation: 0, work, tape: None, restores: 0, feed });
-        let memory = Self { orders: Arc::new(Orders::new()), repaint: RepaintNotifier::new(), contents };
-        (memory, CurveFeed { latest, playing: Box::new(playable), handed_out: None })
+        let contents = Mutex::new(Contents { stored, unreadable: None, generation: 0, work, tape: None, stage: None });
+        Self { orders: Arc::new(Orders::new()), repaint: RepaintNotifier::new(), contents }
     }
 
     /// Takes in a capture that has just finished, so that no reader can miss one.
     pub fn lock(&self) -> MutexGuard<'_, Contents> {
         let mut contents = self.contents.lock();
-        if let Some(clips) = contents.tape.as_ref().and_then(|tape| tape.collect()) {
-            contents.stored.capture = Some(Arc::new(Capture::new(&clips)));
+        if let Some((clips, tape)) = contents.tape.clone().and_then(|tape| Some((tape.collect()?, tape))) {
+            contents.stored.capture = Some(Arc::new(Capture::new(&clips, tape.origin_seconds())));
+            contents.prepare_clips();
+            contents.publish(false);
             contents.unreadable = None;
             contents.search_again();
         }
         contents
     }
 
-    pub fn recorder(&self, sample_rate_hz: u32, channels: usize) -> Recorder {
-        let tape = Arc::new(Tape::new(self.orders.clone(), sample_rate_hz, channels));
-        self.lock().tape = Some(tape.clone());
-        Recorder::new(tape)
+    /// The audio thread's ends. Everything stored is ready to play when this returns.
+    pub fn activate(&self, sample_rate_hz: u32, channels: usize, model: Arc<Model>) -> (Recorder, Feed) {
+        let (tape, mut contents) = (Arc::new(Tape::new(self.orders.clone(), sample_rate_hz, channels)), self.lock());
+        let (supply, feed) = feed(&Playable::new(&Stored::default(), Material::new(model.clone())));
+        contents.tape = Some(tape.clone());
+        contents.stage = Some(Stage { sample_rate_hz, channels, model, clips: Arc::default(), supply });
+        contents.prepare_clips();
+        contents.publish(true);
+        (Recorder::new(tape), feed)
     }
 }
 
@@ -68,9 +81,24 @@ impl Contents {
         self.start_over();
     }
 
-    /// Sends the stored curves to the audio thread.
-    pub fn publish(&mut self) {
-        self.feed.write(Playable::new(&self.stored, self.restores));
+    /// Sends what is stored to the audio thread.
+    pub fn publish(&mut self, urgent: bool) {
+        let Some(stage) = &mut self.stage else { return };
+        let orbits = self.stored.curves.get(&EngineKind::Attractor).and_then(|curves| curves.orbits.clone());
+        let material = Material { model: stage.model.clone(), orbits, clips: stage.clips.clone() };
+        stage.supply.send(Playable::new(&self.stored, material), urgent);
+    }
+
+    fn prepare_clips(&mut self) {
+        let Some(Stage { sample_rate_hz, channels, clips, .. }) = &mut self.stage else { return };
+        let prepare = |capture: &Arc<Capture>| {
+            let tracks = capture.unpack()?.map(|clip| {
+                let clip = clip.with_channels(*channels).resampled(*sample_rate_hz);
+                Some(Track::looping(clip.channels, *sample_rate_hz))
+            });
+            Some(Clips::new(tracks, (capture.origin_seconds * f64::from(*sample_rate_hz)).round() as i64))
+        };
+        *clips = Arc::new(self.stored.capture.as_ref().and_then(prepare).unwrap_or_default());
     }
 
     fn start_over(&mut self) {
@@ -88,9 +116,9 @@ impl PersistentField<'_, Box<RawValue>> for Memory {
             Ok(stored) => (stored, None),
             Err(cause) => (Stored::default(), Some((json, cause))),
         };
-        contents.restores += 1;
         contents.start_over();
-        contents.publish();
+        contents.prepare_clips();
+        contents.publish(true);
     }
 
     fn map<F: Fn(&Box<RawValue>) -> R, R>(&self, use_json: F) -> R {
@@ -99,47 +127,5 @@ impl PersistentField<'_, Box<RawValue>> for Memory {
             Some((json, _)) => use_json(json),
             None => use_json(&to_raw_value(&contents.stored).unwrap_or_default()),
         }
-    }
-}
-
-/// What each choice of curve plays, for each engine. Until one is ready, the next simpler one stands in.
-#[derive(Clone, Copy)]
-struct Playable {
-    curves: [[Curve; 3]; EngineKind::ALL.len()],
-    restores: u64,
-}
-
-impl Playable {
-    fn new(stored: &Stored, restores: u64) -> Self {
-        let choices = |engine: EngineKind| match stored.curves.get(&engine) {
-            Some(curves) => [curves.diffusion.unwrap_or(curves.perceptual), curves.perceptual, Curve::linear()],
-            None => [Curve::linear(); 3],
-        };
-        Self { curves: EngineKind::ALL.map(choices), restores }
-    }
-}
-
-/// The audio thread's view of the curves.
-pub struct CurveFeed {
-    latest: triple_buffer::Output<Playable>,
-    playing: Box<Playable>,
-    handed_out: Option<(EngineKind, CurveChoice)>,
-}
-
-impl CurveFeed {
-    /// Audio thread. Takes up whatever was held back, and has the next call hand out its curve afresh.
-    pub fn catch_up(&mut self) {
-        *self.playing = *self.latest.read();
-        self.handed_out = None;
-    }
-
-    /// Audio thread. The curve to play, if it is not the one handed out last. While rendering offline, a
-    /// newly learned curve is held back, for the moment at which it arrived would be left to chance.
-    pub fn changed(&mut self, engine: EngineKind, choice: CurveChoice, offline: bool) -> Option<&Curve> {
-        if self.latest.updated() && (self.latest.read().restores != self.playing.restores || !offline) {
-            self.catch_up();
-        }
-        let is_new = self.handed_out.replace((engine, choice)) != Some((engine, choice));
-        is_new.then(|| &self.playing.curves[engine as usize][choice as usize])
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use betwixt_autoencoder::LATENTS;
 use betwixt_engines::{
     Controls, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode, Position,
-    Settings,
+    Settings, Source,
 };
 use nice_plug::prelude::*;
 
@@ -34,6 +34,12 @@ pub struct BetwixtParams {
     pub iterations: IntParam,
     #[id = "mass"]
     pub mass: EnumParam<MassChoice>,
+    #[id = "align"]
+    pub align: BoolParam,
+    #[id = "source_a"]
+    pub source_a: EnumParam<SourceOfA>,
+    #[id = "source_b"]
+    pub source_b: EnumParam<SourceOfB>,
     #[id = "learn"]
     pub learn: BoolParam,
     #[id = "mix"]
@@ -73,7 +79,9 @@ impl EngineChoice {
         match self {
             Self::Neural => Some(EngineKind::Neural),
             Self::Transport => Some(EngineKind::Transport),
-            Self::Timbral | Self::Attractor | Self::Diffusion => None,
+            Self::Timbral => Some(EngineKind::Timbral),
+            Self::Attractor => Some(EngineKind::Attractor),
+            Self::Diffusion => None,
         }
     }
 }
@@ -113,6 +121,22 @@ pub enum MassChoice {
     Power,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum SourceOfA {
+    #[id = "input"]
+    Input,
+    #[id = "clip"]
+    Clip,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum SourceOfB {
+    #[id = "sidechain"]
+    Sidechain,
+    #[id = "clip"]
+    Clip,
+}
+
 impl BetwixtParams {
     pub fn new(memory: Memory) -> Self {
         let (controls, levels, orders) = (Controls::default(), Levels::default(), memory.orders.clone());
@@ -131,6 +155,9 @@ impl BetwixtParams {
             mass: EnumParam::new("Mass", MassChoice::Magnitude),
             warp: std::array::from_fn(warp),
             iterations: IntParam::new("Iterations", controls.iterations as i32, iterations),
+            align: BoolParam::new("Align", controls.align).non_automatable(),
+            source_a: EnumParam::new("Source A", SourceOfA::Input),
+            source_b: EnumParam::new("Source B", SourceOfB::Sidechain),
             // Restoring state calls this too, but then gives an order of its own, which replaces this one.
             learn: BoolParam::new("Learn", false).with_callback(Arc::new(move |on| {
                 if on {
@@ -164,10 +191,13 @@ impl BetwixtParams {
             detail: in_range(&self.detail),
             warp: self.warp.each_ref().map(|warp| in_range(&warp.gain)),
             iterations: self.iterations.value().clamp(0, MOST_ITERATIONS as i32) as u32,
+            align: self.align.value(),
         };
         let levels =
             Levels { mix: in_range(&self.mix), output_db: in_range(&self.output), bypass: self.bypass.value() };
-        Settings { position: Position(in_range(&self.morph)), controls, levels }
+        let are_clips = [self.source_a.value() == SourceOfA::Clip, self.source_b.value() == SourceOfB::Clip];
+        let sources = are_clips.map(|is_clip| if is_clip { Source::Clip } else { Source::Live });
+        Settings { position: Position(in_range(&self.morph)), controls, levels, sources }
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use betwixt_clips::{Clip, StoredClip};
-use betwixt_engines::{Controls, Curve, EngineKind};
+use betwixt_engines::{Controls, Curve, EngineKind, Orbits};
 use serde::{Deserialize, Serialize};
 
 use crate::capture::CAPTURE_SECONDS;
@@ -22,6 +22,8 @@ pub struct Stored {
 pub struct Capture {
     a: StoredClip,
     b: StoredClip,
+    /// Where on the host's timeline it began.
+    pub origin_seconds: f64,
 }
 
 /// One engine's curves.
@@ -33,6 +35,9 @@ pub struct Curves {
     pub outdated: bool,
     pub perceptual: Curve,
     pub diffusion: Option<Curve>,
+    /// What the Attractor engine plays, which its curves belong to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub orbits: Option<Arc<Orbits>>,
 }
 
 impl Default for Stored {
@@ -69,8 +74,8 @@ impl Stored {
 }
 
 impl Capture {
-    pub fn new([a, b]: &[Clip; 2]) -> Self {
-        Self { a: StoredClip::new(a), b: StoredClip::new(b) }
+    pub fn new([a, b]: &[Clip; 2], origin_seconds: f64) -> Self {
+        Self { a: StoredClip::new(a), b: StoredClip::new(b), origin_seconds }
     }
 
     pub fn unpack(&self) -> Option<[Clip; 2]> {

@@ -1,7 +1,7 @@
 //! What the editor says about learning.
 
 use betwixt_diffusion::Device;
-use betwixt_engines::EngineKind;
+use betwixt_engines::{EngineKind, Source, Unfit};
 use nice_plug::prelude::Enum;
 
 use crate::capture::Progress;
@@ -14,6 +14,8 @@ pub struct Work {
     pub device: Option<Device>,
     /// Why the Diffusion curve cannot be found.
     pub diffusion_failure: Option<String>,
+    /// Why the Attractor engine cannot play.
+    pub unfit: Option<Unfit>,
     /// Why nothing can be learned.
     pub breakdown: Option<String>,
 }
@@ -29,8 +31,12 @@ pub struct Status {
 
 impl Status {
     pub fn of(params: &BetwixtParams) -> Self {
-        let (contents, controls, chosen) = (params.memory.lock(), params.settings().controls, params.curve.value());
-        let (work, curves) = (&contents.work, contents.stored.curves.get(&controls.engine));
+        let (contents, settings, chosen) = (params.memory.lock(), params.settings(), params.curve.value());
+        let (work, all_curves) = (&contents.work, &contents.stored.curves);
+        let is_unfitted =
+            settings.controls.engine == EngineKind::Attractor && !all_curves.contains_key(&EngineKind::Attractor);
+        let controls = if is_unfitted { settings.controls.with_engine(EngineKind::Neural) } else { settings.controls };
+        let curves = all_curves.get(&controls.engine);
         let playing = match (chosen, curves) {
             (CurveChoice::Linear, _) | (_, None) => CurveChoice::Linear,
             (CurveChoice::Diffusion, Some(curves)) if curves.diffusion.is_some() => CurveChoice::Diffusion,
@@ -57,6 +63,14 @@ impl Status {
                 .kind()
                 .is_none()
                 .then(|| format!("This version has no {} engine, so Neural is playing.", name(engine))),
+            is_unfitted.then(|| match work.unfit {
+                Some(cause) => format!("Neural is playing: {cause}. Hold a note on each side, and press Learn."),
+                None => "Neural is playing until Attractor has been fitted to a capture.".into(),
+            }),
+            (settings.sources.contains(&Source::Clip) && contents.stored.capture.is_none())
+                .then(|| "There is no clip yet: play both sounds, to capture them.".into()),
+            (controls.align && settings.sources.contains(&Source::Live))
+                .then(|| "Align does nothing until both sources are Clip.".into()),
             contents.unreadable.as_ref().map(|(_, cause)| format!("{cause} It is kept until you press Learn.")),
             work.breakdown.as_ref().map(|cause| format!("Learning has failed: {cause}.")),
             work.diffusion_failure

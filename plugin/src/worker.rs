@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use betwixt_autoencoder::Model;
 use betwixt_diffusion::{DeviceChoice, Pack, Resources, Runtime, checkpoint};
-use betwixt_engines::{Controls, Curve, EngineKind};
+use betwixt_engines::{Controls, Curve, EngineKind, Material, Orbits, Unfit};
 use betwixt_learning::{Error, Guide, Learner, Pair, Watch};
 use parking_lot::Mutex;
 use thread_priority::{ThreadPriority, set_current_thread_priority};
@@ -56,6 +56,13 @@ struct Job {
     capture: Arc<Capture>,
     controls: Controls,
     curve: CurveChoice,
+    /// The fit that a Diffusion curve goes on with.
+    orbits: Option<Arc<Orbits>>,
+}
+
+enum Outcome {
+    Found(Box<Curve>, Option<Arc<Orbits>>),
+    Unfit(Unfit),
 }
 
 impl Job {
@@ -63,6 +70,7 @@ impl Job {
     fn next(contents: &Contents, controls: Controls) -> Option<Self> {
         let capture = contents.stored.capture.clone().filter(|_| contents.work.breakdown.is_none())?;
         let missing = |engine: EngineKind| match contents.stored.curves.get(&engine).filter(|curves| !curves.outdated) {
+            None if engine == EngineKind::Attractor && contents.work.unfit.is_some() => None,
             None => Some((controls.with_engine(engine), CurveChoice::Perceptual)),
             Some(Curves { controls, diffusion: None, .. }) if contents.work.diffusion_failure.is_none() => {
                 Some((*controls, CurveChoice::Diffusion))
@@ -70,7 +78,9 @@ impl Job {
             Some(_) => None,
         };
         let (controls, curve) = [controls.engine].into_iter().chain(EngineKind::ALL).find_map(missing)?;
-        Some(Self { generation: contents.generation, capture, controls, curve })
+        let found = contents.stored.curves.get(&controls.engine).filter(|_| curve == CurveChoice::Diffusion);
+        let orbits = found.and_then(|curves| curves.orbits.clone());
+        Some(Self { generation: contents.generation, capture, controls, curve, orbits })
     }
 }
 
@@ -88,7 +98,13 @@ impl Desk {
         let _ = set_current_thread_priority(ThreadPriority::Min);
         let mut guide = None;
         while !self.stopping.load(Ordering::Relaxed) {
-            let job = Job::next(&self.params.memory.lock(), self.params.settings().controls);
+            let (mut contents, controls) = (self.params.memory.lock(), self.params.settings().controls);
+            if contents.stored.curves.values().any(|curves| !curves.outdated && curves.controls.align != controls.align)
+            {
+                contents.search_again();
+            }
+            let job = Job::next(&contents, controls);
+            drop(contents);
             match job {
                 Some(job) => self.work_on(&job, &mut guide),
                 None => std::thread::park_timeout(POLL),
@@ -107,7 +123,12 @@ impl Desk {
         self.report(job, |contents| {
             contents.work.searching = None;
             match outcome {
-                Ok(Ok(curve)) => store(contents, job, curve),
+                Ok(Ok(Outcome::Found(curve, orbits))) => store(contents, job, *curve, orbits),
+                Ok(Ok(Outcome::Unfit(cause))) => {
+                    contents.work.unfit = Some(cause);
+                    contents.stored.curves.remove(&job.controls.engine);
+                    contents.publish(false);
+                }
                 Ok(Err(Error::Cancelled)) => {}
                 Ok(Err(error)) => contents.work.diffusion_failure = Some(error.to_string()),
                 Err(panic) => {
@@ -118,14 +139,22 @@ impl Desk {
         });
     }
 
-    fn find_curve(&self, job: &Job, guide: &mut Option<(u64, Guide)>, watch: Watch) -> Result<Curve, Error> {
+    fn find_curve(&self, job: &Job, guide: &mut Option<(u64, Guide)>, watch: Watch) -> Result<Outcome, Error> {
         const GUIDE_SHARE_OF_TIME: f32 = 0.8;
         checkpoint(watch, 0.0)?;
-        let pair =
-            job.capture.unpack().map(|[a, b]| Pair::new(&a, &b)).expect("a capture is checked when it is restored");
-        let mut learner = Learner::new(&pair, job.controls, &self.model);
+        let [a, b] = job.capture.unpack().expect("a capture is checked when it is restored");
+        let mut orbits = job.orbits.clone();
+        if job.controls.engine == EngineKind::Attractor && orbits.is_none() {
+            match Orbits::fit([&a.channels, &b.channels], a.sample_rate_hz) {
+                Ok(fitted) => orbits = Some(Arc::new(fitted)),
+                Err(cause) => return Ok(Outcome::Unfit(cause)),
+            }
+        }
+        let pair = Pair::as_played(&a, &b, job.controls.align).shortened();
+        let material = Material { orbits: orbits.clone(), ..Material::new(self.model.clone()) };
+        let mut learner = Learner::new(&pair, job.controls, material);
         if job.curve == CurveChoice::Perceptual || !learner.has_a_way_to_go() {
-            return learner.perceptual_curve(watch);
+            return Ok(Outcome::Found(learner.perceptual_curve(watch)?.into(), orbits));
         }
         let (_, guide) = match guide {
             Some(guide) if guide.0 == job.generation => guide,
@@ -133,7 +162,7 @@ impl Desk {
                 .insert((job.generation, self.consult_model(job, &pair, &|done| watch(done * GUIDE_SHARE_OF_TIME))?)),
         };
         let found = learner.diffusion_curve(guide, &|done| watch(1.0 - (1.0 - done) * (1.0 - GUIDE_SHARE_OF_TIME)))?;
-        Ok(found.curve)
+        Ok(Outcome::Found(found.curve.into(), orbits))
     }
 
     /// The pack is held only for this, so an idle instance has none of its memory.
@@ -171,18 +200,18 @@ impl Desk {
     }
 }
 
-fn store(contents: &mut Contents, job: &Job, curve: Curve) {
+fn store(contents: &mut Contents, job: &Job, curve: Curve, orbits: Option<Arc<Orbits>>) {
     let all = &mut contents.stored.curves;
     match all.get_mut(&job.controls.engine) {
         Some(curves) if job.curve == CurveChoice::Diffusion => curves.diffusion = Some(curve),
         _ => {
             all.insert(
                 job.controls.engine,
-                Curves { controls: job.controls, outdated: false, perceptual: curve, diffusion: None },
+                Curves { controls: job.controls, outdated: false, perceptual: curve, diffusion: None, orbits },
             );
         }
     }
-    contents.publish();
+    contents.publish(false);
 }
 
 #[cfg(test)]
@@ -192,9 +221,9 @@ mod tests {
 
     #[test]
     fn without_the_runtime_the_perceptual_curve_plays_and_the_status_says_why() {
-        let params = Arc::new(BetwixtParams::new(Memory::new().0));
+        let params = Arc::new(BetwixtParams::new(Memory::new()));
         let tone = |step: f32| (0..41_000).map(|at| (at as f32 * step).sin() / 2.0).collect::<Vec<_>>();
-        params.memory.recorder(8000, 1).listen(&[&mut tone(0.2)], &[&mut tone(0.9)]);
+        params.memory.activate(8000, 1, Model::bundled().unwrap()).0.listen(&[&mut tone(0.2)], &[&mut tone(0.9)], None);
         let resources = Resources::in_folder("no-such-folder".as_ref());
         let _worker = Worker::start(params.clone(), Model::bundled().unwrap(), resources);
 

@@ -106,16 +106,20 @@ impl Instance {
         Ok(self.extension::<PluginState>()?.load(&self.plugin.plugin_handle(), &mut &state.0[..])?)
     }
 
-    /// The state, once it has this curve. The limit is only there so that a fault does not hang the caller.
     pub fn wait_for_curve(&mut self, engine: &str, curve: &str) -> Result<State> {
+        self.wait_for(|state| state.has_curve(engine, curve)).with_context(|| format!("no {curve} curve for {engine}"))
+    }
+
+    /// The state, once it is as wanted. The limit is only there so that a fault does not hang the caller.
+    pub fn wait_for(&mut self, is_wanted: impl Fn(&State) -> bool) -> Result<State> {
         for _ in 0..2400 {
             let state = self.save()?;
-            if state.has_curve(engine, curve) {
+            if is_wanted(&state) {
                 return Ok(state);
             }
             std::thread::sleep(Duration::from_millis(250));
         }
-        bail!("the plugin has found no {curve} curve in ten minutes")
+        bail!("the plugin has not got there in ten minutes")
     }
 
     /// The output as it comes, latency and all. `automation` is in order of time.

@@ -15,30 +15,34 @@ from . import audio
 from .audio import RATE, Samples
 
 PAIRS = (("voice", "organ"), ("flute", "violin"), ("drums", "pad"))
-ENGINES = ("neural", "transport")
+ENGINES = ("neural", "transport", "timbral", "attractor")
 SECONDS, TOP_HZ, RANGE_DB = 4, 4000, 70
 
 
-def middle(program: Path, sounds: list[Path], engine: str) -> Samples:
+def middle(program: Path, sounds: list[Path], engine: str) -> Samples | None:
+    """None where the engine refuses the pair."""
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "middle.wav")
-        subprocess.run([program, "render", *sounds, "-o", out, "--engine", engine], check=True)
-        return audio.read(out)
+        outcome = subprocess.run([program, "render", *sounds, "-o", out, "--engine", engine], check=False)
+        return None if outcome.returncode else audio.read(out)
 
 
 def draw(project: Path) -> None:
     shape = (len(PAIRS), len(ENGINES) + 3)
-    figure, rows = pyplot.subplots(*shape, figsize=(15, 8), sharex=True, sharey=True, layout="constrained")
+    figure, rows = pyplot.subplots(*shape, figsize=(18, 8), sharex=True, sharey=True, layout="constrained")
     for names, row in zip(PAIRS, rows, strict=True):
         sounds = [project / f"assets/sounds/{name}.flac" for name in names]
         a, b = map(audio.read, sounds)
         middles = {engine.title(): middle(project / "target/release/betwixt", sounds, engine) for engine in ENGINES}
         panels = {f"A: {names[0]}": a, "Crossfade": (a + b) / 2, **middles, f"B: {names[1]}": b}
         for axes, (title, sound) in zip(row, panels.items(), strict=True):
+            axes.set_title(title)
+            if sound is None:
+                axes.text(SECONDS / 2, TOP_HZ / 2, "no steady pitch", ha="center")
+                continue
             spectra = np.abs(librosa.stft(sound[: SECONDS * RATE], n_fft=3072, hop_length=512))
             db = librosa.amplitude_to_db(spectra[: TOP_HZ * 3072 // RATE], ref=np.max, top_db=RANGE_DB)
             axes.imshow(db, origin="lower", aspect="auto", extent=(0, SECONDS, 0, TOP_HZ), cmap="magma")
-            axes.set_title(title)
     figure.supxlabel("seconds")
     figure.supylabel("Hz")
     figure.savefig(project / "docs/images/middles.jpg", dpi=100, pil_kwargs={"quality": 85})

@@ -1,5 +1,4 @@
 use std::ops::Range;
-use std::sync::Arc;
 
 use betwixt_dsp::Kernel;
 
@@ -8,32 +7,38 @@ use crate::{BINS, LATENTS, LAYERS, Latent, Model, WIDTHS, activate};
 /// The most frames that one call takes: both sounds and their hybrid.
 const LARGEST_BATCH: usize = 3;
 
-/// A model with the working memory to run it.
+/// The working memory to run a model.
 pub struct Network {
-    model: Arc<Model>,
     kernel: Kernel,
     values: [Vec<f32>; LARGEST_BATCH],
     next: [Vec<f32>; LARGEST_BATCH],
 }
 
-impl Network {
-    pub fn new(model: Arc<Model>) -> Self {
+impl Default for Network {
+    fn default() -> Self {
         let rows = || std::array::from_fn(|_| vec![0.0; BINS]);
-        Self { model, kernel: Kernel::fastest(), values: rows(), next: rows() }
+        Self { kernel: Kernel::fastest(), values: rows(), next: rows() }
     }
+}
 
+impl Network {
     /// Audio thread. Takes frames from [`crate::normalise`].
-    pub fn encode<const BATCH: usize>(&mut self, frames: [&[f32; BINS]; BATCH]) -> [Latent; BATCH] {
-        let latents = self.run(0..LAYERS / 2, frames.map(|frame| &frame[..]));
+    pub fn encode<const BATCH: usize>(&mut self, model: &Model, frames: [&[f32; BINS]; BATCH]) -> [Latent; BATCH] {
+        let latents = self.run(model, 0..LAYERS / 2, frames.map(|frame| &frame[..]));
         latents.map(|latent| std::array::from_fn::<_, LATENTS, _>(|at| latent[at]))
     }
 
     /// Audio thread.
-    pub fn decode<const BATCH: usize>(&mut self, latents: &[Latent; BATCH]) -> [&[f32]; BATCH] {
-        self.run(LAYERS / 2..LAYERS, latents.each_ref().map(|latent| &latent[..]))
+    pub fn decode<const BATCH: usize>(&mut self, model: &Model, latents: &[Latent; BATCH]) -> [&[f32]; BATCH] {
+        self.run(model, LAYERS / 2..LAYERS, latents.each_ref().map(|latent| &latent[..]))
     }
 
-    fn run<const BATCH: usize>(&mut self, layers: Range<usize>, inputs: [&[f32]; BATCH]) -> [&[f32]; BATCH] {
+    fn run<const BATCH: usize>(
+        &mut self,
+        model: &Model,
+        layers: Range<usize>,
+        inputs: [&[f32]; BATCH],
+    ) -> [&[f32]; BATCH] {
         const { assert!(BATCH <= LARGEST_BATCH) };
         for (values, input) in self.values.iter_mut().zip(inputs) {
             values[..input.len()].copy_from_slice(input);
@@ -43,7 +48,7 @@ impl Network {
             let mut rows = self.next.iter_mut().map(|row| &mut row[..width]);
             let outputs = std::array::from_fn(|_| rows.next().unwrap_or_default());
             let inputs = std::array::from_fn(|row| &self.values[row][..]);
-            self.model.layers[layer].apply::<BATCH>(self.kernel, inputs, outputs);
+            model.layers[layer].apply::<BATCH>(self.kernel, inputs, outputs);
             self.next[..BATCH].iter_mut().for_each(|row| activate(layer, &mut row[..width]));
             std::mem::swap(&mut self.values, &mut self.next);
         }

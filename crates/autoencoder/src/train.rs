@@ -213,8 +213,6 @@ impl<'a> Matrix<'a> {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use super::*;
     use crate::{Model, Network};
 
@@ -233,12 +231,12 @@ mod tests {
         let loss = (0..60).map(|_| trainer.run_epoch().held_out_loss).fold(0.0, |_, last| last);
         assert!(loss < trainer.baseline_loss() / 2.0, "{loss} against {}", trainer.baseline_loss());
 
-        let mut network = Network::new(Arc::new(Model::from_bytes(&trainer.model_file()).unwrap()));
+        let (mut network, model) = (Network::default(), Model::from_bytes(&trainer.model_file()).unwrap());
         let (frames, mut error) = (notes(), 0.0);
         for index in 0..frames.len() {
             let frame: [f32; BINS] = frames.frame(index).collect::<Vec<_>>().try_into().unwrap();
-            let latents = network.encode([&frame]);
-            error += squared_distance(network.decode(&latents)[0], &frame) / (frames.len() * BINS) as f32;
+            let latents = network.encode(&model, [&frame]);
+            error += squared_distance(network.decode(&model, &latents)[0], &frame) / (frames.len() * BINS) as f32;
         }
         assert!((error / loss - 1.0).abs() < 0.01, "{error} against {loss}");
     }

@@ -1,13 +1,10 @@
 //! Finding the curve that a render plays.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use betwixt_autoencoder::Model;
-use betwixt_clips::Clip;
 use betwixt_diffusion::{Device, DeviceChoice, Pack, Resources, Runtime};
-use betwixt_engines::{Controls, Curve};
+use betwixt_engines::{Controls, Curve, Material};
 use betwixt_learning::{Guide, Learner, Pair};
 use clap::{Args, ValueEnum};
 
@@ -43,14 +40,14 @@ enum DeviceFlag {
 }
 
 impl CurveFlags {
-    pub fn find(&self, a: &Clip, b: &Clip, controls: Controls, model: &Arc<Model>) -> Result<Curve> {
+    pub fn find(&self, pair: &Pair, controls: Controls, material: &Material) -> Result<Curve> {
         if self.curve == Kind::Linear {
             return Ok(Curve::linear());
         }
         let pack = (self.curve == Kind::Diffusion).then(|| self.load_pack()).transpose();
         let pack = pack.context("the Diffusion curve cannot be found")?;
-        let pair = Pair::new(a, b);
-        let mut learner = Learner::new(&pair, controls, model);
+        let pair = pair.shortened();
+        let mut learner = Learner::new(&pair, controls, material.clone());
         if !learner.has_a_way_to_go() {
             let cause = if pair.has_a_silent_side() { "one sound is silent" } else { "the two sounds are alike" };
             eprintln!("warning: {cause}, so the curve is linear");

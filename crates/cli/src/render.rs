@@ -1,8 +1,10 @@
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use betwixt_clips::{Clip, PendingFile};
-use betwixt_engines::{Position, Renderer};
+use betwixt_engines::{Aligned, EngineKind, Material, Orbits, Position, Renderer};
+use betwixt_learning::Pair;
 use clap::Args;
 
 use crate::curve::CurveFlags;
@@ -48,21 +50,32 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for (path, _) in &outputs {
         refuse_to_overwrite(path, [&arguments.a, &arguments.b].into_iter().chain(&arguments.model))?;
     }
-    let model = read_model(arguments.model.as_deref())?;
+    let mut material = Material::new(read_model(arguments.model.as_deref())?);
     let (a, b) = (read_clip(&arguments.a)?, read_clip(&arguments.b)?);
     let channels = a.channels.len().max(b.channels.len());
-    let b = b.resampled(a.sample_rate_hz).fitted(a.len(), channels);
-    let a = a.fitted(a.len(), channels);
+    let [a, b] = [&a, &b.resampled(a.sample_rate_hz)].map(|sound| sound.with_channels(channels));
 
     // The files are opened before the slow part, to fail early, and appear only once all are written.
     let _folders = arguments.steps.map(|_| NewFolders::create(&arguments.out)).transpose()?;
     let mut files = outputs.iter().map(|(path, _)| PendingFile::create(path)).collect::<Result<Vec<_>, _>>()?;
     let controls = arguments.sound.controls();
-    let curve = arguments.curve.find(&a, &b, controls, &model)?;
-    let mut renderer = Renderer::new(a.sample_rate_hz, &a.channels, &b.channels, controls, &model);
-    renderer.levels = arguments.sound.levels();
+    let pair = Pair::as_played(&a, &b, controls.align);
+    if controls.engine == EngineKind::Attractor {
+        let orbits = Orbits::fit([&a.channels, &b.channels], a.sample_rate_hz);
+        let (a, b) = (arguments.a.display(), arguments.b.display());
+        material.orbits =
+            Some(Arc::new(orbits.with_context(|| format!("Attractor cannot morph {a} (A) and {b} (B)"))?));
+    }
+    let curve = arguments.curve.find(&pair, controls, &material)?;
+    let aligned = controls.align.then(|| Aligned::new([&a.channels, &b.channels], a.sample_rate_hz));
     for (file, (_, position)) in files.iter_mut().zip(&outputs) {
-        let channels = renderer.render(&curve, |passed| position.unwrap_or(Position(passed)));
+        let position_at = |passed: f32| position.unwrap_or(Position(passed));
+        let stretched =
+            aligned.as_ref().map(|aligned| aligned.stretched(aligned.length(position_at(0.5)), position_at));
+        let [of_a, of_b] = stretched.as_ref().map_or([&pair.a.channels, &pair.b.channels], <[_; 2]>::each_ref);
+        let mut renderer = Renderer::new(a.sample_rate_hz, of_a, of_b, controls, material.clone());
+        renderer.levels = arguments.sound.levels();
+        let channels = renderer.render(&curve, position_at);
         file.write_wav(&Clip { sample_rate_hz: a.sample_rate_hz, channels })?;
     }
     Ok(files.into_iter().try_for_each(PendingFile::commit)?)

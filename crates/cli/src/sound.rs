@@ -32,6 +32,9 @@ pub struct Sound {
     /// Transport: what is accumulated
     #[arg(long, value_enum, default_value = "magnitude")]
     mass: MassFlag,
+    /// Line up the attacks and the releases first, and interpolate the length
+    #[arg(long)]
+    align: bool,
     /// Griffin-Lim iterations, from 0 to 8
     #[arg(long, value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_ITERATIONS)), default_value_t = Controls::default().iterations)]
     iterations: u32,
@@ -52,6 +55,10 @@ enum Engine {
     Neural,
     /// Slides the spectrum of A toward that of B
     Transport,
+    /// Moves the formants and the partials of notes and voices
+    Timbral,
+    /// Mixes models of the two waveforms; both sounds need a steady note
+    Attractor,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -78,6 +85,8 @@ impl Sound {
             engine: match self.engine {
                 Engine::Neural => EngineKind::Neural,
                 Engine::Transport => EngineKind::Transport,
+                Engine::Timbral => EngineKind::Timbral,
+                Engine::Attractor => EngineKind::Attractor,
             },
             pitch: match self.pitch {
                 Pitch::Glide => PitchMode::Glide,
@@ -91,6 +100,7 @@ impl Sound {
             detail: self.detail,
             warp: self.warp.unwrap_or(Controls::default().warp),
             iterations: self.iterations,
+            align: self.align,
             mass: match self.mass {
                 MassFlag::Magnitude => Mass::Magnitude,
                 MassFlag::Power => Mass::Power,

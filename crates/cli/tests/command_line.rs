@@ -116,6 +116,21 @@ fn a_sweep_starts_as_a_and_ends_as_b() {
 }
 
 #[test]
+fn align_interpolates_the_length_and_leaves_the_ends_as_they_are_with_every_curve() {
+    let desk = Desk::new();
+    desk.write("a.wav", &desk.read("b.wav").resampled(32_000).fitted(30_000, 2));
+    let (a, b) = (desk.read("a.wav"), desk.read("b.wav").resampled(32_000));
+    for flags in ["timbral --curve linear", "timbral --curve diffusion", "attractor", "attractor --curve diffusion"] {
+        desk.succeed(&format!("render a.wav b.wav -o steps --steps 3 --align --engine {flags}"));
+        let [first, middle, last] = [0, 1, 2].map(|step| desk.read(&format!("steps/0{step}.wav")));
+        assert!(first.len() == a.len() && (40_000..50_000).contains(&middle.len()) && last.len() == b.len());
+        for (step, sound) in [(first, &a), (last, &b)] {
+            assert!(largest_difference(&step.channels[0], &sound.channels[0]) < 1e-4, "{flags}");
+        }
+    }
+}
+
+#[test]
 fn identical_silent_and_tiny_sounds_render() {
     let desk = Desk::new();
     let a = desk.read("a.wav");
@@ -146,6 +161,7 @@ fn a_failed_render_names_the_cause_and_changes_nothing() {
         ("a.wav b.wav -o steps", "steps cannot be written: it is a folder"),
         ("a.wav b.wav -o gone/out.wav", "there is no folder gone"),
         ("a.wav b.wav -o notes.txt --steps 3", "notes.txt cannot be used as a folder"),
+        ("b.wav a.wav -o new --steps 3 --engine attractor", "a.wav (B): B holds no single pitch"),
         ("a.wav b.wav -o out.wav --model notes.txt", "notes.txt cannot be used as a model"),
         ("a.wav b.wav -o new/deep --steps 3 --curve diffusion --diffusion-model steps", "steps has no pack.json"),
     ] {

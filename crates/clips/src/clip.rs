@@ -38,6 +38,12 @@ impl Clip {
         }
     }
 
+    /// In mono or in stereo.
+    pub fn with_channels(&self, channels: usize) -> Self {
+        let ([left, right], 1) = (&self.channels[..], channels) else { return self.fitted(self.len(), channels) };
+        Self { channels: vec![left.iter().zip(right).map(|(left, right)| 0.5 * (left + right)).collect()], ..*self }
+    }
+
     /// These stretches, one after another.
     pub fn excerpts(&self, ranges: &[Range<usize>]) -> Self {
         self.map(self.sample_rate_hz, |channel| {

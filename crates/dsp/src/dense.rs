@@ -86,9 +86,7 @@ impl<const BATCH: usize> WithSimd for Product<'_, BATCH> {
                 let weights = row.unpack();
                 for (sums, input) in sums.iter_mut().zip(&inputs) {
                     let value = simd.splat_f32s(input[at]);
-                    for (sum, weight) in
-                        S::as_mut_simd_f32s(&mut sums).0.iter_mut().zip(S::as_simd_f32s(&weights).0)
-                    {
+                    for (sum, weight) in S::as_mut_simd_f32s(sums).0.iter_mut().zip(S::as_simd_f32s(&weights).0) {
                         *sum = simd.mul_add_e_f32s(*weight, value, *sum);
                     }
                 }
@@ -120,7 +118,7 @@ mod tests {
                 for (input, output) in inputs.iter().zip(&outputs) {
                     for (at, value) in output.iter().enumerate() {
                         let terms = input.iter().enumerate().map(|(i, x)| x * weights[i * width_out + at]);
-let rounding = terms.clone().map(|term| term * term).sum::<f32>().sqrt() / 128.0;
+                        let rounding = terms.clone().map(|term| term * term).sum::<f32>().sqrt() / 128.0;
                         assert!((value - terms.sum::<f32>() - biases[at]).abs() < rounding + 1e-6, "{kernel:?}");
                     }
                 }

@@ -2,6 +2,7 @@
 //!
 //! Constructors allocate. Methods marked "audio thread" neither allocate nor free.
 
+mod all_pole;
 mod dense;
 mod envelope;
 mod fft;
@@ -14,9 +15,11 @@ mod shift;
 pub mod simd;
 mod spectrogram;
 mod stft;
+mod true_envelope;
 
+pub use all_pole::{AllPole, Lines, morph_by_lines};
 pub use dense::{Dense, Kernel};
-pub use envelope::{Bands, EnvelopeGrid};
+pub use envelope::{Bands, ENVELOPE_BANDS, EnvelopeGrid};
 pub use fft::Fft;
 pub use framing::{Framing, hann};
 pub use griffin_lim::GriffinLim;
@@ -27,6 +30,7 @@ pub use regrid::Regrid;
 pub use shift::add_shifted;
 pub use spectrogram::Spectrogram;
 pub use stft::Analyser;
+pub use true_envelope::{OUTLINE_POINTS, OUTLINE_STEP_HZ, Outline, TrueEnvelope};
 
 /// Exactly `from` at 0 and exactly `to` at 1, which the usual `from + (to - from) * share` is not.
 #[inline(always)]

@@ -17,6 +17,8 @@ const APERIODICITY_TO_START: f32 = 0.2;
 const APERIODICITY_TO_GO_ON: f32 = 0.5;
 /// Twice a period is a period too, so each doubling has to fit this much better.
 const COST_PER_OCTAVE: f32 = 0.05;
+/// But one formant ringing far above the pitch is never chosen over a period that fits this much better.
+const MUCH_BETTER: f32 = 0.1;
 /// Less than an octave costs, or a melody that leaps up an octave would be left behind.
 const BONUS_FOR_STAYING: f32 = 0.035;
 const NEARBY_OCTAVES: f32 = 0.15;
@@ -71,16 +73,17 @@ impl PitchTracker {
         }
         self.fft.inverse(&self.power);
 
-        let mut best_cost = f32::INFINITY;
-        let mut best = None;
-        for (hz, aperiodicity) in self.candidates() {
+        let near = |hz: f32| {
+            peak(magnitudes.get((hz / self.bin_hz) as usize..).and_then(|rest| rest.get(..2)).unwrap_or_default())
+        };
+        let rooted = || self.candidates().filter(|&(hz, _)| near(hz).max(near(2.0 * hz)) > WEAKEST_ROOT * strongest);
+        let worst_kept = rooted().map(|(_, aperiodicity)| aperiodicity).fold(1.0, f32::min) + MUCH_BETTER;
+        let (mut best, mut best_cost) = (None, f32::INFINITY);
+        for (hz, aperiodicity) in rooted() {
             let stays = previous_hz.is_some_and(|previous| (hz / previous).log2().abs() < NEARBY_OCTAVES);
             let cost = aperiodicity - COST_PER_OCTAVE * hz.log2() - if stays { BONUS_FOR_STAYING } else { 0.0 };
-            let limit = if stays { APERIODICITY_TO_GO_ON } else { APERIODICITY_TO_START };
-            let near = |hz: f32| {
-                peak(magnitudes.get((hz / self.bin_hz) as usize..).and_then(|rest| rest.get(..2)).unwrap_or_default())
-            };
-            if cost < best_cost && aperiodicity < limit && near(hz).max(near(2.0 * hz)) > WEAKEST_ROOT * strongest {
+            let limit = if stays { APERIODICITY_TO_GO_ON } else { APERIODICITY_TO_START.min(worst_kept) };
+            if cost < best_cost && aperiodicity < limit {
                 (best_cost, best) = (cost, Some(hz));
             }
         }

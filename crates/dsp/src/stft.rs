@@ -34,6 +34,11 @@ impl Analyser {
         &mut self.history[channel][self.window.len()..]
     }
 
+    /// Audio thread. The whole of the window that is analysed next, for a caller that rewrites the past.
+    pub fn next_window(&mut self, channel: usize) -> &mut [f32] {
+        &mut self.history[channel][self.hop_samples..]
+    }
+
     /// Audio thread. The input from the moment at which [`crate::GriffinLim::output`] starts.
     pub fn in_step_with_output(&self, channel: usize) -> &[f32] {
         &self.history[channel][self.window.len() - self.latency_samples..self.window.len()]

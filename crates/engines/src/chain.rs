@@ -1,13 +1,12 @@
-use std::sync::Arc;
-
-use betwixt_autoencoder::Model;
-use betwixt_dsp::{Analyser, Complex, Framing, GriffinLim};
+use betwixt_dsp::{Analyser, Framing, GriffinLim};
 
 use crate::contour::Contour;
 use crate::curve::GlidingCurve;
+use crate::frame::Frame;
 use crate::mixer::{Levels, Mixer};
 use crate::morpher::Morpher;
-use crate::{Controls, Curve, Position, Waypoint};
+use crate::playback::Player;
+use crate::{Controls, Curve, Material, Playhead, Position, Source, Waypoint};
 
 /// 60 dB over full scale. Limiting the input here keeps every square and product after it finite.
 const LOUDEST_SAMPLE: f32 = 1000.0;
@@ -18,14 +17,16 @@ pub struct Settings {
     pub position: Position,
     pub controls: Controls,
     pub levels: Levels,
+    pub sources: [Source; 2],
 }
 
 /// Two streams in, their morph out. The output does not depend on how the streams are cut into blocks.
 pub struct Chain {
     framing: Framing,
+    player: Player,
     analysers: [Analyser; 2],
     morpher: Morpher,
-    hybrid: Vec<Vec<Complex>>,
+    hybrid: Frame,
     synthesiser: GriffinLim,
     contour: Contour,
     mixers: Vec<Mixer>,
@@ -36,12 +37,13 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn new(sample_rate_hz: f32, channels: usize, model: &Arc<Model>) -> Self {
+    pub fn new(sample_rate_hz: f32, channels: usize) -> Self {
         let framing = Framing::studio(sample_rate_hz);
         Self {
+            player: Player::new(sample_rate_hz, channels),
             analysers: std::array::from_fn(|_| Analyser::new(&framing, channels)),
-            morpher: Morpher::new(&framing, channels, model),
-            hybrid: vec![vec![Complex::ZERO; framing.bins()]; channels],
+            morpher: Morpher::new(&framing, channels),
+            hybrid: Frame::new(&framing, channels),
             synthesiser: GriffinLim::new(&framing, channels),
             contour: Contour::new(&framing, channels),
             mixers: (0..channels).map(|_| Mixer::new(framing.latency_samples(), sample_rate_hz)).collect(),
@@ -64,6 +66,7 @@ impl Chain {
     /// Audio thread. Forgets the sound so far.
     pub fn reset(&mut self) {
         self.analysers.iter_mut().for_each(Analyser::reset);
+        self.player.reset();
         self.morpher.reset();
         self.synthesiser.reset();
         self.contour.reset();
@@ -77,13 +80,25 @@ impl Chain {
         self.curve.set(curve);
     }
 
+    /// Audio thread. Where clips are to be at the start of the next block. Without this, they run freely.
+    pub fn locate(&mut self, playhead: Playhead) {
+        self.player.locate(playhead);
+    }
+
     /// Audio thread. `a` is replaced by the output; its channels have one length. Whatever `b` lacks, in
     /// channels or in length, is silence.
-    pub fn process(&mut self, a: &mut [impl AsMut<[f32]>], b: &[impl AsRef<[f32]>], settings: &Settings) {
+    pub fn process(
+        &mut self,
+        a: &mut [impl AsMut<[f32]>],
+        b: &[impl AsRef<[f32]>],
+        settings: &Settings,
+        material: &Material,
+    ) {
         let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
         let mut done = 0;
         while done < length {
-            let count = (length - done).min(self.framing.hop_samples - self.samples_into_hop);
+            let ready = self.player.prepare(settings, material);
+            let count = (length - done).min(self.framing.hop_samples - self.samples_into_hop).min(ready);
             let in_hop = self.samples_into_hop..self.samples_into_hop + count;
             for (channel, (samples, mixer)) in a.iter_mut().zip(&mut self.mixers).enumerate() {
                 let samples = &mut samples.as_mut()[done..done + count];
@@ -94,25 +109,31 @@ impl Chain {
                 for (at, sample) in self.analysers[1].incoming(channel)[in_hop.clone()].iter_mut().enumerate() {
                     *sample = of_b.get(at).copied().map_or(0.0, playable);
                 }
+                for (side, analyser) in self.analysers.iter_mut().enumerate() {
+                    self.player.play(side, channel, &mut analyser.incoming(channel)[in_hop.clone()]);
+                }
                 mixer.mix(settings.levels, samples, &self.contour.finished(channel)[in_hop.clone()]);
             }
+            self.player.advance(count);
             done += count;
             self.samples_into_hop = in_hop.end % self.framing.hop_samples;
             if self.samples_into_hop == 0 {
-                self.hop(settings);
+                self.hop(settings, material);
             }
         }
     }
 
     /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
-    fn hop(&mut self, settings: &Settings) {
+    fn hop(&mut self, settings: &Settings, material: &Material) {
         for (analyser, frame) in self.analysers.iter_mut().zip(&mut self.morpher.sounds.frames) {
             analyser.analyse(&mut frame.channels);
         }
         let on_curve = self.curve.advance(self.framing.hop_seconds(), settings.position);
-        let loudness =
-            self.morpher.morph(&self.held_waypoint.unwrap_or(on_curve), &settings.controls, &mut self.hybrid);
-        self.synthesiser.add_frame(&mut self.hybrid, settings.controls.iterations);
+        let (waypoint, controls) = (self.held_waypoint.unwrap_or(on_curve), &settings.controls);
+        let loudness = self.morpher.morph(&waypoint, controls, material, &mut self.hybrid);
+        // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
+        let is_a_source = waypoint.factor.end().is_some() && controls.keep_the_ends();
+        self.synthesiser.add_frame(&mut self.hybrid.channels, if is_a_source { 0 } else { controls.iterations });
         self.contour.shape(&self.analysers, &self.synthesiser, loudness);
     }
 }

@@ -14,6 +14,11 @@ pub struct Position(pub f32);
 pub struct Factor(pub f32);
 
 impl Factor {
+    /// The side whose sound this is, if it is at an end.
+    pub(crate) fn end(self) -> Option<usize> {
+        (self.0 == 0.0 || self.0 == 1.0).then_some(self.0 as usize)
+    }
+
     /// 0 at either end, where the output has to be the sound itself, and 1 a little way in.
     pub(crate) fn away_from_the_ends(self) -> f32 {
         betwixt_dsp::smoothstep(0.0, 0.02, self.0.min(1.0 - self.0))
@@ -26,6 +31,8 @@ pub enum EngineKind {
     #[default]
     Neural,
     Transport,
+    Timbral,
+    Attractor,
 }
 
 /// The pitch that is played where both sounds have one.
@@ -75,6 +82,8 @@ pub struct Controls {
     /// Of Griffin-Lim.
     pub iterations: u32,
     pub mass: Mass,
+    /// Two clips are stretched to shared times first.
+    pub align: bool,
 }
 
 impl Default for Controls {
@@ -88,6 +97,7 @@ impl Default for Controls {
             detail: 1.0,
             warp: [1.0; LATENTS],
             iterations: 2,
+            align: false,
         }
     }
 }
@@ -95,6 +105,14 @@ impl Default for Controls {
 impl Controls {
     pub fn with_engine(self, engine: EngineKind) -> Self {
         Self { engine, ..self }
+    }
+
+    /// Whether the output at an end is that end's sound.
+    pub(crate) fn keep_the_ends(&self) -> bool {
+        let Self { dynamics, formant_semitones, detail, warp, .. } = Self::default();
+        !matches!(self.pitch, PitchMode::KeepA | PitchMode::KeepB)
+            && (self.dynamics, self.formant_semitones) == (dynamics, formant_semitones)
+            && (self.engine != EngineKind::Neural || (self.detail, self.warp) == (detail, warp))
     }
 
     pub fn are_in_range(&self) -> bool {

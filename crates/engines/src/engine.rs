@@ -1,32 +1,41 @@
-use std::sync::Arc;
-
-use betwixt_autoencoder::Model;
 use betwixt_dsp::Framing;
 
+use crate::attractor::Attractor;
+use crate::frame::Frame;
 use crate::neural::Neural;
 use crate::sounds::Sounds;
+use crate::timbral::Timbral;
 use crate::transport::Transport;
-use crate::{Controls, EngineKind, Factor};
+use crate::{Controls, EngineKind, Factor, Material};
 
 /// One method of making a spectrum that lies between two others.
 pub trait Engine: Send {
     /// Audio thread. Forgets the frames so far.
-    fn reset(&mut self) {}
+    fn reset(&mut self);
 
-    /// Audio thread. Writes the hybrid's magnitudes, at any level: the chain sets that, and takes the phases
-    /// and the stereo image from `sounds` as the engine leaves them. With the controls at their defaults,
-    /// factor 0 gives the shape of A, and 1 that of B.
-    fn morph(&mut self, sounds: &mut Sounds, factor: Factor, controls: &Controls, hybrid: &mut [f32]);
+    /// Audio thread. Writes the hybrid at any level, for the chain sets that. With the controls at their
+    /// defaults, factor 0 gives A, and 1 gives B.
+    fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame);
+}
+
+/// What is asked of an engine in one hop.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub factor: Factor,
+    pub controls: &'a Controls,
+    pub material: &'a Material,
 }
 
 impl EngineKind {
     /// In the order of the discriminants.
-    pub const ALL: [Self; 2] = [Self::Neural, Self::Transport];
+    pub const ALL: [Self; 4] = [Self::Neural, Self::Transport, Self::Timbral, Self::Attractor];
 
-    pub(crate) fn build(self, framing: &Framing, channels: usize, model: &Arc<Model>) -> Box<dyn Engine> {
+    pub(crate) fn build(self, framing: &Framing, channels: usize) -> Box<dyn Engine> {
         match self {
-            Self::Neural => Box::new(Neural::new(framing, model.clone())),
+            Self::Neural => Box::new(Neural::new(framing)),
             Self::Transport => Box::new(Transport::new(framing, channels)),
+            Self::Timbral => Box::new(Timbral::new(framing, channels)),
+            Self::Attractor => Box::new(Attractor::new(framing, channels)),
         }
     }
 }

@@ -1,5 +1,8 @@
 use betwixt_dsp::simd::dot;
-use betwixt_dsp::{Complex, Framing, vectorised};
+use betwixt_dsp::{Complex, Framing, power_to_db, vectorised};
+
+/// A level of about -200 dB.
+pub const SILENCE: f32 = 1e-10;
 
 /// One sound's spectrum at one moment.
 pub struct Frame {
@@ -31,6 +34,30 @@ impl Frame {
         let share = 1.0 / self.channels.len() as f32;
         vectorised!(self.magnitudes.iter_mut().for_each(|value| *value = (*value * share).sqrt()));
         self.level = dot(&self.magnitudes, &self.magnitudes).sqrt();
+    }
+
+    /// Audio thread.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.channels.iter_mut().zip(&other.channels).for_each(|(own, other)| own.copy_from_slice(other));
+        self.magnitudes.copy_from_slice(&other.magnitudes);
+        (self.level, self.pitch_hz) = (other.level, other.pitch_hz);
+    }
+
+    /// Audio thread.
+    pub fn set_level(&mut self, level: f32) {
+        let gain = level / std::mem::replace(&mut self.level, level).max(SILENCE);
+        vectorised!(self.magnitudes.iter_mut().for_each(|magnitude| *magnitude *= gain));
+        for channel in &mut self.channels {
+            vectorised!(channel.iter_mut().for_each(|bin| *bin *= gain));
+        }
+    }
+
+    pub fn power_of(&self, channel: usize) -> f32 {
+        self.channels[channel].iter().map(Complex::norm_sqr).sum()
+    }
+
+    pub fn level_db(&self) -> f32 {
+        power_to_db(self.level * self.level)
     }
 
     /// Audio thread. `gains` has one for each bin.

@@ -3,26 +3,35 @@
 //! [`Chain`] streams audio. Every hop it has the morpher analyse both sounds, hand their frames to an
 //! [`Engine`](engine::Engine), and resynthesise the result.
 
+mod attractor;
 mod chain;
 mod contour;
 mod controls;
 mod curve;
+mod departure;
 mod engine;
 mod frame;
+mod material;
 mod melody;
 mod mixer;
 mod morpher;
 mod neural;
+mod peaks;
+mod playback;
 mod render;
 mod sounds;
+mod timbral;
 mod transport;
 mod transpose;
 mod unison;
 
+pub use attractor::{Orbits, Unfit};
 pub use chain::{Chain, Settings, playable};
 pub use controls::{
     Controls, EngineKind, Factor, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode, Position,
 };
 pub use curve::{Curve, ENVELOPE_POINTS, Envelope, Knot, Waypoint, envelope_place};
+pub use material::Material;
 pub use mixer::Levels;
+pub use playback::{Aligned, Clips, Playhead, Source, Track};
 pub use render::Renderer;

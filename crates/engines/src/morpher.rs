@@ -1,24 +1,19 @@
 //! One hop of the morph, from the two sounds' frames to the hybrid's.
 
-use std::sync::Arc;
-
-use betwixt_autoencoder::Model;
-use betwixt_dsp::simd::{TINY, dot, larger};
-use betwixt_dsp::{Complex, EnvelopeGrid, Framing, Regrid, db_to_gain, vectorised};
+use betwixt_dsp::simd::TINY;
+use betwixt_dsp::{Complex, EnvelopeGrid, Framing, Regrid, db_to_gain};
 
 use crate::contour::Loudness;
-use crate::engine::Engine;
-use crate::frame::Frame;
+use crate::engine::{Engine, Request};
+use crate::frame::{Frame, SILENCE};
 use crate::melody::Melody;
 use crate::sounds::Sounds;
 use crate::transpose::Transposer;
 use crate::unison::Unison;
-use crate::{Controls, ENVELOPE_POINTS, EngineKind, Envelope, Factor, PitchMode, Waypoint, envelope_place};
+use crate::{Controls, ENVELOPE_POINTS, EngineKind, Envelope, Factor, Material, PitchMode, Waypoint, envelope_place};
 
 /// A sound this far below the other (45 dB) has lost half its say in the timbre.
 const HALF_PRESENCE: f32 = 0.0056;
-/// About -200 dB.
-const SILENCE: f32 = 1e-10;
 const LARGEST_FORMANT_GAIN_DB: f32 = 24.0;
 
 pub struct Morpher {
@@ -29,12 +24,13 @@ pub struct Morpher {
     unison: Unison,
     engines: [Box<dyn Engine>; EngineKind::ALL.len()],
     envelope_to_bins: Regrid,
-    magnitudes: Vec<f32>,
+    /// The engine that played the last frame.
+    playing: EngineKind,
     gains: Vec<f32>,
 }
 
 impl Morpher {
-    pub fn new(framing: &Framing, channels: usize, model: &Arc<Model>) -> Self {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
         let places = (0..framing.bins()).map(|bin| envelope_place(bin as f32 * framing.bin_hz()));
         Self {
             sounds: Sounds::new(framing, channels),
@@ -42,9 +38,9 @@ impl Morpher {
             melody: Melody::new(framing),
             transposers: std::array::from_fn(|_| Transposer::new(framing, channels)),
             unison: Unison::new(),
-            engines: EngineKind::ALL.map(|kind| kind.build(framing, channels, model)),
+            engines: EngineKind::ALL.map(|kind| kind.build(framing, channels)),
             envelope_to_bins: Regrid::new(ENVELOPE_POINTS, places),
-            magnitudes: vec![0.0; framing.bins()],
+            playing: EngineKind::default(),
             gains: vec![0.0; framing.bins()],
         }
     }
@@ -58,7 +54,13 @@ impl Morpher {
     }
 
     /// Audio thread. The caller has filled the channels of `sounds`. Returns how the level was set.
-    pub fn morph(&mut self, waypoint: &Waypoint, controls: &Controls, hybrid: &mut [Vec<Complex>]) -> Loudness {
+    pub fn morph(
+        &mut self,
+        waypoint: &Waypoint,
+        controls: &Controls,
+        material: &Material,
+        hybrid: &mut Frame,
+    ) -> Loudness {
         self.sounds.frames.iter_mut().for_each(Frame::measure);
         let [level_a, level_b] = self.sounds.frames.each_ref().map(|frame| frame.level);
         let loudness = Loudness::new(waypoint.factor, controls.dynamics, waypoint.trim_db);
@@ -67,13 +69,18 @@ impl Morpher {
 
         let pitch_hz = self.bring_to_one_pitch(waypoint.factor, timbre, controls.pitch);
         if level < SILENCE {
-            hybrid.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
+            hybrid.channels.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
             return loudness;
         }
-        self.engines[controls.engine as usize].morph(&mut self.sounds, timbre, controls, &mut self.magnitudes);
-        self.lean(&waypoint.envelope_db);
-        self.shift_formants(controls.formant_semitones, pitch_hz);
-        self.place(timbre, level, hybrid);
+        let kind = material.engine_for(controls.engine);
+        let engine = &mut self.engines[kind as usize];
+        if std::mem::replace(&mut self.playing, kind) != kind {
+            engine.reset();
+        }
+        engine.morph(&mut self.sounds, Request { factor: timbre, controls, material }, hybrid);
+        self.lean(&waypoint.envelope_db, hybrid);
+        self.shift_formants(controls.formant_semitones, pitch_hz, hybrid);
+        hybrid.set_level(level);
         loudness
     }
 
@@ -91,50 +98,23 @@ impl Morpher {
         pitches.into_iter().flatten().reduce(f32::max)
     }
 
-    fn lean(&mut self, envelope_db: &Envelope) {
+    fn lean(&mut self, envelope_db: &Envelope, hybrid: &mut Frame) {
         if envelope_db.iter().any(|&db| db != 0.0) {
             self.envelope_to_bins.apply(&envelope_db.map(db_to_gain), &mut self.gains);
-            self.apply_gains();
+            hybrid.filter(&self.gains);
         }
     }
 
-    fn shift_formants(&mut self, semitones: f32, pitch_hz: Option<f32>) {
+    fn shift_formants(&mut self, semitones: f32, pitch_hz: Option<f32>, hybrid: &mut Frame) {
         if semitones != 0.0 {
             let (grid, ratio) = (&self.sounds.grid, (-semitones / 12.0).exp2());
-            let envelope_db = grid.measure_db(&self.magnitudes, pitch_hz);
+            let envelope_db = grid.measure_db(&hybrid.magnitudes, pitch_hz);
             let gains_db = std::array::from_fn(|band| {
                 let shifted_db = EnvelopeGrid::value_at(&envelope_db, grid.centres_hz()[band] * ratio);
                 (shifted_db - envelope_db[band]).clamp(-2.0 * LARGEST_FORMANT_GAIN_DB, LARGEST_FORMANT_GAIN_DB)
             });
             grid.spread(&gains_db, &mut self.gains);
-            self.apply_gains();
-        }
-    }
-
-    fn apply_gains(&mut self) {
-        vectorised!(self.magnitudes.iter_mut().zip(&self.gains).for_each(|(magnitude, gain)| *magnitude *= gain));
-    }
-
-    /// Gives the magnitudes their level, and the phases and stereo image of the two sounds, each bin
-    /// following whichever is stronger there.
-    ///
-    /// The paper's Eq. 8 averages the two angles, which jumps whenever one of them wraps. The angle of the
-    /// weighted sum, which that equation sets out to approximate, does not.
-    fn place(&mut self, timbre: Factor, level: f32, hybrid: &mut [Vec<Complex>]) {
-        let [a, b] = &self.sounds.frames;
-        let (weight_a, weight_b) = ((1.0 - timbre.0) / a.level.max(SILENCE), timbre.0 / b.level.max(SILENCE));
-        let gain = level / dot(&self.magnitudes, &self.magnitudes).max(TINY).sqrt();
-        let of_both = a.magnitudes.iter().zip(&b.magnitudes);
-        vectorised!(for (magnitude, (a, b)) in self.magnitudes.iter_mut().zip(of_both) {
-            *magnitude *= gain / larger((a * weight_a).powi(2) + (b * weight_b).powi(2), TINY).sqrt();
-        });
-        for (channel, (a, b)) in hybrid.iter_mut().zip(a.channels.iter().zip(&b.channels)) {
-            vectorised!(for ((bin, gain), (a, b)) in channel.iter_mut().zip(&self.magnitudes).zip(a.iter().zip(b)) {
-                let (a, b) = (a * weight_a, b * weight_b);
-                // Where the two cancel, any phase will do.
-                let direction = a + b + 1e-14;
-                *bin = direction * (gain * ((a.norm_sqr() + b.norm_sqr()) / larger(direction.norm_sqr(), TINY)).sqrt());
-            });
+            hybrid.filter(&self.gains);
         }
     }
 }
@@ -150,7 +130,8 @@ fn weighted_by_presence(a: f32, b: f32, factor: Factor, loudness_share: f32) -> 
 
 #[cfg(test)]
 mod tests {
-    use betwixt_dsp::simd::squared_distance;
+    use betwixt_autoencoder::Model;
+    use betwixt_dsp::simd::{dot, squared_distance};
     use betwixt_dsp::{Analyser, GriffinLim};
 
     use super::*;
@@ -162,7 +143,7 @@ mod tests {
             betwixt_clips::read(path.as_ref()).unwrap().clip.channels.remove(0)
         });
         let framing = Framing::studio(44_100.0);
-        let mut morpher = Morpher::new(&framing, 1, &Model::bundled().unwrap());
+        let (mut morpher, material) = (Morpher::new(&framing, 1), Material::new(Model::bundled().unwrap()));
         let (mut inputs, mut output) = ([(); 2].map(|()| Analyser::new(&framing, 1)), Analyser::new(&framing, 1));
         let (mut synthesiser, mut frame) = (GriffinLim::new(&framing, 1), Frame::new(&framing, 1));
         let (mut asked, mut heard) = (Vec::new(), Vec::new());
@@ -171,7 +152,7 @@ mod tests {
                 analyser.incoming(0).copy_from_slice(&sound[hop * 1024..][..1024]);
                 analyser.analyse(&mut source.channels);
             }
-            morpher.morph(&Waypoint::plain(Factor(0.5)), &Controls::default(), &mut frame.channels);
+            morpher.morph(&Waypoint::plain(Factor(0.5)), &Controls::default(), &material, &mut frame);
             frame.measure();
             asked.extend(&frame.magnitudes);
             synthesiser.add_frame(&mut frame.channels, iterations);

@@ -1,14 +1,13 @@
 //! Colonel and Keene: interpolation in the latent space of an autoencoder.
 
-use std::sync::Arc;
-
-use betwixt_autoencoder::{BINS, COMPRESSION, Model, Network, SAMPLE_RATE_HZ, WINDOW_SAMPLES, normalise};
+use betwixt_autoencoder::{BINS, COMPRESSION, Network, SAMPLE_RATE_HZ, WINDOW_SAMPLES, normalise};
 use betwixt_dsp::simd::pow;
 use betwixt_dsp::{Framing, Regrid, lerp, vectorised};
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Request};
+use crate::frame::Frame;
 use crate::sounds::Sounds;
-use crate::{Controls, Factor, PitchMode};
+use crate::{Factor, PitchMode};
 
 const MODEL_BIN_HZ: f32 = SAMPLE_RATE_HZ as f32 / WINDOW_SAMPLES as f32;
 /// Added to what the decoder gives, which can be zero, before dividing by it. About 100 dB down.
@@ -33,10 +32,10 @@ pub struct Neural {
 }
 
 impl Neural {
-    pub fn new(framing: &Framing, model: Arc<Model>) -> Self {
+    pub fn new(framing: &Framing) -> Self {
         let (bins, ratio) = (framing.bins(), MODEL_BIN_HZ / framing.bin_hz());
         Self {
-            network: Network::new(model),
+            network: Network::default(),
             to_model: Regrid::new(bins, (0..BINS).map(|bin| bin as f32 * ratio)),
             from_model: Regrid::new(BINS, (0..bins).map(|bin| bin as f32 / ratio)),
             normalised: std::array::from_fn(|_| vec![0.0; bins]),
@@ -74,7 +73,7 @@ impl Engine for Neural {
     }
 
     /// The paper's Eq. 6.
-    fn morph(&mut self, sounds: &mut Sounds, factor: Factor, controls: &Controls, hybrid: &mut [f32]) {
+    fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, material }: Request, hybrid: &mut Frame) {
         if controls.pitch != PitchMode::Both {
             sounds.share_mean_envelope(factor);
         }
@@ -82,11 +81,14 @@ impl Engine for Neural {
             normalise(&frame.magnitudes, normalised);
             self.to_model.apply(normalised, &mut seen[..self.bins_in_range]);
         }
-        let [latent_a, latent_b] = self.network.encode(self.seen.each_ref());
+        let [latent_a, latent_b] = self.network.encode(&material.model, self.seen.each_ref());
         let latent = std::array::from_fn(|at| lerp(latent_a[at], latent_b[at], factor.0) * controls.warp[at]);
-        for (frame, decoded) in self.network.decode(&[latent_a, latent_b, latent]).into_iter().zip(&mut self.decoded) {
+        for (frame, decoded) in
+            self.network.decode(&material.model, &[latent_a, latent_b, latent]).into_iter().zip(&mut self.decoded)
+        {
             self.from_model.apply(frame, decoded);
         }
-        self.restore_detail(factor, controls.detail, hybrid);
+        self.restore_detail(factor, controls.detail, &mut hybrid.magnitudes);
+        sounds.place(factor, hybrid);
     }
 }

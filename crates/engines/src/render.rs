@@ -1,8 +1,4 @@
-use std::sync::Arc;
-
-use betwixt_autoencoder::Model;
-
-use crate::{Chain, Controls, Curve, Levels, Position, Settings, Waypoint};
+use crate::{Chain, Controls, Curve, Levels, Material, Position, Settings, Waypoint};
 
 type Channels = Vec<Vec<f32>>;
 
@@ -13,6 +9,7 @@ pub struct Renderer<'a> {
     a: &'a [Vec<f32>],
     b: &'a [Vec<f32>],
     controls: Controls,
+    material: Material,
 }
 
 impl<'a> Renderer<'a> {
@@ -22,9 +19,9 @@ impl<'a> Renderer<'a> {
         a: &'a [Vec<f32>],
         b: &'a [Vec<f32>],
         controls: Controls,
-        model: &Arc<Model>,
+        material: Material,
     ) -> Self {
-        Self { levels: Levels::default(), chain: Chain::new(sample_rate_hz as f32, a.len(), model), a, b, controls }
+        Self { levels: Levels::default(), chain: Chain::new(sample_rate_hz as f32, a.len()), a, b, controls, material }
     }
 
     /// One waypoint throughout.
@@ -53,7 +50,9 @@ impl<'a> Renderer<'a> {
             let position = position_at(passed.clamp(0.0, 1.0));
             let mut a: Vec<_> = output.iter_mut().map(|channel| &mut channel[start..end]).collect();
             let b: Vec<_> = self.b.iter().map(|channel| channel.get(start..).unwrap_or_default()).collect();
-            self.chain.process(&mut a, &b, &Settings { position, controls: self.controls, levels: self.levels });
+            let settings =
+                Settings { position, controls: self.controls, levels: self.levels, sources: Default::default() };
+            self.chain.process(&mut a, &b, &settings, &self.material);
         }
         output.iter_mut().for_each(|channel| drop(channel.drain(..latency)));
         output

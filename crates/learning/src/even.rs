@@ -1,12 +1,9 @@
 //! The search on the output that is heard, which has the last word on every curve.
 
-use std::sync::Arc;
-
-use betwixt_autoencoder::Model;
 use betwixt_clips::Clip;
 use betwixt_diffusion::checkpoint;
 use betwixt_dsp::{lerp, power_to_db};
-use betwixt_engines::{Controls, Curve, Factor, Knot, Position, Renderer, Waypoint};
+use betwixt_engines::{Controls, Curve, Factor, Knot, Material, Position, Renderer, Waypoint};
 use betwixt_perception::{Search, Spdp};
 
 use crate::{Error, Guide, Pair, Watch};
@@ -49,9 +46,9 @@ struct Level {
 }
 
 impl<'a> Learner<'a> {
-    pub fn new(pair: &'a Pair, controls: Controls, model: &Arc<Model>) -> Self {
+    pub fn new(pair: &'a Pair, controls: Controls, material: Material) -> Self {
         let sample_rate_hz = pair.a.sample_rate_hz;
-        let renderer = Renderer::new(sample_rate_hz, &pair.a.channels, &pair.b.channels, controls, model);
+        let renderer = Renderer::new(sample_rate_hz, &pair.a.channels, &pair.b.channels, controls, material);
         let mut learner = Self { renderer, sample_rate_hz, spdp: None, end_levels: Default::default() };
         if !pair.has_a_silent_side() {
             let ends = [0.0, 1.0].map(|end| learner.play(Waypoint::plain(Factor(end))));

@@ -1,4 +1,5 @@
 use betwixt_clips::Clip;
+use betwixt_engines::{Aligned, Position};
 
 /// Nothing that SPDP hears needs more.
 const HIGHEST_RATE_HZ: u32 = 48_000;
@@ -7,15 +8,26 @@ const EXCERPTS: usize = 8;
 /// -120 dBFS.
 const SILENT_POWER: f32 = 1e-12;
 
-/// Two sounds, cut down to what a search can play many times over.
+/// Two sounds with the same rate, channels and length.
 pub struct Pair {
     pub a: Clip,
     pub b: Clip,
 }
 
 impl Pair {
-    /// `a` and `b` have the same rate, channels and length. Long ones are represented by even excerpts.
-    pub fn new(a: &Clip, b: &Clip) -> Self {
+    /// The two as they are played half-way, where `a` and `b` have the same rate and channels.
+    pub fn as_played(a: &Clip, b: &Clip, align: bool) -> Self {
+        if !align {
+            return Self { a: a.clone(), b: b.fitted(a.len(), a.channels.len()) };
+        }
+        let (aligned, middle) = (Aligned::new([&a.channels, &b.channels], a.sample_rate_hz), Position(0.5));
+        let [a, b] = aligned.stretched(aligned.length(middle), |_| middle).map(|channels| Clip { channels, ..*a });
+        Self { a, b }
+    }
+
+    /// Cut down to what a search can play many times over. Long sounds are represented by even excerpts.
+    pub fn shortened(&self) -> Self {
+        let Self { a, b } = self;
         let (length, longest) = (a.len(), LONGEST_SECONDS * a.sample_rate_hz as usize);
         let ranges: Vec<_> = if length <= longest {
             std::iter::once(0..length).collect()

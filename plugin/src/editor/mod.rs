@@ -18,7 +18,7 @@ const WARNING: Color32 = Color32::from_rgb(240, 180, 90);
 pub type Editor = EguiEditor<Panel>;
 
 pub fn create(params: Arc<BetwixtParams>) -> Option<Editor> {
-    let state = EguiEditorState::from_size(LogicalSize::new(640.0, 600.0), 1.0);
+    let state = EguiEditorState::from_size(LogicalSize::new(640.0, 660.0), 1.0);
     let settings = EguiNiceSettings { title: "Betwixt".into(), ..Default::default() };
     create_egui_editor(state, params.memory.repaint.clone(), settings, Panel { params, host: None })
 }
@@ -60,6 +60,8 @@ fn controls(ui: &mut Ui, params: &BetwixtParams, setter: &ParamSetter) {
         choices(ui, &params.curve, setter);
         choices(ui, &params.pitch, setter);
         choices(ui, &params.mass, setter);
+        choices(ui, &params.source_a, setter);
+        choices(ui, &params.source_b, setter);
     });
     ui.separator();
     Grid::new("sound").min_col_width(70.0).show(ui, |ui| {
@@ -83,9 +85,10 @@ fn controls(ui: &mut Ui, params: &BetwixtParams, setter: &ParamSetter) {
 fn learning(ui: &mut Ui, params: &BetwixtParams, setter: &ParamSetter) {
     let status = Status::of(params);
     ui.horizontal(|ui| {
-        let bypassed = params.bypass.value();
-        if ui.add(egui::Button::new("Bypass").selected(bypassed)).clicked() {
-            set(setter, &params.bypass, !bypassed);
+        for switch in [&params.bypass, &params.align] {
+            if ui.add(egui::Button::new(switch.name()).selected(switch.value())).clicked() {
+                set(setter, switch, !switch.value());
+            }
         }
         if ui.button("Learn").on_hover_text("Capture both sounds anew, and find the curve again").clicked() {
             // A host may fold the on and the off into nothing, so the order is also given directly.

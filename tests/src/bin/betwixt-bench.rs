@@ -31,6 +31,10 @@ fn main() -> Result<()> {
         );
     }
 
+    let started = ThreadTime::now();
+    betwixt_engines::Orbits::fit([&a.channels, &b.channels], SETUP.sample_rate_hz)?;
+    println!("attractor fit: {:.2} s", started.elapsed().as_secs_f32());
+
     let baseline = baseline_speed()?;
     let [a, b] = [a, b].map(|sound| sound.fitted((SECONDS * SETUP.sample_rate_hz as f32) as usize, 2));
     for (index, engine) in ENGINES.into_iter().enumerate() {

@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 
+use betwixt_hosts::ENGINES;
+
 use crate::{LEARNED, USUAL, open, sounds};
 
 thread_local! {
@@ -58,6 +60,9 @@ fn process_neither_allocates_nor_frees_while_capturing_and_taking_new_curves() {
         "Dynamics",
         "Formant",
         "Mass",
+        "Align",
+        "Source A",
+        "Source B",
         "Detail",
         "Warp 1",
         "Iterations",
@@ -71,6 +76,10 @@ fn process_neither_allocates_nor_frees_while_capturing_and_taking_new_curves() {
     plugin.wait_for_curve("neural", "perceptual").unwrap();
     plugin.process(&a, &b, &[(100, "Learn", 1.0)]).unwrap();
     plugin.load(&LEARNED).unwrap();
-    plugin.process(&a, &b, &automation).unwrap();
+    for engine in 0..ENGINES.len() {
+        let others = automation.iter().copied().filter(|event| !["Engine", "Morph"].contains(&event.1));
+        let automation: Vec<_> = [(0, "Engine", engine as f64), (0, "Morph", 0.4)].into_iter().chain(others).collect();
+        plugin.process(&a, &b, &automation).unwrap();
+    }
     assert_eq!(CALLS.get(), 0);
 }

@@ -2,6 +2,7 @@
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod allocation;
+mod clips;
 mod learning;
 mod sound;
 
@@ -30,9 +31,9 @@ fn reopen(setup: Setup) -> Instance {
     plugin
 }
 
-/// Both have a gap of digital silence, and the gaps overlap in part.
+/// Both have a note for Attractor, attacks, and a gap of digital silence. The gaps overlap in part.
 fn sounds(sample_rate_hz: u32, seconds: f32) -> [Clip; 2] {
-    [("piano", 3..6), ("drums", 5..8)].map(|(name, tenths)| {
+    [("piano", 3..6), ("flute", 5..8)].map(|(name, tenths)| {
         let mut clip = factory_sound(name, sample_rate_hz, seconds);
         let gap = tenths.start * clip.len() / 10..tenths.end * clip.len() / 10;
         clip.channels.iter_mut().for_each(|channel| channel[gap.clone()].fill(0.0));

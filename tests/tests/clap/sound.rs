@@ -35,6 +35,12 @@ fn block_size_does_not_change_the_sound() {
     let mut automation = sweep(a.len() - 1, 1.0);
     automation.extend([(7001, "Mix", 0.6), (7300, "Output", 0.5), (9999, "Warp 3", 0.7), (20_011, "Curve", 1.0)]);
     automation.extend([(25_000, "Engine", 1.0), (30_003, "Bypass", 1.0), (33_333, "Bypass", 0.0)]);
+    automation.extend([
+        (9_000, "Engine", 2.0),
+        (15_000, "Engine", 3.0),
+        (3_333, "Source B", 1.0),
+        (38_001, "Source A", 1.0),
+    ]);
     automation.sort_by_key(|event| event.0);
     let render = |block_samples| {
         let mut plugin = reopen(USUAL);
@@ -91,6 +97,9 @@ fn parameters_keep_the_ids_that_projects_store() {
         "Dynamics",
         "Formant",
         "Mass",
+        "Align",
+        "Source A",
+        "Source B",
         "Detail",
         "Iterations",
         "Learn",

@@ -51,7 +51,8 @@ fn snap_moves_in_semitones() {
 #[test]
 fn a_change_of_pitch_leaves_the_formant_in_place_and_formant_moves_it() {
     let (a, b) = (vowel(110.0, 1200.0), vowel(165.0, 1200.0));
-    for plain in every_engine() {
+    // Attractor plays a waveform faster or slower, so its formants move with the pitch.
+    for plain in every_engine().filter(|controls| controls.engine != EngineKind::Attractor) {
         for formant_semitones in [0.0, -5.0, 7.0] {
             let spectrum = Spectrum::of(&hybrid(&a, &b, 0.5, Controls { formant_semitones, ..plain }));
             let expected_hz = 1200.0 * (formant_semitones / 12.0).exp2();

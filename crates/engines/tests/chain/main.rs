@@ -1,13 +1,18 @@
 //! The chain as a listener meets it, on whole sounds.
 
+mod align;
+mod attractor;
 mod fusion;
 mod measure;
 mod neural;
 mod shared;
+mod timbral;
 mod transport;
 
+use std::sync::Arc;
+
 use betwixt_autoencoder::Model;
-use betwixt_engines::{Controls, EngineKind, Factor, PitchMode, Renderer, Waypoint};
+use betwixt_engines::{Controls, EngineKind, Factor, Material, Orbits, PitchMode, Renderer, Waypoint};
 
 use crate::measure::*;
 
@@ -48,13 +53,19 @@ fn vowel(hz: f64, formant_hz: f64) -> Sound {
     note(hz, |_, hz| 0.05 / (1.0 - (hz / formant_hz).powi(2)).hypot(hz * 120.0 / formant_hz.powi(2)))
 }
 
-/// The default controls, with each engine that plays any two sounds as they come.
+/// The default controls, with each engine.
 fn every_engine() -> impl Iterator<Item = Controls> {
     EngineKind::ALL.into_iter().map(|engine| Controls::default().with_engine(engine))
 }
 
+/// With orbits, if the engine wants them and the sounds have them.
+fn material(a: &Sound, b: &Sound, engine: EngineKind) -> Material {
+    let orbits = (engine == EngineKind::Attractor).then(|| Orbits::fit([a, b], RATE).ok()).flatten();
+    Material { orbits: orbits.map(Arc::new), ..Material::new(Model::bundled().unwrap()) }
+}
+
 fn renderer<'a>(a: &'a Sound, b: &'a Sound, controls: Controls) -> Renderer<'a> {
-    Renderer::new(RATE, a, b, controls, &Model::bundled().unwrap())
+    Renderer::new(RATE, a, b, controls, material(a, b, controls.engine))
 }
 
 fn hybrid(a: &Sound, b: &Sound, factor: f32, controls: Controls) -> Sound {

@@ -78,6 +78,14 @@ impl Spectrum {
         bins.map(|bin| bin as f32 * self.0[bin]).sum::<f32>() / self.power(hz)
     }
 
+    /// Of a note that lies within a quarter tone of `near_hz`, from its first five harmonics.
+    pub fn pitch_hz(&self, near_hz: f32) -> f32 {
+        let bands =
+            (1..=5).map(|number| (number as f32, number as f32 * near_hz * 0.97..number as f32 * near_hz * 1.03));
+        let weighted = bands.clone().map(|(number, band)| self.power(band.clone()) * self.centre_hz(band) / number);
+        weighted.sum::<f32>() / bands.map(|(_, band)| self.power(band)).sum::<f32>()
+    }
+
     pub fn strongest_db(&self, hz: Range<f32>) -> f32 {
         10.0 * self.0[hz.start as usize..hz.end as usize].iter().copied().fold(0.0, f32::max).log10()
     }

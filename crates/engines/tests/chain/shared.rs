@@ -65,12 +65,18 @@ fn hard_input_gives_finite_and_bounded_output() {
 /// Two soft notes a fourth apart, with the settings that `change` gives for each share of their length.
 fn roughness_under(change: impl Fn(f32) -> (f32, Controls)) -> f32 {
     let soft = |hz| synthesise(|time| 0.4 * sine(hz, time) + 0.1 * sine(2.0 * hz, time));
+    let material = material(&soft(220.0), &soft(293.0), EngineKind::Attractor);
     let (mut a, b) = (soft(220.0).remove(0), soft(293.0).remove(0));
-    let mut chain = Chain::new(RATE as f32, 1, &Model::bundled().unwrap());
+    let mut chain = Chain::new(RATE as f32, 1);
     chain.set_curve(&Curve::linear());
     for (index, (a, b)) in a.chunks_mut(441).zip(b.chunks(441)).enumerate() {
         let (position, controls) = change(index as f32 / 200.0);
-        chain.process(&mut [a], &[b], &Settings { position: Position(position), controls, ..Settings::default() });
+        chain.process(
+            &mut [a],
+            &[b],
+            &Settings { position: Position(position), controls, ..Settings::default() },
+            &material,
+        );
     }
     roughness(&a)
 }

@@ -1,0 +1,107 @@
+//! Röbel: the convex mix of two predictors, iterated in the time domain.
+//!
+//! The predictors give the waveform. Its pitch and loudness are those of the two sounds as they are played.
+
+mod least_squares;
+mod note;
+mod orbits;
+mod oscillator;
+mod predictor;
+
+use betwixt_dsp::simd::TINY;
+use betwixt_dsp::{Complex, Framing, lerp, smoothstep};
+
+pub use self::orbits::{Orbits, Unfit};
+use self::oscillator::Oscillator;
+use crate::Factor;
+use crate::engine::{Engine, Request};
+use crate::frame::Frame;
+use crate::sounds::Sounds;
+use crate::transpose::keep_floor;
+use crate::unison::Unison;
+
+/// Within this of an end, the attractor hands over to the sound itself.
+const HANDOVER: f32 = 0.15;
+/// How long the attractor takes to enter on a note, or to leave it.
+const ENTRY_SECONDS: f32 = 0.05;
+/// The models know only a steady note, so its attack is left to the sounds.
+const ATTACK_SECONDS: f32 = 0.1;
+
+pub struct Attractor {
+    bin_hz: f32,
+    hop_seconds: f32,
+    seconds_pitched: f32,
+    oscillator: Oscillator,
+    /// From 0 to 1: how far the sounds have a pitch to follow.
+    voicing: f32,
+    /// The two sounds fused, and the oscillator.
+    handover: Sounds,
+    unison: Unison,
+    spectrum: [Vec<Complex>; 1],
+}
+
+impl Attractor {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        Self {
+            bin_hz: framing.bin_hz(),
+            hop_seconds: framing.hop_seconds(),
+            seconds_pitched: 0.0,
+            oscillator: Oscillator::new(framing),
+            voicing: 0.0,
+            handover: Sounds::new(framing, channels),
+            unison: Unison::new(),
+            spectrum: [vec![Complex::ZERO; framing.bins()]],
+        }
+    }
+
+    /// The oscillator is one voice, placed between the speakers where the sounds are. What the models do not hold is
+    /// left to the sounds: the breath between the harmonics, and all that lies above the last.
+    fn complete(&mut self, harmonics: usize, pitch_bins: f32) {
+        let [fused, played] = &mut self.handover.frames;
+        let edge = |index: usize| (((index as f32 + 0.5) * pitch_bins) as usize).min(fused.magnitudes.len());
+        played.copy_from(fused);
+        for index in 0..harmonics {
+            let floor = fused.floor_near(edge(index)).min(fused.floor_near(edge(index + 1)));
+            keep_floor(fused, &mut played.channels, if index == 0 { 0 } else { edge(index) }..edge(index + 1), floor);
+        }
+        let power = |bins: &[Complex]| bins[..edge(harmonics)].iter().map(Complex::norm_sqr).sum::<f32>();
+        for (channel, of_sounds) in played.channels.iter_mut().zip(&fused.channels) {
+            let gain = (power(of_sounds) / power(&self.spectrum[0]).max(TINY)).sqrt();
+            channel.iter_mut().zip(&self.spectrum[0]).for_each(|(bin, played)| *bin += played * gain);
+        }
+        played.measure();
+    }
+}
+
+impl Engine for Attractor {
+    fn reset(&mut self) {
+        self.oscillator.reset();
+        (self.seconds_pitched, self.voicing, self.unison) = (0.0, 0.0, Unison::new());
+    }
+
+    fn morph(&mut self, sounds: &mut Sounds, Request { factor, material, .. }: Request, hybrid: &mut Frame) {
+        if let Some(side) = factor.end() {
+            self.reset();
+            return hybrid.copy_from(&sounds.frames[side]);
+        }
+        let [of_a, of_b] = sounds.frames.each_ref().map(|frame| frame.pitch_hz);
+        let shared_hz = of_a.zip(of_b).map(|(a, b)| lerp(a.log2(), b.log2(), factor.0).exp2());
+        sounds.share_mean_envelope(factor);
+        // Consonants, drums and chords have no pitch to follow, and are fused as the other engines fuse them.
+        let Some((orbits, pitch_hz)) = material.orbits.as_ref().zip(shared_hz.or(of_a).or(of_b)) else {
+            self.reset();
+            return sounds.blend(factor, hybrid);
+        };
+        sounds.blend(factor, &mut self.handover.frames[0]);
+        self.oscillator.play(orbits, factor, pitch_hz, &mut self.spectrum);
+        self.complete(orbits.harmonics(), pitch_hz / self.bin_hz);
+
+        let voicing = smoothstep(0.0, 0.5, lerp(f32::from(of_a.is_some()), f32::from(of_b.is_some()), factor.0));
+        self.seconds_pitched += self.hop_seconds;
+        let step = f32::from(self.seconds_pitched > ATTACK_SECONDS) * self.hop_seconds / ENTRY_SECONDS;
+        self.voicing += (voicing - self.voicing).clamp(-step, step);
+        let share = Factor(self.voicing * smoothstep(0.0, HANDOVER, factor.0.min(1.0 - factor.0)));
+        self.unison.join(&mut self.handover.frames, Some(pitch_hz / self.bin_hz), share);
+        self.handover.blend(share, hybrid);
+    }
+}

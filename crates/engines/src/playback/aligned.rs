@@ -1,0 +1,40 @@
+use super::deck::Deck;
+use super::{Timeline, Track};
+use crate::Position;
+
+/// Two whole sounds with their timeline, to be stretched away from the audio thread.
+pub struct Aligned {
+    tracks: [Track; 2],
+    timeline: Timeline,
+}
+
+impl Aligned {
+    /// The two have one rate and the same channels, and any lengths.
+    pub fn new(sounds: [&[Vec<f32>]; 2], sample_rate_hz: u32) -> Self {
+        let tracks = sounds.map(|channels| Track::new(channels.to_vec(), sample_rate_hz));
+        Self { timeline: Timeline::new(tracks.each_ref()), tracks }
+    }
+
+    /// The length that lies between the two sounds', in samples.
+    pub fn length(&self, position: Position) -> usize {
+        (self.timeline.length(position.0).round() as usize).max(1)
+    }
+
+    /// Both sounds over `length` samples. `position_at` is given how much of that has passed, from 0 to 1.
+    pub fn stretched(&self, length: usize, position_at: impl Fn(f32) -> Position) -> [Vec<Vec<f32>>; 2] {
+        std::array::from_fn(|side| {
+            let track = &self.tracks[side];
+            let mut deck = Deck::new(track.sample_rate_hz as f32, track.channels.len());
+            let (grain, mut channels) = (deck.grain_samples(), vec![vec![0.0; length]; track.channels.len()]);
+            for start in (0..length).step_by(grain) {
+                let share = position_at(start as f32 / length as f32).0;
+                let aim = self.timeline.aim(side, (start + grain) as f64, share, length as f64);
+                deck.start_grain(grain, Some(deck.follow(track, aim)), 1.0);
+                for (channel, samples) in channels.iter_mut().enumerate() {
+                    deck.play(channel, 0, &mut samples[start..length.min(start + grain)]);
+                }
+            }
+            channels
+        })
+    }
+}

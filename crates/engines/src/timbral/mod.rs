@@ -1,0 +1,87 @@
+//! Caetano and Rodet: partials and residual, each under an envelope that is morphed by its line spectral
+//! frequencies. The chain interpolates the amplitude envelope, and Align lines the two up in time.
+
+mod residual;
+
+use betwixt_dsp::{Framing, OUTLINE_POINTS, Outline, TrueEnvelope, lerp, morph_by_lines};
+
+use self::residual::Residual;
+use crate::departure::Departure;
+use crate::engine::{Engine, Request};
+use crate::frame::Frame;
+use crate::peaks::PeakMover;
+use crate::sounds::{Sounds, matching_gains_db};
+use crate::{Factor, Mass, PitchMode};
+
+/// The two envelopes are morphed apart, and the residual must not bury the partials.
+const LEAST_CLEARANCE_DB: f32 = 6.0;
+
+pub struct Timbral {
+    finder: TrueEnvelope,
+    departure: Departure<OUTLINE_POINTS>,
+    peaks: PeakMover,
+    residual: Residual,
+    gains: Vec<f32>,
+}
+
+impl Timbral {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        Self {
+            finder: TrueEnvelope::new(framing),
+            departure: Departure::new(framing),
+            peaks: PeakMover::new(framing, channels),
+            residual: Residual::new(framing),
+            gains: vec![0.0; framing.bins()],
+        }
+    }
+
+    /// As if each sound's level were 1.
+    fn envelopes_db(&mut self, sounds: &Sounds) -> [Outline; 2] {
+        sounds.frames.each_ref().map(|frame| {
+            let level_db = frame.level_db();
+            self.finder.measure_db(&frame.magnitudes, frame.pitch_hz).map(|db| db - level_db)
+        })
+    }
+
+    /// The paper's section 6.3. Where the chain has brought both to one pitch, what is left to interpolate is each
+    /// partial's own jitter and inharmonicity. Returns the pitch that both then have.
+    fn join_partials(&mut self, sounds: &mut Sounds, factor: Factor) -> Option<f32> {
+        let pitches_hz = sounds.frames[0].pitch_hz.zip(sounds.frames[1].pitch_hz);
+        sounds.freedom = f32::from(pitches_hz.is_some());
+        self.peaks.bring_together(sounds, factor, Mass::Magnitude);
+        let pitch_hz = pitches_hz.map(|(a, b)| lerp(a.log2(), b.log2(), factor.0).exp2())?;
+        sounds.frames.iter_mut().for_each(|frame| frame.pitch_hz = Some(pitch_hz));
+        Some(pitch_hz)
+    }
+}
+
+impl Engine for Timbral {
+    fn reset(&mut self) {
+        self.departure.reset();
+        self.peaks.reset();
+        self.residual.reset();
+    }
+
+    fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, .. }: Request, hybrid: &mut Frame) {
+        if let Some(side) = factor.end() {
+            self.reset();
+            return hybrid.copy_from(&sounds.frames[side]);
+        }
+        let mut own_db = self.envelopes_db(sounds);
+        let shared_db = self.departure.steady(&morph_by_lines(&own_db, factor.0), &own_db, factor);
+        let floor_db = self.residual.morph_floors(&mut self.finder, sounds, factor);
+        let pitch_hz = self.join_partials(sounds, factor);
+        if pitch_hz.is_some() && controls.pitch == PitchMode::Both {
+            own_db = self.envelopes_db(sounds);
+        }
+        for (frame, own_db) in sounds.frames.iter_mut().zip(&own_db) {
+            self.finder.spread(&matching_gains_db(own_db, &shared_db), &mut self.gains);
+            frame.filter(&self.gains);
+        }
+        sounds.blend(factor, hybrid);
+        if let Some((floor_db, pitch_hz)) = floor_db.zip(pitch_hz) {
+            let floor_db = std::array::from_fn(|at| floor_db[at].min(shared_db[at] - LEAST_CLEARANCE_DB));
+            self.residual.replace(&mut self.finder, &floor_db, pitch_hz, factor, hybrid);
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Captures played as clips, and the engine that is fitted to them.
+
+use betwixt_clips::Clip;
+use betwixt_hosts::{Automation, Setup, factory_sound};
+
+use crate::{LEARNED, USUAL, open, reopen, residue_db, sounds};
+
+const ATTRACTOR: Automation = (0, "Engine", 3.0);
+const FROM_CLIPS: [Automation; 2] = [(0, "Source A", 1.0), (0, "Source B", 1.0)];
+
+fn silence(sample_rate_hz: u32) -> Clip {
+    Clip { sample_rate_hz, channels: vec![vec![0.0; 2 * sample_rate_hz as usize]; 2] }
+}
+
+#[test]
+fn a_capture_plays_as_a_clip_with_no_input_at_any_rate() {
+    let [a, b] = sounds(48_000, 6.0);
+    let is_loud =
+        |clip: &Clip| clip.channels.iter().map(|channel| channel.iter().position(|x| x.abs() > 0.001).unwrap()).min();
+    let start = is_loud(&a).max(is_loud(&b)).unwrap();
+    for rate in [48_000, 44_100] {
+        let expected = b.excerpts(std::slice::from_ref(&(start..b.len()))).resampled(rate);
+        let automation = [&FROM_CLIPS[..], &[(0, "Morph", 1.0)]].concat();
+        let heard = reopen(Setup::stereo(rate)).bounce(&silence(rate), &silence(rate), &automation).unwrap();
+        assert!(residue_db(&heard, &expected, 0..heard.len()) < -60.0, "{rate} Hz");
+    }
+}
+
+#[test]
+fn align_changes_what_two_clips_play_and_starts_a_new_search() {
+    let (mut plugin, silence) = (reopen(USUAL), silence(48_000));
+    let aligned = plugin.bounce(&silence, &silence, &[&FROM_CLIPS[..], &[(0, "Align", 1.0)]].concat()).unwrap();
+    assert!(residue_db(&aligned, &reopen(USUAL).bounce(&silence, &silence, &FROM_CLIPS).unwrap(), 0..96_000) > -20.0);
+    let curves =
+        plugin.wait_for(|state| state.memory()["curves"]["neural"]["controls"]["align"] == true).unwrap().memory();
+    assert!(curves["curves"]["neural"]["perceptual"] != LEARNED.memory()["curves"]["neural"]["perceptual"]);
+}
+
+#[test]
+fn attractor_plays_from_a_reopened_project_and_neural_stands_in_where_it_cannot_be_fitted() {
+    let [a, b] = sounds(48_000, 1.0);
+    let [attractor, neural] =
+        [&[ATTRACTOR][..], &[]].map(|automation| reopen(USUAL).bounce(&a, &b, automation).unwrap());
+    assert!(residue_db(&attractor, &neural, 0..a.len()) > -20.0);
+
+    let ([pad, drums], mut plugin) = (["pad", "drums"].map(|name| factory_sound(name, 48_000, 6.0)), open(USUAL));
+    plugin.process(&pad, &drums, &[ATTRACTOR]).unwrap();
+    assert!(!plugin.wait_for_curve("neural", "diffusion").unwrap().has_curve("attractor", "perceptual"));
+    let [attractor, neural] = [3.0, 0.0].map(|engine| {
+        plugin.reactivate(USUAL).unwrap();
+        plugin.bounce(&a, &b, &[(0, "Engine", engine)]).unwrap()
+    });
+    assert!(attractor == neural);
+}
