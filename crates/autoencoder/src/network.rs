@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use betwixt_dsp::Kernel;
+use betwixt_dsp::{Kernel, lerp};
 
 use crate::{BINS, LATENTS, LAYERS, Latent, Model, WIDTHS, activate};
 
@@ -31,6 +31,16 @@ impl Network {
     /// Audio thread.
     pub fn decode<const BATCH: usize>(&mut self, model: &Model, latents: &[Latent; BATCH]) -> [&[f32]; BATCH] {
         self.run(model, LAYERS / 2..LAYERS, latents.each_ref().map(|latent| &latent[..]))
+    }
+
+    /// Audio thread. What lies `share` of the way between the first two latents' frames, and the third's frame.
+    ///
+    /// The last layer is linear but for its floor, and holds most of the weights, so the blend is taken before it.
+    pub fn decode_blend(&mut self, model: &Model, latents: &[Latent; 3], share: f32) -> [&[f32]; 2] {
+        let [a, b, third] = self.run(model, LAYERS / 2..LAYERS - 1, latents.each_ref().map(|latent| &latent[..]));
+        let blend: [f32; WIDTHS[LAYERS - 1]] = std::array::from_fn(|at| lerp(a[at], b[at], share));
+        let third: [f32; WIDTHS[LAYERS - 1]] = std::array::from_fn(|at| third[at]);
+        self.run(model, LAYERS - 1..LAYERS, [&blend, &third])
     }
 
     fn run<const BATCH: usize>(

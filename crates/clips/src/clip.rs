@@ -30,8 +30,11 @@ impl Clip {
 
     /// Cut or looped to `length`, with a mono sound on every channel.
     pub fn fitted(&self, length: usize, channels: usize) -> Self {
-        let fit =
-            |channel: &Vec<f32>| channel.iter().copied().cycle().chain(std::iter::repeat(0.0)).take(length).collect();
+        let fit = |channel: &Vec<f32>| {
+            let mut samples = channel[..channel.len().min(length)].repeat(length.div_ceil(channel.len().max(1)));
+            samples.resize(length, 0.0);
+            samples
+        };
         Self {
             sample_rate_hz: self.sample_rate_hz,
             channels: self.channels.iter().cycle().take(channels).map(fit).collect(),

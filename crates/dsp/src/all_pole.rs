@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use crate::simd::larger;
 use crate::{OUTLINE_POINTS as POINTS, Outline, db_to_gain, lerp, power_to_db, smoothstep};

@@ -31,13 +31,17 @@ impl Row {
     }
 
     #[inline(always)]
-    fn unpack(&self) -> [f32; PANEL] {
+    fn add_to<S: Simd, const BATCH: usize>(&self, simd: S, sums: &mut [[f32; PANEL]; BATCH], inputs: [f32; BATCH]) {
         let mut weights = [0.0; PANEL];
         for (lane, pair) in self.0.iter().enumerate() {
             weights[lane] = f32::from_bits(pair << 16);
             weights[PANEL / 2 + lane] = f32::from_bits(pair & 0xffff_0000);
         }
-        weights
+        for (sums, input) in sums.iter_mut().zip(inputs) {
+            for (sum, weight) in S::as_mut_simd_f32s(sums).0.iter_mut().zip(S::as_simd_f32s(&weights).0) {
+                *sum = simd.mul_add_e_f32s(*weight, simd.splat_f32s(input), *sum);
+            }
+        }
     }
 }
 
@@ -81,16 +85,17 @@ impl<const BATCH: usize> WithSimd for Product<'_, BATCH> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let inputs = self.inputs.map(|input| &input[..self.layer.inputs]);
         for (index, panel) in self.layer.rows.chunks_exact(self.layer.inputs).enumerate() {
-            let mut sums = [self.layer.biases[index]; BATCH];
-            for (at, row) in panel.iter().enumerate() {
-                let weights = row.unpack();
-                for (sums, input) in sums.iter_mut().zip(&inputs) {
-                    let value = simd.splat_f32s(input[at]);
-                    for (sum, weight) in S::as_mut_simd_f32s(sums).0.iter_mut().zip(S::as_simd_f32s(&weights).0) {
-                        *sum = simd.mul_add_e_f32s(*weight, value, *sum);
-                    }
-                }
+            let (mut sums, mut odd_sums) = ([self.layer.biases[index]; BATCH], [[0.0; PANEL]; BATCH]);
+            // With wide vectors a panel has too few sums to keep the processor busy, so odd rows get their own.
+            let (pairs, rest) = if S::F32_LANES >= 16 { panel.as_chunks() } else { (&[][..], panel) };
+            for (at, [even, odd]) in pairs.iter().enumerate() {
+                even.add_to(simd, &mut sums, inputs.map(|input| input[2 * at]));
+                odd.add_to(simd, &mut odd_sums, inputs.map(|input| input[2 * at + 1]));
             }
+            for (at, row) in rest.iter().enumerate() {
+                row.add_to(simd, &mut sums, inputs.map(|input| input[2 * pairs.len() + at]));
+            }
+            sums.as_flattened_mut().iter_mut().zip(odd_sums.as_flattened()).for_each(|(sum, odd)| *sum += odd);
             for (sums, output) in sums.into_iter().zip(&mut self.outputs) {
                 let output = &mut output[index * PANEL..];
                 let count = output.len().min(PANEL);

@@ -1,6 +1,6 @@
 //! Spectral envelopes: a frame's power, smoothed until its partials no longer show.
 
-use crate::simd::{TINY, dot, peak};
+use crate::simd::{TINY, larger, peak};
 use crate::{Framing, Regrid, db_to_gain, hz_to_mel, lerp, mel_to_hz, power_to_db, vectorised};
 
 pub const ENVELOPE_BANDS: usize = 128;
@@ -10,17 +10,19 @@ const LEAST_REACH_HZ: f32 = 150.0;
 const LEAST_REACH_BANDS: f32 = 3.0;
 /// 100 dB below the peak, an envelope describes rounding errors.
 const FLOOR: f32 = 1e-10;
+/// Bands worked out side by side.
+const RUN: usize = 16;
 
 /// A value for each band.
 pub type Bands = [f32; ENVELOPE_BANDS];
 
 /// Bands evenly spaced in mels, and the way between them and a frame's bins.
 pub struct EnvelopeGrid {
-    bin_hz: f32,
     /// Each band's first bin, then the end of the last band.
     first_bins: [usize; ENVELOPE_BANDS + 1],
     edges_hz: [f32; ENVELOPE_BANDS + 1],
     centres_hz: Bands,
+    least_reaches_hz: Bands,
     to_bins: Regrid,
 }
 
@@ -28,9 +30,11 @@ impl EnvelopeGrid {
     pub fn new(framing: &Framing) -> Self {
         let (bin_hz, bins) = (framing.bin_hz(), framing.bins());
         let hz_at = |place: f32| mel_to_hz(place * hz_to_mel(TOP_HZ) / ENVELOPE_BANDS as f32);
-        let edges_hz = std::array::from_fn(|edge| hz_at(edge as f32));
+        let edges_hz: [f32; ENVELOPE_BANDS + 1] = std::array::from_fn(|edge| hz_at(edge as f32));
         Self {
-            bin_hz,
+            least_reaches_hz: std::array::from_fn(|band| {
+                (LEAST_REACH_BANDS * (edges_hz[band + 1] - edges_hz[band])).max(LEAST_REACH_HZ).max(2.0 * bin_hz)
+            }),
             first_bins: edges_hz.map(|hz| ((hz / bin_hz).ceil() as usize).min(bins)),
             edges_hz,
             centres_hz: std::array::from_fn(|band| hz_at(band as f32 + 0.5)),
@@ -49,21 +53,28 @@ impl EnvelopeGrid {
     /// Audio thread. Power per bin, in dB. A triangle that reaches from one harmonic to the next draws
     /// straight lines between them. Below the fundamental there is nothing to go by, so the envelope is level.
     pub fn measure_db(&self, magnitudes: &[f32], pitch_hz: Option<f32>) -> Bands {
-        let of_band = |band: usize| &magnitudes[self.first_bins[band]..self.first_bins[band + 1]];
-        let energies: Bands = std::array::from_fn(|band| dot(of_band(band), of_band(band)));
-        let counts: Bands = std::array::from_fn(|band| of_band(band).len() as f32);
+        let energies: Bands = std::array::from_fn(|band| {
+            magnitudes[self.first_bins[band]..self.first_bins[band + 1]].iter().map(|value| value * value).sum()
+        });
         let pitch_hz = pitch_hz.unwrap_or(0.0);
-        let powers: Bands = std::array::from_fn(|band| {
-            let centre_hz = self.centres_hz[band].max(pitch_hz);
-            let least_hz = LEAST_REACH_HZ.max(LEAST_REACH_BANDS * (self.edges_hz[band + 1] - self.edges_hz[band]));
-            let reach_hz = least_hz.max(pitch_hz).max(2.0 * self.bin_hz);
-            let first = self.centres_hz.partition_point(|&hz| hz <= centre_hz - reach_hz);
-            let (mut energy, mut count) = (0.0, TINY);
-            for near in (first..ENVELOPE_BANDS).take_while(|&near| self.centres_hz[near] < centre_hz + reach_hz) {
-                let weight = reach_hz - (self.centres_hz[near] - centre_hz).abs();
-                (energy, count) = (energy + weight * energies[near], count + weight * counts[near]);
+        let reaches_hz = self.least_reaches_hz.map(|hz| larger(hz, pitch_hz));
+        let centres_hz = self.centres_hz.map(|hz| larger(hz, pitch_hz));
+        let (reaches_hz, centres_hz) = (reaches_hz.as_chunks::<RUN>().0, centres_hz.as_chunks::<RUN>().0);
+        let mut powers: Bands = [0.0; _];
+        vectorised!(for (powers, (centres_hz, reaches_hz)) in
+            powers.as_chunks_mut::<RUN>().0.iter_mut().zip(centres_hz.iter().zip(reaches_hz))
+        {
+            let [first, end] = [centres_hz[0] - reaches_hz[0], centres_hz[RUN - 1] + reaches_hz[RUN - 1]]
+                .map(|edge_hz| self.centres_hz.partition_point(|&hz| hz < edge_hz));
+            let (mut sums, mut counts) = ([0.0; RUN], [TINY; RUN]);
+            for (near, energy) in energies.iter().enumerate().take(end).skip(first) {
+                let (hz, count) = (self.centres_hz[near], (self.first_bins[near + 1] - self.first_bins[near]) as f32);
+                let weights: [f32; RUN] =
+                    std::array::from_fn(|at| larger(reaches_hz[at] - (hz - centres_hz[at]).abs(), 0.0));
+                sums = std::array::from_fn(|at| sums[at] + weights[at] * energy);
+                counts = std::array::from_fn(|at| counts[at] + weights[at] * count);
             }
-            energy / count
+            *powers = std::array::from_fn(|at| sums[at] / counts[at]);
         });
         let floor = FLOOR * peak(&powers);
         vectorised!(powers.map(|power| power_to_db(power + floor)))

@@ -1,40 +1,88 @@
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use pulp::bytemuck::cast_slice_mut;
+use rustfft::FftPlanner;
 
-use crate::Complex;
+use crate::{Complex, vectorised};
 
 /// A real FFT of an even size, with its working memory. Neither direction is normalised.
+///
+/// Pairs of samples go through a complex FFT of half the size. The `realfft` crate does the same, but sorts out the
+/// result one bin at a time, which takes as long as the transform.
 pub struct Fft {
     /// What [`Self::forward`] reads, and spoils, and what [`Self::inverse`] writes.
     pub samples: Vec<f32>,
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
-    spectrum: Vec<Complex>,
+    forward: Arc<dyn rustfft::Fft<f32>>,
+    inverse: Arc<dyn rustfft::Fft<f32>>,
+    /// For each bin, what the odd samples' share is turned by.
+    turns: Vec<Complex>,
+    paired: Vec<Complex>,
     scratch: Vec<Complex>,
 }
 
 impl Fft {
     pub fn new(size: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-        let scratch = vec![Complex::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
-        Self { samples: vec![0.0; size], spectrum: inverse.make_input_vec(), forward, inverse, scratch }
+        let mut planner = FftPlanner::new();
+        let (forward, inverse) = (planner.plan_fft_forward(size / 2), planner.plan_fft_inverse(size / 2));
+        let scratch =
+            vec![Complex::ZERO; forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len())];
+        let angles = (0..=size / 2).map(|bin| TAU * bin as f64 / size as f64);
+        let turns = angles.map(|angle| Complex::new(-angle.sin() as f32, -angle.cos() as f32)).collect();
+        Self { samples: vec![0.0; size], forward, inverse, turns, paired: vec![Complex::ZERO; size / 2 + 1], scratch }
     }
 
     /// Audio thread.
     pub fn forward(&mut self, spectrum: &mut [Complex]) {
-        let outcome = self.forward.process_with_scratch(&mut self.samples, spectrum, &mut self.scratch);
-        debug_assert!(outcome.is_ok());
+        let half = self.samples.len() / 2;
+        let (samples, paired) = (cast_slice_mut(&mut self.samples), &mut self.paired[..half]);
+        self.forward.process_outofplace_with_scratch(samples, paired, &mut self.scratch);
+        self.paired[half] = self.paired[0];
+        vectorised!(for ((bin, turn), (own, mirrored)) in
+            spectrum.iter_mut().zip(&self.turns).zip(with_mirror(&self.paired))
+        {
+            *bin = (own + mirrored.conj() + (own - mirrored.conj()) * turn) * 0.5;
+        });
     }
 
     /// Audio thread. The first and last bins of a real signal have no imaginary part, so theirs is dropped.
     pub fn inverse(&mut self, spectrum: &[Complex]) {
-        self.spectrum.copy_from_slice(spectrum);
-        for edge in [0, spectrum.len() - 1] {
-            self.spectrum[edge].im = 0.0;
+        let half = self.samples.len() / 2;
+        vectorised!(for ((pair, turn), (own, mirrored)) in
+            self.paired.iter_mut().zip(&self.turns).zip(with_mirror(spectrum))
+        {
+            *pair = own + mirrored.conj() + (own - mirrored.conj()) * turn.conj();
+        });
+        self.paired[0] = Complex::new(spectrum[0].re + spectrum[half].re, spectrum[0].re - spectrum[half].re);
+        let (paired, samples) = (&mut self.paired[..half], cast_slice_mut(&mut self.samples));
+        self.inverse.process_outofplace_with_scratch(paired, samples, &mut self.scratch);
+    }
+}
+
+#[inline(always)]
+fn with_mirror(bins: &[Complex]) -> impl Iterator<Item = (&Complex, &Complex)> {
+    bins.iter().zip(bins.iter().rev())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_transform_is_the_plain_sum_and_the_inverse_undoes_it() {
+        let mut random = fastrand::Rng::with_seed(15);
+        for size in [2, 6, 64, 150] {
+            let samples: Vec<f32> = (0..size).map(|_| random.f32() - 0.5).collect();
+            let (mut fft, mut spectrum) = (Fft::new(size), vec![Complex::ZERO; size / 2 + 1]);
+            fft.samples.copy_from_slice(&samples);
+            fft.forward(&mut spectrum);
+            for (bin, found) in spectrum.iter().enumerate() {
+                let turned =
+                    |(at, sample)| Complex::cis(-(TAU * (at * bin % size) as f64 / size as f64) as f32) * sample;
+                assert!((samples.iter().copied().enumerate().map(turned).sum::<Complex>() - found).norm() < 1e-4);
+            }
+            fft.inverse(&spectrum);
+            assert!(fft.samples.iter().zip(&samples).all(|(back, sample)| (back / size as f32 - sample).abs() < 1e-5));
         }
-        let outcome = self.inverse.process_with_scratch(&mut self.spectrum, &mut self.samples, &mut self.scratch);
-        debug_assert!(outcome.is_ok());
     }
 }

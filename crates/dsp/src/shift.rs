@@ -1,6 +1,9 @@
 use std::ops::Range;
 
-use crate::{Complex, vectorised};
+use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::Complex;
 
 /// With four, the sidebands are only 45 dB down.
 const TAPS: usize = 8;
@@ -28,7 +31,38 @@ pub fn add_shifted(source: &[Complex], target: &mut [Complex], bins: Range<usize
     let gain = if whole % 2 == 0 { gain } else { -gain };
     let target = &mut target[first as usize..end as usize];
     let source = &source[(first + lowest_tap) as usize..][..target.len() + TAPS - 1];
-    vectorised!(for (bin, near) in target.iter_mut().zip(source.array_windows::<TAPS>()) {
-        *bin += near.iter().zip(taps).map(|(bin, tap)| bin * tap).sum::<Complex>() * gain;
-    });
+    Arch::new().dispatch(Interpolation { source: cast_slice(source), target: cast_slice_mut(target), taps, gain });
+}
+
+/// Bands are a few vectors long, so a loop left to the compiler would spend its time on the bins left over.
+struct Interpolation<'a> {
+    source: &'a [f32],
+    target: &'a mut [f32],
+    taps: [f32; TAPS],
+    gain: Complex,
+}
+
+impl WithSimd for Interpolation<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        if S::F32_LANES != 2 * S::C32_LANES {
+            let (source, target): (&[Complex], &mut [Complex]) = (cast_slice(self.source), cast_slice_mut(self.target));
+            for (bin, near) in target.iter_mut().zip(source.array_windows::<TAPS>()) {
+                *bin += near.iter().zip(self.taps).map(|(bin, tap)| bin * tap).sum::<Complex>() * self.gain;
+            }
+            return;
+        }
+        for (index, target) in self.target.chunks_mut(S::F32_LANES).enumerate() {
+            let mut sum = simd.splat_f32s(0.0);
+            for (tap, weight) in self.taps.into_iter().enumerate() {
+                let near = simd.partial_load_f32s(&self.source[index * S::F32_LANES + 2 * tap..][..target.len()]);
+                sum = simd.mul_add_e_f32s(near, simd.splat_f32s(weight), sum);
+            }
+            let added =
+                simd.mul_add_e_c32s(cast(sum), simd.splat_c32s(self.gain), cast(simd.partial_load_f32s(target)));
+            simd.partial_store_f32s(target, cast(added));
+        }
+    }
 }

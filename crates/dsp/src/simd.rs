@@ -1,13 +1,18 @@
 //! Arithmetic in forms that the compiler can vectorise, for the instructions found at run time.
 
+/// The bound makes the closure `FnOnce` itself. Any other kind is called through a shim, which is not always inlined,
+/// and is then compiled for the oldest instructions only.
 #[doc(hidden)]
-pub use pulp::Arch;
+#[inline(always)]
+pub fn dispatch<T>(body: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(body)
+}
 
 /// Compiles the enclosed loops once per instruction set, and runs the best that this processor has.
 #[macro_export]
 macro_rules! vectorised {
     ($body:expr) => {
-        $crate::simd::Arch::new().dispatch(
+        $crate::simd::dispatch(
             #[inline(always)]
             || $body,
         )

@@ -1,4 +1,4 @@
-use betwixt_dsp::{Analyser, Framing, GriffinLim};
+use betwixt_dsp::{Analyser, Framing, GriffinLim, vectorised};
 
 use crate::contour::Contour;
 use crate::curve::GlidingCurve;
@@ -102,13 +102,14 @@ impl Chain {
             let in_hop = self.samples_into_hop..self.samples_into_hop + count;
             for (channel, (samples, mixer)) in a.iter_mut().zip(&mut self.mixers).enumerate() {
                 let samples = &mut samples.as_mut()[done..done + count];
-                samples.iter_mut().for_each(|sample| *sample = playable(*sample));
+                vectorised!(samples.iter_mut().for_each(|sample| *sample = playable(*sample)));
                 self.analysers[0].incoming(channel)[in_hop.clone()].copy_from_slice(samples);
 
                 let of_b = b.get(channel).and_then(|samples| samples.as_ref().get(done..)).unwrap_or_default();
-                for (at, sample) in self.analysers[1].incoming(channel)[in_hop.clone()].iter_mut().enumerate() {
-                    *sample = of_b.get(at).copied().map_or(0.0, playable);
-                }
+                let (given, lacking) =
+                    self.analysers[1].incoming(channel)[in_hop.clone()].split_at_mut(count.min(of_b.len()));
+                vectorised!(given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = playable(*sent)));
+                lacking.fill(0.0);
                 for (side, analyser) in self.analysers.iter_mut().enumerate() {
                     self.player.play(side, channel, &mut analyser.incoming(channel)[in_hop.clone()]);
                 }
@@ -139,6 +140,7 @@ impl Chain {
 }
 
 /// Audio thread. A sample that the chain can work with, whatever the host sent.
+#[inline(always)]
 pub fn playable(sample: f32) -> f32 {
     if sample.is_finite() { sample.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE) } else { 0.0 }
 }

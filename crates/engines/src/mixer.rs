@@ -54,7 +54,7 @@ impl Mixer {
         (self.target, self.samples_left) = (None, 0);
     }
 
-    /// Audio thread. `samples` holds the input, and gets the output.
+    /// Audio thread. `samples` holds a hop of the input at most, and gets the output.
     pub fn mix(&mut self, levels: Levels, samples: &mut [f32], hybrid: &[f32]) {
         let target = levels.dry_and_wet();
         if let Some(old) = self.target.replace(target).filter(|&old| old != target) {
@@ -62,12 +62,20 @@ impl Mixer {
             self.slope = std::array::from_fn(|path| (target[path] - now[path]) / self.ramp_samples as f32);
             self.samples_left = self.ramp_samples;
         }
+        let (before_wrap, after_wrap) = samples.split_at_mut(samples.len().min(self.delay.len() - self.delay_at));
+        self.delay[self.delay_at..][..before_wrap.len()].swap_with_slice(before_wrap);
+        self.delay[..after_wrap.len()].swap_with_slice(after_wrap);
+        self.delay_at = (self.delay_at + samples.len()) % self.delay.len();
+        if self.samples_left == 0 {
+            return samples
+                .iter_mut()
+                .zip(hybrid)
+                .for_each(|(sample, wet)| *sample = *sample * target[0] + wet * target[1]);
+        }
         for (sample, wet) in samples.iter_mut().zip(hybrid) {
-            let dry = std::mem::replace(&mut self.delay[self.delay_at], *sample);
-            self.delay_at = if self.delay_at + 1 == self.delay.len() { 0 } else { self.delay_at + 1 };
             self.samples_left = self.samples_left.saturating_sub(1);
             let [dry_gain, wet_gain] = self.gains(target);
-            *sample = dry * dry_gain + wet * wet_gain;
+            *sample = *sample * dry_gain + wet * wet_gain;
         }
     }
 

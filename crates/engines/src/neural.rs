@@ -22,10 +22,11 @@ pub struct Neural {
     /// A and B as the network sees them: on the host's bins, then on the model's.
     normalised: [Vec<f32>; 2],
     seen: Box<[[f32; BINS]; 2]>,
-    /// A, B and the hybrid, decoded and on the host's bins.
-    decoded: [Vec<f32>; 3],
-    /// The decoded hybrid over the blend of the decoded sounds, and the share of it that outlasts a hop.
-    departures: Vec<f32>,
+    /// On the model's bins: the decoded hybrid over the blend of the decoded sounds.
+    departures: Box<[f32; BINS]>,
+    /// That, and the decoded hybrid, on the host's bins.
+    for_host: [Vec<f32>; 2],
+    /// The share of a departure that outlasts a hop.
     memory: f32,
     /// How many of the model's bins lie below the host's Nyquist frequency.
     bins_in_range: usize,
@@ -40,8 +41,8 @@ impl Neural {
             from_model: Regrid::new(BINS, (0..bins).map(|bin| bin as f32 / ratio)),
             normalised: std::array::from_fn(|_| vec![0.0; bins]),
             seen: Box::new([[0.0; BINS]; 2]),
-            decoded: std::array::from_fn(|_| vec![0.0; bins]),
-            departures: vec![1.0; bins],
+            departures: Box::new([1.0; BINS]),
+            for_host: std::array::from_fn(|_| vec![0.0; bins]),
             memory: (-framing.hop_seconds() / MEMORY_SECONDS).exp(),
             bins_in_range: BINS.min(((bins - 1) as f32 / ratio) as usize + 1),
         }
@@ -49,18 +50,12 @@ impl Neural {
 
     /// Multiplies in the sounds' ratio to their own reconstructions, and undoes the compression. At an end the
     /// hybrid is that sound's reconstruction, so the decoder cancels out and leaves the sound itself.
-    ///
-    /// What remains of the decoder is how its hybrid departs from a blend. That flickers with every waver of
-    /// pitch, and would be heard as a tremolo, so it is followed slowly.
     fn restore_detail(&mut self, factor: Factor, detail: f32, hybrid: &mut [f32]) {
+        self.from_model.apply(&*self.departures, &mut self.for_host[0]);
         let bins = hybrid.len();
-        let memory = self.memory * factor.away_from_the_ends();
         let [a, b] = self.normalised.each_ref().map(|row| &row[..bins]);
-        let [decoded_a, decoded_b, decoded] = self.decoded.each_ref().map(|row| &row[..bins]);
-        let departures = &mut self.departures[..bins];
+        let [departures, decoded] = self.for_host.each_ref().map(|row| &row[..bins]);
         vectorised!(for bin in 0..bins {
-            let blend = lerp(decoded_a[bin], decoded_b[bin], factor.0);
-            departures[bin] = lerp((decoded[bin] + DECODER_FLOOR) / (blend + DECODER_FLOOR), departures[bin], memory);
             let detailed = departures[bin] * lerp(a[bin], b[bin], factor.0);
             hybrid[bin] = pow(lerp(decoded[bin], detailed, detail), 1.0 / COMPRESSION);
         });
@@ -83,10 +78,14 @@ impl Engine for Neural {
         }
         let [latent_a, latent_b] = self.network.encode(&material.model, self.seen.each_ref());
         let latent = std::array::from_fn(|at| lerp(latent_a[at], latent_b[at], factor.0) * controls.warp[at]);
-        for (frame, decoded) in
-            self.network.decode(&material.model, &[latent_a, latent_b, latent]).into_iter().zip(&mut self.decoded)
-        {
-            self.from_model.apply(frame, decoded);
+        let [blend, decoded] = self.network.decode_blend(&material.model, &[latent_a, latent_b, latent], factor.0);
+        // How the hybrid departs from a blend flickers with every waver of pitch, and would be heard as a tremolo.
+        let memory = self.memory * factor.away_from_the_ends();
+        vectorised!(for (departure, (decoded, blend)) in self.departures.iter_mut().zip(decoded.iter().zip(blend)) {
+            *departure = lerp((decoded + DECODER_FLOOR) / (blend + DECODER_FLOOR), *departure, memory);
+        });
+        if controls.detail < 1.0 {
+            self.from_model.apply(decoded, &mut self.for_host[1]);
         }
         self.restore_detail(factor, controls.detail, &mut hybrid.magnitudes);
         sounds.place(factor, hybrid);

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 
 use betwixt_dsp::simd::{TINY, dot};
-use betwixt_dsp::{Complex, smoothstep};
+use betwixt_dsp::{Complex, smoothstep, vectorised};
 
 use crate::Factor;
 use crate::frame::Frame;
@@ -16,7 +16,7 @@ const SHAPING_HARMONICS: usize = 12;
 /// In one hop, in radians of the fundamental.
 const LARGEST_DRIFT: f32 = 0.6;
 /// To each side.
-const SLIDES_TRIED: i32 = 24;
+const SLIDES_TRIED: usize = 24;
 /// Two bands are taken for partials, and not noise, as far as their shapes are this alike.
 const COHERENCE: [f32; 2] = [0.5, 0.8];
 /// Within this of an end, that end's sound is drawn back to its own phase.
@@ -58,7 +58,9 @@ impl Overlap {
 pub fn turn(frames: &mut [Frame; 2], bins: Range<usize>, angles: [f32; 2]) {
     for (frame, angle) in frames.iter_mut().zip(angles) {
         let turn = Complex::cis(angle);
-        frame.channels.iter_mut().flat_map(|channel| &mut channel[bins.clone()]).for_each(|bin| *bin *= turn);
+        for channel in &mut frame.channels {
+            channel[bins.clone()].iter_mut().for_each(|bin| *bin *= turn);
+        }
     }
 }
 
@@ -105,16 +107,24 @@ impl Unison {
             let turned = product * Complex::cis((of_a - of_b) * (index + 1) as f32 + angle_a - angle_b);
             turned * (overlaps[index].tonality / product.norm().max(TINY).sqrt())
         });
-        let agreement = |lead: f32| {
-            let step = Complex::cis(-lead);
-            products.iter().rev().fold(Complex::ZERO, |sum, product| (sum + product) * step).re
-        };
+        // All leads are tried side by side, in rows that the compiler can vectorise.
         let best_near = |centre: f32, reach: f32| {
-            let leads = (-SLIDES_TRIED..=SLIDES_TRIED).map(|step| centre + reach * step as f32 / SLIDES_TRIED as f32);
-            leads
-                .map(|lead| (lead, agreement(lead)))
-                .fold((centre, agreement(centre)), |best, next| if next.1 > best.1 { next } else { best })
-                .0
+            let lead = |index: usize| centre + reach * (index as f32 / SLIDES_TRIED as f32 - 1.0);
+            let (mut turn, next) = (Complex::cis(-lead(0)), Complex::cis(-reach / SLIDES_TRIED as f32));
+            let steps: [Complex; 2 * SLIDES_TRIED + 1] = std::array::from_fn(|_| {
+                let step = turn;
+                turn *= next;
+                step
+            });
+            let (step_re, step_im) = (steps.map(|step| step.re), steps.map(|step| step.im));
+            let [mut re, mut im] = [[0.0; 2 * SLIDES_TRIED + 1]; 2];
+            vectorised!(for product in products.iter().rev() {
+                for at in 0..re.len() {
+                    let sum = (Complex::new(re[at], im[at]) + product) * Complex::new(step_re[at], step_im[at]);
+                    (re[at], im[at]) = (sum.re, sum.im);
+                }
+            });
+            lead((0..re.len()).fold(SLIDES_TRIED, |best, at| if re[at] > re[best] { at } else { best }))
         };
         let lead = best_near(best_near(0.0, reach), reach / SLIDES_TRIED as f32);
         *self.slides.insert([

@@ -42,7 +42,7 @@ impl Oscillator {
             earlier_cycle: vec![0.0; TABLE_SAMPLES],
             pitch_hz: None,
             turns: 0.0,
- crossing_seconds: (framing.window_samples() - framing.hop_samples) as f32 / 2.0 / framing.sample_rate_hz,
+            crossing_seconds: (framing.window_samples() - framing.hop_samples) as f32 / 2.0 / framing.sample_rate_hz,
             analyser: Analyser::new(framing, 1),
         }
     }

@@ -40,18 +40,26 @@ pub struct Deck {
     /// Where in the track the continuation starts.
     next: Option<i64>,
     has_played: bool,
+    /// How many more grains have to start before only the live sound is left.
+    grains_to_idle: u8,
 }
 
 impl Deck {
     pub fn new(sample_rate_hz: f32, channels: usize) -> Self {
         let size = (GRAIN_SECONDS * sample_rate_hz).ceil();
         let fade = (0..size as usize).map(|at| smoothstep(0.0, size, at as f32)).collect();
-        Self { fade, rows: vec![vec![0.0; 2 * size as usize]; channels + 1], next: None, has_played: false }
+        Self {
+            fade,
+            rows: vec![vec![0.0; 2 * size as usize]; channels + 1],
+            next: None,
+            has_played: false,
+            grains_to_idle: 0,
+        }
     }
 
     pub fn reset(&mut self) {
         self.rows.iter_mut().for_each(|row| row.fill(0.0));
-        (self.next, self.has_played) = (None, false);
+        (self.next, self.has_played, self.grains_to_idle) = (None, false, 0);
     }
 
     pub fn grain_samples(&self) -> usize {
@@ -80,6 +88,12 @@ impl Deck {
     /// Audio thread. `played` is how much of the last grain was. The live sound has what the clip's share leaves.
     pub fn start_grain(&mut self, played: usize, voice: Option<Voice>, clip_share: f32) {
         let is_fresh = !std::mem::replace(&mut self.has_played, true);
+        let was_idle = self.grains_to_idle == 0;
+        self.grains_to_idle =
+            if clip_share > 0.0 { 3 } else { self.grains_to_idle.saturating_sub(u8::from(played == self.fade.len())) };
+        if was_idle && self.grains_to_idle == 0 && !is_fresh {
+            return;
+        }
         let Some((live, channels)) = self.rows.split_last_mut() else { return };
         fade_to(live, played, (!is_fresh).then_some(&self.fade), std::iter::repeat(1.0 - clip_share));
         for (channel, row) in channels.iter_mut().enumerate() {
@@ -98,6 +112,9 @@ impl Deck {
 
     /// Audio thread. `samples` holds the live sound, and gets the source's.
     pub fn play(&self, channel: usize, samples_into_grain: usize, samples: &mut [f32]) {
+        if self.grains_to_idle == 0 {
+            return;
+        }
         let [clip, live] = [channel, self.rows.len() - 1].map(|row| &self.rows[row][samples_into_grain..]);
         samples
             .iter_mut()
