@@ -18,7 +18,7 @@ pub struct Playable {
 
 impl Playable {
     pub fn new(stored: &Stored, material: Material) -> Self {
-        let choices = |engine: EngineKind| match stored.curves.get(&material.engine_for(engine)) {
+        let choices = |engine: EngineKind| match stored.curves.get(&material.fits.engine_for(engine)) {
             Some(curves) => [curves.diffusion.unwrap_or(curves.perceptual), curves.perceptual, Curve::linear()],
             None => [Curve::linear(); 3],
         };

@@ -3,6 +3,7 @@
 mod capture;
 mod editor;
 mod feed;
+mod job;
 mod memory;
 mod params;
 mod state;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::Model;
 use betwixt_diffusion::Resources;
-use betwixt_engines::{Chain, Playhead, Source};
+use betwixt_engines::{Chain, EngineKind, Playhead, Source};
 use nice_plug::prelude::*;
 
 use crate::capture::Recorder;
@@ -129,7 +130,7 @@ impl Plugin for Betwixt {
         let material = feed.serve(chain, settings.controls.engine, self.params.curve.value(), *offline);
         chain.process(a, b, &settings, material);
         // A clip sounds with no input, so the host must not put the plugin to sleep.
-        if settings.sources.contains(&Source::Clip) {
+        if settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion {
             ProcessStatus::KeepAlive
         } else {
             ProcessStatus::Tail(chain.tail_samples() as u32)

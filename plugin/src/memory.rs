@@ -55,10 +55,9 @@ impl Memory {
         let mut contents = self.contents.lock();
         if let Some((clips, tape)) = contents.tape.clone().and_then(|tape| Some((tape.collect()?, tape))) {
             contents.stored.capture = Some(Arc::new(Capture::new(&clips, tape.origin_seconds())));
-            contents.prepare_clips();
-            contents.publish(false);
             contents.unreadable = None;
-            contents.search_again();
+            contents.prepare_clips();
+            contents.sounds_have_changed();
         }
         contents
     }
@@ -81,11 +80,17 @@ impl Contents {
         self.start_over();
     }
 
+    /// Other engines' curves are of some use until new ones are found. Hybrids of other sounds are of none.
+    pub fn sounds_have_changed(&mut self) {
+        self.stored.curves.remove(&EngineKind::Diffusion);
+        self.publish(false);
+        self.search_again();
+    }
+
     /// Sends what is stored to the audio thread.
     pub fn publish(&mut self, urgent: bool) {
         let Some(stage) = &mut self.stage else { return };
-        let orbits = self.stored.curves.get(&EngineKind::Attractor).and_then(|curves| curves.orbits.clone());
-        let material = Material { model: stage.model.clone(), orbits, clips: stage.clips.clone() };
+        let material = Material { model: stage.model.clone(), fits: self.stored.fits(), clips: stage.clips.clone() };
         stage.supply.send(Playable::new(&self.stored, material), urgent);
     }
 

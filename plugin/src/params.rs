@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::LATENTS;
 use betwixt_engines::{
-    Controls, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode, Position,
-    Settings, Source,
+    Controls, Effort, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode,
+    Position, Settings, Source,
 };
 use nice_plug::prelude::*;
 
@@ -34,6 +34,8 @@ pub struct BetwixtParams {
     pub iterations: IntParam,
     #[id = "mass"]
     pub mass: EnumParam<MassChoice>,
+    #[id = "effort"]
+    pub effort: EnumParam<EffortChoice>,
     #[id = "align"]
     pub align: BoolParam,
     #[id = "source_a"]
@@ -58,7 +60,7 @@ pub struct Warp {
     pub gain: FloatParam,
 }
 
-/// All five methods have their place already, because adding a choice would move stored automation.
+/// In the order of [`EngineKind::ALL`].
 #[derive(Clone, Copy, Debug, PartialEq, Enum)]
 pub enum EngineChoice {
     #[id = "neural"]
@@ -71,19 +73,6 @@ pub enum EngineChoice {
     Attractor,
     #[id = "diffusion"]
     Diffusion,
-}
-
-impl EngineChoice {
-    /// `None` for an engine that this version does not have. Neural plays, and the editor says so.
-    pub fn kind(self) -> Option<EngineKind> {
-        match self {
-            Self::Neural => Some(EngineKind::Neural),
-            Self::Transport => Some(EngineKind::Transport),
-            Self::Timbral => Some(EngineKind::Timbral),
-            Self::Attractor => Some(EngineKind::Attractor),
-            Self::Diffusion => None,
-        }
-    }
 }
 
 /// From the most elaborate to the simplest.
@@ -122,6 +111,16 @@ pub enum MassChoice {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum EffortChoice {
+    #[id = "quick"]
+    Quick,
+    #[id = "normal"]
+    Normal,
+    #[id = "paper"]
+    Paper,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
 pub enum SourceOfA {
     #[id = "input"]
     Input,
@@ -155,6 +154,7 @@ impl BetwixtParams {
             mass: EnumParam::new("Mass", MassChoice::Magnitude),
             warp: std::array::from_fn(warp),
             iterations: IntParam::new("Iterations", controls.iterations as i32, iterations),
+            effort: EnumParam::new("Effort", EffortChoice::Quick).non_automatable(),
             align: BoolParam::new("Align", controls.align).non_automatable(),
             source_a: EnumParam::new("Source A", SourceOfA::Input),
             source_b: EnumParam::new("Source B", SourceOfB::Sidechain),
@@ -174,7 +174,7 @@ impl BetwixtParams {
     /// Audio thread.
     pub fn settings(&self) -> Settings {
         let controls = Controls {
-            engine: self.engine.value().kind().unwrap_or_default(),
+            engine: EngineKind::ALL[self.engine.value() as usize],
             pitch: match self.pitch.value() {
                 PitchChoice::Glide => PitchMode::Glide,
                 PitchChoice::Snap => PitchMode::Snap,
@@ -192,6 +192,11 @@ impl BetwixtParams {
             warp: self.warp.each_ref().map(|warp| in_range(&warp.gain)),
             iterations: self.iterations.value().clamp(0, MOST_ITERATIONS as i32) as u32,
             align: self.align.value(),
+            effort: match self.effort.value() {
+                EffortChoice::Quick => Effort::Quick,
+                EffortChoice::Normal => Effort::Normal,
+                EffortChoice::Paper => Effort::Paper,
+            },
         };
         let levels =
             Levels { mix: in_range(&self.mix), output_db: in_range(&self.output), bypass: self.bypass.value() };

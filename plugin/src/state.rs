@@ -1,10 +1,12 @@
 //! What a project stores besides the parameters. `docs/plugin.md` gives the format.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use betwixt_clips::{Clip, StoredClip};
-use betwixt_engines::{Controls, Curve, EngineKind, Orbits};
+use betwixt_diffusion::DeviceChoice;
+use betwixt_engines::{Controls, Curve, EngineKind, Fits};
 use serde::{Deserialize, Serialize};
 
 use crate::capture::CAPTURE_SECONDS;
@@ -16,6 +18,9 @@ pub struct Stored {
     format: u32,
     pub capture: Option<Arc<Capture>>,
     pub curves: BTreeMap<EngineKind, Curves>,
+    /// The folder of a diffusion pack to use in place of the bundled one.
+    pub pack: Option<PathBuf>,
+    pub device: DeviceChoice,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,18 +40,22 @@ pub struct Curves {
     pub outdated: bool,
     pub perceptual: Curve,
     pub diffusion: Option<Curve>,
-    /// What the Attractor engine plays, which its curves belong to.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub orbits: Option<Arc<Orbits>>,
+    /// What the engine plays from, which its curves belong to.
+    #[serde(flatten)]
+    pub fits: Fits,
 }
 
 impl Default for Stored {
     fn default() -> Self {
-        Self { format: FORMAT_VERSION, capture: None, curves: BTreeMap::new() }
+        Self { format: FORMAT_VERSION, capture: None, curves: BTreeMap::new(), pack: None, device: DeviceChoice::Auto }
     }
 }
 
 impl Stored {
+    pub fn fits(&self) -> Fits {
+        self.curves.values().fold(Fits::default(), |fits, curves| fits.or(&curves.fits))
+    }
+
     /// All of it or nothing. The error is for the editor to show.
     pub fn parse(json: &str) -> Result<Self, String> {
         #[derive(Deserialize)]

@@ -1,7 +1,9 @@
 //! What the editor says about learning.
 
+use std::collections::BTreeMap;
+
 use betwixt_diffusion::Device;
-use betwixt_engines::{EngineKind, Source, Unfit};
+use betwixt_engines::{EngineKind, Source};
 use nice_plug::prelude::Enum;
 
 use crate::capture::Progress;
@@ -14,8 +16,10 @@ pub struct Work {
     pub device: Option<Device>,
     /// Why the Diffusion curve cannot be found.
     pub diffusion_failure: Option<String>,
-    /// Why the Attractor engine cannot play.
-    pub unfit: Option<Unfit>,
+    /// Why the CPU has taken over.
+    pub gpu_failure: Option<String>,
+    /// Why an engine could not be fitted.
+    pub refusals: BTreeMap<EngineKind, String>,
     /// Why nothing can be learned.
     pub breakdown: Option<String>,
 }
@@ -33,9 +37,8 @@ impl Status {
     pub fn of(params: &BetwixtParams) -> Self {
         let (contents, settings, chosen) = (params.memory.lock(), params.settings(), params.curve.value());
         let (work, all_curves) = (&contents.work, &contents.stored.curves);
-        let is_unfitted =
-            settings.controls.engine == EngineKind::Attractor && !all_curves.contains_key(&EngineKind::Attractor);
-        let controls = if is_unfitted { settings.controls.with_engine(EngineKind::Neural) } else { settings.controls };
+        let wanted = settings.controls.engine;
+        let controls = settings.controls.with_engine(contents.stored.fits().engine_for(wanted));
         let curves = all_curves.get(&controls.engine);
         let playing = match (chosen, curves) {
             (CurveChoice::Linear, _) | (_, None) => CurveChoice::Linear,
@@ -57,19 +60,22 @@ impl Status {
             (None, None) => String::new(),
         };
 
-        let engine = params.engine.value();
+        let (is_live, plays_hybrids) =
+            (settings.sources.contains(&Source::Live), controls.engine == EngineKind::Diffusion);
         let warnings = [
-            engine
-                .kind()
-                .is_none()
-                .then(|| format!("This version has no {} engine, so Neural is playing.", name(engine))),
-            is_unfitted.then(|| match work.unfit {
-                Some(cause) => format!("Neural is playing: {cause}. Hold a note on each side, and press Learn."),
-                None => "Neural is playing until Attractor has been fitted to a capture.".into(),
+            match (work.refusals.get(&wanted), controls.engine == wanted) {
+                (Some(cause), false) => Some(format!("Neural is playing: {cause}.")),
+                (Some(cause), true) => Some(format!("The earlier hybrids are playing: {cause}.")),
+                (None, false) => Some(format!("Neural is playing until {wanted:?} is ready.")),
+                (None, true) => None,
+            },
+            (plays_hybrids && is_live).then(|| {
+                "Diffusion plays the capture in the middle of the range, and the live sound at the ends.".into()
             }),
+            work.gpu_failure.as_ref().map(|cause| format!("The CPU has taken over, for {cause}.")),
             (settings.sources.contains(&Source::Clip) && contents.stored.capture.is_none())
                 .then(|| "There is no clip yet: play both sounds, to capture them.".into()),
-            (controls.align && settings.sources.contains(&Source::Live))
+            (controls.align && is_live && !plays_hybrids)
                 .then(|| "Align does nothing until both sources are Clip.".into()),
             contents.unreadable.as_ref().map(|(_, cause)| format!("{cause} It is kept until you press Learn.")),
             work.breakdown.as_ref().map(|cause| format!("Learning has failed: {cause}.")),

@@ -7,15 +7,15 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use betwixt_autoencoder::Model;
-use betwixt_diffusion::{DeviceChoice, Pack, Resources, Runtime, checkpoint};
-use betwixt_engines::{Controls, Curve, EngineKind, Material, Orbits, Unfit};
-use betwixt_learning::{Error, Guide, Learner, Pair, Watch};
+use betwixt_diffusion::{Pack, Resources, Runtime, Series, checkpoint, within};
+use betwixt_engines::{Curve, Effort, EngineKind, Fits, Material};
+use betwixt_learning::{Error, Pair, Study, Watch, recipe_for};
 use parking_lot::Mutex;
 use thread_priority::{ThreadPriority, set_current_thread_priority};
 
+use crate::job::{Job, footing};
 use crate::memory::Contents;
-use crate::params::{BetwixtParams, CurveChoice};
-use crate::state::{Capture, Curves};
+use crate::params::BetwixtParams;
 use crate::status::Status;
 
 /// The audio thread cannot wake the worker without a system call, so the worker looks for itself.
@@ -51,38 +51,8 @@ impl Drop for Worker {
     }
 }
 
-struct Job {
-    generation: u64,
-    capture: Arc<Capture>,
-    controls: Controls,
-    curve: CurveChoice,
-    /// The fit that a Diffusion curve goes on with.
-    orbits: Option<Arc<Orbits>>,
-}
-
-enum Outcome {
-    Found(Box<Curve>, Option<Arc<Orbits>>),
-    Unfit(Unfit),
-}
-
-impl Job {
-    /// The first curve that is missing: the current engine's first, and Perceptual before Diffusion.
-    fn next(contents: &Contents, controls: Controls) -> Option<Self> {
-        let capture = contents.stored.capture.clone().filter(|_| contents.work.breakdown.is_none())?;
-        let missing = |engine: EngineKind| match contents.stored.curves.get(&engine).filter(|curves| !curves.outdated) {
-            None if engine == EngineKind::Attractor && contents.work.unfit.is_some() => None,
-            None => Some((controls.with_engine(engine), CurveChoice::Perceptual)),
-            Some(Curves { controls, diffusion: None, .. }) if contents.work.diffusion_failure.is_none() => {
-                Some((*controls, CurveChoice::Diffusion))
-            }
-            Some(_) => None,
-        };
-        let (controls, curve) = [controls.engine].into_iter().chain(EngineKind::ALL).find_map(missing)?;
-        let found = contents.stored.curves.get(&controls.engine).filter(|_| curve == CurveChoice::Diffusion);
-        let orbits = found.and_then(|curves| curves.orbits.clone());
-        Some(Self { generation: contents.generation, capture, controls, curve, orbits })
-    }
-}
+/// What is known of the sounds, for all engines, with the generation and the footing that it holds for.
+type Studied = Option<((u64, (bool, Effort)), Study)>;
 
 struct Desk {
     params: Arc<BetwixtParams>,
@@ -96,41 +66,32 @@ impl Desk {
     fn run(&self) {
         // Where the system refuses, learning still works, at the usual priority.
         let _ = set_current_thread_priority(ThreadPriority::Min);
-        let mut guide = None;
+        let mut studied = None;
         while !self.stopping.load(Ordering::Relaxed) {
-            let (mut contents, controls) = (self.params.memory.lock(), self.params.settings().controls);
-            if contents.stored.curves.values().any(|curves| !curves.outdated && curves.controls.align != controls.align)
-            {
-                contents.search_again();
-            }
-            let job = Job::next(&contents, controls);
-            drop(contents);
+            let job = Job::next(&mut self.params.memory.lock(), self.params.settings().controls);
             match job {
-                Some(job) => self.work_on(&job, &mut guide),
-                None => std::thread::park_timeout(POLL),
+                Some(job) => self.work_on(&job, &mut studied),
+                None => {
+                    studied = None;
+                    std::thread::park_timeout(POLL);
+                }
             }
             self.repaint_if_changed();
         }
     }
 
-    /// `guide` keeps the diffusion model's result, with its generation, for the other engines.
-    fn work_on(&self, job: &Job, guide: &mut Option<(u64, Guide)>) {
+    fn work_on(&self, job: &Job, studied: &mut Studied) {
         let watch = |progress: f32| {
             let searching = Some((job.controls.engine, job.curve, (100.0 * progress) as u8));
-            self.report(job, |contents| contents.work.searching = searching) && !self.stopping.load(Ordering::Relaxed)
+            self.report(job, |contents| contents.work.searching = searching)
+                && footing(&self.params.settings().controls) == footing(&job.controls)
+                && !self.stopping.load(Ordering::Relaxed)
         };
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.find_curve(job, guide, &watch)));
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.find_curve(job, studied, &watch)));
         self.report(job, |contents| {
             contents.work.searching = None;
             match outcome {
-                Ok(Ok(Outcome::Found(curve, orbits))) => store(contents, job, *curve, orbits),
-                Ok(Ok(Outcome::Unfit(cause))) => {
-                    contents.work.unfit = Some(cause);
-                    contents.stored.curves.remove(&job.controls.engine);
-                    contents.publish(false);
-                }
-                Ok(Err(Error::Cancelled)) => {}
-                Ok(Err(error)) => contents.work.diffusion_failure = Some(error.to_string()),
+                Ok(outcome) => job.finish(contents, outcome),
                 Err(panic) => {
                     let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
                     contents.work.breakdown = Some(text.unwrap_or("an internal error").into());
@@ -139,45 +100,46 @@ impl Desk {
         });
     }
 
-    fn find_curve(&self, job: &Job, guide: &mut Option<(u64, Guide)>, watch: Watch) -> Result<Outcome, Error> {
-        const GUIDE_SHARE_OF_TIME: f32 = 0.8;
+    fn find_curve(&self, job: &Job, studied: &mut Studied, watch: Watch) -> Result<(Curve, Fits), Error> {
         checkpoint(watch, 0.0)?;
-        let [a, b] = job.capture.unpack().expect("a capture is checked when it is restored");
-        let mut orbits = job.orbits.clone();
-        if job.controls.engine == EngineKind::Attractor && orbits.is_none() {
-            match Orbits::fit([&a.channels, &b.channels], a.sample_rate_hz) {
-                Ok(fitted) => orbits = Some(Arc::new(fitted)),
-                Err(cause) => return Ok(Outcome::Unfit(cause)),
+        let key = (job.generation, footing(&job.controls));
+        studied.take_if(|(held, _)| *held != key);
+        let (_, study) = studied.get_or_insert_with(|| {
+            let [a, b] = job.capture.unpack().expect("a capture is checked when it is restored");
+            (key, Study::new(&a, &b, job.controls.align))
+        });
+        let consult = |pair: &Pair, watch: Watch| self.consult_model(job, pair, watch);
+        let material = |fits: &Fits| Material { fits: fits.clone(), ..Material::new(self.model.clone()) };
+        let (curve, fits) = match job.fits.clone() {
+            Some(fits) => {
+                (study.diffusion_curve(job.controls, material(&fits), &consult, watch)?.map(|it| it.curve), fits)
             }
-        }
-        let pair = Pair::as_played(&a, &b, job.controls.align).shortened();
-        let material = Material { orbits: orbits.clone(), ..Material::new(self.model.clone()) };
-        let mut learner = Learner::new(&pair, job.controls, material);
-        if job.curve == CurveChoice::Perceptual || !learner.has_a_way_to_go() {
-            return Ok(Outcome::Found(learner.perceptual_curve(watch)?.into(), orbits));
-        }
-        let (_, guide) = match guide {
-            Some(guide) if guide.0 == job.generation => guide,
-            _ => guide
-                .insert((job.generation, self.consult_model(job, &pair, &|done| watch(done * GUIDE_SHARE_OF_TIME))?)),
+            None => {
+                let fitted = if job.controls.engine == EngineKind::Diffusion { 0.9 } else { 0.0 };
+                let fits = study.fit(job.controls.engine, &consult, &within(watch, [0.0, fitted]))?;
+                (study.perceptual_curve(job.controls, material(&fits), &within(watch, [fitted, 1.0]))?, fits)
+            }
         };
-        let found = learner.diffusion_curve(guide, &|done| watch(1.0 - (1.0 - done) * (1.0 - GUIDE_SHARE_OF_TIME)))?;
-        Ok(Outcome::Found(found.curve.into(), orbits))
+        Ok((curve.unwrap_or(Curve::linear()), fits))
     }
 
     /// The pack is held only for this, so an idle instance has none of its memory.
-    fn consult_model(&self, job: &Job, pair: &Pair, watch: Watch) -> Result<Guide, Error> {
+    fn consult_model(&self, job: &Job, pair: &Pair, watch: Watch) -> Result<Series, betwixt_diffusion::Error> {
         let _turn = loop {
             checkpoint(watch, 0.0)?;
             if let Some(turn) = DIFFUSION_TURN.try_lock_for(POLL) {
                 break turn;
             }
         };
-        let runtime = Runtime::load(&self.resources.runtime)?;
-        checkpoint(watch, 0.0)?;
-        let mut pack = Pack::load(&runtime, &self.resources.pack, DeviceChoice::Auto)?;
+        let folder = job.pack.as_ref().unwrap_or(&self.resources.pack);
+        let mut pack = Pack::load(&Runtime::load(&self.resources)?, folder, job.device, watch)?;
         self.report(job, |contents| contents.work.device = Some(pack.device()));
-        Guide::new(pair, &mut pack, watch)
+        let series = Series::new(&mut pack, [&pair.a, &pair.b], recipe_for(job.controls.effort), watch);
+        self.report(job, |contents| {
+            (contents.work.device, contents.work.gpu_failure) =
+                (Some(pack.device()), pack.gpu_failure().map(Into::into));
+        });
+        series
     }
 
     /// Makes the change if the job is still wanted, and says whether it is.
@@ -198,20 +160,6 @@ impl Desk {
         self.params.memory.repaint.request_repaint_with(*shown != status);
         *shown = status;
     }
-}
-
-fn store(contents: &mut Contents, job: &Job, curve: Curve, orbits: Option<Arc<Orbits>>) {
-    let all = &mut contents.stored.curves;
-    match all.get_mut(&job.controls.engine) {
-        Some(curves) if job.curve == CurveChoice::Diffusion => curves.diffusion = Some(curve),
-        _ => {
-            all.insert(
-                job.controls.engine,
-                Curves { controls: job.controls, outdated: false, perceptual: curve, diffusion: None, orbits },
-            );
-        }
-    }
-    contents.publish(false);
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ pub use host::{Automation, Instance, Setup};
 pub use state::State;
 
 /// In the order of the Engine parameter's values.
-pub const ENGINES: [&str; 4] = ["neural", "transport", "timbral", "attractor"];
+pub const ENGINES: [&str; 5] = ["neural", "transport", "timbral", "attractor", "diffusion"];
 
 /// The bundle that `cargo xtask bundle` made in the target folder that this program was built in.
 pub fn bundle() -> PathBuf {

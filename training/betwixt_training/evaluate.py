@@ -10,6 +10,7 @@ import torch
 from torch import Tensor
 
 from . import ddim, mel
+from .export import Trained
 from .model import CHANNELS, TIMESTEPS, TOKEN_FRAMES, Model, load
 from .windows import Windows
 
@@ -47,7 +48,8 @@ def print_losses(model: Model, training: Tensor, validation: Tensor) -> None:
 def print_round_trip(model: Model, log_mel: Tensor) -> None:
     latent = model.codec.encode(log_mel)
     embedding = model.embedder(latent)
-    returned = ddim.sample(model, ddim.invert(model, latent, embedding), embedding)
+    packed = Trained(model)
+    returned = ddim.sample(packed, ddim.invert(packed, latent, embedding), embedding)
     sounding = log_mel > mel.FLOOR_DB
     for name, result in (("the codec alone", latent), ("inversion, then sampling", returned)):
         errors = ((model.codec.decode(result) - log_mel).abs() * sounding).sum(dim=(1, 2))

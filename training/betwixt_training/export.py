@@ -1,76 +1,26 @@
-"""Writes a checkpoint as a diffusion pack, and the PyTorch outputs that the Rust tests compare it with."""
+"""Writes a checkpoint as a diffusion pack."""
 
 from __future__ import annotations
 
 import argparse
-import hashlib
-import json
-from collections.abc import Callable
 from pathlib import Path
 
-import soundfile
 import torch
 from torch import Tensor, nn
 
-from . import ddim, mel
+from . import mel, references
 from .audio import RATE
-from .model import CHANNELS, EMBEDDING, LORA_MATRICES, LORA_RANK, TOKENS, WIDTH, Model, load
-
-FORMAT_VERSION = 1
-LORA_SHAPE = [LORA_MATRICES, LORA_RANK, WIDTH]
+from .model import Model, load
+from .pack import Packable, write_pack
 
 
-class Graph(nn.Module):
-    """A function of a model's weights, in the form that the exporter takes."""
+class Trained(Packable):
+    """Betwixt's own model."""
 
-    def __init__(self, model: Model, function: Callable[..., object]) -> None:
+    def __init__(self, model: Model) -> None:
         super().__init__()
-        self.model, self.function = model, function
-
-    def forward(self, *inputs: Tensor) -> object:
-        return self.function(self.model, *inputs)
-
-
-def write_graph(graph: Graph, inputs: dict[str, Tensor], outputs: list[str], path: Path) -> dict[str, str]:
-    batched = tuple({0: torch.export.Dim.DYNAMIC} for _ in inputs)
-    program = torch.onnx.export(
-        graph.eval(),
-        tuple(inputs.values()),
-        input_names=list(inputs),
-        output_names=outputs,
-        dynamic_shapes=(batched,),
-        opset_version=18,
-        dynamo=True,
-        verbose=False,
-    )
-    assert program is not None
-    proto = program.model_proto
-    for node in proto.graph.node:
-        node.ClearField("metadata_props")  # Stack traces, with the exporting machine's paths.
-    path.write_bytes(proto.SerializeToString())
-    return {"file": path.name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
-
-
-def encode(model: Model, log_mel: Tensor) -> tuple[Tensor, Tensor]:
-    latent = model.codec.encode(log_mel)
-    return latent, model.embedder(latent)
-
-
-def write_pack(model: Model, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    log_mel, latent = torch.zeros(2, mel.WINDOW_FRAMES, mel.BANDS), torch.zeros(2, TOKENS, CHANNELS)
-    denoiser_inputs = {
-        "noisy": latent,
-        "timestep": torch.zeros(2, dtype=torch.int64),
-        "embedding": torch.zeros(2, EMBEDDING),
-        "lora_down": torch.zeros(2, *LORA_SHAPE),
-        "lora_up": torch.zeros(2, *LORA_SHAPE),
-    }
-    encoder, decoder = Graph(model, encode), Graph(model, lambda model, latent: model.codec.decode(latent))
-    denoiser = Graph(model, lambda model, *inputs: model(*inputs[:3], inputs[3:]))
-    manifest = {
-        "format": FORMAT_VERSION,
-        "front_end": {
+        self.model, self.gammas = model, model.gammas
+        front_end = {
             "sample_rate_hz": RATE,
             "fft_samples": mel.FFT_SAMPLES,
             "hop_samples": mel.HOP_SAMPLES,
@@ -78,50 +28,38 @@ def write_pack(model: Model, folder: Path) -> None:
             "top_hz": mel.TOP_HZ,
             "window_frames": mel.WINDOW_FRAMES,
             "floor_db": mel.FLOOR_DB,
-        },
-        "latent_shape": [TOKENS, CHANNELS],
-        "embedding_shape": [EMBEDDING],
-        "lora_shape": LORA_SHAPE,
-        "sampling_steps": ddim.SAMPLING_STEPS,
-        "guidance": [ddim.LEAST_GUIDANCE, ddim.MOST_GUIDANCE],
-        "encoder": write_graph(encoder, {"log_mel": log_mel}, ["latent", "embedding"], folder / "encoder.onnx"),
-        "decoder": write_graph(decoder, {"latent": latent}, ["log_mel"], folder / "decoder.onnx"),
-        "denoiser": write_graph(denoiser, denoiser_inputs, ["noise"], folder / "denoiser.onnx"),
-        "gammas": model.gammas.tolist(),
-    }
-    lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in manifest.items()]
-    (folder / "pack.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+            "scale": "power-below-peak",
+        }
+        schedule = {"sampling_steps": 20, "first_timestep": None, "clean_gamma": 1.0}
+        self.settings = {"front_end": front_end, **schedule, "largest_batch": 6}
+
+    def encode(self, log_mel: Tensor) -> tuple[Tensor, Tensor]:
+        latent = self.model.codec.encode(log_mel)
+        return latent, self.model.embedder(latent)
+
+    def decode(self, latent: Tensor) -> Tensor:
+        return self.model.codec.decode(latent)
+
+    def predict(self, noisy: Tensor, timestep: Tensor, embedding: Tensor, conditioned: Tensor) -> Tensor:
+        return self.model(noisy, timestep, embedding * conditioned[:, None])
+
+    def adapted_layers(self) -> list[nn.Linear]:
+        return [layer for block in self.model.blocks for layer in block.attention]
 
 
-def write_references(model: Model, sounds: Path, folder: Path) -> None:
-    """Bare little-endian floats. `crates/diffusion/tests/pack.rs` repeats each step."""
-
-    def window(name: str) -> Tensor:
-        channels = soundfile.read(sounds / f"{name}.flac", 5 * RATE, dtype="float32", always_2d=True)[0].T
-        power = torch.stack([mel.power_spectrogram(channel.copy()) for channel in channels]).sum(dim=0)
-        return mel.below_peak_db(mel.fill_window(power @ mel.filters()))
-
-    log_mels = torch.stack([window("voice"), window("drums")])
-    latents, embeddings = encode(model, log_mels)
-    noises = ddim.invert(model, latents, embeddings)
-    index = torch.arange(2 * LORA_MATRICES * LORA_RANK * WIDTH).reshape(2, *LORA_SHAPE)
-    lora = ((index % 17 - 8) / 100, (index % 13 - 6) / 100)
-    references = {
-        "log_mel": log_mels[0],
-        "inverted": noises[0],
-        "hybrid": ddim.hybrid(model, noises, embeddings, 0.35),
-        "noise_with_lora": ddim.guided_noise(model, latents[:1], 500, embeddings[:1], 2.0, lora),
-    }
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, values in references.items():
-        values.numpy().astype("<f4").tofile(folder / f"{name}.f32")
+def log_mel_of(channels: Tensor) -> Tensor:
+    power = torch.stack([mel.power_spectrogram(channel.numpy()) for channel in channels]).sum(dim=0)
+    return mel.below_peak_db(mel.fill_window(power @ mel.filters()))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkpoint", type=Path)
-    parser.add_argument("project", type=Path, help="the root of the checkout")
+    parser.add_argument("pack", type=Path, help="the folder to write")
+    parser.add_argument("--references", type=Path, metavar="CHECKOUT", help="also store the outputs that tests need")
     options = parser.parse_args()
-    trained = load(options.checkpoint)
-    write_pack(trained, options.project / "assets/models/diffusion")
-    write_references(trained, options.project / "assets/sounds", options.project / "crates/diffusion/tests/reference")
+    trained = Trained(load(options.checkpoint))
+    write_pack(trained, options.pack)
+    if checkout := options.references:
+        outputs = references.compute(trained, log_mel_of, checkout / "assets/sounds")
+        references.write(outputs, checkout / "crates/diffusion/tests/reference")

@@ -13,9 +13,9 @@ from . import mel
 
 TOKEN_FRAMES, CHANNELS = 4, 96
 TOKENS = mel.WINDOW_FRAMES // TOKEN_FRAMES
-WIDTH, DEPTH, HEADS, EMBEDDING = 192, 5, 4, 64
+HEADS, EMBEDDING = 4, 64
+WIDTH, DEPTH = 192, 5  # Of the bundled model.
 TIMESTEPS = 1000
-LORA_RANK, LORA_MATRICES = 4, 4 * DEPTH  # Query, key, value and output of each block.
 
 
 def signal_shares() -> Tensor:
@@ -77,27 +77,24 @@ class Embedder(nn.Module):
 
 
 class Block(nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, width: int) -> None:
         super().__init__()
-        self.attention = nn.ModuleList(nn.Linear(WIDTH, WIDTH, bias=False) for _ in range(4))
-        self.expand, self.contract = nn.Linear(WIDTH, 4 * WIDTH), nn.Linear(4 * WIDTH, WIDTH)
-        self.neighbours = nn.Parameter(torch.randn(2, WIDTH) * 0.2)
-        self.modulation = nn.Linear(WIDTH, 6 * WIDTH)
+        self.attention = nn.ModuleList(nn.Linear(width, width, bias=False) for _ in range(4))
+        self.expand, self.contract = nn.Linear(width, 4 * width), nn.Linear(4 * width, width)
+        self.neighbours = nn.Parameter(torch.randn(2, width) * 0.2)
+        self.modulation = nn.Linear(width, 6 * width)
         nn.init.zeros_(self.modulation.weight)
         nn.init.zeros_(self.modulation.bias)
 
-    def forward(self, x: Tensor, condition: Tensor, nearness: Tensor, lora: tuple[Tensor, Tensor] | None) -> Tensor:
-        def project(index: int, rows: Tensor) -> Tensor:
-            result: Tensor = self.attention[index](rows)
-            return result if lora is None else result + rows @ lora[0][:, index].transpose(1, 2) @ lora[1][:, index]
-
+    def forward(self, x: Tensor, condition: Tensor, nearness: Tensor) -> Tensor:
+        width = x.shape[-1]
         shift, scale, gate, mlp_shift, mlp_scale, mlp_gate = self.modulation(condition)[:, None].chunk(6, dim=-1)
-        rows = functional.layer_norm(x, [WIDTH]) * (1 + scale) + shift
-        query, key, value = (project(i, rows).unflatten(-1, (HEADS, -1)).transpose(1, 2) for i in range(3))
-        weights = (query @ key.transpose(2, 3) * (WIDTH // HEADS) ** -0.5 + nearness).softmax(dim=-1)
-        x = x + (0.3 + gate) * project(3, (weights @ value).transpose(1, 2).flatten(2))
+        rows = functional.layer_norm(x, [width]) * (1 + scale) + shift
+        query, key, value = (self.attention[i](rows).unflatten(-1, (HEADS, -1)).transpose(1, 2) for i in range(3))
+        weights = (query @ key.transpose(2, 3) * (width // HEADS) ** -0.5 + nearness).softmax(dim=-1)
+        x = x + (0.3 + gate) * self.attention[3]((weights @ value).transpose(1, 2).flatten(2))
 
-        rows = functional.layer_norm(x, [WIDTH]) * (1 + mlp_scale) + mlp_shift
+        rows = functional.layer_norm(x, [width]) * (1 + mlp_scale) + mlp_shift
         padded = functional.pad(rows, (0, 0, 1, 1))
         rows = rows + padded[:, :-2] * self.neighbours[0] + padded[:, 2:] * self.neighbours[1]
         result: Tensor = x + (0.3 + mlp_gate) * self.contract(silu(self.expand(rows)))
@@ -109,13 +106,13 @@ class Model(nn.Module):
     nearness: Tensor
     rates: Tensor
 
-    def __init__(self) -> None:
+    def __init__(self, width: int, depth: int) -> None:
         super().__init__()
         self.codec, self.embedder = Codec(), Embedder()
-        self.read, self.write = nn.Linear(CHANNELS, WIDTH), nn.Linear(WIDTH, CHANNELS)
-        self.condition = nn.ModuleList([nn.Linear(32 + EMBEDDING, WIDTH), nn.Linear(WIDTH, WIDTH)])
-        self.blocks = nn.ModuleList(Block() for _ in range(DEPTH))
-        self.skip = nn.Linear(WIDTH, 2 * CHANNELS)
+        self.read, self.write = nn.Linear(CHANNELS, width), nn.Linear(width, CHANNELS)
+        self.condition = nn.ModuleList([nn.Linear(32 + EMBEDDING, width), nn.Linear(width, width)])
+        self.blocks = nn.ModuleList(Block(width) for _ in range(depth))
+        self.skip = nn.Linear(width, 2 * CHANNELS)
         for parameter in (*self.write.parameters(), *self.skip.parameters()):
             nn.init.zeros_(parameter)
         distance = (torch.arange(TOKENS)[:, None] - torch.arange(TOKENS)).abs()
@@ -125,7 +122,7 @@ class Model(nn.Module):
         self.register_buffer("rates", torch.logspace(0, 1.5, 16) / TIMESTEPS)
 
     def forward(
-        self, noisy: Tensor, timestep: Tensor, embedding: Tensor, lora: tuple[Tensor, Tensor] | None = None
+        self, noisy: Tensor, timestep: Tensor, embedding: Tensor
     ) -> Tensor:
         """The noise in `noisy`. An embedding of zeros is the unconditional branch.
 
@@ -142,9 +139,8 @@ class Model(nn.Module):
         for layer in self.condition:
             condition = silu(layer(condition))
         x = self.read(scaled)
-        for index, block in enumerate(self.blocks):
-            own = slice(4 * index, 4 * index + 4)
-            x = block(x, condition, self.nearness, None if lora is None else (lora[0][:, own], lora[1][:, own]))
+        for block in self.blocks:
+            x = block(x, condition, self.nearness)
         gain, offset = self.skip(condition)[:, None].chunk(2, dim=-1)
         correction: Tensor = self.write(x) + gain * scaled + offset
         return ((1 - gamma) / total).sqrt() * scaled + (signal / total).sqrt() * correction
@@ -155,6 +151,7 @@ class Model(nn.Module):
 
 
 def load(checkpoint: Path) -> Model:
-    model = Model()
-    model.load_state_dict(torch.load(checkpoint)["model"])
+    weights = torch.load(checkpoint, map_location="cpu")["model"]
+    model = Model(len(weights["read.bias"]), sum(name.endswith(".neighbours") for name in weights))
+    model.load_state_dict(weights)
     return model.eval().requires_grad_(False)

@@ -16,7 +16,7 @@ Usage: cargo xtask <task>
   demo      play two factory sounds through the built CLAP, and record a sweep
   bundle    build the plugin bundles and the command line
   install   bundle, and put the bundles in your plugin folders
-  test      bundle, and run every test
+  test      bundle, and run the tests; with --models, those that need PyTorch
   lint      rustfmt, clippy, ruff and mypy
   bench     speed and memory of the engines and of learning
 
@@ -39,6 +39,7 @@ fn main() -> Result<()> {
             bundle::bundle(&target).and_then(|()| run(program("betwixt-bench").args(std::env::args_os().skip(2))))
         }
         Some("install") => bundle::bundle(&target).and_then(|()| install::install(&target.join("bundled"))),
+        Some("test") if std::env::args().any(|word| word == "--models") => test_models(&target),
         Some("test") => test(&target),
         Some("lint") => lint(&target),
         Some("help" | "--help" | "-h") => {
@@ -55,6 +56,15 @@ fn test(target: &Path) -> Result<()> {
     let python = tools::python_with_test_tools(target)?;
     run(cargo().args(["test", "--no-fail-fast"]).args(PRODUCT))?;
     run(Command::new(python).args(["-m", "pytest", "tests/vst3"]).env("BETWIXT_BUNDLES", target.join("bundled")))
+}
+
+/// Exports packs afresh, and has the Rust side check them against PyTorch's outputs.
+fn test_models(target: &Path) -> Result<()> {
+    bundle::bundle(target)?;
+    let packs = [("BETWIXT_FRESH_PACKS", target.join("fresh-packs"))];
+    let mut pytest = Command::new(tools::python_with_training_tools(target)?);
+    run(pytest.args(["-B", "-m", "pytest", "tests/models"]).env("PYTHONPATH", "training").envs(packs.clone()))?;
+    run(cargo().arg("test").args(PRODUCT).args(["--test", "pack", "--", "--ignored"]).envs(packs))
 }
 
 fn lint(target: &Path) -> Result<()> {

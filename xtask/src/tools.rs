@@ -8,8 +8,8 @@ use anyhow::{Context, Result};
 use crate::run;
 
 pub const TO_BUILD: &[&str] = &["build-essential", "pkg-config", "python3-venv"];
-/// What DawDreamer loads.
-pub const TO_TEST: &[&str] = &["libgl1", "libglib2.0-0"];
+/// What DawDreamer loads, and Vulkan with SwiftShader.
+pub const TO_TEST: &[&str] = &["libgl1", "libglib2.0-0", "libvulkan1", "chromium-common"];
 
 /// On Debian and its relatives. Elsewhere the packages have other names, and the build says what it lacks.
 pub fn install_system_packages(packages: &[&str]) -> Result<()> {
@@ -48,5 +48,15 @@ pub fn python(target: &Path) -> Result<PathBuf> {
 pub fn python_with_test_tools(target: &Path) -> Result<PathBuf> {
     let python = python(target)?;
     run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "--requirement", "tests/requirements.txt"]))?;
+    Ok(python)
+}
+
+/// With PyTorch, which takes 7 GB. `BETWIXT_TRAINING_PYTHON` names an interpreter that has it all already.
+pub fn python_with_training_tools(target: &Path) -> Result<PathBuf> {
+    if let Some(python) = std::env::var_os("BETWIXT_TRAINING_PYTHON") {
+        return Ok(python.into());
+    }
+    let python = python(&target.join("training"))?;
+    run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "--requirement", "training/requirements.txt"]))?;
     Ok(python)
 }

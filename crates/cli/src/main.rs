@@ -1,7 +1,7 @@
 //! Betwixt on the command line.
 
-mod curve;
 mod files;
+mod learn;
 mod render;
 mod sound;
 mod train;

@@ -3,12 +3,12 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use betwixt_clips::{Clip, PendingFile};
-use betwixt_engines::{Aligned, EngineKind, Material, Orbits, Position, Renderer};
-use betwixt_learning::Pair;
+use betwixt_engines::{Aligned, Material, Position, Renderer};
+use betwixt_learning::Study;
 use clap::Args;
 
-use crate::curve::CurveFlags;
 use crate::files::{read_clip, read_model, refuse_to_overwrite};
+use crate::learn::Learning;
 use crate::sound::{Sound, within};
 
 const EXAMPLES: &str = "\
@@ -42,7 +42,7 @@ pub struct Arguments {
     #[command(flatten)]
     sound: Sound,
     #[command(flatten)]
-    curve: CurveFlags,
+    learning: Learning,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -59,20 +59,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let _folders = arguments.steps.map(|_| NewFolders::create(&arguments.out)).transpose()?;
     let mut files = outputs.iter().map(|(path, _)| PendingFile::create(path)).collect::<Result<Vec<_>, _>>()?;
     let controls = arguments.sound.controls();
-    let pair = Pair::as_played(&a, &b, controls.align);
-    if controls.engine == EngineKind::Attractor {
-        let orbits = Orbits::fit([&a.channels, &b.channels], a.sample_rate_hz);
-        let (a, b) = (arguments.a.display(), arguments.b.display());
-        material.orbits =
-            Some(Arc::new(orbits.with_context(|| format!("Attractor cannot morph {a} (A) and {b} (B)"))?));
-    }
-    let curve = arguments.curve.find(&pair, controls, &material)?;
+    let mut study = Study::new(&a, &b, controls.align);
+    let curve = arguments.learning.run(&mut study, controls, &mut material).with_context(|| {
+        format!("{:?} cannot morph {} (A) and {} (B)", controls.engine, arguments.a.display(), arguments.b.display())
+    })?;
+    let pair = &study.pair;
     let aligned = controls.align.then(|| Aligned::new([&a.channels, &b.channels], a.sample_rate_hz));
     for (file, (_, position)) in files.iter_mut().zip(&outputs) {
         let position_at = |passed: f32| position.unwrap_or(Position(passed));
         let stretched =
             aligned.as_ref().map(|aligned| aligned.stretched(aligned.length(position_at(0.5)), position_at));
         let [of_a, of_b] = stretched.as_ref().map_or([&pair.a.channels, &pair.b.channels], <[_; 2]>::each_ref);
+        material.clips = Arc::new(aligned.as_ref().map(|aligned| aligned.clips(of_a[0].len())).unwrap_or_default());
         let mut renderer = Renderer::new(a.sample_rate_hz, of_a, of_b, controls, material.clone());
         renderer.levels = arguments.sound.levels();
         let channels = renderer.render(&curve, position_at);

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use betwixt_autoencoder::{LATENTS, Latent};
 use betwixt_engines::{
-    Controls, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode,
+    Controls, Effort, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode,
 };
 use clap::{Args, ValueEnum};
 
@@ -32,7 +32,10 @@ pub struct Sound {
     /// Transport: what is accumulated
     #[arg(long, value_enum, default_value = "magnitude")]
     mass: MassFlag,
-    /// Line up the attacks and the releases first, and interpolate the length
+    /// How far the diffusion model is fitted to the two sounds
+    #[arg(long, value_enum, default_value = "quick")]
+    effort: EffortFlag,
+    /// Line up the attacks and releases, or the onsets of two rhythms, first, and interpolate the length
     #[arg(long)]
     align: bool,
     /// Griffin-Lim iterations, from 0 to 8
@@ -59,6 +62,8 @@ enum Engine {
     Timbral,
     /// Mixes models of the two waveforms; both sounds need a steady note
     Attractor,
+    /// Plays the diffusion model's own hybrids, of sounds up to 60 s long
+    Diffusion,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -79,6 +84,16 @@ enum MassFlag {
     Power,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum EffortFlag {
+    /// No fitting
+    Quick,
+    /// Some seconds of fitting
+    Normal,
+    /// The paper's numbers of steps
+    Paper,
+}
+
 impl Sound {
     pub fn controls(&self) -> Controls {
         Controls {
@@ -87,6 +102,7 @@ impl Sound {
                 Engine::Transport => EngineKind::Transport,
                 Engine::Timbral => EngineKind::Timbral,
                 Engine::Attractor => EngineKind::Attractor,
+                Engine::Diffusion => EngineKind::Diffusion,
             },
             pitch: match self.pitch {
                 Pitch::Glide => PitchMode::Glide,
@@ -101,6 +117,11 @@ impl Sound {
             warp: self.warp.unwrap_or(Controls::default().warp),
             iterations: self.iterations,
             align: self.align,
+            effort: match self.effort {
+                EffortFlag::Quick => Effort::Quick,
+                EffortFlag::Normal => Effort::Normal,
+                EffortFlag::Paper => Effort::Paper,
+            },
             mass: match self.mass {
                 MassFlag::Magnitude => Mass::Magnitude,
                 MassFlag::Power => Mass::Power,

@@ -120,7 +120,13 @@ fn align_interpolates_the_length_and_leaves_the_ends_as_they_are_with_every_curv
     let desk = Desk::new();
     desk.write("a.wav", &desk.read("b.wav").resampled(32_000).fitted(30_000, 2));
     let (a, b) = (desk.read("a.wav"), desk.read("b.wav").resampled(32_000));
-    for flags in ["timbral --curve linear", "timbral --curve diffusion", "attractor", "attractor --curve diffusion"] {
+    for flags in [
+        "timbral --curve linear",
+        "timbral --curve diffusion",
+        "attractor",
+        "attractor --curve diffusion",
+        "diffusion --hybrids 3",
+    ] {
         desk.succeed(&format!("render a.wav b.wav -o steps --steps 3 --align --engine {flags}"));
         let [first, middle, last] = [0, 1, 2].map(|step| desk.read(&format!("steps/0{step}.wav")));
         assert!(first.len() == a.len() && (40_000..50_000).contains(&middle.len()) && last.len() == b.len());
@@ -128,6 +134,38 @@ fn align_interpolates_the_length_and_leaves_the_ends_as_they_are_with_every_curv
             assert!(largest_difference(&step.channels[0], &sound.channels[0]) < 1e-4, "{flags}");
         }
     }
+}
+
+#[test]
+fn between_a_continuous_sound_and_a_sparse_one_the_diffusion_engines_steps_are_even() {
+    let desk = Desk::new();
+    let mut sparse = desk.read("a.wav");
+    sparse.channels[0].iter_mut().enumerate().for_each(|(at, sample)| *sample *= f32::from(at % 44_100 < 5000));
+    desk.write("sparse.wav", &sparse);
+    desk.succeed("render b.wav sparse.wav -o steps --steps 11 --engine diffusion");
+    let steps: Vec<Clip> = (0..11).map(|step| desk.read(&format!("steps/{step:02}.wav"))).collect();
+    let mut spdp = Spdp::new(44_100, &steps[0].channels, &steps[10].channels);
+    let gaps_db: Vec<f32> =
+        steps.iter().map(|step| 10.0 * step.excerpts(&[15_000..35_000, 60_000..80_000]).power().log10()).collect();
+    for (index, step) in steps.iter().enumerate() {
+        assert!((spdp.of(&step.channels) - index as f32 / 10.0).abs() < 0.02, "step {index}");
+    }
+    assert!(gaps_db[..10].windows(2).all(|pair| (-1.0..15.0).contains(&(pair[0] - pair[1]))), "{gaps_db:?}");
+}
+
+#[test]
+fn a_dynamic_morph_through_the_diffusion_models_hybrids_has_no_clicks_at_its_seams() {
+    let desk = Desk::new();
+    for (name, step) in [("a.wav", 0.03), ("b.wav", 0.045)] {
+        let samples = (0..400_000).map(|at| (0.3 * (step * f64::from(at)).sin()) as f32).collect();
+        desk.write(name, &Clip { sample_rate_hz: 44_100, channels: vec![samples] });
+    }
+    desk.succeed("render a.wav b.wav -o out.wav --sweep --engine diffusion --hybrids 5 --curve linear");
+    let out = desk.read("out.wav").channels.remove(0);
+    let sharpest = out[9000..390_000].windows(4).map(|x| (x[3] - 3.0 * (x[2] - x[1]) - x[0]).abs()).fold(0.0, f32::max);
+    assert!(sharpest < 5e-4, "{sharpest}");
+    desk.write("a.wav", &desk.read("a.wav").resampled(8000).fitted(61 * 8000, 1));
+    desk.fail("render a.wav b.wav -o long.wav --engine diffusion", 1, "61 s long, and the Diffusion engine takes 60 s");
 }
 
 #[test]

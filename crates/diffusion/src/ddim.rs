@@ -1,15 +1,23 @@
 //! Deterministic DDIM, both ways: SoundMorpher's Eq. 3 and 4. `training/betwixt_training/ddim.py` is its twin.
 
-use crate::{Error, Pack, Watch, checkpoint};
+use crate::{Error, Pack, Watch, part};
 
 /// Eq. 4 needs the noise at the point that it is about to reach. Each round brings that guess closer to
 /// what sampling will see there, and so the round trip closer to where it began.
 const INVERSION_ROUNDS: usize = 3;
 
-pub struct Sampler<'a> {
-    pub pack: &'a mut Pack,
-    pub embedding: &'a [f32],
+/// A latent on its way to or from noise.
+#[derive(Clone)]
+pub struct Traveller {
+    pub state: Vec<f32>,
+    pub embedding: Vec<f32>,
     pub guidance: f32,
+}
+
+pub struct Sampler<'a> {
+    pack: &'a mut Pack,
+    /// From the clean latent to the noisiest timestep.
+    steps: Vec<Step>,
 }
 
 /// The way between two neighbouring levels of noise.
@@ -19,45 +27,65 @@ struct Step {
     noisier_gamma: f32,
 }
 
-impl Sampler<'_> {
-    /// The noise that [`Self::sample`] turns into `latent`.
-    pub fn invert(&mut self, latent: &[f32], watch: Watch) -> Result<Vec<f32>, Error> {
-        let (steps, mut state, mut noise) = (self.steps(), latent.to_vec(), vec![0.0; latent.len()]);
-        for (index, step) in steps.iter().enumerate() {
-            for _ in 0..INVERSION_ROUNDS {
-                checkpoint(watch, index as f32 / steps.len() as f32)?;
-                let guess = slide(&state, &noise, step.cleaner_gamma, step.noisier_gamma);
-                noise = self.pack.predict_noise(&guess, step.timestep, self.embedding, self.guidance)?;
+impl<'a> Sampler<'a> {
+    /// With the pack's own number of steps, unless another is given.
+    pub fn new(pack: &'a mut Pack, steps: Option<usize>) -> Self {
+        let (manifest, total) = (&pack.manifest, pack.manifest.gammas.len());
+        let count = steps.unwrap_or(manifest.sampling_steps).clamp(1, total);
+        let timestep = |at: usize| match manifest.first_timestep {
+            Some(first) => (first + at * (total / count)).min(total - 1),
+            None => (at + 1) * total / count - 1,
+        };
+        let step = |at: usize| Step {
+            timestep: timestep(at),
+            cleaner_gamma: at.checked_sub(1).map_or(manifest.clean_gamma, |before| manifest.gammas[timestep(before)]),
+            noisier_gamma: manifest.gammas[timestep(at)],
+        };
+        Self { steps: (0..count).map(step).collect(), pack }
+    }
+
+    pub fn pack(&mut self) -> &mut Pack {
+        self.pack
+    }
+
+    /// Takes each latent to the noise that [`Self::sample`] turns into it.
+    pub fn invert(&mut self, travellers: &mut [Traveller], watch: Watch) -> Result<(), Error> {
+        let batches = travellers.chunks_mut(self.pack.manifest.largest_batch);
+        let parts = batches.len() * self.steps.len();
+        for (number, batch) in batches.enumerate() {
+            let mut noises = vec![vec![0.0; batch[0].state.len()]; batch.len()];
+            for (index, step) in self.steps.iter().enumerate() {
+                let watch = part(watch, number * self.steps.len() + index, parts);
+                for _ in 0..INVERSION_ROUNDS {
+                    let mut guesses = batch.to_vec();
+                    slide(&mut guesses, &noises, step.cleaner_gamma, step.noisier_gamma);
+                    noises = self.pack.predict_noise(&guesses, step.timestep, &watch)?;
+                }
+                slide(batch, &noises, step.cleaner_gamma, step.noisier_gamma);
             }
-            state = slide(&state, &noise, step.cleaner_gamma, step.noisier_gamma);
         }
-        Ok(state)
+        Ok(())
     }
 
-    pub fn sample(&mut self, start: &[f32], watch: Watch) -> Result<Vec<f32>, Error> {
-        let (steps, mut state) = (self.steps(), start.to_vec());
-        for (index, step) in steps.iter().rev().enumerate() {
-            checkpoint(watch, index as f32 / steps.len() as f32)?;
-            let noise = self.pack.predict_noise(&state, step.timestep, self.embedding, self.guidance)?;
-            state = slide(&state, &noise, step.noisier_gamma, step.cleaner_gamma);
+    pub fn sample(&mut self, travellers: &mut [Traveller], watch: Watch) -> Result<(), Error> {
+        let batches = travellers.chunks_mut(self.pack.manifest.largest_batch);
+        let parts = batches.len() * self.steps.len();
+        for (number, batch) in batches.enumerate() {
+            for (index, step) in self.steps.iter().rev().enumerate() {
+                let watch = part(watch, number * self.steps.len() + index, parts);
+                let noises = self.pack.predict_noise(batch, step.timestep, &watch)?;
+                slide(batch, &noises, step.noisier_gamma, step.cleaner_gamma);
+            }
         }
-        Ok(state)
-    }
-
-    /// From the clean latent to the last timestep.
-    fn steps(&self) -> Vec<Step> {
-        let (gammas, count) = (&self.pack.manifest.gammas, self.pack.manifest.sampling_steps);
-        let timestep = |step: usize| step * gammas.len() / count - 1;
-        let gamma = |step: usize| if step == 0 { 1.0 } else { gammas[timestep(step)] };
-        (1..=count)
-            .map(|at| Step { timestep: timestep(at), cleaner_gamma: gamma(at - 1), noisier_gamma: gamma(at) })
-            .collect()
+        Ok(())
     }
 }
 
-/// Moves a state to another level of noise, along the line that `noise` gives.
-fn slide(state: &[f32], noise: &[f32], from_gamma: f32, to_gamma: f32) -> Vec<f32> {
+/// Moves each state to another level of noise, along the line that its noise gives.
+fn slide(batch: &mut [Traveller], noises: &[Vec<f32>], from_gamma: f32, to_gamma: f32) {
     let of_state = (to_gamma / from_gamma).sqrt();
     let of_noise = (1.0 - to_gamma).sqrt() - of_state * (1.0 - from_gamma).sqrt();
-    state.iter().zip(noise).map(|(state, noise)| of_state * state + of_noise * noise).collect()
+    for (traveller, noise) in batch.iter_mut().zip(noises) {
+        traveller.state.iter_mut().zip(noise).for_each(|(state, noise)| *state = of_state * *state + of_noise * noise);
+    }
 }

@@ -2,79 +2,90 @@
 
 use betwixt_dsp::lerp;
 use betwixt_dsp::simd::{TINY, dot};
-use betwixt_perception::{Search, proportion};
+use betwixt_perception::{Probe, Search, proportion};
 
-use crate::{Error, Pack, Sampler, Watch};
+use crate::front_end::top_db;
+use crate::{Encoded, Error, Sampler, Traveller, Watch, part};
 
 const TOLERANCE: f32 = 0.01;
-/// Per step that is asked for. It bounds the time that a search takes.
-const MOST_PROBES_PER_STEP: usize = 3;
+/// Each round samples one guess for every step that is still missed, as one batch.
+const ROUNDS: usize = 3;
 
-#[derive(Clone)]
-pub struct Hybrid {
-    pub factor: f32,
-    /// Its SPDP between the model's two ends.
-    pub proportion: f32,
-    pub log_mel: Vec<f32>,
+/// One window of two sounds, inverted to noise.
+pub struct Morph {
+    ends: [Traveller; 2],
+    /// The least and the most of Eq. 13.
+    guidance: [f32; 2],
 }
 
-/// Two sounds, inverted to noise.
-pub struct Morph<'a> {
-    pack: &'a mut Pack,
-    embeddings: [Vec<f32>; 2],
-    noises: [Vec<f32>; 2],
-}
-
-impl<'a> Morph<'a> {
+impl Morph {
     /// Inverts with the guidance that the ends are sampled with, so that the ends are the two sounds.
-    pub fn new(pack: &'a mut Pack, log_mels: [&[f32]; 2], watch: Watch) -> Result<Self, Error> {
-        let mut morph = Self { pack, embeddings: Default::default(), noises: Default::default() };
-        for (side, log_mel) in log_mels.into_iter().enumerate() {
-            let (encoded, guidance) = (morph.pack.encode(log_mel)?, morph.guidance(0.0));
-            let mut sampler = Sampler { pack: morph.pack, embedding: &encoded.embedding, guidance };
-            morph.noises[side] = sampler.invert(&encoded.latent, &|done| watch((side as f32 + done) / 2.0))?;
-            morph.embeddings[side] = encoded.embedding;
-        }
-        Ok(morph)
+    pub fn new(sampler: &mut Sampler, sounds: [Encoded; 2], watch: Watch) -> Result<Self, Error> {
+        let guidance = sampler.pack().manifest.guidance;
+        let mut ends =
+            sounds.map(|Encoded { latent, embedding }| Traveller { state: latent, embedding, guidance: guidance[0] });
+        sampler.invert(&mut ends, watch)?;
+        Ok(Self { ends, guidance })
     }
 
-    /// The log-mel window of one hybrid.
-    pub fn hybrid(&mut self, factor: f32, watch: Watch) -> Result<Vec<f32>, Error> {
-        let [of_a, of_b] = &self.embeddings;
-        let embedding: Vec<f32> = of_a.iter().zip(of_b).map(|(&a, &b)| lerp(a, b, factor)).collect();
-        let (noise, guidance) = (slerp(&self.noises[0], &self.noises[1], factor), self.guidance(factor));
-        let latent = Sampler { pack: self.pack, embedding: &embedding, guidance }.sample(&noise, watch)?;
-        self.pack.decode(&latent)
+    pub fn noises(&self) -> [&[f32]; 2] {
+        self.ends.each_ref().map(|end| &end.state[..])
     }
 
-    /// Hybrids from A to B, both included, that cut the way into `parts` even steps. Where the model jumps
-    /// over a step, there are fewer.
-    pub fn even_hybrids(&mut self, parts: usize, watch: Watch) -> Result<Vec<Hybrid>, Error> {
-        let (most_probes, floor_db) = (MOST_PROBES_PER_STEP * parts, self.pack.front_end().floor_db);
-        let mut made = 0.0;
-        let mut next = |factor: f32| {
-            let mut log_mel = self.hybrid(factor, &|done| watch((made + done) / (most_probes + 2) as f32))?;
-            let peak_db = log_mel.iter().copied().fold(floor_db, f32::max);
-            log_mel.iter_mut().for_each(|db| *db = (*db - peak_db).max(floor_db));
-            made += 1.0;
-            Ok(Hybrid { factor, proportion: factor, log_mel })
+    /// Algorithm 3: the log-mel window at each factor.
+    pub fn hybrids(&self, sampler: &mut Sampler, factors: &[f32], watch: Watch) -> Result<Vec<Vec<f32>>, Error> {
+        let ([a, b], [least, most]) = (&self.ends, self.guidance);
+        let start = |&factor: &f32| Traveller {
+            state: slerp(&a.state, &b.state, factor),
+            embedding: a.embedding.iter().zip(&b.embedding).map(|(&a, &b)| lerp(a, b, factor)).collect(),
+            // Eq. 13: strongest half-way, where there is least of either sound to go by.
+            guidance: most - 2.0 * (most - least) * (factor - 0.5).abs(),
         };
-        let mut hybrids = vec![next(0.0)?, next(1.0)?];
-        let even = Search::new(most_probes).divide(parts, TOLERANCE, &mut |factor| {
-            let hybrid = next(factor)?;
-            let proportion = proportion(&hybrid.log_mel, &hybrids[0].log_mel, &hybrids[1].log_mel);
-            hybrids.push(Hybrid { proportion, ..hybrid });
-            Ok(proportion)
-        })?;
-        hybrids.retain(|hybrid| hybrid.factor.fract() == 0.0 || even.iter().any(|probe| probe.factor == hybrid.factor));
-        hybrids.sort_by(|low, high| low.factor.total_cmp(&high.factor));
-        Ok(hybrids)
+        let mut travellers: Vec<Traveller> = factors.iter().map(start).collect();
+        sampler.sample(&mut travellers, watch)?;
+        travellers.iter().map(|traveller| sampler.pack().decode(&traveller.state, &|_| watch(1.0))).collect()
     }
 
-    /// Eq. 13: strongest half-way, where there is least of either sound to go by.
-    fn guidance(&self, factor: f32) -> f32 {
-        let [least, most] = self.pack.manifest.guidance;
-        most - 2.0 * (most - least) * (factor - 0.5).abs()
+    /// Algorithm 4: hybrids from A to B, both included, that cut the way into `parts` even steps. Where the model
+    /// jumps over a step, there are fewer.
+    pub fn even_hybrids(
+        &self,
+        sampler: &mut Sampler,
+        parts: usize,
+        watch: Watch,
+    ) -> Result<Vec<(Probe, Vec<f32>)>, Error> {
+        let (mut search, mut made) = (Search::new(ROUNDS * parts), Vec::<(Probe, Vec<f32>)>::new());
+        let range_db = -sampler.pack().front_end().floor_db;
+        let heard = |log_mel: &[f32]| {
+            let top_db = top_db(log_mel);
+            log_mel.iter().map(|db| (db - top_db).max(-range_db)).collect::<Vec<_>>()
+        };
+        let mut factors: Vec<f32> =
+            [0, parts].into_iter().chain(1..parts).map(|step| step as f32 / parts as f32).collect();
+        for round in 0..ROUNDS {
+            for (log_mel, &factor) in
+                self.hybrids(sampler, &factors, &part(watch, round, ROUNDS))?.into_iter().zip(&factors)
+            {
+                let mut probe = Probe { factor, proportion: factor };
+                if let [(_, a), (_, b), ..] = &made[..] {
+                    probe.proportion = proportion(&heard(&log_mel), &heard(a), &heard(b));
+                    search.probe(factor, &mut |_| Ok::<_, Error>(probe.proportion))?;
+                }
+                made.push((probe, log_mel));
+            }
+            factors = search.guesses(parts, TOLERANCE, round as i32);
+        }
+        let even: Vec<Probe> = (0..=parts).map(|step| search.nearest(step as f32 / parts as f32)).collect();
+        made.sort_by(|(low, _), (high, _)| low.factor.total_cmp(&high.factor));
+        // A slider cannot follow proportions that turn back.
+        let mut reached = -1.0;
+        made.retain(|(probe, _)| {
+            let is_kept =
+                even.contains(probe) && probe.proportion > reached && (probe.proportion < 1.0 || probe.factor == 1.0);
+            reached = if is_kept { probe.proportion } else { reached };
+            is_kept
+        });
+        Ok(made)
     }
 }
 

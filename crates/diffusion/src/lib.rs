@@ -1,26 +1,31 @@
-//! SoundMorpher on ONNX Runtime: packs, DDIM, and the hybrids of two sounds.
+//! SoundMorpher on ONNX Runtime: packs, fitting, DDIM, and the hybrids of two sounds.
 //!
 //! Everything here allocates and waits, so none of it is for the audio thread.
 
 mod ddim;
+mod fitting;
 mod front_end;
+mod graph;
 mod hybrids;
 mod manifest;
 mod pack;
 mod resources;
 mod runtime;
+mod series;
 
 use std::path::PathBuf;
 
-pub use ddim::Sampler;
+pub use ddim::{Sampler, Traveller};
+pub use fitting::{Fit, Fitting, Gradients};
 pub use front_end::FrontEnd;
-pub use hybrids::{Hybrid, Morph};
-pub use pack::{Encoded, Pack};
+pub use hybrids::Morph;
+pub use pack::{Encoded, Lora, Pack};
 pub use resources::Resources;
 pub use runtime::{Device, DeviceChoice, Runtime};
+pub use series::{Hybrid, Recipe, Series};
 
 /// Told how much of a job is done, from 0 to 1, several times a second. Returning false cancels the job.
-pub type Watch<'a> = &'a dyn Fn(f32) -> bool;
+pub type Watch<'a> = &'a (dyn Fn(f32) -> bool + Sync);
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -39,7 +44,16 @@ pub fn checkpoint(watch: Watch, progress: f32) -> Result<(), Error> {
     if watch(progress) { Ok(()) } else { Err(Error::Cancelled) }
 }
 
-fn sha256_hex(bytes: &[u8]) -> String {
-    use sha2::Digest;
-    sha2::Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+/// The watch of a part of a job, which takes it from the first share to the second.
+pub fn within(watch: Watch, [from, to]: [f32; 2]) -> impl Fn(f32) -> bool + Sync {
+    move |done| watch(from + (to - from) * done)
+}
+
+/// The watch of one of `count` equal parts of a job.
+fn part(watch: Watch, index: usize, count: usize) -> impl Fn(f32) -> bool + Sync {
+    within(watch, [index, index + 1].map(|done| done as f32 / count as f32))
+}
+
+fn hex(digest: impl sha2::Digest) -> String {
+    digest.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }

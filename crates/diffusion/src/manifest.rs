@@ -1,42 +1,65 @@
 //! A pack's `pack.json`. `docs/models.md` describes it.
 
+use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use serde::Deserialize;
+use sha2::{Digest, Sha256};
 
-use crate::{FrontEnd, sha256_hex};
+use crate::{Error, FrontEnd, Watch, checkpoint, hex};
 
 const FORMAT_VERSION: u64 = 1;
 const LARGEST_TENSOR: usize = 1 << 24;
+const LARGEST_MANIFEST_BYTES: u64 = 1 << 22;
+/// Read between two chances to cancel.
+const CHUNK_BYTES: u64 = 1 << 24;
 
 /// Shapes leave out the batch.
 #[derive(Deserialize)]
 pub struct Manifest {
     pub front_end: FrontEnd,
     pub latent_shape: Vec<usize>,
-    pub embedding_shape: Vec<usize>,
-    pub lora_shape: Vec<usize>,
+    pub embedding_size: usize,
+    /// Of the down and the up matrices.
+    pub lora_widths: [usize; 2],
     /// The share of the variance that is signal, at each timestep.
     pub gammas: Vec<f32>,
+    /// That share where sampling ends.
+    pub clean_gamma: f32,
     pub sampling_steps: usize,
+    /// Where the steps start from. Without it, they are counted back from the last timestep.
+    pub first_timestep: Option<usize>,
+    /// How many hybrids are sampled at once.
+    pub largest_batch: usize,
     /// The least and the most of Eq. 13.
     pub guidance: [f32; 2],
-    pub encoder: GraphFile,
-    pub decoder: GraphFile,
-    pub denoiser: GraphFile,
+    pub encoder: GraphFiles,
+    pub decoder: GraphFiles,
+    pub denoiser: GraphFiles,
+    pub gradients: GraphFiles,
+    pub vocoder: Option<GraphFiles>,
 }
 
 #[derive(Deserialize)]
-pub struct GraphFile {
-    file: PathBuf,
+pub struct GraphFiles {
+    pub graph: Listing,
+    /// ONNX's external data, which lets a model pass 2 GB.
+    pub weights: Listing,
+}
+
+#[derive(Deserialize)]
+pub struct Listing {
+    pub file: PathBuf,
     sha256: String,
 }
 
 impl Manifest {
     /// Errors are worded to follow the pack's name.
     pub fn read(folder: &Path) -> Result<Self, String> {
-        let text =
-            std::fs::read(folder.join("pack.json")).map_err(|error| format!("has no pack.json to read ({error})"))?;
+        let mut text = Vec::new();
+        open(&folder.join("pack.json"))
+            .and_then(|file| file.take(LARGEST_MANIFEST_BYTES).read_to_end(&mut text))
+            .map_err(|error| format!("has no pack.json to read ({error})"))?;
         let damaged = |error: serde_json::Error| format!("has a damaged pack.json ({error})");
         let json: serde_json::Value = serde_json::from_slice(&text).map_err(damaged)?;
         if json["format"] != FORMAT_VERSION {
@@ -60,8 +83,11 @@ impl Manifest {
         let checks = [
             ("front_end", self.front_end.is_possible()),
             ("latent_shape", fits(&self.latent_shape)),
-            ("embedding_shape", fits(&self.embedding_shape)),
-            ("lora_shape", fits(&self.lora_shape)),
+            ("embedding_size", fits(&[self.embedding_size])),
+            ("lora_widths", self.lora_widths.iter().all(|&width| fits(&[width]))),
+            ("clean_gamma", 0.0 < self.clean_gamma && self.clean_gamma <= 1.0),
+            ("first_timestep", self.first_timestep.is_none_or(|first| first < self.gammas.len())),
+            ("largest_batch", (1..=64).contains(&self.largest_batch)),
             ("gammas", self.gammas.iter().all(|&gamma| 0.0 < gamma && gamma < 1.0)),
             ("sampling_steps", (1..=self.gammas.len()).contains(&self.sampling_steps)),
         ];
@@ -69,17 +95,31 @@ impl Manifest {
     }
 }
 
-impl GraphFile {
-    pub fn read(&self, folder: &Path) -> Result<Vec<u8>, String> {
-        let name = self.file.display();
-        if !self.file.components().all(|part| matches!(part, Component::Normal(_))) {
-            return Err(format!("names {name}, which is outside its folder"));
+impl Listing {
+    pub fn read(&self, folder: &Path, watch: Watch) -> Result<Vec<u8>, Error> {
+        let (name, path) = (self.file.display(), folder.join(&self.file));
+        let failed = |problem: String| Error::Pack { path: folder.to_owned(), problem };
+        let unreadable = |error: std::io::Error| failed(format!("has no {name} to read ({error})"));
+        let is_inside = self.file.components().all(|part| matches!(part, Component::Normal(_)))
+            && path.canonicalize().map_err(unreadable)?.starts_with(folder.canonicalize().map_err(unreadable)?);
+        if !is_inside {
+            return Err(failed(format!("names {name}, which is outside its folder")));
         }
-        let bytes =
-            std::fs::read(folder.join(&self.file)).map_err(|error| format!("has no {name} to read ({error})"))?;
-        if sha256_hex(&bytes) != self.sha256 {
-            return Err(format!("has a damaged {name}: its checksum does not match"));
+        let (mut file, mut bytes, mut digest) = (open(&path).map_err(unreadable)?, Vec::new(), Sha256::new());
+        let size = file.metadata().map_err(unreadable)?.len() as usize;
+        bytes.try_reserve_exact(size).map_err(|_| failed(format!("has a {name} that does not fit in memory")))?;
+        while let count @ 1.. = file.by_ref().take(CHUNK_BYTES).read_to_end(&mut bytes).map_err(unreadable)? {
+            checkpoint(watch, 0.0)?;
+            digest.update(&bytes[bytes.len() - count..]);
+        }
+        if hex(digest) != self.sha256 {
+            return Err(failed(format!("has a damaged {name}: its checksum does not match")));
         }
         Ok(bytes)
     }
+}
+
+/// Opening a pipe would wait for ever.
+fn open(path: &Path) -> std::io::Result<std::fs::File> {
+    if path.metadata()?.is_file() { std::fs::File::open(path) } else { Err(std::io::Error::other("it is not a file")) }
 }

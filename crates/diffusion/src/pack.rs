@@ -1,163 +1,220 @@
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use ort::session::{Session, SessionInputValue};
-use ort::value::TensorRef;
-
+use crate::graph::Values::{Floats, Integers};
+use crate::graph::{Graph, Input};
 use crate::manifest::Manifest;
-use crate::runtime::gpu_turn;
-use crate::{Device, DeviceChoice, Error, FrontEnd, Runtime};
+use crate::{Device, DeviceChoice, Error, FrontEnd, Gradients, Runtime, Traveller, Watch};
 
-/// A sound as the denoiser sees it.
+pub(crate) const LORA_RANK: usize = 4;
+
+/// A window of sound as the denoiser sees it.
 pub struct Encoded {
     pub latent: Vec<f32>,
     pub embedding: Vec<f32>,
 }
 
+/// The down and the up matrices of every adapted layer, rank by rank. Zeros leave the denoiser as it was trained.
+#[derive(Clone, PartialEq)]
+pub struct Lora(pub [Vec<f32>; 2]);
+
 /// A diffusion pack's graphs, ready to run.
 pub struct Pack {
     pub(crate) manifest: Manifest,
-    folder: PathBuf,
-    encoder: Session,
-    decoder: Session,
-    denoiser: Session,
-    device: Device,
-    /// The down and the up matrices, for the conditional branch and then the unconditional. Zeros leave the
-    /// denoiser as it was trained.
-    pub lora: [Vec<f32>; 2],
+    encoder: Graph,
+    decoder: Graph,
+    denoiser: Graph,
+    gradients: Graph,
+    vocoder: Option<Graph>,
+    /// For the conditional branch, and for the unconditional.
+    pub loras: [Lora; 2],
 }
 
 impl Pack {
-    pub fn load(runtime: &Runtime, folder: &Path, choice: DeviceChoice) -> Result<Self, Error> {
-        let failed = |problem: String| Error::Pack { path: folder.to_owned(), problem };
-        let manifest = Manifest::read(folder).map_err(failed)?;
-        let on_cpu = |graph: &[u8]| {
-            runtime.cpu_session(graph).map_err(|error| failed(format!("has a graph that does not load: {error}")))
-        };
-        let denoiser = manifest.denoiser.read(folder).map_err(failed)?;
+    pub fn load(runtime: &Runtime, folder: &Path, choice: DeviceChoice, watch: Watch) -> Result<Self, Error> {
+        let manifest = Manifest::read(folder).map_err(|problem| Error::Pack { path: folder.to_owned(), problem })?;
+        let read = |files, sibling| Graph::read(runtime, folder, files, sibling, watch);
+        let (encoder, denoiser) = (read(&manifest.encoder, None)?, read(&manifest.denoiser, None)?);
         let mut pack = Self {
-            folder: folder.to_owned(),
-            encoder: on_cpu(&manifest.encoder.read(folder).map_err(failed)?)?,
-            decoder: on_cpu(&manifest.decoder.read(folder).map_err(failed)?)?,
-            denoiser: on_cpu(&denoiser)?,
-            device: Device::Cpu,
-            lora: std::array::from_fn(|_| vec![0.0; 2 * manifest.lora_shape.iter().product::<usize>()]),
+            decoder: read(&manifest.decoder, Some(&encoder))?,
+            vocoder: manifest.vocoder.as_ref().map(|files| read(files, Some(&encoder))).transpose()?,
+            gradients: read(&manifest.gradients, Some(&denoiser))?,
+            encoder,
+            denoiser,
+            loras: [(); 2].map(|()| Lora(manifest.lora_widths.map(|width| vec![0.0; LORA_RANK * width]))),
             manifest,
         };
-        let cpu_time = pack.trial()?;
-        if choice == DeviceChoice::Only(Device::Cpu) {
+        let cpu_time = pack.trial(watch)?;
+        if choice == DeviceChoice::Cpu {
             return Ok(pack);
         }
-        let moved = runtime.gpu_session(&denoiser).and_then(|on_gpu| {
-            let on_cpu = std::mem::replace(&mut pack.denoiser, on_gpu);
-            pack.device = Device::Gpu;
-            let trial = pack.trial().map_err(|error| error.to_string());
-            // A software adapter counts as a GPU, and is hundreds of times slower than the CPU.
-            if !trial.as_ref().is_ok_and(|&time| time < cpu_time || choice != DeviceChoice::Auto) {
-                (pack.denoiser, pack.device) = (on_cpu, Device::Cpu);
+        let mut cause = "this ONNX Runtime has no GPU provider".to_owned();
+        for device in runtime.gpus() {
+            pack.denoiser.move_to(device);
+            let time = pack.trial(watch)?;
+            match pack.denoiser.gpu_failure.take() {
+                Some(failure) => cause = failure,
+                // A software adapter counts as a GPU, and is hundreds of times slower than the CPU.
+                None if choice == DeviceChoice::Auto && time > cpu_time => pack.denoiser.move_to(Device::Cpu),
+                None => {
+                    pack.gradients.move_to(device);
+                    return Ok(pack);
+                }
             }
-            trial
-        });
-        match moved {
-            Err(cause) if choice != DeviceChoice::Auto => Err(Error::NoGpu(cause)),
-            _ => Ok(pack),
         }
+        if choice == DeviceChoice::Gpu { Err(Error::NoGpu(cause)) } else { Ok(pack) }
     }
 
-    /// Where the denoiser runs. The encoder and the decoder are too small to gain from a GPU.
+    /// Where the denoiser runs. The other graphs run so seldom that they stay on the CPU.
     pub fn device(&self) -> Device {
-        self.device
+        self.denoiser.device()
+    }
+
+    /// Why work that began on the GPU has gone on on the CPU.
+    pub fn gpu_failure(&self) -> Option<&str> {
+        self.denoiser.gpu_failure.as_deref().or(self.gradients.gpu_failure.as_deref())
     }
 
     pub fn front_end(&self) -> &FrontEnd {
         &self.manifest.front_end
     }
 
-    pub fn encode(&mut self, log_mel: &[f32]) -> Result<Encoded, Error> {
-        let Manifest { front_end, latent_shape, embedding_shape, .. } = &self.manifest;
-        let inputs = [("log_mel", tensor(1, &[front_end.window_frames, front_end.bands], log_mel))];
-        let outputs = [("latent", size(latent_shape)), ("embedding", size(embedding_shape))];
-        let [latent, embedding] = run(&self.folder, &mut self.encoder, inputs, outputs)?;
+    pub fn encode(&mut self, log_mel: &[f32], watch: Watch) -> Result<Encoded, Error> {
+        let outputs = [("latent", self.latent_size()), ("embedding", self.manifest.embedding_size)];
+        let [latent, embedding] = self.encoder.run(&[self.window(log_mel)], outputs, watch)?;
         Ok(Encoded { latent, embedding })
     }
 
-    pub fn decode(&mut self, latent: &[f32]) -> Result<Vec<f32>, Error> {
-        let Manifest { front_end, latent_shape, .. } = &self.manifest;
-        let outputs = [("log_mel", front_end.window_frames * front_end.bands)];
-        let [log_mel] = run(&self.folder, &mut self.decoder, [("latent", tensor(1, latent_shape, latent))], outputs)?;
+    pub fn decode(&mut self, latent: &[f32], watch: Watch) -> Result<Vec<f32>, Error> {
+        let outputs = [("log_mel", self.front_end().window_frames * self.front_end().bands)];
+        let [log_mel] = self.decoder.run(&[self.latents("latent", latent)], outputs, watch)?;
         Ok(log_mel)
     }
 
-    /// The noise in `noisy`, by classifier-free guidance (Eq. 11 and 12). Both branches run as one batch; the
-    /// unconditional one has an embedding of zeros.
+    /// One window's samples, if the pack has a vocoder.
+    pub fn vocode(&mut self, log_mel: &[f32], watch: Watch) -> Result<Option<Vec<f32>>, Error> {
+        let outputs = [("samples", self.front_end().window_frames * self.front_end().hop_samples)];
+        let inputs = [self.window(log_mel)];
+        self.vocoder.as_mut().map(|vocoder| vocoder.run(&inputs, outputs, watch).map(|[samples]| samples)).transpose()
+    }
+
+    /// The noise in each state, by classifier-free guidance (Eq. 11). Both branches of all of them are one batch.
     pub fn predict_noise(
         &mut self,
-        noisy: &[f32],
+        batch: &[Traveller],
         timestep: usize,
-        embedding: &[f32],
-        guidance: f32,
-    ) -> Result<Vec<f32>, Error> {
-        let Manifest { latent_shape, embedding_shape, lora_shape, .. } = &self.manifest;
-        let (noisy_twice, timesteps) = (noisy.repeat(2), [timestep as i64; 2]);
-        let embeddings = [embedding, &vec![0.0; embedding.len()]].concat();
-        let inputs = [
-            ("noisy", tensor(2, latent_shape, &noisy_twice)),
-            ("timestep", TensorRef::from_array_view(([2], &timesteps[..])).map(Into::into)),
-            ("embedding", tensor(2, embedding_shape, &embeddings)),
-            ("lora_down", tensor(2, lora_shape, &self.lora[0])),
-            ("lora_up", tensor(2, lora_shape, &self.lora[1])),
+        watch: Watch,
+    ) -> Result<Vec<Vec<f32>>, Error> {
+        let twice = |of: fn(&Traveller) -> &Vec<f32>| batch.iter().flat_map(|it| of(it).repeat(2)).collect::<Vec<_>>();
+        let (noisy, embeddings) = (twice(|it| &it.state), twice(|it| &it.embedding));
+        let (timesteps, conditioned) = (vec![timestep as i64; 2 * batch.len()], [1.0, 0.0].repeat(batch.len()));
+        let loras =
+            [0, 1].map(|matrix| self.loras.each_ref().map(|lora| &lora.0[matrix][..]).concat().repeat(batch.len()));
+        let inputs = self.denoiser_inputs(&noisy, &timesteps, &embeddings, &conditioned, &loras);
+        let [noises] = self.denoiser.run(&inputs, [("predicted", noisy.len())], watch)?;
+        let guided = |(both, traveller): (&[f32], &Traveller)| {
+            let (with, without) = both.split_at(both.len() / 2);
+            with.iter().zip(without).map(|(with, without)| without + traveller.guidance * (with - without)).collect()
+        };
+        Ok(noises.chunks(2 * self.latent_size()).zip(batch).map(guided).collect())
+    }
+
+    /// Of Eq. 2, for two latents with `noise` added at their timesteps. No embeddings is the unconditional branch.
+    pub fn gradients(
+        &mut self,
+        latents: [&[f32]; 2],
+        timesteps: [usize; 2],
+        noise: &[f32],
+        embeddings: Option<&[f32]>,
+        watch: Watch,
+    ) -> Result<Gradients, Error> {
+        let signal = [0, 1].into_iter().flat_map(|side| latents[side].iter().map(move |value| (side, value)));
+        let add_noise = |((side, value), noise): ((usize, &f32), &f32)| {
+            let gamma = self.manifest.gammas[timesteps[side]];
+            gamma.sqrt() * value + (1.0 - gamma).sqrt() * noise
+        };
+        let (noisy, none): (Vec<f32>, _) =
+            (signal.zip(noise).map(add_noise).collect(), vec![0.0; 2 * self.manifest.embedding_size]);
+        let (timesteps, conditioned) = (timesteps.map(|at| at as i64), [f32::from(embeddings.is_some()); 2]);
+        let loras = self.loras[usize::from(embeddings.is_none())].0.each_ref().map(|matrix| matrix.repeat(2));
+        let mut inputs = self.denoiser_inputs(&noisy, &timesteps, embeddings.unwrap_or(&none), &conditioned, &loras);
+        inputs.push(self.latents("noise", noise));
+        let outputs = [
+            ("loss", 1),
+            ("embedding_gradient", none.len()),
+            ("down_gradient", loras[0].len()),
+            ("up_gradient", loras[1].len()),
         ];
-        let _turn = (self.device == Device::Gpu).then(gpu_turn);
-        let [noise] = run(&self.folder, &mut self.denoiser, inputs, [("noise", noisy_twice.len())])?;
-        let (conditional, unconditional) = noise.split_at(noisy.len());
-        Ok(conditional
-            .iter()
-            .zip(unconditional)
-            .map(|(with, without)| guidance * with + (1.0 - guidance) * without)
-            .collect())
+        let [loss, embeddings, down, up] = self.gradients.run(&inputs, outputs, watch)?;
+        let summed = |both: Vec<f32>| both.iter().zip(&both[both.len() / 2..]).map(|(a, b)| a + b).collect();
+        Ok(Gradients { loss: loss[0], embeddings, lora: Lora([down, up].map(summed)) })
+    }
+
+    /// Frees what fitting needed.
+    pub(crate) fn end_fitting(&mut self) {
+        self.gradients.move_to(self.gradients.device());
+    }
+
+    pub(crate) fn has_a_vocoder(&self) -> bool {
+        self.vocoder.is_some()
+    }
+
+    fn latent_size(&self) -> usize {
+        self.manifest.latent_shape.iter().product()
+    }
+
+    fn window<'a>(&self, log_mel: &'a [f32]) -> Input<'a> {
+        ("log_mel", vec![1, self.front_end().window_frames, self.front_end().bands], Floats(log_mel))
+    }
+
+    fn latents<'a>(&self, name: &'static str, values: &'a [f32]) -> Input<'a> {
+        (name, [&[values.len() / self.latent_size()], &self.manifest.latent_shape[..]].concat(), Floats(values))
+    }
+
+    fn denoiser_inputs<'a>(
+        &self,
+        noisy: &'a [f32],
+        timesteps: &'a [i64],
+        embeddings: &'a [f32],
+        conditioned: &'a [f32],
+        [down, up]: &'a [Vec<f32>; 2],
+    ) -> Vec<Input<'a>> {
+        let (batch, widths) = (timesteps.len(), self.manifest.lora_widths);
+        vec![
+            self.latents("noisy", noisy),
+            ("timestep", vec![batch], Integers(timesteps)),
+            ("embedding", vec![batch, self.manifest.embedding_size], Floats(embeddings)),
+            ("conditioned", vec![batch], Floats(conditioned)),
+            ("lora_down", vec![batch, LORA_RANK, widths[0]], Floats(down)),
+            ("lora_up", vec![batch, LORA_RANK, widths[1]], Floats(up)),
+        ]
     }
 
     /// How long one step takes, after a first that compiles shaders.
-    fn trial(&mut self) -> Result<Duration, Error> {
-        let [noisy, embedding] =
-            [&self.manifest.latent_shape, &self.manifest.embedding_shape].map(|shape| vec![0.1; size(shape)]);
-        self.predict_noise(&noisy, 0, &embedding, 1.0)?;
+    fn trial(&mut self, watch: Watch) -> Result<Duration, Error> {
+        let [state, embedding] = [self.latent_size(), self.manifest.embedding_size].map(|size| vec![0.1; size]);
+        let batch = [Traveller { state, embedding, guidance: 1.0 }];
+        self.predict_noise(&batch, 0, watch)?;
         let started = Instant::now();
-        self.predict_noise(&noisy, 0, &embedding, 1.0)?;
+        self.predict_noise(&batch, 0, watch)?;
         Ok(started.elapsed())
     }
 }
 
-fn size(shape: &[usize]) -> usize {
-    shape.iter().product()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Resources;
 
-fn tensor<'a>(batch: usize, shape: &[usize], values: &'a [f32]) -> ort::Result<SessionInputValue<'a>> {
-    TensorRef::from_array_view(([&[batch], shape].concat(), values)).map(Into::into)
-}
-
-/// Runs a graph, and checks that each named output has its size and is finite.
-fn run<'a, const OUTPUTS: usize>(
-    folder: &Path,
-    session: &mut Session,
-    inputs: impl IntoIterator<Item = (&'static str, ort::Result<SessionInputValue<'a>>)>,
-    outputs: [(&str, usize); OUTPUTS],
-) -> Result<[Vec<f32>; OUTPUTS], Error> {
-    let failed = |problem: String| Error::Pack { path: folder.to_owned(), problem };
-    let stopped = |error: ort::Error| failed(format!("has a graph that does not run: {error}"));
-    let inputs: ort::Result<Vec<_>> = inputs.into_iter().map(|(name, value)| Ok((name, value?))).collect();
-    let results = session.run(inputs.map_err(stopped)?).map_err(stopped)?;
-    let mut checked = [const { Vec::new() }; OUTPUTS];
-    for (checked, (name, size)) in checked.iter_mut().zip(outputs) {
-        let value = results.get(name).ok_or_else(|| failed(format!("has a graph with no output called {name}")))?;
-        let (_, values) = value.try_extract_tensor::<f32>().map_err(stopped)?;
-        if values.len() != size {
-            return Err(failed(format!("gives {} values as {name}, where pack.json promises {size}", values.len())));
-        }
-        if !values.iter().all(|value| value.is_finite()) {
-            return Err(failed(format!("gives values that are not numbers as {name}")));
-        }
-        *checked = values.to_vec();
+    #[test]
+    fn a_provider_that_fails_mid_run_hands_over_to_the_cpu_and_says_why() {
+        let resources = Resources::of_binary(std::env::current_exe().unwrap().parent().unwrap());
+        let runtime = Runtime::load(&resources).unwrap();
+        let mut pack = Pack::load(&runtime, &resources.pack, DeviceChoice::Cpu, &|_| true).unwrap();
+        let batch = [Traveller { state: vec![0.3; pack.latent_size()], embedding: vec![0.2; 64], guidance: 2.0 }];
+        let expected = pack.predict_noise(&batch, 9, &|_| true).unwrap();
+        pack.denoiser.break_on(Device::Cuda, &pack.decoder);
+        assert!(pack.predict_noise(&batch, 9, &|_| true).unwrap() == expected && pack.device() == Device::Cpu);
+        assert!(pack.gpu_failure().unwrap().starts_with("on the GPU (CUDA), denoiser.onnx does not run"));
     }
-    Ok(checked)
 }

@@ -5,26 +5,40 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug)]
 pub struct Resources {
     pub runtime: PathBuf,
+    /// A runtime that the user points to need not have a checksum beside it.
+    pub runtime_is_bundled: bool,
     pub pack: PathBuf,
 }
 
 impl Resources {
     /// `BETWIXT_RESOURCES` if that is set. Otherwise `Contents/Resources` for a binary inside a bundle, and
-    /// `Betwixt.resources` beside any other.
+    /// `Betwixt.resources` beside any other. `BETWIXT_RUNTIME` names another runtime library.
     pub fn of_binary(binary: &Path) -> Self {
-        if let Some(folder) = std::env::var_os("BETWIXT_RESOURCES").filter(|folder| !folder.is_empty()) {
-            return Self::in_folder(Path::new(&folder));
-        }
+        let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let folder = variable("BETWIXT_RESOURCES").unwrap_or_else(|| Self::folder_of(binary));
+        Self::in_folder(&folder).with_runtime(variable("BETWIXT_RUNTIME").as_deref())
+    }
+
+    pub fn with_runtime(self, library: Option<&Path>) -> Self {
+        let Some(library) = library else { return self };
+        Self { runtime: absolute(library), runtime_is_bundled: false, ..self }
+    }
+
+    fn folder_of(binary: &Path) -> PathBuf {
         let binary = binary.canonicalize().unwrap_or_else(|_| binary.to_owned());
-        Self::in_folder(&match binary.ancestors().nth(2).filter(|folder| folder.ends_with("Contents")) {
+        match binary.ancestors().nth(2).filter(|folder| folder.ends_with("Contents")) {
             Some(contents) => contents.join("Resources"),
             None => binary.with_file_name("Betwixt.resources"),
-        })
+        }
     }
 
     pub fn in_folder(folder: &Path) -> Self {
-        // A library named by a relative path would be looked for among the host's own.
-        let folder = std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned());
-        Self { runtime: folder.join(format!("{DLL_PREFIX}onnxruntime{DLL_SUFFIX}")), pack: folder.join("diffusion") }
+        let runtime = absolute(&folder.join(format!("{DLL_PREFIX}onnxruntime{DLL_SUFFIX}")));
+        Self { runtime, runtime_is_bundled: true, pack: folder.join("diffusion") }
     }
+}
+
+/// A library named by a relative path would be looked for among the host's own.
+fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }

@@ -2,6 +2,7 @@ use betwixt_dsp::{Analyser, Framing, GriffinLim, vectorised};
 
 use crate::contour::Contour;
 use crate::curve::GlidingCurve;
+use crate::engine::Request;
 use crate::frame::Frame;
 use crate::mixer::{Levels, Mixer};
 use crate::morpher::Morpher;
@@ -131,7 +132,10 @@ impl Chain {
         }
         let on_curve = self.curve.advance(self.framing.hop_seconds(), settings.position);
         let (waypoint, controls) = (self.held_waypoint.unwrap_or(on_curve), &settings.controls);
-        let loudness = self.morpher.morph(&waypoint, controls, material, &mut self.hybrid);
+        let seconds = self.player.place(self.framing.window_samples() / 2, settings, material)
+            / f64::from(self.framing.sample_rate_hz);
+        let request = Request { factor: waypoint.factor, on_curve: waypoint.factor, controls, material, seconds };
+        let loudness = self.morpher.morph(&waypoint, request, &mut self.hybrid);
         // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
         let is_a_source = waypoint.factor.end().is_some() && controls.keep_the_ends();
         self.synthesiser.add_frame(&mut self.hybrid.channels, if is_a_source { 0 } else { controls.iterations });

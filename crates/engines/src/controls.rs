@@ -33,6 +33,7 @@ pub enum EngineKind {
     Transport,
     Timbral,
     Attractor,
+    Diffusion,
 }
 
 /// The pitch that is played where both sounds have one.
@@ -67,6 +68,16 @@ impl Mass {
     }
 }
 
+/// How far the diffusion model is fitted to each pair.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Effort {
+    #[default]
+    Quick,
+    Normal,
+    Paper,
+}
+
 /// Everything but Morph that shapes the hybrid. A curve is even for the controls that it was found with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -84,6 +95,7 @@ pub struct Controls {
     pub mass: Mass,
     /// Two clips are stretched to shared times first.
     pub align: bool,
+    pub effort: Effort,
 }
 
 impl Default for Controls {
@@ -98,6 +110,7 @@ impl Default for Controls {
             warp: [1.0; LATENTS],
             iterations: 2,
             align: false,
+            effort: Effort::default(),
         }
     }
 }

@@ -1,6 +1,7 @@
 use betwixt_dsp::Framing;
 
 use crate::attractor::Attractor;
+use crate::diffusion::Diffusion;
 use crate::frame::Frame;
 use crate::neural::Neural;
 use crate::sounds::Sounds;
@@ -16,19 +17,29 @@ pub trait Engine: Send {
     /// Audio thread. Writes the hybrid at any level, for the chain sets that. With the controls at their
     /// defaults, factor 0 gives A, and 1 gives B.
     fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame);
+
+    /// Audio thread. How far the hybrid is to be louder, just now, than the two sounds make it.
+    fn lift_db(&self, _: Request) -> f32 {
+        0.0
+    }
 }
 
 /// What is asked of an engine in one hop.
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
+    /// Leans toward a sound while the other is silent.
     pub factor: Factor,
+    /// The factor without that.
+    pub on_curve: Factor,
     pub controls: &'a Controls,
     pub material: &'a Material,
+    /// Where the frame's centre lies in the two sounds that the material was made from.
+    pub seconds: f64,
 }
 
 impl EngineKind {
     /// In the order of the discriminants.
-    pub const ALL: [Self; 4] = [Self::Neural, Self::Transport, Self::Timbral, Self::Attractor];
+    pub const ALL: [Self; 5] = [Self::Neural, Self::Transport, Self::Timbral, Self::Attractor, Self::Diffusion];
 
     pub(crate) fn build(self, framing: &Framing, channels: usize) -> Box<dyn Engine> {
         match self {
@@ -36,6 +47,7 @@ impl EngineKind {
             Self::Transport => Box::new(Transport::new(framing, channels)),
             Self::Timbral => Box::new(Timbral::new(framing, channels)),
             Self::Attractor => Box::new(Attractor::new(framing, channels)),
+            Self::Diffusion => Box::new(Diffusion::new(framing, channels)),
         }
     }
 }

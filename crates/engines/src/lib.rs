@@ -9,6 +9,7 @@ mod contour;
 mod controls;
 mod curve;
 mod departure;
+mod diffusion;
 mod engine;
 mod frame;
 mod material;
@@ -28,10 +29,11 @@ mod unison;
 pub use attractor::{Orbits, Unfit};
 pub use chain::{Chain, Settings, playable};
 pub use controls::{
-    Controls, EngineKind, Factor, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode, Position,
+    Controls, Effort, EngineKind, Factor, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode, Position,
 };
 pub use curve::{Curve, ENVELOPE_POINTS, Envelope, Knot, Waypoint, envelope_place};
-pub use material::Material;
+pub use diffusion::{Hybrids, LONGEST_HYBRID_SECONDS, Pictures, Voices};
+pub use material::{Fits, Material};
 pub use mixer::Levels;
 pub use playback::{Aligned, Clips, Playhead, Source, Track};
 pub use render::Renderer;

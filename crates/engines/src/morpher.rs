@@ -10,7 +10,7 @@ use crate::melody::Melody;
 use crate::sounds::Sounds;
 use crate::transpose::Transposer;
 use crate::unison::Unison;
-use crate::{Controls, ENVELOPE_POINTS, EngineKind, Envelope, Factor, Material, PitchMode, Waypoint, envelope_place};
+use crate::{ENVELOPE_POINTS, EngineKind, Envelope, Factor, PitchMode, Waypoint, envelope_place};
 
 /// A sound this far below the other (45 dB) has lost half its say in the timbre.
 const HALF_PRESENCE: f32 = 0.0056;
@@ -54,16 +54,15 @@ impl Morpher {
     }
 
     /// Audio thread. The caller has filled the channels of `sounds`. Returns how the level was set.
-    pub fn morph(
-        &mut self,
-        waypoint: &Waypoint,
-        controls: &Controls,
-        material: &Material,
-        hybrid: &mut Frame,
-    ) -> Loudness {
+    pub fn morph(&mut self, waypoint: &Waypoint, request: Request, hybrid: &mut Frame) -> Loudness {
+        let (controls, kind) = (request.controls, request.material.fits.engine_for(request.controls.engine));
+        if std::mem::replace(&mut self.playing, kind) != kind {
+            self.engines[kind as usize].reset();
+        }
         self.sounds.frames.iter_mut().for_each(Frame::measure);
         let [level_a, level_b] = self.sounds.frames.each_ref().map(|frame| frame.level);
-        let loudness = Loudness::new(waypoint.factor, controls.dynamics, waypoint.trim_db);
+        let lift_db = self.engines[kind as usize].lift_db(request) * (1.0 - controls.dynamics.abs());
+        let loudness = Loudness::new(waypoint.factor, controls.dynamics, waypoint.trim_db + lift_db);
         let level = loudness.level(level_a, level_b);
         let timbre = weighted_by_presence(level_a, level_b, waypoint.factor, loudness.share);
 
@@ -72,12 +71,7 @@ impl Morpher {
             hybrid.channels.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
             return loudness;
         }
-        let kind = material.engine_for(controls.engine);
-        let engine = &mut self.engines[kind as usize];
-        if std::mem::replace(&mut self.playing, kind) != kind {
-            engine.reset();
-        }
-        engine.morph(&mut self.sounds, Request { factor: timbre, controls, material }, hybrid);
+        self.engines[kind as usize].morph(&mut self.sounds, Request { factor: timbre, ..request }, hybrid);
         self.lean(&waypoint.envelope_db, hybrid);
         self.shift_formants(controls.formant_semitones, pitch_hz, hybrid);
         hybrid.set_level(level);
@@ -86,8 +80,9 @@ impl Morpher {
 
     /// Returns the pitch that results, or the higher if there are still two.
     fn bring_to_one_pitch(&mut self, factor: Factor, timbre: Factor, mode: PitchMode) -> Option<f32> {
-        let Sounds { frames, grid, freedom, .. } = &mut self.sounds;
+        let Sounds { frames, grid, freedom, widest_pitch_hz, .. } = &mut self.sounds;
         let ratios = self.melody.follow(frames, factor, mode);
+        *widest_pitch_hz = frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
         for ((transposer, frame), ratio) in self.transposers.iter_mut().zip(&mut *frames).zip(ratios) {
             transposer.transpose(frame, ratio, grid);
         }
@@ -135,6 +130,7 @@ mod tests {
     use betwixt_dsp::{Analyser, GriffinLim};
 
     use super::*;
+    use crate::{Controls, Material};
 
     /// How far the output's magnitudes are from the ones that the engine asked for, relative to those.
     fn inconsistency(names: [&str; 2], iterations: u32) -> f32 {
@@ -152,7 +148,15 @@ mod tests {
                 analyser.incoming(0).copy_from_slice(&sound[hop * 1024..][..1024]);
                 analyser.analyse(&mut source.channels);
             }
-            morpher.morph(&Waypoint::plain(Factor(0.5)), &Controls::default(), &material, &mut frame);
+            let (waypoint, controls) = (Waypoint::plain(Factor(0.5)), &Controls::default());
+            let request = Request {
+                factor: waypoint.factor,
+                on_curve: waypoint.factor,
+                controls,
+                material: &material,
+                seconds: 0.0,
+            };
+            morpher.morph(&waypoint, request, &mut frame);
             frame.measure();
             asked.extend(&frame.magnitudes);
             synthesiser.add_frame(&mut frame.channels, iterations);

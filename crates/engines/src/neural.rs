@@ -68,7 +68,7 @@ impl Engine for Neural {
     }
 
     /// The paper's Eq. 6.
-    fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, material }: Request, hybrid: &mut Frame) {
+    fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, material, .. }: Request, hybrid: &mut Frame) {
         if controls.pitch != PitchMode::Both {
             sounds.share_mean_envelope(factor);
         }

@@ -21,13 +21,21 @@ pub struct Sounds {
     pub grid: EnvelopeGrid,
     /// From 0 to 1: how free an engine is to move single partials. It is 0 while there is a pitch to keep.
     pub freedom: f32,
+    /// The higher of the pitches that the sounds came with.
+    pub widest_pitch_hz: Option<f32>,
     gains: Vec<f32>,
 }
 
 impl Sounds {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let frames = std::array::from_fn(|_| Frame::new(framing, channels));
-        Self { frames, grid: EnvelopeGrid::new(framing), freedom: 0.0, gains: vec![0.0; framing.bins()] }
+        Self {
+            frames,
+            grid: EnvelopeGrid::new(framing),
+            freedom: 0.0,
+            widest_pitch_hz: None,
+            gains: vec![0.0; framing.bins()],
+        }
     }
 
     /// Audio thread. Each sound's spectral envelope, as if its level were 1.

@@ -1,12 +1,13 @@
 //! The search on the output that is heard, which has the last word on every curve.
 
 use betwixt_clips::Clip;
-use betwixt_diffusion::checkpoint;
+use betwixt_diffusion::{Error, Watch, checkpoint};
 use betwixt_dsp::{lerp, power_to_db};
 use betwixt_engines::{Controls, Curve, Factor, Knot, Material, Position, Renderer, Waypoint};
 use betwixt_perception::{Search, Spdp};
 
-use crate::{Error, Guide, Pair, Watch};
+use crate::Pair;
+use crate::guide::Guide;
 
 const PARTS: usize = 16;
 /// A probe becomes a knot wherever it lands, so this only sets how evenly the knots are spread.

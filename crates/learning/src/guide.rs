@@ -1,15 +1,10 @@
 //! What the diffusion model contributes to a curve: where its even hybrids lie, and their average spectra.
 
 use betwixt_clips::Clip;
-use betwixt_diffusion::{FrontEnd, Morph, Pack};
-use betwixt_dsp::{db_to_gain, lerp};
+use betwixt_diffusion::{FrontEnd, Hybrid, Series};
+use betwixt_dsp::db_to_gain;
 use betwixt_engines::{Envelope, Factor, Position, envelope_place};
 
-use crate::{Error, Pair, Watch};
-
-/// Eleven hybrids, the ends included, as in the paper.
-const PARTS: usize = 10;
-const INVERSION_SHARE_OF_TIME: f32 = 0.2;
 /// Frames are averaged at this power of their amplitude, so that loud ones count most, but not alone.
 const LOUDNESS_EXPONENT: f32 = 0.6;
 /// The engine keeps playing live sound that the model has not heard, so a correction stays moderate.
@@ -21,29 +16,22 @@ pub(crate) struct GuideStep {
     spectrum_db: Vec<f32>,
 }
 
-/// The model's hybrids of a pair, summed up. It holds for every engine.
+/// The model's hybrids of a pair, summed up.
 pub struct Guide {
     front_end: FrontEnd,
     pub(crate) steps: Vec<GuideStep>,
 }
 
 impl Guide {
-    pub fn new(pair: &Pair, pack: &mut Pack, watch: Watch) -> Result<Self, Error> {
-        let front_end = pack.front_end().clone();
-        let [a, b] = [&pair.a, &pair.b].map(|sound| front_end.log_mel(sound));
-        let mut morph = Morph::new(pack, [&a, &b], &|done| watch(done * INVERSION_SHARE_OF_TIME))?;
-        let hybrids = morph.even_hybrids(PARTS, &|done| watch(lerp(INVERSION_SHARE_OF_TIME, 1.0, done)))?;
-
-        // What the model gets wrong at the ends is its error, not part of the morph, so it is taken out.
-        let average = |log_mel: &[f32]| average_spectrum_db(log_mel, front_end.bands);
-        let [error_a, error_b] = [(&hybrids[0], &a), (&hybrids[hybrids.len() - 1], &b)]
-            .map(|(end, sound)| difference(&average(&end.log_mel), &average(sound)));
-        let steps = hybrids[1..hybrids.len() - 1].iter().map(|hybrid| {
-            let error: Vec<f32> = error_a.iter().zip(&error_b).map(|(&a, &b)| lerp(a, b, hybrid.proportion)).collect();
-            let spectrum_db = difference(&average(&hybrid.log_mel), &error);
-            GuideStep { position: Position(hybrid.proportion), factor: Factor(hybrid.factor), spectrum_db }
-        });
-        Ok(Self { steps: steps.collect(), front_end })
+    /// An engine that plays the hybrids has each at its place, and not at its factor.
+    pub fn new(series: &Series, is_played: bool) -> Self {
+        let step = |hybrid: &Hybrid| GuideStep {
+            position: Position(hybrid.proportion),
+            factor: Factor(if is_played { hybrid.proportion } else { hybrid.factor }),
+            spectrum_db: average_spectrum_db(&hybrid.log_mel, series.front_end.bands),
+        };
+        let steps = series.hybrids[1..series.hybrids.len() - 1].iter().map(step).collect();
+        Self { front_end: series.front_end.clone(), steps }
     }
 
     /// The gains that take the engine's `sound` to a step's spectrum, level apart.

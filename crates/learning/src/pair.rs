@@ -42,6 +42,14 @@ impl Pair {
         Self { a: shorten(a), b: shorten(b) }
     }
 
+    pub fn seconds(&self) -> f32 {
+        self.a.len() as f32 / self.a.sample_rate_hz as f32
+    }
+
+    pub fn is_long(&self) -> bool {
+        self.a.len() > LONGEST_SECONDS * self.a.sample_rate_hz as usize
+    }
+
     pub fn has_a_silent_side(&self) -> bool {
         self.a.power().min(self.b.power()) < SILENT_POWER
     }

@@ -35,13 +35,13 @@ impl Search {
         Ok(())
     }
 
-    /// Looks for the factors that cut the way into `parts` even steps, and returns the nearest probe to each.
+    /// Looks for the factors that cut the way into `parts` even steps.
     pub fn divide<E>(
         &mut self,
         parts: usize,
         tolerance: f32,
         measure: &mut impl FnMut(f32) -> Result<f32, E>,
-    ) -> Result<Vec<Probe>, E> {
+    ) -> Result<(), E> {
         // Coarse steps come first, so that probes which run out are missed least.
         let mut steps: Vec<usize> = (1..parts).collect();
         steps.sort_by_key(|step| (std::cmp::Reverse(step.trailing_zeros()), step.abs_diff(parts / 2)));
@@ -55,7 +55,17 @@ impl Search {
                 self.probe(self.guess(target, attempt), measure)?;
             }
         }
-        Ok((1..parts).map(|step| self.nearest(step as f32 / parts as f32)).collect())
+        Ok(())
+    }
+
+    /// For measuring in batches: a new factor to try for each of the even steps that is still missed.
+    pub fn guesses(&self, parts: usize, tolerance: f32, attempt: i32) -> Vec<f32> {
+        let targets = (1..parts).map(|step| step as f32 / parts as f32);
+        let missed = targets.filter(|&target| (self.nearest(target).proportion - target).abs() > tolerance);
+        let mut factors: Vec<f32> = missed.map(|target| self.guess(target, attempt)).collect();
+        factors.retain(|factor| factor.is_finite() && self.probes.iter().all(|probe| probe.factor != *factor));
+        factors.dedup();
+        factors
     }
 
     /// The probes between the ends, with proportions made to rise: the closest fit that is nowhere flatter
@@ -81,7 +91,7 @@ impl Search {
         rising
     }
 
-    fn nearest(&self, target: f32) -> Probe {
+    pub fn nearest(&self, target: f32) -> Probe {
         let miss = |probe: &Probe| (probe.proportion - target).abs();
         self.probes.iter().fold(self.probes[0], |best, probe| if miss(probe) < miss(&best) { *probe } else { best })
     }
@@ -113,7 +123,8 @@ mod tests {
 
     fn searched(shape: impl Fn(f32) -> f32) -> (Vec<Probe>, Search) {
         let mut search = Search::new(40);
-        (search.divide(10, 0.01, &mut |factor| Ok::<_, ()>(shape(factor))).unwrap(), search)
+        search.divide(10, 0.01, &mut |factor| Ok::<_, ()>(shape(factor))).unwrap();
+        ((1..10).map(|step| search.nearest(step as f32 / 10.0)).collect(), search)
     }
 
     #[test]

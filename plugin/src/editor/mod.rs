@@ -60,6 +60,7 @@ fn controls(ui: &mut Ui, params: &BetwixtParams, setter: &ParamSetter) {
         choices(ui, &params.curve, setter);
         choices(ui, &params.pitch, setter);
         choices(ui, &params.mass, setter);
+        choices(ui, &params.effort, setter);
         choices(ui, &params.source_a, setter);
         choices(ui, &params.source_b, setter);
     });

@@ -18,10 +18,12 @@ fn the_ends_are_the_two_sounds_at_every_rate_with_gaps_and_after_a_sweep() {
                 assert_eq!(plugin.latency_samples().unwrap(), latency);
                 let still = plugin.bounce(a, b, &[(0, "Engine", engine as f64), (0, "Morph", end)]).unwrap();
                 assert!(residue_db(&still, expected, 0..length) < -60.0, "engine {engine}, end {end}, {rate} Hz");
+                // Diffusion takes two grains to fade from its clips to the live sound.
+                let handover = if ENGINES[engine] == "diffusion" { rate as usize / 99 } else { 0 };
                 let swept = plugin.bounce(a, b, &sweep(length / 4, end)).unwrap();
                 assert!(residue_db(&swept, expected, 0..length / 4) > -20.0, "the sweep is heard");
                 assert!(
-                    residue_db(&swept, expected, length / 4..length) < -60.0,
+                    residue_db(&swept, expected, length / 4 + handover..length) < -60.0,
                     "engine {engine}, end {end}, {rate} Hz"
                 );
             }
@@ -38,6 +40,7 @@ fn block_size_does_not_change_the_sound() {
     automation.extend([
         (9_000, "Engine", 2.0),
         (15_000, "Engine", 3.0),
+        (21_000, "Engine", 4.0),
         (3_333, "Source B", 1.0),
         (38_001, "Source A", 1.0),
     ]);
@@ -98,6 +101,7 @@ fn parameters_keep_the_ids_that_projects_store() {
         "Formant",
         "Mass",
         "Align",
+        "Effort",
         "Source A",
         "Source B",
         "Detail",

@@ -88,7 +88,7 @@ impl Engine for Attractor {
         let shared_hz = of_a.zip(of_b).map(|(a, b)| lerp(a.log2(), b.log2(), factor.0).exp2());
         sounds.share_mean_envelope(factor);
         // Consonants, drums and chords have no pitch to follow, and are fused as the other engines fuse them.
-        let Some((orbits, pitch_hz)) = material.orbits.as_ref().zip(shared_hz.or(of_a).or(of_b)) else {
+        let Some((orbits, pitch_hz)) = material.fits.orbits.as_ref().zip(shared_hz.or(of_a).or(of_b)) else {
             self.reset();
             return sounds.blend(factor, hybrid);
         };

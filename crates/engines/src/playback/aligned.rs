@@ -1,5 +1,5 @@
 use super::deck::Deck;
-use super::{Timeline, Track};
+use super::{Clips, Timeline, Track};
 use crate::Position;
 
 /// Two whole sounds with their timeline, to be stretched away from the audio thread.
@@ -18,6 +18,11 @@ impl Aligned {
     /// The length that lies between the two sounds', in samples.
     pub fn length(&self, position: Position) -> usize {
         (self.timeline.length(position.0).round() as usize).max(1)
+    }
+
+    /// Tells a chain that is fed [`Self::stretched`] sounds where they are in time.
+    pub fn clips(&self, length: usize) -> Clips {
+        Clips { timeline: Some(self.timeline.clone()), aligned_samples: length as i64, ..Clips::default() }
     }
 
     /// Both sounds over `length` samples. `position_at` is given how much of that has passed, from 0 to 1.

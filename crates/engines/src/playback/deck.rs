@@ -75,7 +75,7 @@ impl Deck {
         let latest = (leeway.end as i64 - 2 * grain).max(earliest);
         let centre = ideal.clamp(earliest, latest);
         let around = |reach: i64| (centre - reach).max(earliest)..=(centre + reach).min(latest);
-        let gain = |start: i64| track.envelope.at(aim.sample) / track.envelope.at((start + grain) as f64).max(TINY);
+        let gain = |start: i64| track.height_at(aim.sample) / track.height_at((start + grain) as f64).max(TINY);
         let is_usable = |start: i64| gain(start) <= LARGEST_GAIN;
         let start = match self.next {
             Some(next) if around(reach + grain).contains(&next) && is_usable(next) => next,

@@ -2,19 +2,24 @@
 
 mod aligned;
 mod deck;
+mod rhythm;
 mod timeline;
 mod track;
 
+use betwixt_dsp::smoothstep;
+
 pub use self::aligned::Aligned;
-use self::deck::Deck;
+use self::deck::{Deck, Voice};
 use self::timeline::Timeline;
 pub use self::track::Track;
-use crate::{Material, Settings};
+use crate::{EngineKind, Material, Settings};
 
 /// Hosts round their position, so one that is this near to ours has not jumped.
 const TOLERANCE_SAMPLES: u64 = 2;
 /// No project is this many samples long, and sums of such positions cannot overflow.
 const FURTHEST: i64 = 1 << 52;
+/// Within this of an end of Morph, the Diffusion engine hands over from its clips to a live source.
+const HANDOVER: f32 = 0.1;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Source {
@@ -39,16 +44,16 @@ pub struct Clips {
     /// The host's sample at which the clips start.
     origin_samples: i64,
     timeline: Option<Timeline>,
+    /// How long the two last when they are aligned. A loop cannot change its length with Morph and stay in time.
+    aligned_samples: i64,
 }
 
 impl Clips {
     pub fn new(tracks: [Option<Track>; 2], origin_samples: i64) -> Self {
         let both = tracks[0].as_ref().zip(tracks[1].as_ref());
-        Self {
-            timeline: both.map(|(a, b)| Timeline::new([a, b])),
-            tracks,
-            origin_samples: origin_samples.clamp(-FURTHEST, FURTHEST),
-        }
+        let timeline = both.map(|(a, b)| Timeline::new([a, b]));
+        let aligned_samples = timeline.as_ref().map_or(0, |timeline| timeline.length(0.0).round() as i64);
+        Self { tracks, origin_samples: origin_samples.clamp(-FURTHEST, FURTHEST), timeline, aligned_samples }
     }
 }
 
@@ -86,7 +91,7 @@ impl Player {
     pub fn prepare(&mut self, settings: &Settings, material: &Material) -> usize {
         let grain_samples = self.decks[0].grain_samples();
         if std::mem::take(&mut self.interrupted) || self.samples_into_grain == grain_samples {
-            self.start_grain(settings, &material.clips);
+            self.start_grain(settings, material);
         }
         grain_samples - self.samples_into_grain
     }
@@ -101,21 +106,42 @@ impl Player {
         self.position += if self.running { samples as i64 } else { 0 };
     }
 
-    fn start_grain(&mut self, settings: &Settings, clips: &Clips) {
+    /// Where the clips were `samples_ago`, in the pair that is learned from: A with B looped, or the two aligned half-way.
+    pub fn place(&self, samples_ago: usize, settings: &Settings, material: &Material) -> f64 {
+        let (clips, time) = (&material.clips, self.position - material.clips.origin_samples - samples_ago as i64);
+        let in_loop = |length: i64| if clips.tracks[0].is_some() { time.rem_euclid(length) } else { time };
+        match (&clips.timeline, &clips.tracks[0]) {
+            (Some(timeline), _) if settings.controls.align => timeline.half_way(
+                in_loop(clips.aligned_samples) as f64,
+                settings.position.0,
+                clips.aligned_samples as f64,
+            ),
+            (_, Some(a)) => in_loop(a.len() as i64) as f64,
+            _ => time as f64,
+        }
+    }
+
+    fn start_grain(&mut self, settings: &Settings, material: &Material) {
+        let (clips, position) = (&material.clips, settings.position.0);
         let (played, time) = (std::mem::take(&mut self.samples_into_grain), self.position - clips.origin_samples);
-        let aligned = settings.controls.align && settings.sources == [Source::Clip; 2];
-        let timeline = clips.timeline.as_ref().zip(clips.tracks[0].as_ref()).filter(|_| aligned);
+        // Hybrids are of the clips, so those have to play with them, and in step.
+        let plays_hybrids = material.fits.engine_for(settings.controls.engine) == EngineKind::Diffusion;
+        let for_hybrids = clips.tracks[0].as_ref().filter(|_| plays_hybrids);
+        let is_aligned = settings.controls.align && (settings.sources == [Source::Clip; 2] || for_hybrids.is_some());
         for (side, deck) in self.decks.iter_mut().enumerate() {
-            let clip_share = f32::from(settings.sources[side] == Source::Clip);
+            let clip_share = match settings.sources[side] {
+                Source::Clip => 1.0,
+                Source::Live => for_hybrids.map_or(0.0, |_| smoothstep(0.0, HANDOVER, position.min(1.0 - position))),
+            };
+            let grain = deck.grain_samples() as i64;
+            let grain_end = |length: i64| (time + grain).rem_euclid(length);
             let track = clips.tracks[side].as_ref().filter(|_| self.running && clip_share > 0.0);
-            let voice = track.map(|track| match timeline {
-                // A loop cannot change its length with Morph and stay in time, so it keeps A's.
-                Some((timeline, a)) => {
-                    let (length, grain) = (a.len() as i64, deck.grain_samples() as i64);
-                    let grain_end = (time + grain).rem_euclid(length) as f64;
-                    deck.follow(track, timeline.aim(side, grain_end, settings.position.0, length as f64))
+            let voice = track.map(|track| match clips.timeline.as_ref().filter(|_| is_aligned) {
+                Some(timeline) => {
+                    let length = clips.aligned_samples;
+                    deck.follow(track, timeline.aim(side, grain_end(length) as f64, position, length as f64))
                 }
-                None => deck::Voice::plain(track, time),
+                None => Voice::plain(track, for_hybrids.map_or(time, |a| grain_end(a.len() as i64) - grain)),
             });
             deck.start_grain(played, voice, clip_share);
         }

@@ -1,24 +1,30 @@
-//! Caetano and Rodet's temporal alignment (their section 6.1): which moments of two sounds belong together.
+//! Which moments of two sounds belong together: the hits of two rhythms, or else the attacks and releases of two
+//! notes, as in Caetano and Rodet's section 6.1.
 
 use std::ops::Range;
 
 use betwixt_perception::Landmarks;
 
-use super::Track;
+use super::{Track, rhythm};
 
 /// A plucked note starts its release at once. It is given this share of its decay to stretch as a sustain.
 const LEAST_SUSTAIN: f64 = 0.2;
 /// Of a length that is imposed, the most that may go to parts which keep their own.
 const MOST_KEPT: f64 = 0.9;
+/// Kept whole before an onset, so that any splice is over by then, and after it.
+const HIT_SECONDS: [f64; 2] = [0.012, 0.05];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Pace {
     /// The ear hears attack and release times as ratios.
     Logarithmic,
     Linear,
+    /// The start of a hit, which is never stretched.
+    Hit,
 }
 
 /// One part of both sounds.
+#[derive(Clone)]
 struct Segment {
     /// In each track's samples.
     sources: [Range<f64>; 2],
@@ -30,7 +36,7 @@ impl Segment {
         let ([a, b], share) = (self.sources.each_ref().map(|source| source.end - source.start), f64::from(share));
         match self.pace {
             Pace::Logarithmic => a.powf(1.0 - share) * b.powf(share),
-            Pace::Linear => a * (1.0 - share) + b * share,
+            Pace::Linear | Pace::Hit => a * (1.0 - share) + b * share,
         }
     }
 }
@@ -42,12 +48,37 @@ pub(super) struct Aim {
     pub leeway: Option<Range<f64>>,
 }
 
+#[derive(Clone)]
 pub struct Timeline {
     segments: Vec<Segment>,
 }
 
 impl Timeline {
     pub fn new(tracks: [&Track; 2]) -> Self {
+        rhythm::pair_hits(tracks)
+            .map_or_else(|| Self::of_notes(tracks), |hits| Self::of_hits(&hits, tracks[0].sample_rate_hz))
+    }
+
+    /// The last pair is where the two end.
+    fn of_hits(hits: &[[f64; 2]], sample_rate_hz: u32) -> Self {
+        let [before, after] = HIT_SECONDS.map(|seconds| (seconds * f64::from(sample_rate_hz)).round());
+        let (mut segments, mut reached) = (Vec::new(), [0.0; 2]);
+        let mut go_to = |ends: [f64; 2], pace: Pace| {
+            segments.push(Segment { sources: [0, 1].map(|side| reached[side]..ends[side]), pace });
+            reached = ends;
+        };
+        let room = |from: [f64; 2], to: [f64; 2]| (to[0] - from[0]).min(to[1] - from[1]);
+        for (index, &[hit, next]) in hits.array_windows().enumerate() {
+            let before =
+                before.min(if index == 0 { room([0.0; 2], hit) } else { (room(hits[index - 1], hit) / 4.0).floor() });
+            go_to(hit.map(|at| at - before), Pace::Linear);
+            go_to(hit.map(|at| at + after.min((room(hit, next) / 2.0).floor())), Pace::Hit);
+        }
+        go_to(hits[hits.len() - 1], Pace::Linear);
+        Self { segments }
+    }
+
+    fn of_notes(tracks: [&Track; 2]) -> Self {
         let marks = tracks.map(|track| {
             let Landmarks { attack, release } = track.envelope.landmarks(track.len());
             let sustained = release[0].max(attack[1] + LEAST_SUSTAIN * (release[1] - attack[1]));
@@ -65,29 +96,44 @@ impl Timeline {
 
     /// Audio thread. For the two played over `length` samples, which need not be their own.
     pub(super) fn aim(&self, side: usize, time: f64, share: f32, length: f64) -> Aim {
-        let (mut start, mut aim) = (0.0, Aim { sample: time, leeway: None });
-        for (segment, duration) in self.durations(share, length).filter(|(_, duration)| *duration > 0.0) {
+        let (index, passed, duration) = self.find(time, share, length);
+        let (Range { start, end }, last) =
+            (self.segments[index].sources[side].clone(), &self.segments[self.segments.len() - 1]);
+        // A splice that reached into a hit would play it twice.
+        let has_hits = self.segments[1].pace == Pace::Hit;
+        let leeway = if has_hits { start..end } else { 0.0..last.sources[side].end };
+        Aim { sample: start + passed * (end - start), leeway: ((end - start - duration).abs() > 0.5).then_some(leeway) }
+    }
+
+    /// Audio thread. The same moment in the two as they are aligned half-way.
+    pub(super) fn half_way(&self, time: f64, share: f32, length: f64) -> f64 {
+        let (index, passed, _) = self.find(time, share, length);
+        let earlier: f64 = self.segments[..index].iter().map(|segment| segment.duration(0.5)).sum();
+        earlier + passed * self.segments[index].duration(0.5)
+    }
+
+    /// The segment that is playing, the share of it that has passed, and its duration.
+    fn find(&self, time: f64, share: f32, length: f64) -> (usize, f64, f64) {
+        let (mut start, mut found) = (0.0, (0, 0.0, 0.0));
+        for (index, duration) in self.durations(share, length).enumerate().filter(|(_, duration)| *duration > 0.0) {
             if time < start {
                 break;
             }
-            let Range { start: first, end } = segment.sources[side];
-            let is_stretched = (end - first - duration).abs() > 0.5;
-            let leeway = is_stretched.then(|| 0.0..self.segments[self.segments.len() - 1].sources[side].end);
-            aim = Aim { sample: first + (time - start) * (end - first) / duration, leeway };
+            found = (index, (time - start) / duration, duration);
             start += duration;
         }
-        aim
+        found
     }
 
-    /// Attacks and releases keep their times if there is room for them, and the other parts give way.
-    fn durations(&self, share: f32, length: f64) -> impl Iterator<Item = (&Segment, f64)> {
+    /// Hits, attacks and releases keep their times if there is room for them, and the other parts give way.
+    fn durations(&self, share: f32, length: f64) -> impl Iterator<Item = f64> {
         let gives_way = |segment: &Segment| segment.pace == Pace::Linear;
         let natural = self.length(share);
         let giving: f64 = self.segments.iter().filter(|segment| gives_way(segment)).map(|it| it.duration(share)).sum();
         let of_kept = (MOST_KEPT * length / (natural - giving)).max(length / natural).min(1.0);
         let of_giving = (length - of_kept * (natural - giving)) / giving.max(1e-9);
-        self.segments.iter().map(move |segment| {
-            (segment, segment.duration(share) * if gives_way(segment) { of_giving } else { of_kept })
-        })
+        self.segments
+            .iter()
+            .map(move |segment| segment.duration(share) * if gives_way(segment) { of_giving } else { of_kept })
     }
 }

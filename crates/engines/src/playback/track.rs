@@ -26,6 +26,11 @@ impl Track {
         self.channels[0].len()
     }
 
+    /// Audio thread. Of the amplitude envelope, round and round.
+    pub(super) fn height_at(&self, sample: f64) -> f32 {
+        self.envelope.at(sample % self.len() as f64)
+    }
+
     /// Audio thread. From `start` on, round and round.
     pub(super) fn samples(&self, channel: usize, start: i64) -> impl Iterator<Item = f32> {
         let samples = &self.channels[channel % self.channels.len()];

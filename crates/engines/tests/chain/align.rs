@@ -111,3 +111,27 @@ fn loops_jumps_and_changes_of_source_make_no_click() {
     });
     assert!(power_db(&heard) > -12.0 && roughness(&heard) < 5e-4, "{}", roughness(&heard));
 }
+
+#[test]
+fn two_rhythms_of_unlike_tempo_and_swing_give_one() {
+    let hits = |hz: f64, starts: &[f64], seconds: f64| {
+        let since =
+            |time: f64| starts.iter().map(|start| time - start).filter(|since| *since >= 0.0).fold(9.0, f64::min);
+        let sound = synthesise(|time| 0.5 * (-since(time) / 0.04).exp() * sine(hz, since(time)));
+        vec![sound[0][..(seconds * f64::from(RATE)) as usize].to_vec()]
+    };
+    let straight = [0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75];
+    let swung = [0.0, 0.27, 0.4, 0.67, 0.8, 1.07, 1.2, 1.47];
+    let (a, b) = (hits(300.0, &straight, 2.0), hits(1200.0, &swung, 1.6));
+    let (aligned, middle) = (Aligned::new([&a, &b], RATE), Position(0.5));
+    let [a, b] = aligned.stretched(aligned.length(middle), |_| middle);
+    for sound in [&a, &b, &hybrid(&a, &b, 0.5, Controls::default())] {
+        let found: Vec<f64> =
+            betwixt_perception::onsets(sound, RATE).iter().map(|onset| onset.sample / f64::from(RATE)).collect();
+        let expected = straight.iter().zip(swung).map(|(straight, swung)| (straight + swung) / 2.0);
+        assert!(
+            found.len() == 8 && found.iter().zip(expected).all(|(at, expected)| (at - expected).abs() < 0.006),
+            "{found:?}"
+        );
+    }
+}

@@ -105,8 +105,8 @@ fn a_sound_with_no_steady_pitch_is_named_and_neural_plays() {
 fn stored_orbits_play_the_same_and_damaged_ones_are_refused() {
     let (a, b) = (factory("oboe"), factory("trumpet"));
     let mut material = material(&a, &b, EngineKind::Attractor);
-    let mut stored = serde_json::to_value(&material.orbits).unwrap();
-    material.orbits = serde_json::from_value(stored.clone()).unwrap();
+    let mut stored = serde_json::to_value(&material.fits.orbits).unwrap();
+    material.fits.orbits = serde_json::from_value(stored.clone()).unwrap();
     let heard = Renderer::new(RATE, &a, &b, attractor(), material).probe(Waypoint::plain(Factor(0.5)));
     assert!(heard == hybrid(&a, &b, 0.5, attractor()));
     stored[1]["amplitudes"] = serde_json::json!([0.5]);

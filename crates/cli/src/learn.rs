@@ -1,0 +1,110 @@
+//! Fitting the engine to the two sounds, and finding the curve that a render plays.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use betwixt_diffusion::{DeviceChoice, Fitting, Pack, Recipe, Resources, Runtime, Series};
+use betwixt_engines::{Controls, Curve, Material};
+use betwixt_learning::{Pair, Study, Watch, recipe_for};
+use clap::{Args, ValueEnum};
+
+#[derive(Args)]
+#[command(next_help_heading = "Curve and diffusion model")]
+pub struct Learning {
+    /// How Morph maps to the engine's factor
+    #[arg(long, value_enum, default_value = "perceptual")]
+    curve: Kind,
+    /// A diffusion pack to use in place of the bundled one
+    #[arg(long, value_name = "DIR")]
+    diffusion_model: Option<PathBuf>,
+    /// Where the diffusion model runs
+    #[arg(long, value_enum, default_value = "auto")]
+    device: DeviceFlag,
+    /// An ONNX Runtime library to use in place of the bundled one, for CUDA, DirectML or Core ML
+    #[arg(long, value_name = "FILE")]
+    runtime: Option<PathBuf>,
+    /// How many hybrids the diffusion model makes, the two sounds included
+    #[arg(long, value_parser = clap::value_parser!(u8).range(3..=17), default_value_t = Recipe::QUICK.hybrids as u8)]
+    hybrids: u8,
+    /// Steps of fitting the two embeddings, in place of --effort's
+    #[arg(long, value_name = "STEPS")]
+    embedding_steps: Option<u16>,
+    /// Steps of fitting LoRA, in place of --effort's
+    #[arg(long, value_name = "STEPS")]
+    lora_steps: Option<u16>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Kind {
+    /// Even steps that pass through the diffusion model's hybrids
+    Diffusion,
+    /// Even steps, found by a search on the engine's output
+    Perceptual,
+    /// Morph is the factor
+    Linear,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DeviceFlag {
+    /// A GPU if a short trial shows it to be faster
+    Auto,
+    Cpu,
+    Gpu,
+}
+
+impl Learning {
+    /// Puts what the engine needs in `material`.
+    pub fn run(&self, study: &mut Study, controls: Controls, material: &mut Material) -> Result<Curve> {
+        let (consult, watch) = (|pair: &Pair, watch: Watch| self.consult(pair, controls, watch), &|_| true);
+        material.fits = study.fit(controls.engine, &consult, watch)?;
+        let curve = match self.curve {
+            Kind::Linear => Some(Curve::linear()),
+            Kind::Perceptual => study.perceptual_curve(controls, material.clone(), watch)?,
+            Kind::Diffusion => {
+                let found = study.diffusion_curve(controls, material.clone(), &consult, watch);
+                found.context("the Diffusion curve cannot be found")?.map(|found| {
+                    let error = found.unrefined_error;
+                    eprintln!("Its own factors were up to {error:.3} from even; a search has refined them.");
+                    found.curve
+                })
+            }
+        };
+        Ok(curve.unwrap_or_else(|| {
+            let cause = if study.pair.has_a_silent_side() { "one sound is silent" } else { "the two sounds are alike" };
+            eprintln!("warning: {cause}, so the curve is linear");
+            Curve::linear()
+        }))
+    }
+
+    fn consult(&self, pair: &Pair, controls: Controls, watch: Watch) -> Result<Series, betwixt_diffusion::Error> {
+        let resources =
+            Resources::of_binary(&std::env::current_exe().unwrap_or_default()).with_runtime(self.runtime.as_deref());
+        let device = match self.device {
+            DeviceFlag::Auto => DeviceChoice::Auto,
+            DeviceFlag::Cpu => DeviceChoice::Cpu,
+            DeviceFlag::Gpu => DeviceChoice::Gpu,
+        };
+        let folder = self.diffusion_model.as_ref().unwrap_or(&resources.pack);
+        let mut pack = Pack::load(&Runtime::load(&resources)?, folder, device, watch)?;
+        eprintln!("The diffusion model is running on {}.", pack.device());
+
+        let usual = recipe_for(controls.effort);
+        let fitting = Fitting {
+            embedding_steps: self.embedding_steps.map_or(usual.fitting.embedding_steps, usize::from),
+            lora_steps: self.lora_steps.map_or(usual.fitting.lora_steps, usize::from),
+        };
+        let series = Series::new(
+            &mut pack,
+            [&pair.a, &pair.b],
+            Recipe { fitting, hybrids: self.hybrids.into(), ..usual },
+            watch,
+        )?;
+        if let Some(cause) = pack.gpu_failure() {
+            eprintln!("warning: the CPU took over, for {cause}");
+        }
+        if let Some(fit) = series.fit {
+            eprintln!("Fitting took the loss on fresh noise from {:.4} to {:.4}.", fit.loss_before, fit.loss_after);
+        }
+        Ok(series)
+    }
+}

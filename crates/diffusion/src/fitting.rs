@@ -1,0 +1,162 @@
+//! SoundMorpher's Algorithm 1, steps 1 and 2: each sound's embedding, then LoRA matrices for the pair.
+
+use crate::pack::LORA_RANK;
+use crate::{Encoded, Error, Lora, Pack, Watch, part};
+
+const SEED: u64 = 2024;
+const LORA_RATE: f32 = 0.001;
+const UNCONDITIONAL_RANK: usize = 2;
+/// The paper's 15 steps to 150.
+const STEPS_PER_UNCONDITIONAL_STEP: usize = 10;
+/// The paper's 2500 steps at 0.002. Fewer steps are longer, to get as far.
+const EMBEDDING_TRAVEL: f32 = 5.0;
+const LARGEST_EMBEDDING_RATE: f32 = 0.03;
+const EMBEDDING_DECAY: f32 = 0.01;
+/// Down matrices start at random, and up matrices at zero.
+const DOWN_DEVIATION: f32 = 0.1;
+const DRAWS_PER_LOSS: usize = 16;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Fitting {
+    pub embedding_steps: usize,
+    pub lora_steps: usize,
+}
+
+/// The denoising loss on noise that the fit has not seen.
+#[derive(Clone, Copy, Debug)]
+pub struct Fit {
+    pub loss_before: f32,
+    pub loss_after: f32,
+}
+
+pub struct Gradients {
+    pub loss: f32,
+    /// A's, then B's.
+    pub embeddings: Vec<f32>,
+    pub lora: Lora,
+}
+
+impl Fitting {
+    /// Changes the embeddings in `windows`, which hold A and B, and the pack's LoRA matrices. A long sound's windows
+    /// take turns, and their embeddings all move together.
+    pub fn run(self, pack: &mut Pack, windows: &mut [[Encoded; 2]], watch: Watch) -> Result<Option<Fit>, Error> {
+        pack.loras.iter_mut().flat_map(|lora| &mut lora.0).for_each(|matrix| matrix.fill(0.0));
+        if self == Self::default() {
+            return Ok(None);
+        }
+        let unconditional_steps = self.lora_steps.div_ceil(STEPS_PER_UNCONDITIONAL_STEP);
+        let (all_steps, offsets) = (
+            self.embedding_steps + self.lora_steps + unconditional_steps + 2 * DRAWS_PER_LOSS,
+            vec![0.0; 2 * pack.manifest.embedding_size],
+        );
+        let mut fitter =
+            Fitter { pack, windows, offsets, random: fastrand::Rng::with_seed(SEED), steps: 0, all_steps, watch };
+        let loss_before = fitter.loss()?;
+        fitter.fit_embeddings(self.embedding_steps)?;
+        fitter.fit_lora(true, LORA_RANK, self.lora_steps)?;
+        fitter.fit_lora(false, UNCONDITIONAL_RANK, unconditional_steps)?;
+        let (loss_after, offsets) = (fitter.loss()?, fitter.offsets);
+        for pair in windows {
+            pair.iter_mut()
+                .flat_map(|sound| &mut sound.embedding)
+                .zip(&offsets)
+                .for_each(|(value, offset)| *value += offset);
+        }
+        pack.end_fitting();
+        Ok(Some(Fit { loss_before, loss_after }))
+    }
+}
+
+struct Fitter<'a> {
+    pack: &'a mut Pack,
+    windows: &'a [[Encoded; 2]],
+    /// How far A's embedding has moved, then B's.
+    offsets: Vec<f32>,
+    random: fastrand::Rng,
+    steps: usize,
+    all_steps: usize,
+    watch: Watch<'a>,
+}
+
+impl Fitter<'_> {
+    /// Eq. 6, by AdamW.
+    fn fit_embeddings(&mut self, steps: usize) -> Result<(), Error> {
+        let rate = (EMBEDDING_TRAVEL / steps as f32).min(LARGEST_EMBEDDING_RATE);
+        let mut adam = Adam::new(self.offsets.len(), rate, EMBEDDING_DECAY);
+        for _ in 0..steps {
+            let gradients = self.draw(true, None)?;
+            adam.step(&mut self.offsets, &gradients.embeddings);
+        }
+        Ok(())
+    }
+
+    /// Eq. 9, or unconditioned, Eq. 10. The ranks that are left at zero have no gradient, and stay there.
+    fn fit_lora(&mut self, conditioned: bool, rank: usize, steps: usize) -> Result<(), Error> {
+        let branch = usize::from(!conditioned);
+        let down = &mut self.pack.loras[branch].0[0];
+        down[..rank * self.pack.manifest.lora_widths[0]].fill_with(|| DOWN_DEVIATION * normal(&mut self.random));
+        let mut adams = self.pack.loras[branch].0.each_ref().map(|matrix| Adam::new(matrix.len(), LORA_RATE, 0.0));
+        for _ in 0..steps {
+            let Lora(gradients) = self.draw(conditioned, None)?.lora;
+            for ((adam, matrix), gradient) in adams.iter_mut().zip(&mut self.pack.loras[branch].0).zip(&gradients) {
+                adam.step(matrix, gradient);
+            }
+        }
+        Ok(())
+    }
+
+    /// Over the same noises each time, at timesteps spread evenly.
+    fn loss(&mut self) -> Result<f32, Error> {
+        let for_fitting = std::mem::replace(&mut self.random, fastrand::Rng::with_seed(!SEED));
+        let timesteps = self.pack.manifest.gammas.len();
+        let losses = (0..DRAWS_PER_LOSS)
+            .map(|draw| Ok(self.draw(true, Some((2 * draw + 1) * timesteps / (2 * DRAWS_PER_LOSS)))?.loss));
+        let sum = losses.sum::<Result<f32, Error>>();
+        self.random = for_fitting;
+        Ok(sum? / DRAWS_PER_LOSS as f32)
+    }
+
+    fn draw(&mut self, conditioned: bool, timestep: Option<usize>) -> Result<Gradients, Error> {
+        let [a, b] = &self.windows[self.random.u32(..self.windows.len() as u32) as usize];
+        let count = self.pack.manifest.gammas.len() as u32;
+        let timesteps = [(); 2].map(|()| timestep.unwrap_or(self.random.u32(..count) as usize));
+        let noise: Vec<f32> = (0..2 * a.latent.len()).map(|_| normal(&mut self.random)).collect();
+        let embeddings =
+            a.embedding.iter().chain(&b.embedding).zip(&self.offsets).map(|(value, offset)| value + offset);
+        let embeddings = conditioned.then(|| embeddings.collect::<Vec<_>>());
+        self.steps += 1;
+        let watch = part(self.watch, self.steps - 1, self.all_steps);
+        self.pack.gradients([&a.latent, &b.latent], timesteps, &noise, embeddings.as_deref(), &watch)
+    }
+}
+
+/// Box and Muller's method.
+fn normal(random: &mut fastrand::Rng) -> f32 {
+    (-2.0 * (1.0 - random.f32()).ln()).sqrt() * (std::f32::consts::TAU * random.f32()).cos()
+}
+
+/// With PyTorch's defaults. A decay makes it AdamW.
+struct Adam {
+    rate: f32,
+    decay: f32,
+    moments: Vec<[f32; 2]>,
+    steps: i32,
+}
+
+impl Adam {
+    const BETAS: [f32; 2] = [0.9, 0.999];
+
+    fn new(size: usize, rate: f32, decay: f32) -> Self {
+        Self { rate, decay, moments: vec![[0.0; 2]; size], steps: 0 }
+    }
+
+    fn step(&mut self, values: &mut [f32], gradients: &[f32]) {
+        self.steps += 1;
+        let [of_mean, of_square] = Self::BETAS.map(|beta| 1.0 / (1.0 - beta.powi(self.steps)));
+        for ((value, gradient), [mean, square]) in values.iter_mut().zip(gradients).zip(&mut self.moments) {
+            *mean += (1.0 - Self::BETAS[0]) * (gradient - *mean);
+            *square += (1.0 - Self::BETAS[1]) * (gradient * gradient - *square);
+            *value -= self.rate * (self.decay * *value + *mean * of_mean / ((*square * of_square).sqrt() + 1e-8));
+        }
+    }
+}

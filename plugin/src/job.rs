@@ -1,0 +1,83 @@
+//! What the worker does next, and how a result is kept.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use betwixt_diffusion::DeviceChoice;
+use betwixt_engines::{Controls, Curve, Effort, EngineKind, Fits};
+use betwixt_learning::Error;
+
+use crate::memory::Contents;
+use crate::params::CurveChoice;
+use crate::state::{Capture, Curves};
+
+/// The controls that are no matter of taste to a curve: with others, it is a curve for other sounds.
+pub fn footing(controls: &Controls) -> (bool, Effort) {
+    (controls.align, controls.effort)
+}
+
+/// One curve of one engine.
+pub struct Job {
+    pub generation: u64,
+    pub capture: Arc<Capture>,
+    pub pack: Option<PathBuf>,
+    pub device: DeviceChoice,
+    pub controls: Controls,
+    pub curve: CurveChoice,
+    /// What a Diffusion curve goes on with. A Perceptual one fits the engine first.
+    pub fits: Option<Fits>,
+}
+
+impl Job {
+    /// The first curve that is missing: the current engine's first, and Perceptual before Diffusion.
+    pub fn next(contents: &mut Contents, controls: Controls) -> Option<Self> {
+        let current =
+            || contents.stored.curves.values().filter(|curves| !curves.outdated).map(|curves| curves.controls);
+        if current().any(|found_with| found_with.align != controls.align) {
+            contents.sounds_have_changed();
+        } else if current().any(|found_with| footing(&found_with) != footing(&controls)) {
+            contents.search_again();
+        }
+        let (stored, work) = (&contents.stored, &contents.work);
+        let missing = |engine: EngineKind| match stored.curves.get(&engine).filter(|curves| !curves.outdated) {
+            None if work.refusals.contains_key(&engine) => None,
+            None => Some((controls.with_engine(engine), CurveChoice::Perceptual, None)),
+            Some(Curves { controls, diffusion: None, fits, .. }) if work.diffusion_failure.is_none() => {
+                Some((*controls, CurveChoice::Diffusion, Some(fits.clone())))
+            }
+            Some(_) => None,
+        };
+        // Hybrids can take minutes, and Neural plays meanwhile.
+        let stand_in = (controls.engine == EngineKind::Diffusion).then(|| missing(EngineKind::Neural)).flatten();
+        let (controls, curve, fits) = stand_in
+            .filter(|(_, curve, _)| *curve == CurveChoice::Perceptual)
+            .or_else(|| [controls.engine].into_iter().chain(EngineKind::ALL).find_map(missing))?;
+        let (capture, pack) = (stored.capture.clone().filter(|_| work.breakdown.is_none())?, stored.pack.clone());
+        Some(Self { generation: contents.generation, capture, pack, device: stored.device, controls, curve, fits })
+    }
+
+    pub fn finish(&self, contents: &mut Contents, outcome: Result<(Curve, Fits), Error>) {
+        let (engine, all) = (self.controls.engine, &mut contents.stored.curves);
+        match (outcome, self.curve) {
+            (Err(error), _) if error.is_cancelled() => return,
+            (Ok((curve, _)), CurveChoice::Diffusion) => {
+                all.entry(engine).and_modify(|curves| curves.diffusion = Some(curve));
+            }
+            (Err(error), CurveChoice::Diffusion) => return contents.work.diffusion_failure = Some(error.to_string()),
+            (Ok((perceptual, fits)), _) => {
+                all.insert(
+                    engine,
+                    Curves { controls: self.controls, outdated: false, perceptual, diffusion: None, fits },
+                );
+            }
+            (Err(error), _) => {
+                // When it is the pack that fails, what an earlier one made of these sounds plays on.
+                if !matches!(error, Error::Diffusion(_) | Error::Unplayable(_)) {
+                    all.remove(&engine);
+                }
+                contents.work.refusals.insert(engine, error.to_string());
+            }
+        }
+        contents.publish(false);
+    }
+}
