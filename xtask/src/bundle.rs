@@ -5,16 +5,21 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::{PRODUCT, cargo, run, runtime, tools};
+use crate::{PRODUCT, cargo, run, tools};
 
 /// Beside a binary that is not in a bundle: the command line, and a CLAP on Linux or Windows.
 pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
 
 pub fn bundle(target: &Path) -> Result<()> {
     tools::install_system_packages(tools::TO_BUILD)?;
-    let runtime = runtime::fetch(target)?;
-    if runtime.is_none() {
-        eprintln!("warning: there is no ONNX Runtime build for this system, so there will be no Diffusion curve");
+    let runtime = betwixt_setup::is_built_for_this_system()
+        .then(|| target.join(format!("onnxruntime-{}", betwixt_setup::VERSION)));
+    match &runtime {
+        Some(folder) if folder.exists() => {}
+        Some(folder) => betwixt_setup::fetch_runtime(folder)?,
+        None => {
+            eprintln!("warning: there is no ONNX Runtime build for this system, so there will be no Diffusion curve")
+        }
     }
     run(cargo().arg("build").args(PRODUCT))?;
     let bundled = target.join("bundled");

@@ -2,7 +2,6 @@
 
 mod bundle;
 mod install;
-mod runtime;
 mod tools;
 
 use std::path::{Path, PathBuf};

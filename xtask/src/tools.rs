@@ -7,9 +7,10 @@ use anyhow::{Context, Result};
 
 use crate::run;
 
-pub const TO_BUILD: &[&str] = &["build-essential", "pkg-config", "python3-venv"];
-/// What DawDreamer loads, and Vulkan with SwiftShader.
-pub const TO_TEST: &[&str] = &["libgl1", "libglib2.0-0", "libvulkan1", "chromium-common"];
+pub const TO_BUILD: &[&str] =
+    &["build-essential", "libasound2-dev", "libjack-jackd2-dev", "pkg-config", "python3-venv"];
+/// What DawDreamer loads, Vulkan with SwiftShader, and what writes the test files.
+pub const TO_TEST: &[&str] = &["libgl1", "libglib2.0-0", "libvulkan1", "chromium-common", "ffmpeg"];
 
 /// On Debian and its relatives. Elsewhere the packages have other names, and the build says what it lacks.
 pub fn install_system_packages(packages: &[&str]) -> Result<()> {

@@ -1,16 +1,18 @@
 //! Colonel and Keene's autoencoder of spectral frames: its file format, inference and trainer.
 
+mod backprop;
 mod frames;
 mod model;
 mod network;
 mod train;
 
+pub use backprop::Loss;
 use betwixt_dsp::simd::{TINY, peak, pow};
 use betwixt_dsp::vectorised;
 pub use frames::Frames;
 pub use model::{Model, ModelError};
 pub use network::Network;
-pub use train::{Epoch, Trainer};
+pub use train::{Plan, Round, Trainer};
 
 /// The rate and window that a model's bins belong to.
 pub const SAMPLE_RATE_HZ: u32 = 44_100;

@@ -8,6 +8,7 @@ use crate::WIDTHS;
 
 const MAGIC: &[u8; 8] = b"BTWXAENC";
 const FORMAT_VERSION: u32 = 1;
+pub(crate) static BUNDLED_FILE: &[u8] = include_bytes!("../../../assets/models/autoencoder.model");
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum ModelError {
@@ -29,32 +30,36 @@ impl Model {
     /// The model inside the program. Its weights are unpacked once, and shared.
     pub fn bundled() -> Result<Arc<Self>, ModelError> {
         static BUNDLED: OnceLock<Result<Arc<Model>, ModelError>> = OnceLock::new();
-        let bytes = include_bytes!("../../../assets/models/autoencoder.model");
-        BUNDLED.get_or_init(|| Self::from_bytes(bytes).map(Arc::new)).clone()
+        BUNDLED.get_or_init(|| Self::from_bytes(BUNDLED_FILE).map(Arc::new)).clone()
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ModelError> {
-        let (words, stray) = bytes.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?.as_chunks::<4>();
-        let [version, checksum, weights @ ..] = words else { return Err(ModelError::Damaged("it is cut short")) };
-        if u32::from_le_bytes(*version) != FORMAT_VERSION {
-            return Err(ModelError::Version(u32::from_le_bytes(*version)));
-        }
-        if weights.len() != parameter_count() || !stray.is_empty() {
-            return Err(ModelError::Damaged("it has the wrong length"));
-        }
-        if crc32fast::hash(weights.as_flattened()) != u32::from_le_bytes(*checksum) {
-            return Err(ModelError::Damaged("its checksum does not match"));
-        }
-        let parameters: Vec<f32> = weights.iter().copied().map(f32::from_le_bytes).collect();
-        if !parameters.iter().all(|parameter| parameter.is_finite()) {
-            return Err(ModelError::Damaged("a weight is not a number"));
-        }
+        let parameters = parameters_of(bytes)?;
         let layer = |index: usize| {
             let (weights, biases) = parameters[layer_range(index)].split_at(WIDTHS[index] * WIDTHS[index + 1]);
             Dense::new(weights, biases)
         };
         Ok(Self { layers: (0..crate::LAYERS).map(layer).collect() })
     }
+}
+
+pub(crate) fn parameters_of(bytes: &[u8]) -> Result<Vec<f32>, ModelError> {
+    let (words, stray) = bytes.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?.as_chunks::<4>();
+    let [version, checksum, weights @ ..] = words else { return Err(ModelError::Damaged("it is cut short")) };
+    if u32::from_le_bytes(*version) != FORMAT_VERSION {
+        return Err(ModelError::Version(u32::from_le_bytes(*version)));
+    }
+    if weights.len() != parameter_count() || !stray.is_empty() {
+        return Err(ModelError::Damaged("it has the wrong length"));
+    }
+    if crc32fast::hash(weights.as_flattened()) != u32::from_le_bytes(*checksum) {
+        return Err(ModelError::Damaged("its checksum does not match"));
+    }
+    let parameters: Vec<f32> = weights.iter().copied().map(f32::from_le_bytes).collect();
+    if !parameters.iter().all(|parameter| parameter.is_finite()) {
+        return Err(ModelError::Damaged("a weight is not a number"));
+    }
+    Ok(parameters)
 }
 
 pub(crate) fn to_bytes(parameters: &[f32]) -> Vec<u8> {

@@ -1,218 +1,235 @@
-//! Fits the autoencoder by Adam on the mean squared error, as in the paper's section 2.3.
+//! Fits the autoencoder by Adam, as in the paper's section 2.3.
 
-use betwixt_dsp::simd::squared_distance;
 use betwixt_dsp::vectorised;
 
-use crate::model::{layer_range, parameter_count, to_bytes};
-use crate::{BINS, Frames, LAYERS, LEAK, WIDTHS, activate};
+use crate::backprop::Pass;
+use crate::model::{BUNDLED_FILE, layer_range, parameter_count, parameters_of, to_bytes};
+use crate::{BINS, Frames, LAYERS, Loss, WIDTHS};
 
+/// A batch is worked on in two halves, on one core or on two, with the same result.
 const BATCH: usize = 128;
 const PEAK_RATE: f32 = 1e-3;
-const WARM_UP_SHARE: f32 = 0.02;
+/// Adam's first steps are all full size, which would undo what a model has learned.
+const WARM_UP_STEPS: f32 = 100.0;
+const STEPS_PER_ROUND: usize = 100;
+/// Unless the number of passes is given: this many steps, or this many passes if that is more.
+const USUAL_STEPS: usize = 2000;
+const LEAST_PASSES: usize = 6;
+/// A round has stalled unless it takes the held-out loss below this share of the best.
+const PROGRESS: f32 = 0.995;
+/// Every second stall halves the learning rate, and this many end the run.
+const MOST_STALLS: i32 = 10;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Epoch {
+pub struct Plan {
+    /// In place of the bundled model's weights.
+    pub from_scratch: bool,
+    pub loss: Loss,
+    /// Without this, training stops when it no longer improves.
+    pub passes: Option<usize>,
+    pub seed: u64,
+    pub takes_two_cores: bool,
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self { from_scratch: false, loss: Loss::Peaks, passes: None, seed: 0, takes_two_cores: false }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Round {
+    pub steps_done: usize,
+    pub most_steps: usize,
     pub training_loss: f32,
     pub held_out_loss: f32,
+    pub is_the_best: bool,
 }
 
 pub struct Trainer {
+    plan: Plan,
     training: Frames,
     held_out: Frames,
     /// Inputs are centred on this while training, which the first layer's biases take over in the file.
     mean_frame: Vec<f32>,
     parameters: Vec<f32>,
-    gradients: Vec<f32>,
     moments: [Vec<f32>; 2],
-    /// The batch as each layer receives it, then the network's output.
-    activations: Vec<Vec<f32>>,
-    targets: Vec<f32>,
+    halves: [Pass; 2],
+    /// The frames that this pass over the sounds has still to see.
+    unseen: Vec<usize>,
     steps_done: usize,
-    steps_planned: usize,
+    most_steps: usize,
+    stalls: i32,
+    best_loss: f32,
     random: fastrand::Rng,
 }
 
 impl Trainer {
-    /// Neither set of frames may be empty. The learning rate falls to zero over `epochs`.
-    pub fn new(training: Frames, held_out: Frames, epochs: usize, seed: u64) -> Self {
+    /// Neither set of frames may be empty.
+    pub fn new(training: Frames, held_out: Frames, plan: Plan) -> Self {
         let mut sums = vec![0.0; BINS];
         for index in 0..training.len() {
             sums.iter_mut().zip(training.frame(index)).for_each(|(sum, value)| *sum += f64::from(value));
         }
         let mean_frame: Vec<f32> = sums.iter().map(|sum| (sum / training.len() as f64) as f32).collect();
-
-        let mut random = fastrand::Rng::with_seed(seed);
-        let mut parameters = Vec::with_capacity(parameter_count());
-        for layer in 0..LAYERS {
-            // He's uniform range; the last layer starts faint, so the first guess is the mean frame.
-            let last = layer == LAYERS - 1;
-            let range = (6.0 / WIDTHS[layer] as f32).sqrt() * if last { 0.02 } else { 1.0 };
-            parameters.extend((0..WIDTHS[layer] * WIDTHS[layer + 1]).map(|_| (2.0 * random.f32() - 1.0) * range));
-            parameters.extend((0..WIDTHS[layer + 1]).map(|at| if last { mean_frame[at] } else { 0.0 }));
-        }
-        Self {
-            steps_planned: epochs * training.len().div_ceil(BATCH),
+        let mut random = fastrand::Rng::with_seed(plan.seed);
+        let parameters = match plan.from_scratch {
+            true => random_parameters(&mean_frame, &mut random),
+            false => recentred(parameters_of(BUNDLED_FILE).expect("a test loads the bundled model"), &mean_frame, 1.0),
+        };
+        let steps_for = |passes: usize| (passes * training.len()).div_ceil(BATCH);
+        let mut trainer = Self {
+            plan,
+            most_steps: plan.passes.map_or(steps_for(LEAST_PASSES).max(USUAL_STEPS), steps_for),
             training,
             held_out,
             mean_frame,
             parameters,
-            gradients: vec![0.0; parameter_count()],
             moments: [vec![0.0; parameter_count()], vec![0.0; parameter_count()]],
-            activations: vec![Vec::new(); LAYERS + 1],
-            targets: Vec::new(),
+            halves: [Pass::new(), Pass::new()],
+            unseen: Vec::new(),
             steps_done: 0,
+            stalls: 0,
+            best_loss: 0.0,
             random,
-        }
+        };
+        trainer.best_loss = trainer.held_out_loss();
+        trainer
     }
 
     /// The held-out loss of always answering with the mean frame: what a model has to beat.
-    pub fn baseline_loss(&self) -> f32 {
-        let error = |index| squared_distance(&self.held_out.frame(index).collect::<Vec<_>>(), &self.mean_frame);
-        (0..self.held_out.len()).map(error).sum::<f32>() / (self.held_out.len() * BINS) as f32
+    pub fn mean_frame_loss(&self) -> f32 {
+        let of_bin = |(target, &mean): (f32, &f32)| self.plan.loss.weight(mean, target) * (mean - target).powi(2);
+        let of_frame = |index| self.held_out.frame(index).zip(&self.mean_frame).map(of_bin).sum::<f32>();
+        (0..self.held_out.len()).map(of_frame).sum::<f32>() / (self.held_out.len() * BINS) as f32
     }
 
-    pub fn run_epoch(&mut self) -> Epoch {
-        let mut order: Vec<usize> = (0..self.training.len()).collect();
-        self.random.shuffle(&mut order);
-        let mut training_error = 0.0;
-        for batch in order.chunks(BATCH) {
-            self.targets.clear();
-            batch.iter().for_each(|&index| self.targets.extend(self.training.frame(index)));
-            training_error += self.forward();
-            self.backward();
-            self.step();
+    /// Held out, and counting the model that training started from.
+    pub fn best_loss(&self) -> f32 {
+        self.best_loss
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.steps_done == self.most_steps || self.stalls == MOST_STALLS
+    }
+
+    /// `watch` is told how much of the longest possible run is done. `None` at the end, or once `watch` refuses.
+    pub fn run_round(&mut self, watch: &dyn Fn(f32) -> bool) -> Option<Round> {
+        let (mut error, mut steps) = (0.0, 0);
+        // Measuring should take a small part of the time, however much is held out.
+        let length = STEPS_PER_ROUND.max(4 * self.held_out.len() / BATCH);
+        while steps < length && !self.is_done() && watch(self.steps_done as f32 / self.most_steps as f32) {
+            (error, steps) = (error + self.step(), steps + 1);
         }
-        let mut held_out_error = 0.0;
-        for first in (0..self.held_out.len()).step_by(BATCH) {
-            self.targets.clear();
-            (first..self.held_out.len()).take(BATCH).for_each(|index| self.targets.extend(self.held_out.frame(index)));
-            held_out_error += self.forward();
-        }
-        Epoch {
-            training_loss: training_error / (self.training.len() * BINS) as f32,
-            held_out_loss: held_out_error / (self.held_out.len() * BINS) as f32,
-        }
+        let held_out_loss = (steps > 0).then(|| self.held_out_loss())?;
+        self.stalls += i32::from(self.plan.passes.is_none() && held_out_loss > PROGRESS * self.best_loss);
+        let is_the_best = held_out_loss < self.best_loss;
+        self.best_loss = self.best_loss.min(held_out_loss);
+        let training_loss = error / (steps * BATCH * BINS) as f32;
+        Some(Round {
+            steps_done: self.steps_done,
+            most_steps: self.most_steps,
+            training_loss,
+            held_out_loss,
+            is_the_best,
+        })
     }
 
     /// The model as it stands, for [`crate::Model::from_bytes`].
     pub fn model_file(&self) -> Vec<u8> {
-        let mut parameters = self.parameters.clone();
-        let (weights, biases) = parameters[layer_range(0)].split_at_mut(BINS * WIDTHS[1]);
-        for (weights, mean) in weights.chunks_exact(WIDTHS[1]).zip(&self.mean_frame) {
-            biases.iter_mut().zip(weights).for_each(|(bias, weight)| *bias -= weight * mean);
-        }
-        to_bytes(&parameters)
+        to_bytes(&recentred(self.parameters.clone(), &self.mean_frame, -1.0))
     }
 
-    /// Runs the batch in `targets`, and returns its summed squared error.
-    fn forward(&mut self) -> f32 {
-        let rows = self.targets.len() / BINS;
-        self.activations[0].clear();
-        for frame in self.targets.chunks_exact(BINS) {
-            self.activations[0].extend(frame.iter().zip(&self.mean_frame).map(|(value, mean)| value - mean));
-        }
-        for layer in 0..LAYERS {
-            let (inputs, outputs) = (WIDTHS[layer], WIDTHS[layer + 1]);
-            let (weights, biases) = self.parameters[layer_range(layer)].split_at(inputs * outputs);
-            let mut values = biases.repeat(rows);
-            Matrix::new(&self.activations[layer], inputs).add_product(Matrix::new(weights, outputs), &mut values);
-            activate(layer, &mut values);
-            self.activations[layer + 1] = values;
-        }
-        squared_distance(&self.activations[LAYERS], &self.targets)
+    fn held_out_loss(&mut self) -> f32 {
+        let all: Vec<usize> = (0..self.held_out.len()).collect();
+        let (first, second) = all.split_at(all.len() / 2);
+        let [one, other] = &mut self.halves;
+        let errors = both(self.plan, [(one, first), (other, second)], |(pass, indices)| {
+            let of_batch = |batch| {
+                pass.load(&self.held_out, batch, &self.mean_frame);
+                pass.forward(&self.parameters, self.plan.loss)
+            };
+            indices.chunks(BATCH).map(of_batch).sum::<f32>()
+        });
+        (errors[0] + errors[1]) / (all.len() * BINS) as f32
     }
 
-    fn backward(&mut self) {
-        // The error passes the output's ReLU even where that is shut, or a bin could never open again.
-        let scale = 2.0 / (self.targets.len() / BINS) as f32;
-        let errors = self.activations[LAYERS].iter().zip(&self.targets);
-        let mut slopes: Vec<f32> = errors.map(|(output, target)| (output - target) * scale).collect();
-        self.gradients.fill(0.0);
-        for layer in (0..LAYERS).rev() {
-            let (inputs, outputs, received) = (WIDTHS[layer], WIDTHS[layer + 1], &self.activations[layer]);
-            let (of_weights, of_biases) = self.gradients[layer_range(layer)].split_at_mut(inputs * outputs);
-            Matrix::new(received, inputs).transposed().add_product(Matrix::new(&slopes, outputs), of_weights);
-            for row in slopes.chunks_exact(outputs) {
-                of_biases.iter_mut().zip(row).for_each(|(gradient, slope)| *gradient += slope);
+    /// Returns the batch's summed loss.
+    fn step(&mut self) -> f32 {
+        let mut draw = || {
+            if self.unseen.is_empty() {
+                self.unseen.extend(0..self.training.len());
+                self.random.shuffle(&mut self.unseen);
             }
-            if layer > 0 {
-                let weights = Matrix::new(&self.parameters[layer_range(layer)][..inputs * outputs], outputs);
-                let mut earlier = vec![0.0; received.len()];
-                Matrix::new(&slopes, outputs).add_product(weights.transposed(), &mut earlier);
-                for (slope, &value) in earlier.iter_mut().zip(received) {
-                    let leaky = if value > 0.0 { 1.0 } else { LEAK };
-                    *slope *= if layer == LAYERS / 2 { value * (1.0 - value) } else { leaky };
-                }
-                slopes = earlier;
-            }
-        }
+            self.unseen.pop().unwrap_or_default()
+        };
+        let halves = self.halves.each_mut().map(|pass| (pass, [(); BATCH / 2].map(|()| draw())));
+        let errors = both(self.plan, halves, |(pass, batch)| {
+            pass.load(&self.training, &batch, &self.mean_frame);
+            let error = pass.forward(&self.parameters, self.plan.loss);
+            pass.backward(&self.parameters);
+            error
+        });
+        self.descend();
+        errors[0] + errors[1]
     }
 
-    fn step(&mut self) {
+    fn descend(&mut self) {
         const DECAYS: [f32; 2] = [0.9, 0.99];
         self.steps_done += 1;
-        let progress = self.steps_done as f32 / (self.steps_planned + 1) as f32;
+        let progress = self.steps_done as f32 / (self.most_steps + 1) as f32;
         let [first_bias, second_bias] = DECAYS.map(|decay| 1.0 - decay.powf(self.steps_done as f32));
-        let pace = (progress / WARM_UP_SHARE).min(1.0 - progress).max(0.0);
+        let pace = (self.steps_done as f32 / WARM_UP_STEPS).min(1.0 - progress) * 0.5_f32.powi(self.stalls / 2);
         let rate = PEAK_RATE * pace * second_bias.sqrt() / first_bias;
-        let [first, second] = &mut self.moments;
-        let moments = first.iter_mut().zip(second);
-        vectorised!(for ((parameter, gradient), (first, second)) in
-            self.parameters.iter_mut().zip(&self.gradients).zip(moments)
+        let ([first, second], [one, other]) = (&mut self.moments, &self.halves);
+        let (moments, gradients) = (first.iter_mut().zip(second), one.gradients.iter().zip(&other.gradients));
+        vectorised!(for ((parameter, (one, other)), (first, second)) in
+            self.parameters.iter_mut().zip(gradients).zip(moments)
         {
-            *first = DECAYS[0] * *first + (1.0 - DECAYS[0]) * gradient;
+            let gradient = (one + other) * (2.0 / BATCH as f32);
+            // The small terms keep the moments of an idle weight from becoming denormal, and slow.
+            *first = DECAYS[0] * *first + (1.0 - DECAYS[0]) * gradient + 1e-20;
             *second = DECAYS[1] * *second + (1.0 - DECAYS[1]) * gradient * gradient + 1e-20;
             *parameter -= rate * *first / (second.sqrt() + 1e-8);
         });
     }
 }
 
-/// A view of a whole slice, so that its shape and strides cannot reach outside it.
-#[derive(Clone, Copy)]
-struct Matrix<'a> {
-    values: &'a [f32],
-    shape: [usize; 2],
-    strides: [isize; 2],
+fn both<T: Send>(plan: Plan, [one, other]: [T; 2], work: impl Fn(T) -> f32 + Sync) -> [f32; 2] {
+    if !plan.takes_two_cores {
+        return [one, other].map(work);
+    }
+    std::thread::scope(|scope| {
+        let other = scope.spawn(|| work(other));
+        [work(one), other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))]
+    })
 }
 
-impl<'a> Matrix<'a> {
-    fn new(values: &'a [f32], columns: usize) -> Self {
-        Self { values, shape: [values.len() / columns, columns], strides: [columns as isize, 1] }
+/// He's uniform range. The last layer starts faint, so the first guess is the mean frame.
+fn random_parameters(mean_frame: &[f32], random: &mut fastrand::Rng) -> Vec<f32> {
+    let mut parameters = Vec::with_capacity(parameter_count());
+    for layer in 0..LAYERS {
+        let last = layer == LAYERS - 1;
+        let range = (6.0 / WIDTHS[layer] as f32).sqrt() * if last { 0.02 } else { 1.0 };
+        parameters.extend((0..WIDTHS[layer] * WIDTHS[layer + 1]).map(|_| (2.0 * random.f32() - 1.0) * range));
+        parameters.extend((0..WIDTHS[layer + 1]).map(|at| if last { mean_frame[at] } else { 0.0 }));
     }
+    parameters
+}
 
-    fn transposed(self) -> Self {
-        Self { shape: [self.shape[1], self.shape[0]], strides: [self.strides[1], self.strides[0]], ..self }
+/// The same network for inputs from which `mean_frame` has been taken `times` more often.
+fn recentred(mut parameters: Vec<f32>, mean_frame: &[f32], times: f32) -> Vec<f32> {
+    let (weights, biases) = parameters[layer_range(0)].split_at_mut(BINS * WIDTHS[1]);
+    for (weights, mean) in weights.chunks_exact(WIDTHS[1]).zip(mean_frame) {
+        biases.iter_mut().zip(weights).for_each(|(bias, weight)| *bias += times * weight * mean);
     }
-
-    fn add_product(self, right: Matrix<'_>, sums: &mut [f32]) {
-        let ([rows, inner], columns) = (self.shape, right.shape[1]);
-        assert_eq!((inner, sums.len()), (right.shape[0], rows * columns));
-        let ([a, b], [a_strides, b_strides]) =
-            ([self, right].map(|m| m.values.as_ptr()), [self.strides, right.strides]);
-        // SAFETY: both views lie inside their slices by construction, and the shapes were just checked.
-        unsafe {
-            matrixmultiply::sgemm(
-                rows,
-                inner,
-                columns,
-                1.0,
-                a,
-                a_strides[0],
-                a_strides[1],
-                b,
-                b_strides[0],
-                b_strides[1],
-                1.0,
-                sums.as_mut_ptr(),
-                columns as isize,
-                1,
-            );
-        }
-    }
+    parameters
 }
 
 #[cfg(test)]
 mod tests {
+    use betwixt_dsp::simd::squared_distance;
+
     use super::*;
     use crate::{Model, Network};
 
@@ -225,19 +242,39 @@ mod tests {
         frames
     }
 
+    fn trained(plan: Plan) -> Trainer {
+        let mut trainer = Trainer::new(notes(), notes(), plan);
+        while trainer.run_round(&|_| true).is_some() {}
+        trainer
+    }
+
+    fn error_of(model: &Model) -> f32 {
+        let (mut network, frames) = (Network::default(), notes());
+        let of_frame = |index| {
+            let frame: [f32; BINS] = frames.frame(index).collect::<Vec<_>>().try_into().unwrap();
+            let latents = network.encode(model, [&frame]);
+            squared_distance(network.decode(model, &latents)[0], &frame)
+        };
+        (0..frames.len()).map(of_frame).sum::<f32>() / (frames.len() * BINS) as f32
+    }
+
     #[test]
     fn the_saved_model_has_the_loss_that_training_reported_and_beats_the_mean_frame() {
-        let mut trainer = Trainer::new(notes(), notes(), 60, 1);
-        let loss = (0..60).map(|_| trainer.run_epoch().held_out_loss).fold(0.0, |_, last| last);
-        assert!(loss < trainer.baseline_loss() / 2.0, "{loss} against {}", trainer.baseline_loss());
+        let trainer = trained(Plan { from_scratch: true, loss: Loss::Even, passes: Some(140), ..Plan::default() });
+        let (loss, error) = (trainer.best_loss(), error_of(&Model::from_bytes(&trainer.model_file()).unwrap()));
+        assert!(loss < trainer.mean_frame_loss() / 2.0, "{loss} against {}", trainer.mean_frame_loss());
+        assert!((error / loss - 1.0).abs() < 0.02, "{error} against {loss}");
+    }
 
-        let (mut network, model) = (Network::default(), Model::from_bytes(&trainer.model_file()).unwrap());
-        let (frames, mut error) = (notes(), 0.0);
-        for index in 0..frames.len() {
-            let frame: [f32; BINS] = frames.frame(index).collect::<Vec<_>>().try_into().unwrap();
-            let latents = network.encode(&model, [&frame]);
-            error += squared_distance(network.decode(&model, &latents)[0], &frame) / (frames.len() * BINS) as f32;
-        }
-        assert!((error / loss - 1.0).abs() < 0.01, "{error} against {loss}");
+    #[test]
+    fn training_starts_from_the_bundled_model() {
+        let trainer = Trainer::new(notes(), notes(), Plan { loss: Loss::Even, ..Plan::default() });
+        assert!((trainer.best_loss() / error_of(&Model::bundled().unwrap()) - 1.0).abs() < 0.02);
+    }
+
+    #[test]
+    fn two_cores_give_the_same_model_as_one() {
+        let plans = [false, true].map(|takes_two_cores| Plan { passes: Some(5), takes_two_cores, ..Plan::default() });
+        assert!(trained(plans[0]).model_file() == trained(plans[1]).model_file());
     }
 }

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use betwixt_diffusion::{DeviceChoice, Fitting, Pack, Recipe, Resources, Runtime, Series};
+use betwixt_diffusion::{DeviceChoice, Fitting, Pack, Recipe, Runtime, Series};
 use betwixt_engines::{Controls, Curve, Material};
 use betwixt_learning::{Pair, Study, Watch, recipe_for};
 use clap::{Args, ValueEnum};
+
+use crate::console::Console;
 
 #[derive(Args)]
 #[command(next_help_heading = "Curve and diffusion model")]
@@ -54,9 +56,18 @@ enum DeviceFlag {
 
 impl Learning {
     /// Puts what the engine needs in `material`.
-    pub fn run(&self, study: &mut Study, controls: Controls, material: &mut Material) -> Result<Curve> {
-        let (consult, watch) = (|pair: &Pair, watch: Watch| self.consult(pair, controls, watch), &|_| true);
+    pub fn run(
+        &self,
+        study: &mut Study,
+        controls: Controls,
+        material: &mut Material,
+        console: &Console,
+    ) -> Result<Curve> {
+        let consult = |pair: &Pair, watch: Watch| self.consult(pair, controls, console, watch);
+        let watch = &|done| console.show(done);
+        console.begin("Fitting");
         material.fits = study.fit(controls.engine, &consult, watch)?;
+        console.begin("Finding the curve");
         let curve = match self.curve {
             Kind::Linear => Some(Curve::linear()),
             Kind::Perceptual => study.perceptual_curve(controls, material.clone(), watch)?,
@@ -64,21 +75,28 @@ impl Learning {
                 let found = study.diffusion_curve(controls, material.clone(), &consult, watch);
                 found.context("the Diffusion curve cannot be found")?.map(|found| {
                     let error = found.unrefined_error;
-                    eprintln!("Its own factors were up to {error:.3} from even; a search has refined them.");
+                    console.say(format_args!(
+                        "Its own factors were up to {error:.3} from even; a search has refined them."
+                    ));
                     found.curve
                 })
             }
         };
         Ok(curve.unwrap_or_else(|| {
             let cause = if study.pair.has_a_silent_side() { "one sound is silent" } else { "the two sounds are alike" };
-            eprintln!("warning: {cause}, so the curve is linear");
+            console.warn(format_args!("{cause}, so the curve is linear"));
             Curve::linear()
         }))
     }
 
-    fn consult(&self, pair: &Pair, controls: Controls, watch: Watch) -> Result<Series, betwixt_diffusion::Error> {
-        let resources =
-            Resources::of_binary(&std::env::current_exe().unwrap_or_default()).with_runtime(self.runtime.as_deref());
+    fn consult(
+        &self,
+        pair: &Pair,
+        controls: Controls,
+        console: &Console,
+        watch: Watch,
+    ) -> Result<Series, betwixt_diffusion::Error> {
+        let resources = crate::setup::resources().with_runtime(self.runtime.as_deref());
         let device = match self.device {
             DeviceFlag::Auto => DeviceChoice::Auto,
             DeviceFlag::Cpu => DeviceChoice::Cpu,
@@ -86,7 +104,7 @@ impl Learning {
         };
         let folder = self.diffusion_model.as_ref().unwrap_or(&resources.pack);
         let mut pack = Pack::load(&Runtime::load(&resources)?, folder, device, watch)?;
-        eprintln!("The diffusion model is running on {}.", pack.device());
+        console.say(format_args!("The diffusion model is running on {}.", pack.device()));
 
         let usual = recipe_for(controls.effort);
         let fitting = Fitting {
@@ -100,10 +118,13 @@ impl Learning {
             watch,
         )?;
         if let Some(cause) = pack.gpu_failure() {
-            eprintln!("warning: the CPU took over, for {cause}");
+            console.warn(format_args!("the CPU took over, for {cause}"));
         }
         if let Some(fit) = series.fit {
-            eprintln!("Fitting took the loss on fresh noise from {:.4} to {:.4}.", fit.loss_before, fit.loss_after);
+            console.say(format_args!(
+                "Fitting took the loss on fresh noise from {:.4} to {:.4}.",
+                fit.loss_before, fit.loss_after
+            ));
         }
         Ok(series)
     }

@@ -1,35 +1,69 @@
 //! Betwixt on the command line.
 
-mod files;
+mod console;
+mod format;
 mod learn;
+mod pairs;
+mod plot;
 mod render;
+mod score;
+mod setup;
 mod sound;
 mod train;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+
+const EXAMPLES: &str = "\
+Examples:
+  betwixt render voice.wav organ.wav -o hybrid.wav
+  betwixt render voice.wav organ.wav -o steps --steps 11
+  betwixt score voice.wav organ.wav steps --plot steps.png
+  betwixt train samples/strings -o strings.model
+
+The exit status is 1 for a failure, and 2 for wrong usage.";
 
 /// Turns one sound into another, in steps that sound equal.
 #[derive(Parser)]
-#[command(name = "betwixt", version)]
+#[command(name = "betwixt", version, after_help = EXAMPLES)]
 enum Command {
     /// Morph two audio files
     Render(Box<render::Arguments>),
+    /// Measure a series of steps, from Betwixt or another tool
+    Score(score::Arguments),
     /// Train an autoencoder for the Neural engine on your own sounds
     Train(train::Arguments),
+    /// Fetch ONNX Runtime and unpack the diffusion model, for a program that was installed on its own
+    #[command(after_help = "It needs Python 3, with pip or venv.\n\nExample:\n  betwixt setup")]
+    Setup,
+    /// Print completions for a shell
+    #[command(after_help = "Example:\n  betwixt completions bash > ~/.local/share/bash-completion/completions/betwixt")]
+    Completions { shell: clap_complete::Shell },
 }
+
+/// Arguments that do not go together, in a way that clap cannot see.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Usage(String);
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Render(arguments) => render::run(&arguments),
+        Command::Score(arguments) => score::run(&arguments),
         Command::Train(arguments) => train::run(&arguments),
+        Command::Setup => setup::run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "betwixt", &mut script);
+            console::print(&script)
+        }
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");
-            ExitCode::FAILURE
+            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
         }
     }
 }

@@ -1,30 +1,40 @@
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
 
-use anyhow::{Context, Result};
-use betwixt_clips::{Clip, PendingFile};
-use betwixt_engines::{Aligned, Material, Position, Renderer};
-use betwixt_learning::Study;
+use anyhow::{Context, Result, ensure};
+use betwixt_autoencoder::Model;
+use betwixt_clips::{Encoding, PendingFile};
+use betwixt_engines::{Material, Position};
+use betwixt_offline::{Breakpoints, Course, NewFolders, Render, Sources, read_model, refuse_to_overwrite, steps_in};
 use clap::Args;
+use rayon::prelude::*;
 
-use crate::files::{read_clip, read_model, refuse_to_overwrite};
+use crate::Usage;
+use crate::console::Console;
+use crate::format::Format;
 use crate::learn::Learning;
+use crate::pairs::{self, Job};
 use crate::sound::{Sound, within};
 
 const EXAMPLES: &str = "\
 Examples:
   betwixt render voice.wav organ.wav -o hybrid.wav --morph 0.3
   betwixt render voice.wav organ.wav -o steps --steps 11
-  betwixt render voice.wav organ.wav -o sweep.wav --sweep --curve diffusion";
+  betwixt render voice.wav organ.wav -o sweep.wav --sweep --curve diffusion
+  betwixt render voice.mp3 organ.aif -o drawn.flac --sweep course.csv --bits 16
+  betwixt render --list pairs.csv -o hybrids --engine transport";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Arguments {
     /// The sound at Morph 0, which gives the output its rate and length
-    a: PathBuf,
+    a: Option<PathBuf>,
     /// The sound at Morph 1, which loops if it is shorter
-    b: PathBuf,
-    /// The WAV file to write, or with --steps the folder
+    b: Option<PathBuf>,
+    /// In place of A and B, a table of pairs to render on all cores: A, B and, if you like, a name
+    #[arg(long, value_name = "FILE", conflicts_with = "a")]
+    list: Option<PathBuf>,
+    /// The file to write, or with --steps or --list the folder
     #[arg(short, long, value_name = "PATH")]
     out: PathBuf,
     /// One hybrid, from 0 (A) to 1 (B)
@@ -33,79 +43,125 @@ pub struct Arguments {
     /// This many even steps from A to B, as 00.wav, 01.wav and so on
     #[arg(long, group = "form", value_parser = clap::value_parser!(u16).range(2..=1000))]
     steps: Option<u16>,
-    /// A turning into B over its length
-    #[arg(long, group = "form")]
-    sweep: bool,
+    /// A turning into B over its length, or as a table of times and Morph values says
+    #[arg(long, group = "form", value_name = "FILE")]
+    sweep: Option<Option<PathBuf>>,
     /// An autoencoder from `betwixt train`, to use in place of the bundled one
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
+    #[command(flatten)]
+    format: Format,
     #[command(flatten)]
     sound: Sound,
     #[command(flatten)]
     learning: Learning,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let outputs = arguments.outputs();
-    for (path, _) in &outputs {
-        refuse_to_overwrite(path, [&arguments.a, &arguments.b].into_iter().chain(&arguments.model))?;
-    }
-    let mut material = Material::new(read_model(arguments.model.as_deref())?);
-    let (a, b) = (read_clip(&arguments.a)?, read_clip(&arguments.b)?);
-    let channels = a.channels.len().max(b.channels.len());
-    let [a, b] = [&a, &b.resampled(a.sample_rate_hz)].map(|sound| sound.with_channels(channels));
+/// A job with each of its files.
+struct Plan<'a> {
+    job: &'a Job,
+    encoding: Encoding,
+    outputs: Vec<(PathBuf, Course<'a>)>,
+}
 
-    // The files are opened before the slow part, to fail early, and appear only once all are written.
-    let _folders = arguments.steps.map(|_| NewFolders::create(&arguments.out)).transpose()?;
-    let mut files = outputs.iter().map(|(path, _)| PendingFile::create(path)).collect::<Result<Vec<_>, _>>()?;
-    let controls = arguments.sound.controls();
-    let mut study = Study::new(&a, &b, controls.align);
-    let curve = arguments.learning.run(&mut study, controls, &mut material).with_context(|| {
-        format!("{:?} cannot morph {} (A) and {} (B)", controls.engine, arguments.a.display(), arguments.b.display())
-    })?;
-    let pair = &study.pair;
-    let aligned = controls.align.then(|| Aligned::new([&a.channels, &b.channels], a.sample_rate_hz));
-    for (file, (_, position)) in files.iter_mut().zip(&outputs) {
-        let position_at = |passed: f32| position.unwrap_or(Position(passed));
-        let stretched =
-            aligned.as_ref().map(|aligned| aligned.stretched(aligned.length(position_at(0.5)), position_at));
-        let [of_a, of_b] = stretched.as_ref().map_or([&pair.a.channels, &pair.b.channels], <[_; 2]>::each_ref);
-        material.clips = Arc::new(aligned.as_ref().map(|aligned| aligned.clips(of_a[0].len())).unwrap_or_default());
-        let mut renderer = Renderer::new(a.sample_rate_hz, of_a, of_b, controls, material.clone());
-        renderer.levels = arguments.sound.levels();
-        let channels = renderer.render(&curve, position_at);
-        file.write_wav(&Clip { sample_rate_hz: a.sample_rate_hz, channels })?;
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let (jobs, drawing) = arguments.jobs()?;
+    let breakpoints = drawing.map(|path| Breakpoints::read(path)).transpose()?;
+    let plans = jobs.iter().map(|job| arguments.plan(job, breakpoints.as_ref())).collect::<Result<Vec<_>>>()?;
+    let inputs = jobs.iter().flat_map(|job| &job.sounds).chain(&arguments.model).chain(&arguments.list).chain(drawing);
+    plans.iter().flat_map(|plan| &plan.outputs).try_for_each(|(path, _)| refuse_to_overwrite(path, inputs.clone()))?;
+    let model = match &arguments.model {
+        Some(path) => Arc::new(read_model(path)?.0),
+        None => Model::bundled().context("the bundled model cannot be used")?,
+    };
+    let console = Console::new()?;
+    if arguments.list.is_none() {
+        return arguments.render(&plans[0], &model, &console);
     }
-    Ok(files.into_iter().try_for_each(PendingFile::commit)?)
+
+    let (_folders, tally) = (NewFolders::create(&arguments.out)?, Mutex::new([0, 0]));
+    console.begin("Rendering");
+    plans.par_iter().for_each(|plan| {
+        let own = console.for_job(plan.job.out.display());
+        let has_failed = !own.show(0.0)
+            || arguments
+                .render(plan, &model, &own)
+                .inspect_err(|error| own.say(format_args!("error: {error:#}")))
+                .is_err();
+        let [done, failed] = &mut *tally.lock().expect("counting does not panic");
+        (*done, *failed) = (*done + 1, *failed + usize::from(has_failed));
+        console.show(*done as f32 / plans.len() as f32);
+    });
+    let [done, failed] = tally.into_inner()?;
+    ensure!(failed == 0, "{failed} of the {done} pairs were not rendered");
+    Ok(())
 }
 
 impl Arguments {
-    /// Each file to write with its position, which a sweep does not have.
-    fn outputs(&self) -> Vec<(PathBuf, Option<Position>)> {
-        let Some(steps) = self.steps else {
-            return vec![(self.out.clone(), (!self.sweep).then_some(Position(self.morph)))];
+    /// With the breakpoint file, if there is one.
+    fn jobs(&self) -> Result<(Vec<Job>, Option<&PathBuf>)> {
+        let mut drawing = self.sweep.as_ref().and_then(Option::as_ref);
+        let sounds = match (&self.list, &self.a, &self.b, drawing) {
+            (Some(list), ..) => {
+                let extension = self.format.encoding(None)?.extension();
+                return Ok((pairs::read(list, &self.out, self.steps.is_none().then_some(extension))?, drawing));
+            }
+            (_, Some(a), Some(b), _) => [a, b],
+            // In `--sweep A B` or `A --sweep B`, the flag has taken a sound for its file.
+            (_, Some(one), None, Some(other)) => {
+                drawing = None;
+                let first = std::env::args_os().find(|word| word == one || word == other);
+                if first.is_some_and(|word| word == *one) { [one, other] } else { [other, one] }
+            }
+            _ => {
+                return Err(
+                    Usage("give two audio files, A and B, or --list; see `betwixt render --help`".into()).into()
+                );
+            }
         };
-        let digits = (steps - 1).to_string().len().max(2);
-        let step = |at: u16| {
-            (self.out.join(format!("{at:0digits$}.wav")), Some(Position(f32::from(at) / f32::from(steps - 1))))
+        Ok((vec![Job { sounds: sounds.map(PathBuf::clone), out: self.out.clone() }], drawing))
+    }
+
+    fn plan<'a>(&self, job: &'a Job, breakpoints: Option<&'a Breakpoints>) -> Result<Plan<'a>> {
+        let encoding = self.format.encoding(self.steps.is_none().then_some(&job.out))?;
+        let outputs = match (self.steps, &self.sweep) {
+            (Some(steps), _) => steps_in(&job.out, steps, encoding),
+            (_, Some(_)) => vec![(job.out.clone(), breakpoints.map_or(Course::Sweep, Course::Drawn))],
+            _ => vec![(job.out.clone(), Course::Still(Position(self.morph)))],
         };
-        (0..steps).map(step).collect()
+        Ok(Plan { job, encoding, outputs })
     }
-}
 
-/// Folders made for a render, which go again if it leaves them empty.
-struct NewFolders(Vec<PathBuf>);
+    /// The files appear only once all of them are written.
+    fn render(&self, Plan { job, encoding, outputs }: &Plan, model: &Arc<Model>, console: &Console) -> Result<()> {
+        let _folders = self.steps.map(|_| NewFolders::create(&job.out)).transpose()?;
+        // To fail before the slow part.
+        outputs.iter().try_for_each(|(path, _)| PendingFile::create(path).map(drop))?;
+        let ([a, b], controls) = (&job.sounds, self.sound.controls());
+        console.begin("Reading");
+        let (sources, mut study) =
+            Sources::open([a, b], controls.align, &|notice| console.warn(notice), &|done| console.show(done))?;
+        let mut material = Material::new(model.clone());
+        let curve = self.learning.run(&mut study, controls, &mut material, console).with_context(|| {
+            format!("{:?} cannot morph {} (A) and {} (B)", controls.engine, a.display(), b.display())
+        })?;
+        drop(study);
 
-impl NewFolders {
-    fn create(folder: &Path) -> Result<Self> {
-        let new = Self(folder.ancestors().take_while(|folder| !folder.exists()).map(Path::to_owned).collect());
-        std::fs::create_dir_all(folder).with_context(|| format!("{} cannot be used as a folder", folder.display()))?;
-        Ok(new)
-    }
-}
-
-impl Drop for NewFolders {
-    fn drop(&mut self) {
-        self.0.iter().for_each(|folder| drop(std::fs::remove_dir(folder)));
+        console.begin("Rendering");
+        let render =
+            Render { sources: &sources, controls, levels: self.sound.levels(), material, curve, encoding: *encoding };
+        let shares = Mutex::new(vec![0.0; outputs.len()]);
+        let write = |(index, (path, course)): (usize, &(PathBuf, Course))| {
+            render.write(path, *course, &|done| {
+                let mut shares = shares.lock().expect("adding does not panic");
+                shares[index] = done;
+                console.show(shares.iter().sum::<f32>() / outputs.len() as f32)
+            })
+        };
+        for (file, warning) in outputs.par_iter().enumerate().map(write).collect::<Result<Vec<_>, _>>()? {
+            file.commit()?;
+            warning.into_iter().for_each(|warning| console.warn(warning));
+        }
+        Ok(())
     }
 }

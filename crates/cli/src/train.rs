@@ -1,14 +1,22 @@
 use std::path::PathBuf;
+use std::time::Instant;
 
-use anyhow::{Result, ensure};
-use betwixt_autoencoder::{Frames, SAMPLE_RATE_HZ, Trainer};
-use betwixt_clips::PendingFile;
-use clap::Args;
+use anyhow::Result;
+use betwixt_autoencoder::{Loss, Plan, Round};
+use betwixt_offline::{Report, Trained, Training};
+use clap::{Args, ValueEnum};
 
-use crate::files::{read_clip, refuse_to_overwrite};
+use crate::console::Console;
+
+const EXAMPLES: &str = "\
+It starts from the bundled model, and stops when it no longer improves. Ctrl-C keeps the best so far.
+
+Examples:
+  betwixt train samples/strings -o strings.model
+  betwixt render a.wav b.wav -o out.wav --model strings.model --detail 0";
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  betwixt train samples/strings -o strings.model")]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// Audio files, and folders to search for them
     #[arg(required = true, value_name = "FILES_OR_FOLDERS")]
@@ -19,70 +27,59 @@ pub struct Arguments {
     /// Sounds to measure the loss on; without this, a tenth of the others is held out
     #[arg(long, value_name = "FILE_OR_FOLDER")]
     held_out: Vec<PathBuf>,
-    /// Passes over the sounds
-    #[arg(long, value_parser = clap::value_parser!(u16).range(1..), default_value_t = 20)]
-    epochs: u16,
+    /// Make exactly this many passes over the sounds
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..))]
+    epochs: Option<u16>,
+    /// Start from random weights, and not from the bundled model
+    #[arg(long)]
+    from_scratch: bool,
+    /// Which errors count
+    #[arg(long, value_enum, default_value = "peaks")]
+    loss: LossFlag,
     /// The same sounds and seed give the same model
     #[arg(long, default_value_t = 0)]
     seed: u64,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let (sounds, held_out) = (files_in(&arguments.sounds)?, files_in(&arguments.held_out)?);
-    refuse_to_overwrite(&arguments.out, sounds.iter().chain(&held_out))?;
-    drop(PendingFile::create(&arguments.out)?);
-
-    let mut training = frames_of(&sounds);
-    let held_out = if arguments.held_out.is_empty() { training.hold_out() } else { frames_of(&held_out) };
-    ensure!(
-        !training.is_empty() && !held_out.is_empty(),
-        "there is too little sound to train on; give a second or more"
-    );
-    eprintln!("{} frames to train on, {} held out", training.len(), held_out.len());
-    let mut trainer = Trainer::new(training, held_out, arguments.epochs.into(), arguments.seed);
-    eprintln!("held-out loss of the mean frame: {:.5}", trainer.baseline_loss());
-
-    let mut best_loss = f32::INFINITY;
-    for number in 1..=arguments.epochs {
-        let epoch = trainer.run_epoch();
-        eprintln!(
-            "epoch {number}/{}: loss {:.5}, held out {:.5}",
-            arguments.epochs, epoch.training_loss, epoch.held_out_loss
-        );
-        // Saving every improvement means that an interrupted run keeps its best.
-        if epoch.held_out_loss < best_loss {
-            best_loss = epoch.held_out_loss;
-            let mut file = PendingFile::create(&arguments.out)?;
-            file.write_bytes(&trainer.model_file())?;
-            file.commit()?;
-        }
-    }
-    ensure!(best_loss.is_finite(), "training gave no usable model");
-    Ok(())
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum LossFlag {
+    /// Strong partials most, which reproduces your sounds best
+    Peaks,
+    /// All bins alike, for a large and mixed collection
+    Even,
 }
 
-fn files_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for path in paths {
-        ensure!(path.exists(), "{} does not exist", path.display());
-        for entry in walkdir::WalkDir::new(path).follow_links(true).sort_by_file_name() {
-            match entry {
-                Ok(entry) if entry.file_type().is_file() => files.push(entry.into_path()),
-                Ok(_) => {}
-                Err(error) => eprintln!("skipped: {error}"),
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let plan = Plan {
+        from_scratch: arguments.from_scratch,
+        loss: if arguments.loss == LossFlag::Even { Loss::Even } else { Loss::Peaks },
+        passes: arguments.epochs.map(usize::from),
+        seed: arguments.seed,
+        takes_two_cores: true,
+    };
+    let (console, started) = (Console::new()?, Instant::now());
+    let report = |report: Report| match report {
+        Report::Skipped(error) => console.say(format_args!("skipped: {error}")),
+        Report::Warning(notice) => console.warn(notice),
+        Report::Started { frames, held_out_frames, mean_frame_loss, held_out_loss } => {
+            console.say(format_args!("{frames} frames to train on, and {held_out_frames} held out."));
+            console.say(format_args!("Held-out loss: {held_out_loss:.5}; the mean frame's is {mean_frame_loss:.5}."));
+            console.label("Training");
+        }
+        Report::Round(Round { steps_done, most_steps, training_loss, held_out_loss, .. }) => {
+            let losses = format!("loss {training_loss:.5}, held out {held_out_loss:.5}");
+            let left = started.elapsed().as_secs_f32() * (most_steps - steps_done) as f32 / steps_done as f32;
+            match console.shows_a_bar() {
+                true => console.label(&losses),
+                false => console.say(format_args!("step {steps_done}: {losses}, at most {left:.0} s left")),
             }
         }
-    }
-    Ok(files)
-}
-
-fn frames_of(files: &[PathBuf]) -> Frames {
-    let mut frames = Frames::default();
-    for file in files {
-        match read_clip(file) {
-            Ok(clip) => frames.add(&clip.resampled(SAMPLE_RATE_HZ).channels),
-            Err(error) => eprintln!("skipped: {error}"),
-        }
-    }
-    frames
+    };
+    console.begin("Reading");
+    let training = Training { sounds: &arguments.sounds, held_out: &arguments.held_out, out: &arguments.out, plan };
+    let Trained { losses: [first, best], was_interrupted } = training.run(&report, &|done| console.show(done))?;
+    let (opening, out) =
+        (if was_interrupted { "Stopped, and kept the best so far in" } else { "Saved" }, arguments.out.display());
+    console.say(format_args!("{opening} {out}. The held-out loss went from {first:.5} to {best:.5}."));
+    Ok(())
 }

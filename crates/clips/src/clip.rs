@@ -1,7 +1,6 @@
 use std::ops::{Range, RangeInclusive};
 
-use rubato::audioadapter_buffers::direct::InterleavedSlice;
-use rubato::{Fft, FixedSync, Resampler, WindowFunction};
+use crate::resample::Resampler;
 
 pub const LONGEST_SECONDS: u32 = 600;
 pub const SAMPLE_RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
@@ -20,6 +19,10 @@ impl Clip {
 
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.len() as f64 / f64::from(self.sample_rate_hz)
     }
 
     /// The mean square over all channels.
@@ -59,40 +62,17 @@ impl Clip {
     /// # Panics
     /// If either rate is zero.
     pub fn resampled(&self, sample_rate_hz: u32) -> Self {
-        if sample_rate_hz == self.sample_rate_hz {
-            return self.clone();
-        }
-        let (from, to) = (self.sample_rate_hz as usize, sample_rate_hz as usize);
-        // The filter delays by half a chunk, which is whole samples only if the chunk has an even number of
-        // the periods in which both rates' samples coincide.
-        let period = from / greatest_common_divisor(from, to);
-        let chunk = 2 * period * 512_usize.max(512 * from / to).div_ceil(period);
-        let mut resampler =
-            Fft::<f32>::new_custom(from, to, chunk, 1, 1, WindowFunction::BlackmanHarris2, FixedSync::Both)
-                .expect("sample rates are not zero");
-        let (length, delay) = ((self.len() * to).div_ceil(from), resampler.output_delay());
         self.map(sample_rate_hz, |channel| {
-            resampler.reset();
-            let (mut input, mut output) = (vec![0.0; chunk], Vec::with_capacity(length + delay));
-            let mut chunks = channel.chunks(chunk);
-            while output.len() < length + delay {
-                let samples = chunks.next().unwrap_or_default();
-                input[..samples.len()].copy_from_slice(samples);
-                input[samples.len()..].fill(0.0);
-                let input = InterleavedSlice::new(&input, 1, chunk).expect("the buffer is one chunk long");
-                output.extend(resampler.process(&input, None).expect("the buffer is one chunk long").take_data());
-            }
-            output[delay..][..length].to_vec()
+            let (mut resampler, mut output) = (Resampler::new(self.sample_rate_hz, sample_rate_hz), Vec::new());
+            resampler.push(channel, &mut output);
+            resampler.finish(&mut output);
+            output
         })
     }
 
     fn map(&self, sample_rate_hz: u32, mut change: impl FnMut(&[f32]) -> Vec<f32>) -> Self {
         Self { sample_rate_hz, channels: self.channels.iter().map(|channel| change(channel)).collect() }
     }
-}
-
-fn greatest_common_divisor(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
 #[cfg(test)]

@@ -1,69 +1,160 @@
-use std::fmt::Display;
+use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use tempfile::NamedTempFile;
+use flac_codec::encode::{FlacSampleWriter, Options};
 
-use crate::{Clip, FileError};
+use crate::{Clip, FileError, PendingFile, WrittenFile};
 
-/// A file that appears under its name only when it is whole. Dropping it leaves nothing behind.
-pub struct PendingFile {
-    file: NamedTempFile,
-    path: PathBuf,
+/// Integers have 16 or 24 bits, and are dithered.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Encoding {
+    FloatWav,
+    Wav { bits: u32 },
+    Flac { bits: u32 },
 }
 
-impl PendingFile {
-    pub fn create(path: &Path) -> Result<Self, FileError> {
-        if path.is_dir() {
-            return Err(unwritable(path, "it is a folder"));
-        }
-        // The last step is a rename, which would put a plain file in the place of a device or a pipe.
-        if path.exists() && !path.is_file() {
-            return Err(unwritable(path, "it is not an ordinary file"));
-        }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        if !folder.is_dir() {
-            return Err(unwritable(path, format!("there is no folder {}", folder.display())));
-        }
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let file = builder.prefix(".betwixt-").tempfile_in(folder).map_err(|error| unwritable(path, error.kind()))?;
-        Ok(Self { file, path: path.to_owned() })
+impl Encoding {
+    pub fn extension(self) -> &'static str {
+        if matches!(self, Self::Flac { .. }) { "flac" } else { "wav" }
     }
 
-    pub fn write_bytes(&mut self, bytes: &[u8]) -> Result<(), FileError> {
-        self.file.write_all(bytes).map_err(|error| unwritable(&self.path, error.kind()))
+    fn bits(self) -> u32 {
+        match self {
+            Self::FloatWav => 32,
+            Self::Wav { bits } | Self::Flac { bits } => bits,
+        }
     }
+}
 
-    /// As 32-bit float.
-    pub fn write_wav(&mut self, clip: &Clip) -> Result<(), FileError> {
-        let format = hound::WavSpec {
-            channels: clip.channels.len() as u16,
-            sample_rate: clip.sample_rate_hz,
-            bits_per_sample: 32,
-            sample_format: hound::SampleFormat::Float,
+enum Sink {
+    Wav(BufWriter<File>),
+    Flac(Box<FlacSampleWriter<BufWriter<File>>>),
+}
+
+/// Writes a sound of a known length block by block.
+pub struct Writer {
+    sink: Sink,
+    pending: PendingFile,
+    encoding: Encoding,
+    is_odd: bool,
+    dither: fastrand::Rng,
+    clipped_samples: u64,
+    peak: f32,
+}
+
+impl Writer {
+    pub fn create(
+        path: &Path,
+        encoding: Encoding,
+        sample_rate_hz: u32,
+        channels: usize,
+        length: usize,
+    ) -> Result<Self, FileError> {
+        let (pending, bits) = (PendingFile::create(path)?, encoding.bits());
+        let (mut file, count) = (BufWriter::new(pending.handle()?), (channels * length) as u64);
+        let sink = if let Encoding::Flac { .. } = encoding {
+            let flac =
+                FlacSampleWriter::new(file, Options::default(), sample_rate_hz, bits, channels as u8, Some(count));
+            Sink::Flac(flac.map_err(|error| pending.failed(error))?.into())
+        } else {
+            file.write_all(&wav_header(bits, sample_rate_hz, channels as u32, length as u64))
+                .map_err(|error| pending.failed(error.kind()))?;
+            Sink::Wav(file)
         };
-        let written = hound::WavWriter::new(BufWriter::new(self.file.as_file_mut()), format).and_then(|mut writer| {
-            for at in 0..clip.len() {
-                clip.channels.iter().try_for_each(|channel| writer.write_sample(channel[at]))?;
+        let is_odd = count * u64::from(bits / 8) % 2 == 1;
+        Ok(Self { sink, pending, encoding, is_odd, dither: fastrand::Rng::with_seed(0), clipped_samples: 0, peak: 0.0 })
+    }
+
+    pub fn write(&mut self, block: &[impl AsRef<[f32]>]) -> Result<(), FileError> {
+        let samples = (0..block[0].as_ref().len()).flat_map(|at| block.iter().map(move |channel| channel.as_ref()[at]));
+        let words: Vec<i32> = match self.encoding {
+            Encoding::FloatWav => samples.map(|sample| sample.to_bits() as i32).collect(),
+            _ => samples.map(|sample| self.quantise(sample)).collect(),
+        };
+        let width = self.encoding.bits() as usize / 8;
+        match &mut self.sink {
+            Sink::Flac(flac) => flac.write(&words).map_err(|error| self.pending.failed(error)),
+            Sink::Wav(file) => {
+                let written = words.iter().try_for_each(|word| file.write_all(&word.to_le_bytes()[..width]));
+                written.map_err(|error| self.pending.failed(error.kind()))
             }
-            writer.finalize()
-        });
-        written.map_err(|error| unwritable(&self.path, error))
+        }
     }
 
-    pub fn commit(self) -> Result<(), FileError> {
-        self.file.persist(&self.path).map(drop).map_err(|error| unwritable(&self.path, error.error))
+    /// Also returns a warning, to follow the file's name, if integers could not hold the sound.
+    pub fn finish(self) -> Result<(WrittenFile, Option<String>), FileError> {
+        match self.sink {
+            Sink::Flac(flac) => flac.finalize().map_err(|error| self.pending.failed(error))?,
+            Sink::Wav(mut file) => {
+                let padded = file.write_all(&[0][..usize::from(self.is_odd)]).and_then(|()| file.flush());
+                padded.map_err(|error| self.pending.failed(error.kind()))?;
+            }
+        }
+        let over_db = (200.0 * self.peak.log10()).ceil() / 10.0;
+        let warning =
+            format!("clips at {} samples. Lower Output by {over_db} dB, or write 32-bit WAV.", self.clipped_samples);
+        Ok((self.pending.close()?, (self.clipped_samples > 0).then_some(warning)))
+    }
+
+    /// With triangular dither, which makes the error a steady hiss that does not depend on the sound.
+    fn quantise(&mut self, sample: f32) -> i32 {
+        let full_scale = f64::from(1 << (self.encoding.bits() - 1));
+        (self.clipped_samples, self.peak) =
+            (self.clipped_samples + u64::from(sample.abs() > 1.0), self.peak.max(sample.abs()));
+        let dithered = f64::from(sample) * full_scale + self.dither.f64() - self.dither.f64();
+        dithered.round().clamp(-full_scale, full_scale - 1.0) as i32
     }
 }
 
+/// Returns [`Writer::finish`]'s warning.
+pub fn write(path: &Path, clip: &Clip, encoding: Encoding) -> Result<Option<String>, FileError> {
+    let mut writer = Writer::create(path, encoding, clip.sample_rate_hz, clip.channels.len(), clip.len())?;
+    writer.write(&clip.channels)?;
+    let (file, warning) = writer.finish()?;
+    file.commit().map(|()| warning)
+}
+
+/// As 32-bit float.
 pub fn write_wav(path: &Path, clip: &Clip) -> Result<(), FileError> {
-    let mut file = PendingFile::create(path)?;
-    file.write_wav(clip)?;
-    file.commit()
+    write(path, clip, Encoding::FloatWav).map(drop)
 }
 
-fn unwritable(path: &Path, cause: impl Display) -> FileError {
-    FileError { path: path.to_owned(), problem: format!("cannot be written: {cause}") }
+/// 32 bits are float. Past 4 GB it is RF64.
+fn wav_header(bits: u32, sample_rate_hz: u32, channels: u32, length: u64) -> Vec<u8> {
+    let (is_float, block_bytes) = (bits == 32, channels * bits / 8);
+    let word = |number: u64| u32::try_from(number).unwrap_or(u32::MAX).to_le_bytes();
+    let chunk = |name: &[u8], body: &[u8]| [name, &word(body.len() as u64), body].concat();
+    let fields = [
+        if is_float { 3 } else { 1 } | channels << 16,
+        sample_rate_hz,
+        sample_rate_hz * block_bytes,
+        block_bytes | bits << 16,
+    ];
+    let mut chunks =
+        chunk(b"fmt ", &[fields.map(u32::to_le_bytes).as_flattened(), if is_float { &[0, 0] } else { &[] }].concat());
+    if is_float {
+        chunks.extend(chunk(b"fact", &word(length)));
+    }
+    let data_bytes = length * u64::from(block_bytes);
+    let riff_bytes = 4 + chunks.len() as u64 + 8 + data_bytes.next_multiple_of(2);
+    if riff_bytes < u32::MAX.into() {
+        return [b"RIFF", &word(riff_bytes)[..], b"WAVE", &chunks, b"data", &word(data_bytes)].concat();
+    }
+    let sizes =
+        chunk(b"ds64", &[[riff_bytes + 36, data_bytes, length].map(u64::to_le_bytes).as_flattened(), &[0; 4]].concat());
+    [b"RF64", &[0xff; 4][..], b"WAVE", &sizes, &chunks, b"data", &[0xff; 4]].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn past_four_gigabytes_the_header_is_rf64_and_is_read_back() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let header = super::wav_header(32, 48_000, 2, 600_000_000);
+        std::fs::write(&file, [&header[..], &0.25_f32.to_le_bytes().repeat(6)].concat()).unwrap();
+        let loaded = crate::read(file.path()).unwrap();
+        assert!(header.starts_with(b"RF64") && header[28..36] == 4_800_000_000_u64.to_le_bytes());
+        assert!(loaded.clip.channels == [[0.25; 3]; 2] && loaded.notices[0].contains("cut short"));
+    }
 }

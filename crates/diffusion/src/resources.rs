@@ -8,15 +8,22 @@ pub struct Resources {
     /// A runtime that the user points to need not have a checksum beside it.
     pub runtime_is_bundled: bool,
     pub pack: PathBuf,
+    /// What to do if the bundled runtime is missing or damaged.
+    pub remedy: &'static str,
 }
 
 impl Resources {
     /// `BETWIXT_RESOURCES` if that is set. Otherwise `Contents/Resources` for a binary inside a bundle, and
     /// `Betwixt.resources` beside any other. `BETWIXT_RUNTIME` names another runtime library.
     pub fn of_binary(binary: &Path) -> Self {
+        Self::unless_overridden(Self::in_folder(&Self::folder_of(binary)))
+    }
+
+    /// `usual`, unless one of the two variables says otherwise.
+    pub fn unless_overridden(usual: Self) -> Self {
         let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let folder = variable("BETWIXT_RESOURCES").unwrap_or_else(|| Self::folder_of(binary));
-        Self::in_folder(&folder).with_runtime(variable("BETWIXT_RUNTIME").as_deref())
+        let chosen = variable("BETWIXT_RESOURCES").map_or(usual, |folder| Self::in_folder(&folder));
+        chosen.with_runtime(variable("BETWIXT_RUNTIME").as_deref())
     }
 
     pub fn with_runtime(self, library: Option<&Path>) -> Self {
@@ -24,7 +31,7 @@ impl Resources {
         Self { runtime: absolute(library), runtime_is_bundled: false, ..self }
     }
 
-    fn folder_of(binary: &Path) -> PathBuf {
+    pub fn folder_of(binary: &Path) -> PathBuf {
         let binary = binary.canonicalize().unwrap_or_else(|_| binary.to_owned());
         match binary.ancestors().nth(2).filter(|folder| folder.ends_with("Contents")) {
             Some(contents) => contents.join("Resources"),
@@ -34,7 +41,7 @@ impl Resources {
 
     pub fn in_folder(folder: &Path) -> Self {
         let runtime = absolute(&folder.join(format!("{DLL_PREFIX}onnxruntime{DLL_SUFFIX}")));
-        Self { runtime, runtime_is_bundled: true, pack: folder.join("diffusion") }
+        Self { runtime, runtime_is_bundled: true, pack: folder.join("diffusion"), remedy: "reinstall Betwixt" }
     }
 }
 

@@ -54,7 +54,7 @@ impl Runtime {
     pub fn load(resources: &Resources) -> Result<Self, Error> {
         let library = &resources.runtime;
         let failed = |problem: String| Error::Runtime { path: library.to_owned(), problem };
-        let advice = if resources.runtime_is_bundled { "; reinstall Betwixt" } else { "" };
+        let advice = if resources.runtime_is_bundled { format!("; {}", resources.remedy) } else { String::new() };
         let bytes = std::fs::read(library).map_err(|error| failed(format!("cannot be read ({error}){advice}")))?;
         match std::fs::read_to_string(library.with_added_extension("sha256")) {
             Ok(expected) if expected.split_whitespace().next() != Some(&hex(Sha256::new_with_prefix(bytes))) => {

@@ -11,6 +11,8 @@ use crate::{Controls, Curve, Material, Playhead, Position, Source, Waypoint};
 
 /// 60 dB over full scale. Limiting the input here keeps every square and product after it finite.
 const LOUDEST_SAMPLE: f32 = 1000.0;
+/// Some programs write floats on the scale of 16-bit integers, and no loudspeaker is at stake in a file.
+pub(crate) const LOUDEST_IN_A_FILE: f32 = 65_536.0;
 
 /// What can change from one sample to the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,6 +36,7 @@ pub struct Chain {
     curve: GlidingCurve,
     /// Played in place of the curve while a search probes the engine.
     pub(crate) held_waypoint: Option<Waypoint>,
+    pub(crate) loudest_sample: f32,
     samples_into_hop: usize,
 }
 
@@ -50,6 +53,7 @@ impl Chain {
             mixers: (0..channels).map(|_| Mixer::new(framing.latency_samples(), sample_rate_hz)).collect(),
             curve: GlidingCurve::new(),
             held_waypoint: None,
+            loudest_sample: LOUDEST_SAMPLE,
             samples_into_hop: 0,
             framing,
         }
@@ -96,20 +100,20 @@ impl Chain {
         material: &Material,
     ) {
         let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
-        let mut done = 0;
+        let (mut done, loudest) = (0, self.loudest_sample);
         while done < length {
             let ready = self.player.prepare(settings, material);
             let count = (length - done).min(self.framing.hop_samples - self.samples_into_hop).min(ready);
             let in_hop = self.samples_into_hop..self.samples_into_hop + count;
             for (channel, (samples, mixer)) in a.iter_mut().zip(&mut self.mixers).enumerate() {
                 let samples = &mut samples.as_mut()[done..done + count];
-                vectorised!(samples.iter_mut().for_each(|sample| *sample = playable(*sample)));
+                vectorised!(samples.iter_mut().for_each(|sample| *sample = limited(*sample, loudest)));
                 self.analysers[0].incoming(channel)[in_hop.clone()].copy_from_slice(samples);
 
                 let of_b = b.get(channel).and_then(|samples| samples.as_ref().get(done..)).unwrap_or_default();
                 let (given, lacking) =
                     self.analysers[1].incoming(channel)[in_hop.clone()].split_at_mut(count.min(of_b.len()));
-                vectorised!(given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = playable(*sent)));
+                vectorised!(given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = limited(*sent, loudest)));
                 lacking.fill(0.0);
                 for (side, analyser) in self.analysers.iter_mut().enumerate() {
                     self.player.play(side, channel, &mut analyser.incoming(channel)[in_hop.clone()]);
@@ -146,5 +150,10 @@ impl Chain {
 /// Audio thread. A sample that the chain can work with, whatever the host sent.
 #[inline(always)]
 pub fn playable(sample: f32) -> f32 {
-    if sample.is_finite() { sample.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE) } else { 0.0 }
+    limited(sample, LOUDEST_SAMPLE)
+}
+
+#[inline(always)]
+fn limited(sample: f32, loudest: f32) -> f32 {
+    if sample.is_finite() { sample.max(-loudest).min(loudest) } else { 0.0 }
 }

@@ -36,4 +36,4 @@ pub use diffusion::{Hybrids, LONGEST_HYBRID_SECONDS, Pictures, Voices};
 pub use material::{Fits, Material};
 pub use mixer::Levels;
 pub use playback::{Aligned, Clips, Playhead, Source, Track};
-pub use render::Renderer;
+pub use render::{Moment, Renderer, Streamer, fill_from};

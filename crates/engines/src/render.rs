@@ -1,15 +1,93 @@
+//! Plays sounds of a known length through the [`Chain`], and takes its latency out again.
+
+use std::convert::Infallible;
+
 use crate::{Chain, Controls, Curve, Levels, Material, Position, Settings, Waypoint};
 
 type Channels = Vec<Vec<f32>>;
 
-/// Plays whole sounds through the [`Chain`], and takes its latency out again.
-pub struct Renderer<'a> {
+const BLOCK_SAMPLES: usize = 1 << 14;
+
+/// How far a render has come.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    /// From 0 to 1.
+    pub passed: f32,
+    pub seconds: f64,
+}
+
+/// Renders block by block, so that memory does not grow with the length.
+pub struct Streamer {
     pub levels: Levels,
     chain: Chain,
-    a: &'a [Vec<f32>],
-    b: &'a [Vec<f32>],
+    channels: usize,
     controls: Controls,
     material: Material,
+}
+
+impl Streamer {
+    pub fn new(sample_rate_hz: u32, channels: usize, controls: Controls, material: Material) -> Self {
+        let mut chain = Chain::new(sample_rate_hz as f32, channels);
+        chain.loudest_sample = crate::chain::LOUDEST_IN_A_FILE;
+        Self { levels: Levels::default(), chain, channels, controls, material }
+    }
+
+    pub fn set_curve(&mut self, curve: &Curve) {
+        self.chain.held_waypoint = None;
+        self.chain.set_curve(curve);
+    }
+
+    /// `fill` is given a side, a first sample and a block to put that side's sound in. `take` gets the output.
+    pub fn play<E>(
+        &mut self,
+        length: usize,
+        position_at: impl Fn(Moment) -> Position,
+        mut fill: impl FnMut(usize, usize, &mut Channels) -> Result<(), E>,
+        mut take: impl FnMut(&[&[f32]]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.chain.reset();
+        let framing = self.chain.framing();
+        let (hop, latency, rate) = (framing.hop_samples, framing.latency_samples(), framing.sample_rate_hz);
+        let (block_samples, mut blocks) =
+            (BLOCK_SAMPLES.next_multiple_of(hop), [(); 2].map(|()| vec![vec![]; self.channels]));
+        for first in (0..length + latency).step_by(block_samples) {
+            let count = block_samples.min(length + latency - first);
+            for (side, block) in blocks.iter_mut().enumerate() {
+                block.iter_mut().for_each(|channel| channel.resize(count.min(length.saturating_sub(first)), 0.0));
+                fill(side, first.min(length), block)?;
+                block.iter_mut().for_each(|channel| channel.resize(count, 0.0));
+            }
+            let [a, b] = &mut blocks;
+            for start in (0..count).step_by(hop) {
+                let end = count.min(start + hop);
+                // Time is counted over the frames that lie wholly inside the sound, so that its first sample
+                // is made only of frames at 0, and its last only of frames at 1.
+                let passed = ((first + end) as f64 - latency as f64) / length.saturating_sub(latency).max(1) as f64;
+                let seconds = ((first + end) as f64 - latency as f64 / 2.0) / f64::from(rate);
+                let position = position_at(Moment { passed: passed.clamp(0.0, 1.0) as f32, seconds });
+                let settings =
+                    Settings { position, controls: self.controls, levels: self.levels, ..Settings::default() };
+                let mut a: Vec<_> = a.iter_mut().map(|channel| &mut channel[start..end]).collect();
+                let b: Vec<_> = b.iter().map(|channel| &channel[start..end]).collect();
+                self.chain.process(&mut a, &b, &settings, &self.material);
+            }
+            take(&a.iter().map(|channel| &channel[latency.saturating_sub(first).min(count)..]).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+}
+
+/// For [`Streamer::play`], from a sound in memory.
+pub fn fill_from(sound: &[Vec<f32>], first: usize, block: &mut Channels) {
+    for (channel, sound) in block.iter_mut().zip(sound) {
+        channel.iter_mut().zip(&sound[first..]).for_each(|(sample, own)| *sample = *own);
+    }
+}
+
+/// Renders two sounds in memory, as often as it is asked.
+pub struct Renderer<'a> {
+    streamer: Streamer,
+    sounds: [&'a [Vec<f32>]; 2],
 }
 
 impl<'a> Renderer<'a> {
@@ -21,40 +99,32 @@ impl<'a> Renderer<'a> {
         controls: Controls,
         material: Material,
     ) -> Self {
-        Self { levels: Levels::default(), chain: Chain::new(sample_rate_hz as f32, a.len()), a, b, controls, material }
+        Self { streamer: Streamer::new(sample_rate_hz, a.len(), controls, material), sounds: [a, b] }
     }
 
     /// One waypoint throughout.
     pub fn probe(&mut self, waypoint: Waypoint) -> Channels {
-        self.chain.held_waypoint = Some(waypoint);
+        self.streamer.chain.held_waypoint = Some(waypoint);
         self.play(|_| Position::default())
     }
 
     /// `position_at` is given how much of the sound has passed, from 0 to 1.
     pub fn render(&mut self, curve: &Curve, position_at: impl Fn(f32) -> Position) -> Channels {
-        self.chain.held_waypoint = None;
-        self.chain.set_curve(curve);
-        self.play(position_at)
+        self.streamer.set_curve(curve);
+        self.play(|moment| position_at(moment.passed))
     }
 
-    fn play(&mut self, position_at: impl Fn(f32) -> Position) -> Channels {
-        self.chain.reset();
-        let framing = self.chain.framing();
-        let (hop, latency, length) = (framing.hop_samples, framing.latency_samples(), self.a[0].len());
-        let mut output: Channels = self.a.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
-        for start in (0..length + latency).step_by(hop) {
-            let end = (start + hop).min(length + latency);
-            // Time is counted over the frames that lie wholly inside the sound, so that its first sample
-            // is made only of frames at 0, and its last only of frames at 1.
-            let passed = (end as f32 - latency as f32) / length.saturating_sub(latency).max(1) as f32;
-            let position = position_at(passed.clamp(0.0, 1.0));
-            let mut a: Vec<_> = output.iter_mut().map(|channel| &mut channel[start..end]).collect();
-            let b: Vec<_> = self.b.iter().map(|channel| channel.get(start..).unwrap_or_default()).collect();
-            let settings =
-                Settings { position, controls: self.controls, levels: self.levels, sources: Default::default() };
-            self.chain.process(&mut a, &b, &settings, &self.material);
-        }
-        output.iter_mut().for_each(|channel| drop(channel.drain(..latency)));
+    fn play(&mut self, position_at: impl Fn(Moment) -> Position) -> Channels {
+        let (sounds, length) = (self.sounds, self.sounds[0][0].len());
+        let mut output: Channels = sounds[0].iter().map(|_| Vec::with_capacity(length)).collect();
+        let fill = |side: usize, first, block: &mut Channels| {
+            fill_from(sounds[side], first, block);
+            Ok::<_, Infallible>(())
+        };
+        let Ok(()) = self.streamer.play(length, position_at, fill, |block| {
+            output.iter_mut().zip(block).for_each(|(channel, block)| channel.extend(*block));
+            Ok(())
+        });
         output
     }
 }

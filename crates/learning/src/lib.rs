@@ -8,7 +8,7 @@ mod study;
 pub use betwixt_diffusion::Watch;
 use betwixt_engines::{LONGEST_HYBRID_SECONDS, Unfit};
 pub use even::DiffusionCurve;
-pub use pair::Pair;
+pub use pair::{Pair, even_excerpts};
 pub use study::{Consult, Study, recipe_for};
 
 #[derive(Debug, thiserror::Error)]

@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use betwixt_clips::Clip;
 use betwixt_engines::{Aligned, Position};
 
@@ -7,6 +9,15 @@ const LONGEST_SECONDS: usize = 12;
 const EXCERPTS: usize = 8;
 /// -120 dBFS.
 const SILENT_POWER: f32 = 1e-12;
+
+/// Stretches that stand for a sound of `length` samples, and are `longest` at most together.
+pub fn even_excerpts(length: usize, longest: usize) -> Vec<Range<usize>> {
+    if length <= longest {
+        return std::iter::once(0..length).collect();
+    }
+    let each = longest / EXCERPTS;
+    (0..EXCERPTS).map(|index| index * (length - each) / (EXCERPTS - 1)).map(|start| start..start + each).collect()
+}
 
 /// Two sounds with the same rate, channels and length.
 pub struct Pair {
@@ -28,16 +39,7 @@ impl Pair {
     /// Cut down to what a search can play many times over. Long sounds are represented by even excerpts.
     pub fn shortened(&self) -> Self {
         let Self { a, b } = self;
-        let (length, longest) = (a.len(), LONGEST_SECONDS * a.sample_rate_hz as usize);
-        let ranges: Vec<_> = if length <= longest {
-            std::iter::once(0..length).collect()
-        } else {
-            let each = longest / EXCERPTS;
-            (0..EXCERPTS)
-                .map(|index| index * (length - each) / (EXCERPTS - 1))
-                .map(|start| start..start + each)
-                .collect()
-        };
+        let ranges = even_excerpts(a.len(), LONGEST_SECONDS * a.sample_rate_hz as usize);
         let shorten = |clip: &Clip| clip.excerpts(&ranges).resampled(clip.sample_rate_hz.min(HIGHEST_RATE_HZ));
         Self { a: shorten(a), b: shorten(b) }
     }

@@ -29,6 +29,8 @@ pub struct Study {
     /// As they are played half-way.
     pub pair: Pair,
     shortened: Pair,
+    /// Of A, which `pair` may hold only excerpts of.
+    seconds: f32,
     /// Of the shortened pair and, if that is not all of it, of the whole.
     series: [Option<Series>; 2],
 }
@@ -37,7 +39,12 @@ impl Study {
     /// `a` and `b` have the same rate and channels.
     pub fn new(a: &Clip, b: &Clip, align: bool) -> Self {
         let pair = Pair::as_played(a, b, align);
-        Self { shortened: pair.shortened(), pair, series: [None, None] }
+        Self { shortened: pair.shortened(), seconds: pair.seconds(), pair, series: [None, None] }
+    }
+
+    /// For sounds of `length` samples, of which `a` and `b` are [`crate::even_excerpts`].
+    pub fn of_excerpts(a: &Clip, b: &Clip, length: usize) -> Self {
+        Self { seconds: length as f32 / a.sample_rate_hz as f32, ..Self::new(a, b, false) }
     }
 
     /// What `engine` has to have before it can play.
@@ -47,8 +54,8 @@ impl Study {
             EngineKind::Attractor => {
                 fits.orbits = Some(Arc::new(Orbits::fit([&a.channels, &b.channels], a.sample_rate_hz)?))
             }
-            EngineKind::Diffusion if self.pair.seconds() > LONGEST_HYBRID_SECONDS => {
-                return Err(Error::TooLong(self.pair.seconds().ceil()));
+            EngineKind::Diffusion if self.seconds > LONGEST_HYBRID_SECONDS => {
+                return Err(Error::TooLong(self.seconds.ceil()));
             }
             EngineKind::Diffusion => fits.hybrids = Some(Arc::new(playable(self.series(engine, consult, watch)?)?)),
             EngineKind::Neural | EngineKind::Transport | EngineKind::Timbral => {}

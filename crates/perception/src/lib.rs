@@ -1,13 +1,18 @@
 //! Perceptual distance between sounds, descriptors of their timbre, and the search for even steps.
 
 mod attack;
+mod frechet;
 mod onsets;
+mod score;
 mod search;
 mod shape;
 mod spdp;
+mod timbre;
 
 pub use attack::{AmplitudeEnvelope, Landmarks};
 pub use onsets::{Onset, onsets};
+pub use score::{MEL_BANDS, Score, Scored, StepScore};
 pub use search::{Probe, Search};
 pub use shape::Shape;
 pub use spdp::{Spdp, proportion};
+pub use timbre::Timbre;

@@ -1,72 +1,9 @@
-//! The `betwixt` program, run as a user would run it.
-
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use betwixt_clips::{Clip, write_wav};
+use betwixt_clips::Clip;
 use betwixt_perception::Spdp;
-use tempfile::TempDir;
 
-/// A folder to work in. It starts with `a.wav`, two seconds of mono drums, and `b.wav`, as much stereo organ.
-struct Desk(TempDir);
-
-impl Desk {
-    fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        for (file, name, channels) in [("a.wav", "drums", 1), ("b.wav", "organ", 2)] {
-            let path = format!("{}/../../assets/sounds/{name}.flac", env!("CARGO_MANIFEST_DIR"));
-            desk.write(file, &betwixt_clips::read(path.as_ref()).unwrap().clip.fitted(88_200, channels));
-        }
-        desk
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn read(&self, name: &str) -> Clip {
-        betwixt_clips::read(&self.path(name)).unwrap().clip
-    }
-
-    fn write(&self, name: &str, clip: &Clip) {
-        write_wav(&self.path(name), clip).unwrap();
-    }
-
-    fn files(&self) -> Vec<(PathBuf, Option<Vec<u8>>)> {
-        let entries = walkdir::WalkDir::new(self.0.path()).sort_by_file_name().into_iter().map(Result::unwrap);
-        entries.map(|entry| (entry.path().to_owned(), fs::read(entry.path()).ok())).collect()
-    }
-
-    /// The exit status and the messages.
-    fn run_with(&self, arguments: &str, resources: &Path) -> (i32, String) {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_betwixt"));
-        let output = command
-            .current_dir(&self.0)
-            .env("BETWIXT_RESOURCES", resources)
-            .args(arguments.split(' '))
-            .output()
-            .unwrap();
-        (output.status.code().unwrap(), String::from_utf8(output.stderr).unwrap())
-    }
-
-    fn succeed(&self, arguments: &str) -> String {
-        let (status, messages) = self.run_with(arguments, "".as_ref());
-        assert_eq!(status, 0, "{arguments}: {messages}");
-        messages
-    }
-
-    fn fail(&self, arguments: &str, expected_status: i32, cause: &str) {
-        let before = self.files();
-        let (status, messages) = self.run_with(arguments, "".as_ref());
-        assert!(status == expected_status && messages.contains(cause), "{arguments}: {status}, {messages}");
-        assert!(self.files() == before, "{arguments} changed the folder");
-    }
-}
-
-fn largest_difference(a: &[f32], b: &[f32]) -> f32 {
-    a.iter().zip(b).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
-}
+use crate::{Desk, largest_difference};
 
 #[test]
 fn steps_run_evenly_from_a_to_b_on_both_learned_curves() {
@@ -210,18 +147,4 @@ fn a_failed_render_names_the_cause_and_changes_nothing() {
     }
     let (status, messages) = desk.run_with("render a.wav b.wav -o out.wav --curve diffusion", &desk.path("steps"));
     assert!(status == 1 && messages.contains("ONNX Runtime at") && !desk.path("out.wav").exists(), "{messages}");
-}
-
-#[test]
-fn a_trained_model_repeats_with_its_seed_and_changes_the_render() {
-    let desk = Desk::new();
-    fs::write(desk.path("notes.txt"), "not a sound").unwrap();
-    assert!(desk.succeed("train . -o first.model --epochs 3").contains("skipped: ./notes.txt"));
-    desk.succeed("train a.wav b.wav -o second.model --epochs 3");
-    assert!(fs::read(desk.path("first.model")).unwrap() == fs::read(desk.path("second.model")).unwrap());
-    desk.succeed("render a.wav b.wav -o own.wav --curve linear --detail 0 --model first.model");
-    desk.succeed("render a.wav b.wav -o bundled.wav --curve linear --detail 0");
-    assert!(largest_difference(&desk.read("own.wav").channels[0], &desk.read("bundled.wav").channels[0]) > 0.01);
-    desk.fail("train notes.txt -o third.model", 1, "too little sound");
-    desk.fail("train a.wav -o a.wav", 1, "is one of the inputs");
 }

@@ -1,0 +1,43 @@
+//! A list of pairs to render: rows of A, B and, if wanted, a name for the output.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use betwixt_clips::FileError;
+use betwixt_offline::{Row, Table};
+
+pub struct Job {
+    pub sounds: [PathBuf; 2],
+    /// A file, or a folder for steps.
+    pub out: PathBuf,
+}
+
+/// Sounds are looked for beside the list, and outputs go in `out`. Those that are files get `extension`.
+pub fn read(list: &Path, out: &Path, extension: Option<&str>) -> Result<Vec<Job>, FileError> {
+    let beside = |name: &String| list.with_file_name(name);
+    let is_a_pair =
+        |cells: &[String]| cells.len() > 1 && cells[..2].iter().any(|name| !name.is_empty() && beside(name).is_file());
+    let rows = Table::read(list)?.rows(is_a_pair);
+    let is_a_title =
+        |row: &&Row| !is_a_pair(&row.cells) && row.cells.iter().all(|cell| Path::new(cell).extension().is_none());
+    let (mut jobs, mut lines) = (Vec::new(), HashMap::new());
+    for Row { line, cells } in rows.iter().skip_while(is_a_title) {
+        let failed = |problem: String| FileError::new(list, format!("{problem} (line {line})"));
+        let stem = |name: &String| Path::new(name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let (a, b, mut name) = match &cells[..] {
+            [a, b] => (a, b, format!("{}-{}", stem(a), stem(b))),
+            [a, b, name] if !name.contains(['/', '\\']) && name != ".." => (a, b, name.clone()),
+            _ => return Err(failed("needs two files in each row, and at most a plain name for the output".into())),
+        };
+        let has_one = |name: &str| [".wav", ".flac"].iter().any(|known| name.to_lowercase().ends_with(known));
+        if let Some(extension) = extension.filter(|_| !has_one(&name)) {
+            name = format!("{name}.{extension}");
+        }
+        // Some file systems do not tell capitals apart.
+        if let Some(first) = lines.insert(name.to_lowercase(), line) {
+            return Err(failed(format!("would write {name} again after line {first}; name it in a third column")));
+        }
+        jobs.push(Job { sounds: [a, b].map(beside), out: out.join(name) });
+    }
+    if jobs.is_empty() { Err(FileError::new(list, "has no rows of two audio files")) } else { Ok(jobs) }
+}

@@ -1,0 +1,59 @@
+//! AIFF and AIFC.
+
+use std::fs::File;
+
+use symphonia::core::codecs::audio::well_known::*;
+
+use super::Problem;
+use super::blocks::Blocks;
+use super::chunks::{Dialect, big, find, read_at, walk};
+
+const IMA4_BLOCK: (u64, u64) = (34, 64);
+
+pub(super) fn parse(file: &mut File, start: u64) -> Result<Blocks, Problem> {
+    let chunks = walk(file, Dialect::Aiff, start + 12..u64::MAX)?;
+    let common = find(&chunks, b"COMM").ok_or("is an AIFF file with no format chunk")?.head(file, 22)?;
+    let (channels, blocks, bits) = (big(&common[..2]), big(&common[2..6]), big(&common[6..8]));
+    // An 80-bit float.
+    let rate = big(&common[10..18]) as f64 * 2_f64.powi(big(&common[8..10]) as i32 - 16_383 - 63);
+    let is_plain = read_at(file, start + 8, 4)? == b"AIFF";
+    let compression = if is_plain { b"none".to_vec() } else { common[18..].to_ascii_lowercase() };
+    let (codec, (width, samples_per_block)) = match (&compression[..], bits.div_ceil(8)) {
+        (b"none" | b"twos" | b"sowt", 1) => (CODEC_ID_PCM_S8, (1, 1)),
+        (b"raw ", 1) => (CODEC_ID_PCM_U8, (1, 1)),
+        (b"none" | b"twos", 2) => (CODEC_ID_PCM_S16BE, (2, 1)),
+        (b"none" | b"twos", 3) | (b"in24", _) => (CODEC_ID_PCM_S24BE, (3, 1)),
+        (b"none" | b"twos", 4) | (b"in32", _) => (CODEC_ID_PCM_S32BE, (4, 1)),
+        (b"sowt", 2) => (CODEC_ID_PCM_S16LE, (2, 1)),
+        (b"sowt", 3) | (b"42ni", _) => (CODEC_ID_PCM_S24LE, (3, 1)),
+        (b"sowt", 4) | (b"23ni", _) => (CODEC_ID_PCM_S32LE, (4, 1)),
+        (b"fl32", _) => (CODEC_ID_PCM_F32BE, (4, 1)),
+        (b"fl64", _) => (CODEC_ID_PCM_F64BE, (8, 1)),
+        (b"alaw", _) => (CODEC_ID_PCM_ALAW, (1, 1)),
+        (b"ulaw", _) => (CODEC_ID_PCM_MULAW, (1, 1)),
+        (b"ima4", _) => (CODEC_ID_ADPCM_IMA_QT, IMA4_BLOCK),
+        _ => {
+            return Err(format!(
+                "uses a codec that Betwixt cannot decode (AIFF \"{}\", {bits} bits)",
+                compression.escape_ascii()
+            )
+            .into());
+        }
+    };
+
+    let sound = find(&chunks, b"SSND").ok_or("is an AIFF file with no sound in it")?;
+    let first = sound.body.start + 8 + big(&sound.head(file, 4)?);
+    // A writer that cannot go back leaves both sizes at zero.
+    let end = if sound.body.end <= first && blocks == 0 { file.metadata()?.len() } else { sound.body.end };
+    let blocks = Blocks {
+        codec,
+        sample_rate_hz: rate.round() as u32,
+        channels,
+        bytes_per_block: width * channels,
+        samples_per_block,
+        bytes: first..end,
+        samples: None,
+        is_cut_short: end.saturating_sub(first) < blocks * width * channels,
+    };
+    blocks.checked(file)
+}

@@ -1,0 +1,47 @@
+//! CAF, where its packets are all one size.
+
+use std::fs::File;
+
+use symphonia::core::codecs::audio::well_known::*;
+
+use super::Problem;
+use super::blocks::Blocks;
+use super::chunks::{Dialect, big, find, walk};
+
+/// The sound starts after a count of edits.
+const DATA_HEAD_BYTES: u64 = 4;
+
+/// `None` for other codecs, which Symphonia reads.
+pub(super) fn parse(file: &mut File, start: u64) -> Result<Option<Blocks>, Problem> {
+    let chunks = walk(file, Dialect::Caf, start + 8..u64::MAX)?;
+    let format = find(&chunks, b"desc").ok_or("is a CAF file with no format chunk")?.head(file, 32)?;
+    let [flags, bytes_per_block, channels] = [12, 16, 24].map(|at| big(&format[at..at + 4]));
+    let (is_float, order) = (flags & 1 != 0, usize::from(flags & 2 != 0));
+    let (codec, samples_per_block) = match (&format[8..12], bytes_per_block.checked_div(channels), is_float) {
+        (b"lpcm", Some(1), false) => (CODEC_ID_PCM_S8, 1),
+        (b"lpcm", Some(2), false) => ([CODEC_ID_PCM_S16BE, CODEC_ID_PCM_S16LE][order], 1),
+        (b"lpcm", Some(3), false) => ([CODEC_ID_PCM_S24BE, CODEC_ID_PCM_S24LE][order], 1),
+        (b"lpcm", Some(4), false) => ([CODEC_ID_PCM_S32BE, CODEC_ID_PCM_S32LE][order], 1),
+        (b"lpcm", Some(4), true) => ([CODEC_ID_PCM_F32BE, CODEC_ID_PCM_F32LE][order], 1),
+        (b"lpcm", Some(8), true) => ([CODEC_ID_PCM_F64BE, CODEC_ID_PCM_F64LE][order], 1),
+        (b"alaw", Some(1), _) => (CODEC_ID_PCM_ALAW, 1),
+        (b"ulaw", Some(1), _) => (CODEC_ID_PCM_MULAW, 1),
+        (b"ima4", Some(34), _) => (CODEC_ID_ADPCM_IMA_QT, 64),
+        _ => return Ok(None),
+    };
+    let data = &find(&chunks, b"data").ok_or("is a CAF file with no sound in it")?.body;
+    // A size of -1 means to the end of the file.
+    let end = if data.end == u64::MAX { file.metadata()?.len() } else { data.end };
+    let (sample_rate_hz, bytes) = (f64::from_bits(big(&format[..8])).round() as u32, data.start + DATA_HEAD_BYTES..end);
+    let blocks = Blocks {
+        codec,
+        sample_rate_hz,
+        channels,
+        bytes_per_block,
+        samples_per_block,
+        bytes,
+        samples: None,
+        is_cut_short: false,
+    };
+    blocks.checked(file).map(Some)
+}

@@ -1,0 +1,199 @@
+//! Audio files of every kind, told apart by their content.
+//!
+//! Symphonia does all decoding. WAV, AIFF and CAF have parsers here, for it lacks RF64, W64 and IMA4, and refuses many
+//! ordinary files whose headers are slightly off.
+
+mod aiff;
+mod blocks;
+mod caf;
+mod chunks;
+mod mp4;
+mod packets;
+mod wav;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use symphonia::core::codecs::audio::AudioDecoder;
+
+use self::packets::Packets;
+use crate::{Clip, FileError, LONGEST_SECONDS, SAMPLE_RATES_HZ};
+
+/// So many packets in a row that do not decode are not damage, but something that was never audio.
+const MOST_BAD_PACKETS: usize = 200;
+
+pub struct Loaded {
+    pub clip: Clip,
+    /// What had to be changed or left out, each to follow the file's name.
+    pub notices: Vec<String>,
+}
+
+/// Reads a whole file into memory.
+pub fn read(path: &Path) -> Result<Loaded, FileError> {
+    let mut reader = Reader::open(path)?;
+    let longest = u64::from(LONGEST_SECONDS * reader.sample_rate_hz);
+    let too_long = || {
+        FileError::new(
+            path,
+            format!("is longer than {} min, the most that a clip can be. Trim it first.", LONGEST_SECONDS / 60),
+        )
+    };
+    // A header can claim anything, so what counts is the packets that are there. They need not be decoded.
+    if reader.packets.promised_samples.is_none_or(|promised| promised > longest)
+        && guarded(path, || Ok(Packets::open(path)?.outlast(longest + u64::from(reader.sample_rate_hz))))?
+    {
+        return Err(too_long());
+    }
+    let mut clip = Clip { sample_rate_hz: reader.sample_rate_hz, channels: vec![Vec::new(); reader.channels()] };
+    while let Some(planes) = reader.next_block()? {
+        clip.channels.iter_mut().zip(planes).for_each(|(channel, plane)| channel.extend(plane));
+        if clip.len() as u64 > longest {
+            return Err(too_long());
+        }
+    }
+    Ok(Loaded { clip, notices: reader.notices() })
+}
+
+/// A file's sound, block by block, in mono or stereo.
+pub struct Reader {
+    path: PathBuf,
+    packets: Packets,
+    decoder: Box<dyn AudioDecoder>,
+    sample_rate_hz: u32,
+    file_channels: usize,
+    planes: Vec<Vec<f32>>,
+    /// The first block is decoded on opening, for only then are the rate and the channels certain.
+    is_holding_a_block: bool,
+    decoded: u64,
+    is_damaged: bool,
+    has_bad_samples: bool,
+}
+
+impl Reader {
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        let (packets, decoder) = guarded(path, || {
+            let packets = Packets::open(path)?;
+            let decoder = symphonia::default::get_codecs().make_audio_decoder(&packets.codec, &Default::default());
+            Ok((packets, decoder.map_err(|error| format!("uses a codec that Betwixt cannot decode ({error})"))?))
+        })?;
+        let (sample_rate_hz, file_channels, planes, decoded) = Default::default();
+        let mut reader = Self {
+            path: path.to_owned(),
+            packets,
+            decoder,
+            sample_rate_hz,
+            file_channels,
+            planes,
+            is_holding_a_block: false,
+            decoded,
+            is_damaged: false,
+            has_bad_samples: false,
+        };
+        reader.is_holding_a_block = reader.next_block()?.is_some();
+        let (lowest, highest) = SAMPLE_RATES_HZ.into_inner();
+        match reader.sample_rate_hz {
+            _ if !reader.is_holding_a_block => Err(FileError::new(path, "holds no audio that can be decoded")),
+            rate if SAMPLE_RATES_HZ.contains(&rate) => Ok(reader),
+            rate => Err(FileError::new(
+                path,
+                format!("has a sample rate of {rate} Hz; Betwixt takes {lowest} to {highest} Hz"),
+            )),
+        }
+    }
+
+    pub fn sample_rate_hz(&self) -> u32 {
+        self.sample_rate_hz
+    }
+
+    pub fn channels(&self) -> usize {
+        if self.file_channels == 2 { 2 } else { 1 }
+    }
+
+    /// `None` at the end.
+    pub fn next_block(&mut self) -> Result<Option<&[Vec<f32>]>, FileError> {
+        let has_one = std::mem::take(&mut self.is_holding_a_block) || guarded(&self.path.clone(), || self.decode())?;
+        Ok(has_one.then(|| &self.planes[..self.channels()]))
+    }
+
+    /// What has had to be changed or left out so far, each to follow the file's name.
+    pub fn notices(&self) -> Vec<String> {
+        let is_short =
+            self.packets.has_ended && self.packets.promised_samples.is_some_and(|promised| promised > self.decoded);
+        let notices = [
+            (self.is_damaged || self.packets.is_damaged || is_short)
+                .then(|| "is damaged or cut short; what could be read is used".into()),
+            (self.file_channels > 2)
+                .then(|| format!("has {} channels, which are mixed down to mono", self.file_channels)),
+            self.has_bad_samples.then(|| "has samples that are not numbers, which are silenced".into()),
+        ];
+        notices.into_iter().flatten().collect()
+    }
+
+    fn decode(&mut self) -> Result<bool, Problem> {
+        let mut bad_packets = 0;
+        while bad_packets < MOST_BAD_PACKETS {
+            let Some(packet) = self.packets.next_packet()? else { break };
+            let Ok(audio) = self.decoder.decode(&packet) else {
+                (self.is_damaged, bad_packets) = (true, bad_packets + 1);
+                continue;
+            };
+            let shape = (audio.spec().rate(), audio.spec().channels().count());
+            if self.file_channels > 0 && shape != (self.sample_rate_hz, self.file_channels) {
+                return Err("changes its rate or its channels part-way".into());
+            }
+            (self.sample_rate_hz, self.file_channels) = shape;
+            audio.copy_to_vecs_planar(&mut self.planes);
+            if self.tidy() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Drops what an encoder padded the sound with, and mixes down. Returns whether anything is left.
+    fn tidy(&mut self) -> bool {
+        let (length, wanted) = (self.planes.first().map_or(0, Vec::len) as u64, &self.packets.wanted);
+        let [first, end] = [wanted.start, wanted.end].map(|at| at.saturating_sub(self.decoded).min(length) as usize);
+        self.decoded += length;
+        for plane in &mut self.planes {
+            plane.truncate(end);
+            plane.drain(..first.min(end));
+            if !plane.iter().fold(true, |all, sample| all & sample.is_finite()) {
+                plane.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
+                self.has_bad_samples = true;
+            }
+        }
+        if self.file_channels > 2 {
+            let mean = |at: usize| self.planes.iter().map(|plane| plane[at] / self.file_channels as f32).sum();
+            self.planes[0] = (0..self.planes[0].len()).map(mean).collect();
+        }
+        first < end
+    }
+}
+
+/// Worded to follow a file's name.
+struct Problem(String);
+
+impl From<String> for Problem {
+    fn from(text: String) -> Self {
+        Self(text)
+    }
+}
+
+impl From<&str> for Problem {
+    fn from(text: &str) -> Self {
+        Self(text.into())
+    }
+}
+
+impl From<std::io::Error> for Problem {
+    fn from(error: std::io::Error) -> Self {
+        Self(format!("cannot be read: {error}"))
+    }
+}
+
+/// A decoder that panics on a damaged file must not take the host with it.
+fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T, Problem>) -> Result<T, FileError> {
+    let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("is too damaged to decode".into()));
+    outcome.map_err(|Problem(problem)| FileError::new(path, problem))
+}

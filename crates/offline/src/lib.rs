@@ -1,0 +1,26 @@
+//! Work from files and to files that the plugin and the command line share. Not for the audio thread.
+
+mod breakpoints;
+mod files;
+mod render;
+mod sources;
+mod table;
+mod train;
+
+use betwixt_clips::FileError;
+pub use breakpoints::Breakpoints;
+pub use files::{NewFolders, read_at_most, read_model, refuse_to_overwrite};
+pub use render::{Course, Render, steps_in};
+pub use sources::Sources;
+pub use table::{Row, Table};
+pub use train::{Report, Trained, Training};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("{0}")]
+    Training(&'static str),
+    #[error("cancelled")]
+    Cancelled,
+}

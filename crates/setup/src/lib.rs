@@ -1,0 +1,101 @@
+//! ONNX Runtime with the WebGPU provider, taken from its Python wheel. pip knows the user's mirrors and proxies.
+
+use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX, OS};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use sha2::{Digest, Sha256};
+
+pub const VERSION: &str = "1.27.0";
+
+struct Wheel {
+    system: (&'static str, &'static str),
+    platform: &'static str,
+    sha256: &'static str,
+    library: &'static str,
+    companions: &'static [&'static str],
+}
+
+const WHEELS: [Wheel; 3] = [
+    Wheel {
+        system: ("linux", "x86_64"),
+        platform: "manylinux_2_28_x86_64",
+        sha256: "142eb8bdb803c58117bf64164d201f43180bc87229cac14b590aa4ea79e0f70b",
+        library: "libonnxruntime.so.1.27.0",
+        companions: &[],
+    },
+    Wheel {
+        system: ("macos", "aarch64"),
+        platform: "macosx_14_0_arm64",
+        sha256: "f39aec2f3e252dd445759065e1a7cd11f910fc87ce5de6e2edb1846ef7020034",
+        library: "libonnxruntime.1.27.0.dylib",
+        companions: &[],
+    },
+    Wheel {
+        system: ("windows", "x86_64"),
+        platform: "win_amd64",
+        sha256: "c2de23fb6bb775f86d2eef57e3cac6f885d16289a84e6232d2e78803f84f38c5",
+        library: "onnxruntime.dll",
+        companions: &["dxcompiler.dll", "dxil.dll"],
+    },
+];
+
+fn wheel() -> Option<&'static Wheel> {
+    WHEELS.iter().find(|wheel| wheel.system == (OS, ARCH))
+}
+
+pub fn is_built_for_this_system() -> bool {
+    wheel().is_some()
+}
+
+/// Makes `folder`, which is not there yet, with the library, its checksum and its licences: all of them or nothing.
+pub fn fetch_runtime(folder: &Path) -> Result<()> {
+    let wheel = wheel().with_context(|| format!("ONNX Runtime with WebGPU is not built for {OS} on {ARCH}"))?;
+    let parent = folder.parent().unwrap_or(folder);
+    let scratch = tempfile::tempdir_in(parent).with_context(|| format!("{} cannot be written to", parent.display()))?;
+    let (python, download) = (python_with_pip(scratch.path())?, scratch.path().join("download"));
+    run(Command::new(&python)
+        .args(["-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--python-version=3.11"])
+        .args(["--platform", wheel.platform, &format!("onnxruntime-webgpu=={VERSION}"), "--dest"])
+        .arg(&download))
+    .context("pip could not download ONNX Runtime")?;
+    let archive = fs::read_dir(&download)?.next().context("pip downloaded nothing")??.path();
+    ensure!(sha256_hex(&archive)? == wheel.sha256, "what pip downloaded is not the wheel that Betwixt pins");
+    run(Command::new(&python).args(["-m", "zipfile", "--extract"]).arg(&archive).arg(&download))?;
+
+    let (unpacked, chosen) = (download.join("onnxruntime"), scratch.path().join("chosen"));
+    let name = format!("{DLL_PREFIX}onnxruntime{DLL_SUFFIX}");
+    fs::create_dir(&chosen)?;
+    fs::rename(unpacked.join("capi").join(wheel.library), chosen.join(&name))?;
+    fs::write(chosen.join(format!("{name}.sha256")), format!("{}  {name}\n", sha256_hex(&chosen.join(&name))?))?;
+    for companion in wheel.companions {
+        fs::rename(unpacked.join("capi").join(companion), chosen.join(companion))?;
+    }
+    for notice in ["LICENSE", "ThirdPartyNotices.txt"] {
+        fs::rename(unpacked.join(notice), chosen.join(format!("onnxruntime-{notice}")))?;
+    }
+    Ok(fs::rename(chosen, folder)?)
+}
+
+/// The system's, or where that has no pip, one in a new virtual environment.
+fn python_with_pip(scratch: &Path) -> Result<PathBuf> {
+    let (system, own) = if cfg!(windows) { ("python", "Scripts/python.exe") } else { ("python3", "bin/python") };
+    if run(Command::new(system).args(["-m", "pip", "--version"])).is_ok() {
+        return Ok(system.into());
+    }
+    run(Command::new(system).args(["-m", "venv"]).arg(scratch.join("python")))
+        .context("fetching ONNX Runtime needs Python 3, with pip or venv")?;
+    Ok(scratch.join("python").join(own))
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let output = command.output().with_context(|| format!("{} does not start", command.get_program().display()))?;
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim());
+    Ok(())
+}
+
+fn sha256_hex(file: &Path) -> Result<String> {
+    Ok(Sha256::digest(fs::read(file)?).iter().map(|byte| format!("{byte:02x}")).collect())
+}
