@@ -10,33 +10,64 @@ pub const CAPTURE_SECONDS: usize = 5;
 /// -60 dBFS.
 const THRESHOLD: f32 = 0.001;
 
-/// The latest word on whether to capture: a serial number, which is odd for yes. Each cancels the one before.
+/// What to capture.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Order {
+    pub sides: [bool; 2],
+    /// To be kept as clips. Otherwise it is to learn from, and a side that plays a clip of its own is passed over.
+    pub as_clips: bool,
+}
+
+impl Order {
+    pub const LEARN: Self = Self { sides: [true; 2], as_clips: false };
+
+    fn of(word: u64) -> Self {
+        Self { sides: [word & 1 != 0, word & 2 != 0], as_clips: word & 4 != 0 }
+    }
+}
+
+/// The latest order in the low three bits, below a serial number. Each cancels the one before.
 pub struct Orders(AtomicU64);
 
 impl Orders {
     /// With nothing stored, a capture is wanted.
     pub fn new() -> Self {
-        Self(AtomicU64::new(1))
+        let orders = Self(AtomicU64::new(0));
+        orders.give(Order::LEARN);
+        orders
     }
 
     /// Any thread.
-    pub fn give(&self, capture: bool) {
-        self.0.update(SeqCst, SeqCst, |order| (order | 1) + 1 + u64::from(capture));
+    pub fn give(&self, Order { sides: [a, b], as_clips }: Order) {
+        self.0
+            .update(SeqCst, SeqCst, |word| (word | 7) + 1 + u64::from(a) + 2 * u64::from(b) + 4 * u64::from(as_clips));
+    }
+
+    pub fn wanted(&self) -> Option<Order> {
+        self.open().map(Order::of)
     }
 
     /// Cancels `order` unless a newer one has come.
     fn close(&self, order: u64) -> bool {
-        self.0.compare_exchange(order, order + 1, SeqCst, SeqCst).is_ok()
+        self.0.compare_exchange(order, order & !7, SeqCst, SeqCst).is_ok()
     }
 
     fn open(&self) -> Option<u64> {
-        Some(self.0.load(SeqCst)).filter(|order| order % 2 == 1)
+        Some(self.0.load(SeqCst)).filter(|order| order & 3 != 0)
     }
+}
+
+pub struct Captured {
+    pub order: Order,
+    /// `None` for a side that was not wanted, or was passed over.
+    pub clips: [Option<Clip>; 2],
+    /// Where on the host's timeline they began.
+    pub origin_seconds: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Progress {
-    /// Whether A, and B, have sounded in the last second.
+    /// Whether A, and B, have sounded in the last second, or are not needed.
     Waiting([bool; 2]),
     Recording {
         percent: u8,
@@ -54,6 +85,7 @@ pub struct Tape {
     /// The host's sample at which recording began.
     origin: AtomicI64,
     sounding: [AtomicBool; 2],
+    is_needed: [AtomicBool; 2],
     /// The order that the tape is full for.
     filled_order: AtomicU64,
 }
@@ -62,8 +94,8 @@ impl Tape {
     pub fn new(orders: Arc<Orders>, sample_rate_hz: u32, channels: usize) -> Self {
         let samples =
             (0..2 * channels * CAPTURE_SECONDS * sample_rate_hz as usize).map(|_| AtomicU32::new(0)).collect();
-        let (recorded, origin, sounding, filled_order) = Default::default();
-        Self { orders, sample_rate_hz, channels, samples, recorded, origin, sounding, filled_order }
+        let (recorded, origin, sounding, is_needed, filled_order) = Default::default();
+        Self { orders, sample_rate_hz, channels, samples, recorded, origin, sounding, is_needed, filled_order }
     }
 
     /// `None` unless a capture is wanted.
@@ -75,19 +107,17 @@ impl Tape {
     }
 
     /// A finished capture, once. One that a newer order began to record over while it was read is dropped.
-    pub fn collect(&self) -> Option<[Clip; 2]> {
+    pub fn collect(&self) -> Option<Captured> {
         let order = self.orders.open().filter(|&order| order == self.filled_order.load(Acquire))?;
         let read = |track: &[AtomicU32]| track.iter().map(|bits| f32::from_bits(bits.load(Relaxed))).collect();
-        let mut tracks = self.samples.chunks_exact(self.length()).map(read);
-        let mut clip =
-            || Clip { sample_rate_hz: self.sample_rate_hz, channels: tracks.by_ref().take(self.channels).collect() };
-        let clips = [clip(), clip()];
+        let clips = std::array::from_fn(|side| {
+            let tracks = self.samples.chunks_exact(self.length()).skip(side * self.channels).take(self.channels);
+            let clip = || Clip { sample_rate_hz: self.sample_rate_hz, channels: tracks.map(read).collect() };
+            self.is_needed[side].load(Relaxed).then(clip)
+        });
+        let origin_seconds = self.origin.load(Relaxed) as f64 / f64::from(self.sample_rate_hz);
         fence(Acquire);
-        self.orders.close(order).then_some(clips)
-    }
-
-    pub fn origin_seconds(&self) -> f64 {
-        self.origin.load(Relaxed) as f64 / f64::from(self.sample_rate_hz)
+        self.orders.close(order).then_some(Captured { order: Order::of(order), clips, origin_seconds })
     }
 
     fn length(&self) -> usize {
@@ -98,7 +128,8 @@ impl Tape {
 /// The audio thread's end of a [`Tape`].
 pub struct Recorder {
     tape: Arc<Tape>,
-    order: u64,
+    /// With the sides that it needs.
+    order: (u64, [bool; 2]),
     /// For A and B, the samples since each was last above the threshold.
     quiet_samples: [u32; 2],
     recorded: usize,
@@ -106,7 +137,7 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn new(tape: Arc<Tape>) -> Self {
-        Self { tape, order: 0, quiet_samples: [u32::MAX; 2], recorded: 0 }
+        Self { tape, order: (0, [false; 2]), quiet_samples: [u32::MAX; 2], recorded: 0 }
     }
 
     /// Audio thread. A capture is unbroken, so one that is under way starts again.
@@ -115,21 +146,30 @@ impl Recorder {
     }
 
     /// Audio thread. Whatever `b` lacks is silence. `position` is the host's, if it is playing.
-    pub fn listen(&mut self, a: &[&mut [f32]], b: &[&mut [f32]], position: Option<i64>) {
+    pub fn listen(&mut self, a: &[&mut [f32]], b: &[&[f32]], position: Option<i64>, plays_own_clip: [bool; 2]) {
         let Some(order) = self.tape.orders.open().filter(|&order| order != self.tape.filled_order.load(Relaxed)) else {
             return self.tape.recorded.store(0, Relaxed);
         };
-        if std::mem::replace(&mut self.order, order) != order {
+        let Order { sides, as_clips } = Order::of(order);
+        let is_needed = [0, 1].map(|side| sides[side] && (as_clips || !plays_own_clip[side]));
+        if std::mem::replace(&mut self.order, (order, is_needed)) != (order, is_needed) {
             self.restart();
         }
         fence(Release);
         let (tape, length) = (&*self.tape, self.tape.length());
-        let is_sounding = |quiet_samples: u32| quiet_samples <= tape.sample_rate_hz;
+        tape.is_needed.iter().zip(is_needed).for_each(|(shown, is_needed)| shown.store(is_needed, Relaxed));
+        if is_needed == [false; 2] {
+            return tape.filled_order.store(order, Release);
+        }
+        let are_sounding =
+            |quiet_samples: [u32; 2]| [0, 1].map(|side| quiet_samples[side] <= tape.sample_rate_hz || !is_needed[side]);
         for at in 0..a.first().map_or(0, |channel| channel.len()) {
-            for (side, sound) in [a, b].into_iter().enumerate() {
+            for side in 0..2 {
                 self.quiet_samples[side] = self.quiet_samples[side].saturating_add(1);
                 for channel in 0..tape.channels {
-                    let sample = sound.get(channel).and_then(|samples| samples.get(at)).copied();
+                    let samples =
+                        if side == 0 { a.get(channel).map(|samples| &**samples) } else { b.get(channel).copied() };
+                    let sample = samples.and_then(|samples| samples.get(at)).copied();
                     let sample = sample.map_or(0.0, betwixt_engines::playable);
                     tape.samples[(side * tape.channels + channel) * length + self.recorded]
                         .store(sample.to_bits(), Relaxed);
@@ -138,7 +178,7 @@ impl Recorder {
                     }
                 }
             }
-            if self.recorded > 0 || self.quiet_samples.into_iter().all(is_sounding) {
+            if self.recorded > 0 || are_sounding(self.quiet_samples) == [true; 2] {
                 if self.recorded == 0 {
                     tape.origin.store(position.map_or(0, |position| position.saturating_add(at as i64)), Relaxed);
                 }
@@ -150,8 +190,8 @@ impl Recorder {
             }
         }
         tape.recorded.store(self.recorded, Relaxed);
-        for (sounding, quiet_samples) in tape.sounding.iter().zip(self.quiet_samples) {
-            sounding.store(is_sounding(quiet_samples), Relaxed);
+        for (shown, is_sounding) in tape.sounding.iter().zip(are_sounding(self.quiet_samples)) {
+            shown.store(is_sounding, Relaxed);
         }
     }
 }
@@ -165,7 +205,7 @@ mod tests {
         let clicks =
             |at: &[usize]| (0..10_000).map(|now| if at.contains(&now) { 0.5 } else { 0.0 }).collect::<Vec<f32>>();
         for (a, b) in clicks(in_a).chunks_mut(77).zip(clicks(in_b).chunks_mut(77)) {
-            recorder.listen(&[a], &[b], None);
+            recorder.listen(&[a], &[b], None, [false; 2]);
         }
     }
 
@@ -178,7 +218,7 @@ mod tests {
     fn capture_starts_when_both_have_sounded_within_a_second_and_keeps_its_gaps() {
         let (mut recorder, tape) = recorder();
         play(&mut recorder, &[100, 3000, 6000], &[1200, 3900]);
-        let [a, b] = tape.collect().unwrap();
+        let [a, b] = tape.collect().unwrap().clips.map(Option::unwrap);
         assert_eq!((a.len(), b.channels[0][0], a.channels[0][2100]), (5000, 0.5, 0.5));
     }
 
@@ -188,8 +228,8 @@ mod tests {
         play(&mut recorder, &[0], &[0]);
         assert!(tape.collect().is_some());
         play(&mut recorder, &[0], &[0]);
-        assert_eq!((tape.collect(), tape.progress()), (None, None));
-        tape.orders.give(true);
+        assert!(tape.collect().is_none() && tape.progress().is_none());
+        tape.orders.give(Order::LEARN);
         play(&mut recorder, &[9500], &[]);
         assert_eq!(tape.progress(), Some(Progress::Waiting([true, false])));
         play(&mut recorder, &[], &[0]);
@@ -200,7 +240,18 @@ mod tests {
     fn a_cancelled_capture_is_not_collected() {
         let (mut recorder, tape) = recorder();
         play(&mut recorder, &[0], &[0]);
-        tape.orders.give(false);
-        assert_eq!(tape.collect(), None);
+        tape.orders.give(Order::default());
+        assert!(tape.collect().is_none());
+    }
+
+    #[test]
+    fn a_side_that_plays_its_own_clip_is_not_waited_for_unless_a_new_clip_is_ordered() {
+        let (mut recorder, tape) = recorder();
+        let mut listen = || recorder.listen(&[&mut [0.5; 5000]], &[], None, [false, true]);
+        listen();
+        assert!(matches!(tape.collect().unwrap().clips, [Some(_), None]));
+        tape.orders.give(Order { sides: [false, true], as_clips: true });
+        listen();
+        assert_eq!(tape.progress(), Some(Progress::Waiting([true, false])));
     }
 }

@@ -11,18 +11,20 @@ use crate::state::Stored;
 
 #[derive(Clone)]
 pub struct Playable {
-    /// What each choice of curve plays, for each engine. Until one is ready, the next simpler one stands in.
+    /// What each choice of curve plays, for each engine.
     curves: Box<[[Curve; 3]; EngineKind::ALL.len()]>,
-    material: Material,
+    pub material: Material,
+    pub has_own_clip: [bool; 2],
 }
 
 impl Playable {
     pub fn new(stored: &Stored, material: Material) -> Self {
-        let choices = |engine: EngineKind| match stored.curves.get(&material.fits.engine_for(engine)) {
-            Some(curves) => [curves.diffusion.unwrap_or(curves.perceptual), curves.perceptual, Curve::linear()],
-            None => [Curve::linear(); 3],
-        };
-        Self { curves: Box::new(EngineKind::ALL.map(choices)), material }
+        let choices = |engine: EngineKind| CurveChoice::ALL.map(|choice| stored.curve(engine, choice).1);
+        Self {
+            curves: Box::new(EngineKind::ALL.map(choices)),
+            material,
+            has_own_clip: stored.sides.each_ref().map(|side| side.clip.is_some()),
+        }
     }
 }
 
@@ -60,12 +62,12 @@ impl Feed {
 
     /// Audio thread. Gives `chain` its curve if that has changed. While rendering offline, what is newly learned is
     /// held back, for the moment at which it arrived would be left to chance.
-    pub fn serve(&mut self, chain: &mut Chain, engine: EngineKind, choice: CurveChoice, offline: bool) -> &Material {
+    pub fn serve(&mut self, chain: &mut Chain, engine: EngineKind, choice: CurveChoice, offline: bool) -> &Playable {
         let is_new = (self.urgent.swap(false, SeqCst) || !offline) && self.output.update();
         let playable = self.output.peek_output_buffer();
         if self.handed_out.replace((engine, choice)) != Some((engine, choice)) || is_new {
             chain.set_curve(&playable.curves[engine as usize][choice as usize]);
         }
-        &playable.material
+        playable
     }
 }

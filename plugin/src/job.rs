@@ -1,15 +1,19 @@
 //! What the worker does next, and how a result is kept.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::time::Duration;
 
 use betwixt_diffusion::DeviceChoice;
-use betwixt_engines::{Controls, Curve, Effort, EngineKind, Fits};
+use betwixt_engines::{Controls, Curve, Effort, EngineKind, Fits, Material};
 use betwixt_learning::Error;
 
 use crate::memory::Contents;
 use crate::params::CurveChoice;
-use crate::state::{Capture, Curves};
+use crate::state::Curves;
+use crate::take::Take;
+
+/// A host that has not passed on a preset's values by now is not going to.
+const LONGEST_WAIT: Duration = Duration::from_secs(2);
 
 /// The controls that are no matter of taste to a curve: with others, it is a curve for other sounds.
 pub fn footing(controls: &Controls) -> (bool, Effort) {
@@ -19,7 +23,8 @@ pub fn footing(controls: &Controls) -> (bool, Effort) {
 /// One curve of one engine.
 pub struct Job {
     pub generation: u64,
-    pub capture: Arc<Capture>,
+    pub sounds: [Take; 2],
+    pub material: Material,
     pub pack: Option<PathBuf>,
     pub device: DeviceChoice,
     pub controls: Controls,
@@ -31,6 +36,10 @@ pub struct Job {
 impl Job {
     /// The first curve that is missing: the current engine's first, and Perceptual before Diffusion.
     pub fn next(contents: &mut Contents, controls: Controls) -> Option<Self> {
+        contents.awaited.take_if(|(awaited, since)| awaited.are_near(&controls) || since.elapsed() > LONGEST_WAIT);
+        if contents.awaited.is_some() {
+            return None;
+        }
         let current =
             || contents.stored.curves.values().filter(|curves| !curves.outdated).map(|curves| curves.controls);
         if current().any(|found_with| found_with.align != controls.align) {
@@ -52,8 +61,19 @@ impl Job {
         let (controls, curve, fits) = stand_in
             .filter(|(_, curve, _)| *curve == CurveChoice::Perceptual)
             .or_else(|| [controls.engine].into_iter().chain(EngineKind::ALL).find_map(missing))?;
-        let (capture, pack) = (stored.capture.clone().filter(|_| work.breakdown.is_none())?, stored.pack.clone());
-        Some(Self { generation: contents.generation, capture, pack, device: stored.device, controls, curve, fits })
+        let [a, b] = stored.sides.each_ref().map(|side| side.studied_by(controls.engine).cloned());
+        let material = contents.material().filter(|_| work.breakdown.is_none() && !work.is_stopped)?;
+        let (material, pack) = (Material::new(material.model), stored.pack.clone());
+        Some(Self {
+            generation: contents.generation,
+            sounds: [a?, b?],
+            material,
+            pack,
+            device: stored.device,
+            controls,
+            curve,
+            fits,
+        })
     }
 
     pub fn finish(&self, contents: &mut Contents, outcome: Result<(Curve, Fits), Error>) {

@@ -1,47 +1,58 @@
 //! Betwixt as a plugin: parameters, state, the worker and the editor. The DSP is in `betwixt-engines`.
 
+mod active;
 mod capture;
 mod editor;
+mod errands;
+mod factory;
 mod feed;
+mod formats;
 mod job;
 mod memory;
+mod midi;
+mod monitor;
 mod params;
+mod preset;
+mod restore;
+mod standalone;
 mod state;
 mod status;
-mod vst3;
+mod take;
+mod tasks;
+#[cfg(test)]
+mod tests;
+mod values;
 mod worker;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_autoencoder::Model;
-use betwixt_diffusion::Resources;
-use betwixt_engines::{Chain, EngineKind, Playhead, Source};
+use betwixt_engines::{EngineKind, Source};
 use nice_plug::prelude::*;
 
-use crate::capture::Recorder;
-use crate::feed::Feed;
-use crate::memory::Memory;
+use crate::active::Active;
+use crate::monitor::Monitor;
 use crate::params::BetwixtParams;
+pub use crate::standalone::run_standalone;
 use crate::worker::Worker;
 
 pub struct Betwixt {
     params: Arc<BetwixtParams>,
+    monitor: Arc<Monitor>,
     active: Option<Active>,
     /// Started by the first activation, so that a scan starts no thread, and kept until the instance goes.
     worker: Option<Worker>,
 }
 
-/// What depends on the sample rate and the layout.
-struct Active {
-    chain: Chain,
-    recorder: Recorder,
-    feed: Feed,
-    offline: bool,
-}
-
 impl Default for Betwixt {
     fn default() -> Self {
-        Self { params: Arc::new(BetwixtParams::new(Memory::new())), active: None, worker: None }
+        Self {
+            params: Arc::new(standalone::take_prepared().unwrap_or_default()),
+            monitor: Arc::default(),
+            active: None,
+            worker: None,
+        }
     }
 }
 
@@ -70,6 +81,7 @@ impl Plugin for Betwixt {
     ];
     /// Otherwise automation would move to the start of each block, and block size would change the sound.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
 
     type Editor = editor::Editor;
     type SysExMessage = ();
@@ -80,7 +92,11 @@ impl Plugin for Betwixt {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        editor::create(self.params.clone())
+        Some(editor::Editor::new(self.params.clone(), self.monitor.clone()))
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        restore::judge(state);
     }
 
     fn activate(
@@ -95,24 +111,18 @@ impl Plugin for Betwixt {
             return false;
         }
         let channels = layout.main_output_channels.map_or(1, NonZeroU32::get) as usize;
-        let chain = Chain::new(config.sample_rate, channels);
-        context.set_latency_samples(chain.framing().latency_samples() as u32);
-        let (recorder, feed) = self.params.memory.activate(sample_rate_hz, channels, model.clone());
-        self.active = Some(Active { chain, recorder, feed, offline: config.process_mode == ProcessMode::Offline });
-        self.worker.get_or_insert_with(|| {
-            let resources = Resources::of_binary(&process_path::get_dylib_path().unwrap_or_default());
-            Worker::start(self.params.clone(), model, resources)
-        });
+        let (recorder, feed) = self.params.memory.activate(sample_rate_hz, channels, model);
+        let active =
+            Active::new(config.sample_rate, channels, recorder, feed, config.process_mode == ProcessMode::Offline);
+        context.set_latency_samples(self.active.insert(active).latency_samples() as u32);
+        self.monitor.sample_rate_hz.store(sample_rate_hz, Relaxed);
+        self.worker.get_or_insert_with(|| Worker::start(self.params.clone(), worker::resources()));
         self.reset();
         true
     }
 
     fn reset(&mut self) {
-        if let Some(active) = &mut self.active {
-            active.chain.reset();
-            active.recorder.restart();
-            active.feed.catch_up();
-        }
+        self.active.iter_mut().for_each(Active::reset);
     }
 
     fn process(
@@ -121,19 +131,26 @@ impl Plugin for Betwixt {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some(Active { chain, recorder, feed, offline }) = &mut self.active else { return ProcessStatus::Normal };
-        let (a, b) = (buffer.as_slice(), aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable));
-        let settings = self.params.settings();
-        let (playing, position) = (context.transport().playing, context.transport().pos_samples());
-        recorder.listen(a, b, position.filter(|_| playing));
-        chain.locate(position.map_or(Playhead::Free, |at| if playing { Playhead::At(at) } else { Playhead::Stopped }));
-        let material = feed.serve(chain, settings.controls.engine, self.params.curve.value(), *offline);
-        chain.process(a, b, &settings, material);
+        let Some(active) = &mut self.active else { return ProcessStatus::Normal };
+        let (length, b) = (buffer.samples(), aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable));
+        let (is_playing, position, mut done) = (context.transport().playing, context.transport().pos_samples(), 0);
+        // The block is cut at each controller's event, or block size would change the sound.
+        loop {
+            let event =
+                std::iter::from_fn(|| context.next_event()).find(|event| matches!(event, NoteEvent::MidiCC { .. }));
+            let end = event.map_or(length, |event| (event.timing() as usize).clamp(done, length));
+            let position = position.map(|position| position.saturating_add(done as i64));
+            active.play(buffer.as_slice(), b, done..end, (is_playing, position), &self.params, &self.monitor);
+            let Some(NoteEvent::MidiCC { cc, value, .. }) = event else { break };
+            self.params.memory.midi.receive(cc, value, &self.params.continuous());
+            done = end;
+        }
         // A clip sounds with no input, so the host must not put the plugin to sleep.
+        let settings = self.params.settings();
         if settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion {
             ProcessStatus::KeepAlive
         } else {
-            ProcessStatus::Tail(chain.tail_samples() as u32)
+            ProcessStatus::Tail(active.tail_samples() as u32)
         }
     }
 }
@@ -145,11 +162,30 @@ impl ClapPlugin for Betwixt {
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
     const CLAP_FEATURES: &'static [ClapFeature] =
         &[ClapFeature::AudioEffect, ClapFeature::PhaseVocoder, ClapFeature::Stereo, ClapFeature::Mono];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        let params = &self.params;
+        context.add_section("Betwixt", |section| {
+            section.add_page("Play", |page| {
+                [&params.morph, &params.dynamics, &params.formant].into_iter().for_each(|param| page.add_param(param));
+                page.add_param(&params.engine);
+                page.add_param(&params.pitch);
+                [&params.detail, &params.mix, &params.output].into_iter().for_each(|param| page.add_param(param));
+            });
+            section.add_page("Sources", |page| {
+                page.add_param(&params.source_a);
+                page.add_param(&params.gain_a);
+                page.add_param(&params.source_b);
+                page.add_param(&params.gain_b);
+                page.add_param(&params.curve);
+                [&params.free_run, &params.learn, &params.bypass].into_iter().for_each(|param| page.add_param(param));
+            });
+            section.add_page("Warp", |page| params.warp.iter().for_each(|warp| page.add_param(&warp.gain)));
+        });
+    }
 }
 
 impl Vst3Plugin for Betwixt {
     const VST3_CLASS_ID: [u8; 16] = *b"BetwixtSoundMrph";
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Modulation];
 }
-
-nice_export_clap!(Betwixt);

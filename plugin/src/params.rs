@@ -5,12 +5,20 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::LATENTS;
 use betwixt_engines::{
-    Controls, Effort, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode,
-    Position, Settings, Source,
+    Controls, Effort, EngineKind, GAIN_RANGE_DB, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass,
+    PitchMode, Position, Settings, Source,
 };
 use nice_plug::prelude::*;
 
+use crate::capture::Order;
 use crate::memory::Memory;
+
+/// What MIDI can control, in the order of [`BetwixtParams::continuous`].
+pub const CONTINUOUS_IDS: [&str; 8 + LATENTS] = [
+    "morph", "dynamics", "formant", "detail", "gain_a", "gain_b", "mix", "output", "warp_1", "warp_2", "warp_3",
+    "warp_4", "warp_5", "warp_6", "warp_7", "warp_8", "warp_9", "warp_10",
+];
+pub const MOST_EDITS: i32 = 99;
 
 #[derive(Params)]
 pub struct BetwixtParams {
@@ -42,6 +50,12 @@ pub struct BetwixtParams {
     pub source_a: EnumParam<SourceOfA>,
     #[id = "source_b"]
     pub source_b: EnumParam<SourceOfB>,
+    #[id = "gain_a"]
+    pub gain_a: FloatParam,
+    #[id = "gain_b"]
+    pub gain_b: FloatParam,
+    #[id = "free_run"]
+    pub free_run: BoolParam,
     #[id = "learn"]
     pub learn: BoolParam,
     #[id = "mix"]
@@ -50,6 +64,9 @@ pub struct BetwixtParams {
     pub output: FloatParam,
     #[id = "bypass"]
     pub bypass: BoolParam,
+    /// Counts changes to what is stored, for only a parameter can tell a host that its project has changed.
+    #[id = "edits"]
+    pub edits: IntParam,
     #[persist = "memory"]
     pub memory: Memory,
 }
@@ -136,8 +153,13 @@ pub enum SourceOfB {
     Clip,
 }
 
-impl BetwixtParams {
-    pub fn new(memory: Memory) -> Self {
+impl CurveChoice {
+    pub const ALL: [Self; 3] = [Self::Diffusion, Self::Perceptual, Self::Linear];
+}
+
+impl Default for BetwixtParams {
+    fn default() -> Self {
+        let memory = Memory::default();
         let (controls, levels, orders) = (Controls::default(), Levels::default(), memory.orders.clone());
         let warp =
             |at: usize| Warp { gain: number(&format!("Warp {}", at + 1), controls.warp[at], 0.0..=MOST_WARP, 2) };
@@ -158,21 +180,47 @@ impl BetwixtParams {
             align: BoolParam::new("Align", controls.align).non_automatable(),
             source_a: EnumParam::new("Source A", SourceOfA::Input),
             source_b: EnumParam::new("Source B", SourceOfB::Sidechain),
+            gain_a: number("Gain A", 0.0, GAIN_RANGE_DB, 1).with_unit(" dB"),
+            gain_b: number("Gain B", 0.0, GAIN_RANGE_DB, 1).with_unit(" dB"),
+            free_run: BoolParam::new("Free Run", false),
             // Restoring state calls this too, but then gives an order of its own, which replaces this one.
             learn: BoolParam::new("Learn", false).with_callback(Arc::new(move |on| {
                 if on {
-                    orders.give(true);
+                    orders.give(Order::LEARN);
                 }
             })),
             mix: percentage("Mix", levels.mix, 0.0),
             output: number("Output", levels.output_db, Levels::OUTPUT_RANGE_DB, 1).with_unit(" dB"),
             bypass: BoolParam::new("Bypass", levels.bypass).make_bypass(),
+            edits: IntParam::new("Edits", 0, IntRange::Linear { min: 0, max: MOST_EDITS }).non_automatable(),
             memory,
         }
+    }
+}
+
+impl BetwixtParams {
+    pub fn continuous(&self) -> [&FloatParam; CONTINUOUS_IDS.len()] {
+        let Self { morph, dynamics, formant, detail, gain_a, gain_b, mix, output, warp, .. } = self;
+        let named = [morph, dynamics, formant, detail, gain_a, gain_b, mix, output];
+        std::array::from_fn(|at| named.get(at).copied().unwrap_or_else(|| &warp[at - named.len()].gain))
+    }
+
+    pub fn midi_index(&self, param: ParamPtr) -> Option<usize> {
+        self.continuous().iter().position(|own| own.as_ptr() == param)
+    }
+
+    /// Where a MIDI controller has put it, if one has.
+    pub fn unmodulated(&self, param: &FloatParam) -> f32 {
+        let held = self.midi_index(param.as_ptr()).and_then(|index| self.memory.midi.held(index, param));
+        held.map_or(param.unmodulated_plain_value(), |held| param.preview_plain(held))
     }
 
     /// Audio thread.
     pub fn settings(&self) -> Settings {
+        let continuous = self.continuous();
+        let [morph, dynamics, formant_semitones, detail, gain_a, gain_b, mix, output_db, warp @ ..]: [f32;
+            CONTINUOUS_IDS.len()] =
+            std::array::from_fn(|index| playing(continuous[index], self.memory.midi.held(index, continuous[index])));
         let controls = Controls {
             engine: EngineKind::ALL[self.engine.value() as usize],
             pitch: match self.pitch.value() {
@@ -182,14 +230,15 @@ impl BetwixtParams {
                 PitchChoice::KeepB => PitchMode::KeepB,
                 PitchChoice::Both => PitchMode::Both,
             },
-            dynamics: in_range(&self.dynamics),
-            formant_semitones: in_range(&self.formant),
+            dynamics,
+            formant_semitones,
+            gains_db: [gain_a, gain_b],
             mass: match self.mass.value() {
                 MassChoice::Magnitude => Mass::Magnitude,
                 MassChoice::Power => Mass::Power,
             },
-            detail: in_range(&self.detail),
-            warp: self.warp.each_ref().map(|warp| in_range(&warp.gain)),
+            detail,
+            warp,
             iterations: self.iterations.value().clamp(0, MOST_ITERATIONS as i32) as u32,
             align: self.align.value(),
             effort: match self.effort.value() {
@@ -198,17 +247,17 @@ impl BetwixtParams {
                 EffortChoice::Paper => Effort::Paper,
             },
         };
-        let levels =
-            Levels { mix: in_range(&self.mix), output_db: in_range(&self.output), bypass: self.bypass.value() };
+        let levels = Levels { mix, output_db, bypass: self.bypass.value() };
         let are_clips = [self.source_a.value() == SourceOfA::Clip, self.source_b.value() == SourceOfB::Clip];
         let sources = are_clips.map(|is_clip| if is_clip { Source::Clip } else { Source::Live });
-        Settings { position: Position(in_range(&self.morph)), controls, levels, sources }
+        Settings { position: Position(morph), controls, levels, sources }
     }
 }
 
-/// nice-plug takes a stored value as it is, and passes on a host's NaN.
-fn in_range(param: &FloatParam) -> f32 {
-    let value = param.value();
+/// A host's modulation is added to what a controller holds. nice-plug passes on a host's NaN.
+fn playing(param: &FloatParam, held: Option<f32>) -> f32 {
+    let modulation = || param.modulated_normalized_value() - param.unmodulated_normalized_value();
+    let value = held.map_or(param.value(), |held| param.preview_plain(held + modulation()));
     if value.is_nan() {
         param.default_plain_value()
     } else {

@@ -10,16 +10,25 @@ use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
+use clap_sys::audio_buffer::clap_audio_buffer;
 
-use crate::State;
+use crate::callbacks::{Handlers, MainThread, Requests};
+use crate::{Automation, Edit, State, events};
 
 const LARGEST_BLOCK: u32 = 16_384;
 
-/// The sample, the parameter's name, and its CLAP value: from 0 to 1, or the number of a step.
-pub type Automation = (usize, &'static str, f64);
+/// What a host does with a sidechain that it has agreed to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sidechain {
+    Sent,
+    Mono,
+    /// It is in memory after the main bus, and not counted.
+    Omitted,
+    NullBus,
+    NullChannels,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Setup {
@@ -36,11 +45,14 @@ impl Setup {
 }
 
 pub struct Instance {
-    pub block_samples: usize,
+    /// Taken in turn.
+    pub block_sizes: Vec<usize>,
+    pub sidechain: Sidechain,
+    pub edits: Vec<(ClapId, Edit)>,
     /// Called with true just before each `process` call, and with false just after it.
     pub around_process: fn(bool),
-    processor: Option<StartedPluginAudioProcessor<()>>,
-    plugin: PluginInstance<()>,
+    processor: Option<StartedPluginAudioProcessor<Handlers>>,
+    plugin: PluginInstance<Handlers>,
     setup: Setup,
     parameters: BTreeMap<String, ClapId>,
 }
@@ -54,10 +66,24 @@ impl Instance {
         let id =
             entry.get_plugin_factory().and_then(|factory| factory.plugin_descriptor(0)?.id()).context("no plugin")?;
         let host = HostInfo::new("Betwixt test host", "Betwixt", "", env!("CARGO_PKG_VERSION"))?;
-        let plugin = PluginInstance::new(|_| (), |_| (), &entry, id, &host)?;
+        let plugin = PluginInstance::<Handlers>::new(
+            |_| Requests::default(),
+            |requests| MainThread(requests),
+            &entry,
+            id,
+            &host,
+        )?;
         let parameters = BTreeMap::new();
-        let mut instance =
-            Self { block_samples: 512, around_process: |_| (), processor: None, plugin, setup, parameters };
+        let mut instance = Self {
+            block_sizes: vec![512],
+            sidechain: Sidechain::Sent,
+            edits: Vec::new(),
+            around_process: |_| (),
+            processor: None,
+            plugin,
+            setup,
+            parameters,
+        };
         let (params, handle) = (instance.extension::<PluginParams>()?, instance.plugin.plugin_handle());
         for index in 0..params.count(&handle) {
             let mut buffer = ParamInfoBuffer::new();
@@ -86,6 +112,22 @@ impl Instance {
 
     pub fn parameters(&self) -> &BTreeMap<String, ClapId> {
         &self.parameters
+    }
+
+    pub fn requests(&self) -> &Requests {
+        self.plugin.access_shared_handler(|requests| requests)
+    }
+
+    /// For the extensions that this host has no methods for.
+    pub fn handle(&mut self) -> PluginMainThreadHandle<'_> {
+        self.plugin.plugin_handle()
+    }
+
+    /// As in [`Automation`].
+    pub fn value(&mut self, name: &str) -> Result<f64> {
+        self.extension::<PluginParams>()?
+            .get_value(&self.plugin.plugin_handle(), self.parameters[name])
+            .context("no value")
     }
 
     pub fn latency_samples(&mut self) -> Result<usize> {
@@ -124,23 +166,25 @@ impl Instance {
 
     /// The output as it comes, latency and all. `automation` is in order of time.
     pub fn process(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
-        let (channels, buses) = (self.setup.channels, 1 + usize::from(self.setup.sidechain));
+        let channels = self.setup.channels;
         let (mut inputs, mut output) = ([a, b].map(|clip| clip.fitted(a.len(), channels)), a.fitted(a.len(), channels));
-        let (mut input_ports, mut output_ports) = (AudioPorts::with_capacity(4, 2), AudioPorts::with_capacity(2, 1));
-        let (mut events, mut answers) = (EventBuffer::new(), EventBuffer::with_capacity(64));
-        let mut automation = automation.iter().peekable();
-        for start in (0..a.len()).step_by(self.block_samples) {
-            let block = start..a.len().min(start + self.block_samples);
-            events.clear();
-            while let Some((at, name, value)) = automation.next_if(|event| event.0 < block.end) {
-                let id = *self.parameters.get(*name).with_context(|| format!("there is no parameter {name}"))?;
-                events.push(&ParamValueEvent::new((at - start) as u32, id, Pckn::match_all(), *value));
+        let (mut events, mut answers) = (EventBuffer::new(), EventBuffer::with_capacity(256));
+        let (mut output_ports, mut automation, mut start) =
+            (AudioPorts::with_capacity(2, 1), automation.iter().peekable(), 0);
+        for size in self.block_sizes.clone().into_iter().cycle() {
+            if start == a.len() {
+                break;
             }
-            let input = input_ports.with_input_buffers(inputs[..buses].iter_mut().map(|clip| {
-                let samples =
-                    clip.channels.iter_mut().map(|channel| InputChannel::variable(&mut channel[block.clone()]));
-                AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(samples) }
-            }));
+            let block = start..a.len().min(start + size);
+            events.clear();
+            while let Some(&(at, name, value)) = automation.next_if(|event| event.0 < block.end) {
+                events::push(&mut events, &self.parameters, (at - start, name, value))?;
+            }
+            let mut pointers =
+                inputs.each_mut().map(|clip| [0, channels - 1].map(|at| clip.channels[at][start..].as_mut_ptr()));
+            let (buses, count) = self.buses(&mut pointers);
+            // SAFETY: the pointers are to the inputs, which outlive the call and are long enough, or are null on purpose.
+            let input = unsafe { InputAudioBuffers::from_raw_buffers(&buses[..count], block.len() as u32) };
             let samples = output.channels.iter_mut().map(|channel| &mut channel[block.clone()]);
             let mut output = output_ports.with_output_buffers([AudioPortBuffer {
                 latency: 0,
@@ -153,6 +197,9 @@ impl Instance {
             (self.around_process)(false);
             outcome?;
             self.plugin.call_on_main_thread_callback();
+            self.edits.extend(answers.iter().filter_map(events::edit_of));
+            answers.clear();
+            start = block.end;
         }
         Ok(output)
     }
@@ -167,7 +214,28 @@ impl Instance {
         Ok(self.process(&a, &b, automation)?.excerpts(std::slice::from_ref(&(latency..a.len()))))
     }
 
-    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
+    /// With how many of them the plugin is told of.
+    fn buses(&self, pointers: &mut [[*mut f32; 2]; 2]) -> ([clap_audio_buffer; 2], usize) {
+        if self.sidechain == Sidechain::NullChannels {
+            pointers[1] = [std::ptr::null_mut(); 2];
+        }
+        let (channel_count, data64) = (self.setup.channels as u32, std::ptr::null_mut());
+        let mut buses = pointers.each_mut().map(|it| clap_audio_buffer {
+            data32: it.as_mut_ptr(),
+            data64,
+            channel_count,
+            latency: 0,
+            constant_mask: 0,
+        });
+        match self.sidechain {
+            Sidechain::Mono => buses[1].channel_count = 1,
+            Sidechain::NullBus => buses[1].data32 = std::ptr::null_mut(),
+            _ => {}
+        }
+        (buses, 1 + usize::from(self.setup.sidechain && self.sidechain != Sidechain::Omitted))
+    }
+
+    pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
         self.plugin.plugin_shared_handle().get_extension().context("the plugin lacks a CLAP extension")
     }
 

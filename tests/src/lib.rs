@@ -1,12 +1,16 @@
 //! A CLAP host on clack-host, for the demo and for tests of the built bundle.
 
+mod callbacks;
+mod events;
 mod host;
 mod state;
 
 use std::path::{Path, PathBuf};
 
 use betwixt_clips::Clip;
-pub use host::{Automation, Instance, Setup};
+pub use callbacks::Requests;
+pub use events::{Automation, Edit};
+pub use host::{Instance, Setup, Sidechain};
 pub use state::State;
 
 /// In the order of the Engine parameter's values.
@@ -24,4 +28,8 @@ pub fn factory_sound(name: &str, sample_rate_hz: u32, seconds: f32) -> Clip {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../assets/sounds/{name}.flac"));
     let clip = betwixt_clips::read(&path).expect("a factory sound can be read").clip;
     clip.resampled(sample_rate_hz).fitted((seconds * sample_rate_hz as f32) as usize, 2)
+}
+
+pub fn silence(sample_rate_hz: u32, seconds: f32) -> Clip {
+    Clip { sample_rate_hz, channels: vec![vec![0.0; (seconds * sample_rate_hz as f32) as usize]; 2] }
 }

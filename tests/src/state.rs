@@ -10,10 +10,18 @@ impl State {
     }
 
     pub fn with_memory(&self, memory: &Value) -> Self {
+        self.with("/fields/memory", memory.to_string().into())
+    }
+
+    /// With another value at a JSON pointer.
+    pub fn with(&self, place: &str, value: Value) -> Self {
         let mut json = self.json();
-        json["fields"]["memory"] = memory.to_string().into();
-        let text = json.to_string();
-        Self([&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat())
+        *json.pointer_mut(place).expect("the state has that place") = value;
+        Self::of_bytes(json.to_string().as_bytes())
+    }
+
+    pub fn of_bytes(bytes: &[u8]) -> Self {
+        Self([&(bytes.len() as u64).to_le_bytes(), bytes].concat())
     }
 
     /// Whether a search has finished for this engine and curve, both in lower case.
@@ -22,7 +30,7 @@ impl State {
         curves[curve].is_array() && curves["outdated"] == false
     }
 
-    fn json(&self) -> Value {
+    pub fn json(&self) -> Value {
         serde_json::from_slice(self.0.get(8..).unwrap_or_default()).unwrap_or_default()
     }
 }

@@ -7,11 +7,11 @@ use anyhow::{Context, Result};
 
 use crate::{PRODUCT, cargo, run, tools};
 
-/// Beside a binary that is not in a bundle: the command line, and a CLAP on Linux or Windows.
+/// Beside a binary that is not in a bundle: the two programs, and a CLAP on Linux or Windows.
 pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
 
 pub fn bundle(target: &Path) -> Result<()> {
-    tools::install_system_packages(tools::TO_BUILD)?;
+    tools::install_what_builds_need()?;
     let runtime = betwixt_setup::is_built_for_this_system()
         .then(|| target.join(format!("onnxruntime-{}", betwixt_setup::VERSION)));
     match &runtime {
@@ -34,6 +34,7 @@ pub fn bundle(target: &Path) -> Result<()> {
         remove(&folder)?;
         copy(Path::new("assets/models/diffusion"), &folder.join("diffusion"))?;
         copy(Path::new("assets/CREDITS.md"), &folder.join("CREDITS.md"))?;
+        copy(Path::new("assets/fonts/OFL.txt"), &folder.join("Inter-OFL.txt"))?;
         copy(Path::new("LICENSE"), &folder.join("LICENSE"))?;
         runtime.iter().try_for_each(|runtime| copy(runtime, &folder))?;
     }

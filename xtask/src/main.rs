@@ -13,7 +13,7 @@ const USAGE: &str = "\
 Usage: cargo xtask <task>
 
   demo      play two factory sounds through the built CLAP, and record a sweep
-  bundle    build the plugin bundles and the command line
+  bundle    build the plugin bundles, the standalone program and the command line
   install   bundle, and put the bundles in your plugin folders
   test      bundle, and run the tests; with --models, those that need PyTorch
   lint      rustfmt, clippy, ruff and mypy
@@ -67,7 +67,7 @@ fn test_models(target: &Path) -> Result<()> {
 }
 
 fn lint(target: &Path) -> Result<()> {
-    tools::install_system_packages(tools::TO_BUILD)?;
+    tools::install_what_builds_need()?;
     let python = tools::python_with_test_tools(target)?;
     run(cargo().args(["fmt", "--all", "--check"]))?;
     for tool in [&["ruff", "check"][..], &["ruff", "format", "--check"], &["mypy"]] {

@@ -7,19 +7,45 @@ use anyhow::{Context, Result};
 
 use crate::run;
 
-pub const TO_BUILD: &[&str] =
-    &["build-essential", "libasound2-dev", "libjack-jackd2-dev", "pkg-config", "python3-venv"];
-/// What DawDreamer loads, Vulkan with SwiftShader, and what writes the test files.
-pub const TO_TEST: &[&str] = &["libgl1", "libglib2.0-0", "libvulkan1", "chromium-common", "ffmpeg"];
+/// What DawDreamer loads, Vulkan with SwiftShader, what writes the test files, and a screen to drive the editor on.
+pub const TO_TEST: &[&str] = &[
+    "libgl1",
+    "libglib2.0-0",
+    "libvulkan1",
+    "chromium-common",
+    "ffmpeg",
+    "xvfb",
+    "xdotool",
+    "libgl1-mesa-dri",
+    "libglx-mesa0",
+    "libx11-xcb1",
+    "libxkbcommon-x11-0",
+];
 
-/// On Debian and its relatives. Elsewhere the packages have other names, and the build says what it lacks.
-pub fn install_system_packages(packages: &[&str]) -> Result<()> {
-    let is_missing = |package: &&&str| {
+pub fn install_what_builds_need() -> Result<()> {
+    install_system_packages(&["build-essential", "libasound2-dev", "pkg-config", "python3-venv"])?;
+    // Any JACK's headers will do, and another kind would displace the one that the user has.
+    let has_jack = Command::new("pkg-config").arg("jack").status().is_ok_and(|status| status.success());
+    let has_jack1 = missing(&["libjack0"]).is_empty();
+    if has_jack {
+        Ok(())
+    } else {
+        install_system_packages(&[if has_jack1 { "libjack-dev" } else { "libjack-jackd2-dev" }])
+    }
+}
+
+fn missing<'a>(packages: &[&'a str]) -> Vec<&'a str> {
+    let is_missing = |package: &&str| {
         let answer = Command::new("dpkg-query").args(["--show", "--showformat=${db:Status-Status} ", package]).output();
         answer
             .is_ok_and(|answer| !String::from_utf8_lossy(&answer.stdout).split(' ').any(|status| status == "installed"))
     };
-    let missing: Vec<_> = packages.iter().filter(is_missing).collect();
+    packages.iter().copied().filter(is_missing).collect()
+}
+
+/// On Debian and its relatives. Elsewhere the packages have other names, and the build says what it lacks.
+pub fn install_system_packages(packages: &[&str]) -> Result<()> {
+    let missing = missing(packages);
     if missing.is_empty() {
         return Ok(());
     }
@@ -31,7 +57,7 @@ pub fn install_system_packages(packages: &[&str]) -> Result<()> {
         command
     };
     run(apt().arg("update"))?;
-    run(apt().args(["install", "--no-install-recommends"]).args(missing))
+    run(apt().args(["install", "--no-install-recommends", "--no-remove"]).args(missing))
 }
 
 /// The interpreter of a virtual environment under `target`.

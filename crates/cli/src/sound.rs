@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use betwixt_autoencoder::{LATENTS, Latent};
 use betwixt_engines::{
-    Controls, Effort, EngineKind, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode,
+    Controls, Effort, EngineKind, GAIN_RANGE_DB, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass,
+    PitchMode,
 };
 use clap::{Args, ValueEnum};
 
@@ -41,6 +42,12 @@ pub struct Sound {
     /// Griffin-Lim iterations, from 0 to 8
     #[arg(long, value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_ITERATIONS)), default_value_t = Controls::default().iterations)]
     iterations: u32,
+    /// Gain of A on its way to the engine, from -24 to 24 dB
+    #[arg(long, value_name = "DB", value_parser = within(GAIN_RANGE_DB), default_value_t = 0.0)]
+    gain_a: f32,
+    /// Gain of B, from -24 to 24 dB
+    #[arg(long, value_name = "DB", value_parser = within(GAIN_RANGE_DB), default_value_t = 0.0)]
+    gain_b: f32,
     /// From 0 (A as it is) to 1 (the hybrid alone)
     #[arg(long, value_parser = within(0.0..=1.0), default_value_t = 1.0)]
     mix: f32,
@@ -117,6 +124,7 @@ impl Sound {
             warp: self.warp.unwrap_or(Controls::default().warp),
             iterations: self.iterations,
             align: self.align,
+            gains_db: [self.gain_a, self.gain_b],
             effort: match self.effort {
                 EffortFlag::Quick => Effort::Quick,
                 EffortFlag::Normal => Effort::Normal,

@@ -1,6 +1,7 @@
 //! Audio files, and sounds held in memory: reading, resampling, writing and storing them.
 
 mod clip;
+mod embedded;
 mod pending;
 mod read;
 mod resample;
@@ -11,6 +12,7 @@ mod write;
 use std::path::{Path, PathBuf};
 
 pub use clip::{Clip, LONGEST_SECONDS, SAMPLE_RATES_HZ};
+pub use embedded::decode_flac;
 pub use pending::{PendingFile, WrittenFile};
 pub use read::{Loaded, Reader, read};
 pub use stored::StoredClip;

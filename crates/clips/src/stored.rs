@@ -23,6 +23,15 @@ impl StoredClip {
         Self { sample_rate_hz: clip.sample_rate_hz, channels: clip.channels.len(), length: clip.len(), samples }
     }
 
+    /// As claimed: the length times the channels.
+    pub fn sample_count(&self) -> usize {
+        self.length.saturating_mul(self.channels)
+    }
+
+    pub fn stored_bytes(&self) -> usize {
+        self.samples.len()
+    }
+
     /// `None` if it is damaged or longer than `longest_seconds`, which is checked before anything is unpacked.
     pub fn unpack(&self, longest_seconds: usize) -> Option<Clip> {
         let plausible = SAMPLE_RATES_HZ.contains(&self.sample_rate_hz)

@@ -34,6 +34,11 @@ impl Analyser {
         &mut self.history[channel][self.window.len()..]
     }
 
+    /// Audio thread. What has been written there.
+    pub fn arrived(&self, channel: usize) -> &[f32] {
+        &self.history[channel][self.window.len()..]
+    }
+
     /// Audio thread. The whole of the window that is analysed next, for a caller that rewrites the past.
     pub fn next_window(&mut self, channel: usize) -> &mut [f32] {
         &mut self.history[channel][self.hop_samples..]

@@ -1,10 +1,10 @@
-use betwixt_dsp::{Analyser, Framing, GriffinLim, vectorised};
+use betwixt_dsp::{Analyser, Framing, GriffinLim, db_to_gain, vectorised};
 
 use crate::contour::Contour;
 use crate::curve::GlidingCurve;
 use crate::engine::Request;
 use crate::frame::Frame;
-use crate::mixer::{Levels, Mixer};
+use crate::mixer::{Levels, Mixer, Ramp};
 use crate::morpher::Morpher;
 use crate::playback::Player;
 use crate::{Controls, Curve, Material, Playhead, Position, Source, Waypoint};
@@ -27,6 +27,8 @@ pub struct Settings {
 pub struct Chain {
     framing: Framing,
     player: Player,
+    /// Per channel, of A and B.
+    gains: Vec<[Ramp; 2]>,
     analysers: [Analyser; 2],
     morpher: Morpher,
     hybrid: Frame,
@@ -45,6 +47,7 @@ impl Chain {
         let framing = Framing::studio(sample_rate_hz);
         Self {
             player: Player::new(sample_rate_hz, channels),
+            gains: vec![[(); 2].map(|()| Ramp::new(sample_rate_hz)); channels],
             analysers: std::array::from_fn(|_| Analyser::new(&framing, channels)),
             morpher: Morpher::new(&framing, channels),
             hybrid: Frame::new(&framing, channels),
@@ -72,6 +75,7 @@ impl Chain {
     pub fn reset(&mut self) {
         self.analysers.iter_mut().for_each(Analyser::reset);
         self.player.reset();
+        self.gains.iter_mut().flatten().for_each(Ramp::reset);
         self.morpher.reset();
         self.synthesiser.reset();
         self.contour.reset();
@@ -99,6 +103,23 @@ impl Chain {
         settings: &Settings,
         material: &Material,
     ) {
+        self.process_and_tap(a, b, settings, material, |_, _| ());
+    }
+
+    /// Audio thread. How far each clip is through its loop, from 0 to 1.
+    pub fn clip_places(&self, settings: &Settings, material: &Material) -> [f32; 2] {
+        self.player.clip_places(settings, material)
+    }
+
+    /// Audio thread. As [`Self::process`], and shows `tap` each side's left and right channel as the engine gets them.
+    pub fn process_and_tap(
+        &mut self,
+        a: &mut [impl AsMut<[f32]>],
+        b: &[impl AsRef<[f32]>],
+        settings: &Settings,
+        material: &Material,
+        mut tap: impl FnMut(usize, [&[f32]; 2]),
+    ) {
         let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
         let (mut done, loudest) = (0, self.loudest_sample);
         while done < length {
@@ -116,9 +137,14 @@ impl Chain {
                 vectorised!(given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = limited(*sent, loudest)));
                 lacking.fill(0.0);
                 for (side, analyser) in self.analysers.iter_mut().enumerate() {
-                    self.player.play(side, channel, &mut analyser.incoming(channel)[in_hop.clone()]);
+                    let samples = &mut analyser.incoming(channel)[in_hop.clone()];
+                    self.player.play(side, channel, samples);
+                    self.gains[channel][side].apply(db_to_gain(settings.controls.gains_db[side]), samples);
                 }
-                mixer.mix(settings.levels, samples, &self.contour.finished(channel)[in_hop.clone()]);
+                mixer.mix(settings.levels, samples, &mut self.contour.finished(channel)[in_hop.clone()]);
+            }
+            for (side, analyser) in self.analysers.iter().enumerate() {
+                tap(side, [0, self.mixers.len() - 1].map(|channel| &analyser.arrived(channel)[in_hop.clone()]));
             }
             self.player.advance(count);
             done += count;

@@ -76,8 +76,8 @@ impl Contour {
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));
     }
 
-    pub fn finished(&self, channel: usize) -> &[f32] {
-        &self.output[channel]
+    pub fn finished(&mut self, channel: usize) -> &mut [f32] {
+        &mut self.output[channel]
     }
 
     /// Audio thread. Follows each frame that is added to `synthesiser`.

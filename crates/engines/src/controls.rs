@@ -1,6 +1,7 @@
 use betwixt_autoencoder::{LATENTS, Latent};
 use serde::{Deserialize, Serialize};
 
+pub const GAIN_RANGE_DB: std::ops::RangeInclusive<f32> = -24.0..=24.0;
 pub const MOST_ITERATIONS: u32 = 8;
 pub const MOST_WARP: f32 = 3.0;
 pub const MOST_FORMANT_SEMITONES: f32 = 12.0;
@@ -96,6 +97,8 @@ pub struct Controls {
     /// Two clips are stretched to shared times first.
     pub align: bool,
     pub effort: Effort,
+    /// Of A and B on their way to the engine. The dry path has none.
+    pub gains_db: [f32; 2],
 }
 
 impl Default for Controls {
@@ -111,6 +114,7 @@ impl Default for Controls {
             iterations: 2,
             align: false,
             effort: Effort::default(),
+            gains_db: [0.0; 2],
         }
     }
 }
@@ -128,11 +132,21 @@ impl Controls {
             && (self.engine != EngineKind::Neural || (self.detail, self.warp) == (detail, warp))
     }
 
+    /// Equal, but for what a host's rounding can do.
+    pub fn are_near(&self, other: &Self) -> bool {
+        let numbers =
+            |it: &Self| [it.dynamics, it.formant_semitones, it.detail].into_iter().chain(it.warp).chain(it.gains_db);
+        let Self { dynamics, formant_semitones, detail, warp, gains_db, .. } = *other;
+        *other == Self { dynamics, formant_semitones, detail, warp, gains_db, ..*self }
+            && numbers(self).zip(numbers(other)).all(|(own, other)| (own - other).abs() < 1e-3)
+    }
+
     pub fn are_in_range(&self) -> bool {
         (0.0..=1.0).contains(&self.detail)
             && self.dynamics.abs() <= 1.0
             && self.formant_semitones.abs() <= MOST_FORMANT_SEMITONES
             && self.warp.iter().all(|gain| (0.0..=MOST_WARP).contains(gain))
+            && self.gains_db.iter().all(|db| GAIN_RANGE_DB.contains(db))
             && self.iterations <= MOST_ITERATIONS
     }
 }

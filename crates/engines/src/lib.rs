@@ -29,7 +29,8 @@ mod unison;
 pub use attractor::{Orbits, Unfit};
 pub use chain::{Chain, Settings, playable};
 pub use controls::{
-    Controls, Effort, EngineKind, Factor, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, PitchMode, Position,
+    Controls, Effort, EngineKind, Factor, GAIN_RANGE_DB, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass,
+    PitchMode, Position,
 };
 pub use curve::{Curve, ENVELOPE_POINTS, Envelope, Knot, Waypoint, envelope_place};
 pub use diffusion::{Hybrids, LONGEST_HYBRID_SECONDS, Pictures, Voices};

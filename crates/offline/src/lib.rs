@@ -11,7 +11,7 @@ use betwixt_clips::FileError;
 pub use breakpoints::Breakpoints;
 pub use files::{NewFolders, read_at_most, read_model, refuse_to_overwrite};
 pub use render::{Course, Render, steps_in};
-pub use sources::Sources;
+pub use sources::{Sources, conformed};
 pub use table::{Row, Table};
 pub use train::{Report, Trained, Training};
 

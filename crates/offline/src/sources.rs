@@ -76,6 +76,7 @@ pub(crate) fn count(reader: &mut Reader, watch: Watch) -> Result<usize, Error> {
     Ok(count)
 }
 
-fn conformed(a: &Clip, b: &Clip) -> [Clip; 2] {
+/// At A's rate, and in stereo if either is.
+pub fn conformed(a: &Clip, b: &Clip) -> [Clip; 2] {
     [a, &b.resampled(a.sample_rate_hz)].map(|sound| sound.with_channels(a.channels.len().max(b.channels.len())))
 }

@@ -1,133 +1,171 @@
-//! The window: every control, and what the worker is doing.
+//! The editor, as nice-plug sees it. `window` draws and takes input, `app` decides, and `panels` lays out.
 
+mod app;
+mod browser;
+mod canvas;
+mod control;
+mod gestures;
+mod input;
+mod keyboard;
+mod menu;
+mod panels;
+mod scope;
+mod theme;
+mod view;
+mod widgets;
+mod window;
+
+use std::error::Error;
 use std::sync::Arc;
 
-use egui::{CentralPanel, Color32, Grid, RichText, Ui};
+use baseview::dpi::LogicalSize;
+use baseview::gl::GlConfig;
+use baseview::{HandlerError, Window, WindowSettings, WindowSize};
 use nice_plug::context::gui::GuiContext;
-use nice_plug::editor::dpi::LogicalSize;
+use nice_plug::editor::dpi::NativeSize;
+use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
-use nice_plug_egui::baseview::HandlerError;
-use nice_plug_egui::widgets::ParamSlider;
-use nice_plug_egui::{EguiEditor, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, create_egui_editor};
+use parking_lot::Mutex;
 
+use self::app::App;
+use self::theme::{SIZE, ZOOMS};
+use self::window::Handler;
+use crate::monitor::Monitor;
 use crate::params::BetwixtParams;
-use crate::status::Status;
 
-const WARNING: Color32 = Color32::from_rgb(240, 180, 90);
+/// The whole design grows and shrinks with the window.
+const RESIZING: ResizeHint = ResizeHint::RESIZABLE
+    .with_aspect_ratio(SIZE.x as u32, SIZE.y as u32)
+    .with_min_logical_size(LogicalSize::new(SIZE.x * *ZOOMS.start(), SIZE.y * *ZOOMS.start()));
 
-pub type Editor = EguiEditor<Panel>;
-
-pub fn create(params: Arc<BetwixtParams>) -> Option<Editor> {
-    let state = EguiEditorState::from_size(LogicalSize::new(640.0, 660.0), 1.0);
-    let settings = EguiNiceSettings { title: "Betwixt".into(), ..Default::default() };
-    create_egui_editor(state, params.memory.repaint.clone(), settings, Panel { params, host: None })
-}
-
-pub struct Panel {
+pub struct Editor {
     params: Arc<BetwixtParams>,
-    host: Option<GuiContext>,
+    /// It outlives each window, so that training goes on when one closes.
+    app: Arc<Mutex<App>>,
+    /// The system's, as last seen.
+    scale_factor: Arc<AtomicF32>,
 }
 
-impl NiceEguiApp for Panel {
-    fn build(&mut self, egui: egui::Context, host: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
-        egui.set_theme(egui::Theme::Dark);
-        self.host = Some(host);
-        Ok(())
+impl Editor {
+    pub fn new(params: Arc<BetwixtParams>, monitor: Arc<Monitor>) -> Self {
+        let app = Arc::new(Mutex::new(App::new(params.clone(), monitor)));
+        Self { params, app, scale_factor: Arc::new(AtomicF32::new(1.0)) }
     }
 
-    fn ui(&mut self, ui: &mut Ui, _: &mut Frame) {
-        let Some(host) = &self.host else { return };
-        let frame = egui::Frame::central_panel(ui.style()).inner_margin(16.0);
-        CentralPanel::default().frame(frame).show(ui, |ui| {
-            ui.spacing_mut().item_spacing = egui::vec2(8.0, 8.0);
-            ui.heading("Betwixt");
-            controls(ui, &self.params, &host.param_setter());
-            ui.separator();
-            learning(ui, &self.params, &host.param_setter());
+    fn logical_size(&self) -> LogicalSize<f32> {
+        let size = SIZE * self.params.memory.lock().stored.editor_zoom.clamp(*ZOOMS.start(), *ZOOMS.end());
+        LogicalSize::new(size.x, size.y)
+    }
+}
+
+impl nice_plug::editor::Editor for Editor {
+    type Handle = Handle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale_factor: Option<f64>,
+        host: GuiContext,
+        methods: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
+        let settings = WindowSettings::new()
+            .with_title("Betwixt")
+            .with_size(self.logical_size())
+            .with_resizable(true)
+            .with_min_size(LogicalSize::new(SIZE.x * ZOOMS.start(), SIZE.y * ZOOMS.start()))
+            .with_parent(parent.as_ref())
+            .with_wait_for_parent(wait_for_parent)
+            .with_fallback_scale_factor(fallback_scale_factor)
+            .with_gl_config(GlConfig { alpha_bits: 0, depth_bits: 0, stencil_bits: 0, ..GlConfig::default() });
+        let methods = methods.map(|HostMethods { callbacks, main_thread_caller }| {
+            baseview::host::Host::new().with_callbacks(Relay(callbacks)).with_main_thread(Relay(main_thread_caller))
         });
+        let (app, scale_factor, api) = (self.app.clone(), self.scale_factor.clone(), host.plugin_api());
+        let window =
+            Window::create_with_host(settings, |window| Handler::new(window, app, host, scale_factor), methods)?;
+        if api == PluginApi::Standalone {
+            crate::standalone::let_signals_end_the_program();
+        }
+        Ok(SpawnedEditor { handle: Handle, window })
     }
 
-    fn editor_closed(&mut self) {
-        self.host = None;
+    fn size(&self) -> NativeSize<u32> {
+        NativeSize::from_size(
+            self.logical_size().into(),
+            self.scale_factor.load(std::sync::atomic::Ordering::Relaxed).into(),
+        )
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        RESIZING
     }
 }
 
-fn controls(ui: &mut Ui, params: &BetwixtParams, setter: &ParamSetter) {
-    Grid::new("main").min_col_width(70.0).show(ui, |ui| {
-        slider(ui, &params.morph, setter, 440.0);
-        ui.end_row();
-        choices(ui, &params.engine, setter);
-        choices(ui, &params.curve, setter);
-        choices(ui, &params.pitch, setter);
-        choices(ui, &params.mass, setter);
-        choices(ui, &params.effort, setter);
-        choices(ui, &params.source_a, setter);
-        choices(ui, &params.source_b, setter);
-    });
-    ui.separator();
-    Grid::new("sound").min_col_width(70.0).show(ui, |ui| {
-        slider(ui, &params.dynamics, setter, 140.0);
-        slider(ui, &params.formant, setter, 140.0);
-        ui.end_row();
-        slider(ui, &params.detail, setter, 140.0);
-        slider(ui, &params.iterations, setter, 140.0);
-        ui.end_row();
-        let (left, right) = params.warp.split_at(params.warp.len() / 2);
-        for (left, right) in left.iter().zip(right) {
-            slider(ui, &left.gain, setter, 140.0);
-            slider(ui, &right.gain, setter, 140.0);
-            ui.end_row();
-        }
-        slider(ui, &params.mix, setter, 140.0);
-        slider(ui, &params.output, setter, 140.0);
-    });
+/// The window looks for changes itself, so it needs no word of them.
+pub struct Handle;
+
+impl EditorHandle for Handle {
+    type Window = Window;
+    type Error = baseview::Error;
+
+    fn run_until_closed(window: Window) -> Result<(), Self::Error> {
+        window.run_until_closed()
+    }
+
+    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Self::Error> {
+        window.set_parent(&parent)
+    }
+
+    fn show(&self, window: &Window) -> Result<(), Self::Error> {
+        window.show()
+    }
+
+    fn hide(&self, window: &Window) -> Result<(), Self::Error> {
+        window.hide()
+    }
+
+    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Self::Error> {
+        window.resize(size)
+    }
+
+    fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
+        let now = window.size();
+        Some(RESIZING.adjust_size(
+            size,
+            NativeSize::from_logical_or_physical(now.logical, now.physical),
+            now.scale_factor,
+        ))
+    }
+
+    fn set_fallback_scale_factor(&self, scale_factor: f64, window: &Window) -> Result<(), Self::Error> {
+        window.suggest_fallback_scale_factor(scale_factor)
+    }
+
+    fn host_main_thread_callback(&self, window: &Window) {
+        window.host_main_thread_callback();
+    }
+
+    fn param_value_changed(&self, _: &str, _: f32) {}
+
+    fn param_modulation_changed(&self, _: &str, _: f32) {}
 }
 
-fn learning(ui: &mut Ui, params: &BetwixtParams, setter: &ParamSetter) {
-    let status = Status::of(params);
-    ui.horizontal(|ui| {
-        for switch in [&params.bypass, &params.align] {
-            if ui.add(egui::Button::new(switch.name()).selected(switch.value())).clicked() {
-                set(setter, switch, !switch.value());
-            }
-        }
-        if ui.button("Learn").on_hover_text("Capture both sounds anew, and find the curve again").clicked() {
-            // A host may fold the on and the off into nothing, so the order is also given directly.
-            set(setter, &params.learn, true);
-            set(setter, &params.learn, false);
-            params.memory.orders.give(true);
-        }
-        if status.can_search_again && ui.button("The controls have moved: search again").clicked() {
-            params.memory.lock().search_again();
-        }
-    });
-    ui.label(RichText::new(status.activity).strong());
-    egui::ScrollArea::vertical().show(ui, |ui| {
-        for warning in status.warnings {
-            ui.colored_label(WARNING, warning);
-        }
-    });
+/// nice-plug and baseview each have their own traits for the same calls.
+struct Relay<T: ?Sized>(Box<T>);
+
+impl baseview::host::HostCallbacks for Relay<dyn HostCallbacks> {
+    fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
+        self.0.request_resize(size.physical.into(), size.scale_factor).map_err(HandlerError::from_boxed)
+    }
+
+    fn destroyed(&mut self) {
+        self.0.destroyed();
+    }
 }
 
-fn slider(ui: &mut Ui, param: &impl Param, setter: &ParamSetter, width: f32) {
-    ui.label(param.name());
-    ui.add(ParamSlider::for_param(param, setter).with_width(width));
-}
-
-fn choices<T: Enum + PartialEq + 'static>(ui: &mut Ui, param: &EnumParam<T>, setter: &ParamSetter) {
-    ui.label(param.name());
-    ui.horizontal(|ui| {
-        for (index, name) in T::variants().iter().enumerate() {
-            if ui.selectable_label(param.value().to_index() == index, *name).clicked() {
-                set(setter, param, T::from_index(index));
-            }
-        }
-    });
-    ui.end_row();
-}
-
-fn set<P: Param>(setter: &ParamSetter, param: &P, value: P::Plain) {
-    setter.begin_set_parameter(param);
-    setter.set_parameter(param, value);
-    setter.end_set_parameter(param);
+impl baseview::host::HostMainThreadCaller for Relay<dyn HostMainThreadCaller> {
+    fn call_main_thread(&mut self) {
+        self.0.call_main_thread();
+    }
 }

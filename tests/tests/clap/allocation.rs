@@ -69,6 +69,10 @@ fn process_neither_allocates_nor_frees_while_capturing_and_taking_new_curves() {
         "Mix",
         "Output",
         "Bypass",
+        "Gain A",
+        "Free Run",
+        "CC 1",
+        "Dynamics modulation",
     ];
     let automation: Vec<_> =
         (0..500).map(|step| (step * 571, names[step % names.len()], (step / names.len() % 2) as f64)).collect();

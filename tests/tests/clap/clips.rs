@@ -1,16 +1,12 @@
 //! Captures played as clips, and the engine that is fitted to them.
 
 use betwixt_clips::Clip;
-use betwixt_hosts::{Automation, Setup, factory_sound};
+use betwixt_hosts::{Automation, Setup, factory_sound, silence};
 
 use crate::{LEARNED, USUAL, open, reopen, residue_db, sounds};
 
 const ATTRACTOR: Automation = (0, "Engine", 3.0);
 const FROM_CLIPS: [Automation; 2] = [(0, "Source A", 1.0), (0, "Source B", 1.0)];
-
-fn silence(sample_rate_hz: u32) -> Clip {
-    Clip { sample_rate_hz, channels: vec![vec![0.0; 2 * sample_rate_hz as usize]; 2] }
-}
 
 #[test]
 fn a_capture_plays_as_a_clip_with_no_input_at_any_rate() {
@@ -21,14 +17,14 @@ fn a_capture_plays_as_a_clip_with_no_input_at_any_rate() {
     for rate in [48_000, 44_100] {
         let expected = b.excerpts(std::slice::from_ref(&(start..b.len()))).resampled(rate);
         let automation = [&FROM_CLIPS[..], &[(0, "Morph", 1.0)]].concat();
-        let heard = reopen(Setup::stereo(rate)).bounce(&silence(rate), &silence(rate), &automation).unwrap();
+        let heard = reopen(Setup::stereo(rate)).bounce(&silence(rate, 2.0), &silence(rate, 2.0), &automation).unwrap();
         assert!(residue_db(&heard, &expected, 0..heard.len()) < -60.0, "{rate} Hz");
     }
 }
 
 #[test]
 fn align_changes_what_two_clips_play_and_starts_a_new_search() {
-    let (mut plugin, silence) = (reopen(USUAL), silence(48_000));
+    let (mut plugin, silence) = (reopen(USUAL), silence(48_000, 2.0));
     let aligned = plugin.bounce(&silence, &silence, &[&FROM_CLIPS[..], &[(0, "Align", 1.0)]].concat()).unwrap();
     assert!(residue_db(&aligned, &reopen(USUAL).bounce(&silence, &silence, &FROM_CLIPS).unwrap(), 0..96_000) > -20.0);
     let curves =

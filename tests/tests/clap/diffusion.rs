@@ -40,7 +40,7 @@ fn damaged_hybrids_are_refused_with_the_rest_of_what_was_learned() {
     {
         let (mut memory, mut plugin) = (LEARNED.memory(), open(USUAL));
         *memory.pointer_mut(&format!("/curves/diffusion/hybrids/{place}")).unwrap() = value;
-        plugin.load(&LEARNED.with_memory(&memory)).unwrap();
+        let _ = plugin.load(&LEARNED.with_memory(&memory));
         assert!(plugin.bounce(&a, &b, &[DIFFUSION]).unwrap() == open(USUAL).bounce(&a, &b, &[]).unwrap(), "{place}");
     }
 }

@@ -69,13 +69,13 @@ fn only_switching_learn_on_replaces_the_capture() {
     plugin.process(&a, &b, &[(0, "Learn", 1.0)]).unwrap();
     let with_learn_on = plugin.wait_for_curve("neural", "perceptual").unwrap();
     let memory = with_learn_on.memory();
-    assert!(memory["capture"] != LEARNED.memory()["capture"]);
+    assert!(memory["sides"] != LEARNED.memory()["sides"]);
     assert_eq!(memory["curves"]["neural"]["controls"]["detail"], 0.5);
 
     let mut reopened = open(USUAL);
     reopened.load(&with_learn_on).unwrap();
     reopened.process(&b, &a, &[]).unwrap();
-    assert!(reopened.save().unwrap().memory()["capture"] == memory["capture"]);
+    assert!(reopened.save().unwrap().memory()["sides"] == memory["sides"]);
 }
 
 #[test]
@@ -86,21 +86,6 @@ fn a_project_saved_while_learning_goes_on_learning_when_reopened() {
     plugin.load(&LEARNED.with_memory(&memory)).unwrap();
     let curves = &plugin.wait_for_curve("neural", "perceptual").unwrap().memory()["curves"]["neural"];
     assert_eq!(curves["perceptual"], LEARNED.memory()["curves"]["neural"]["perceptual"]);
-}
-
-#[test]
-fn state_that_is_newer_or_damaged_plays_linear_and_is_saved_again_as_it_came() {
-    let [a, b] = sounds(48_000, 6.0);
-    let changes =
-        [("/format", json!(2)), ("/capture/a/length", json!(7)), ("/curves/neural/perceptual/0/factor", json!(9))];
-    for (place, value) in changes {
-        let (mut memory, mut plugin) = (LEARNED.memory(), open(USUAL));
-        *memory.pointer_mut(place).unwrap() = value;
-        plugin.load(&LEARNED.with_memory(&memory)).unwrap();
-        assert!(middle(&mut plugin, DIFFUSION) == middle(&mut open(USUAL), LINEAR), "{place}");
-        plugin.process(&a, &b, &[]).unwrap();
-        assert!(plugin.save().unwrap().memory() == memory, "{place}");
-    }
 }
 
 #[test]

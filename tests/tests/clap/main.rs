@@ -3,6 +3,7 @@
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod allocation;
 mod clips;
+mod control;
 mod diffusion;
 mod learning;
 mod sound;

@@ -43,17 +43,20 @@ fn block_size_does_not_change_the_sound() {
         (21_000, "Engine", 4.0),
         (3_333, "Source B", 1.0),
         (38_001, "Source A", 1.0),
+        (12_345, "Gain B", 0.3),
+        (17_001, "CC 1", 9.0),
+        (17_100, "Morph modulation", 0.2),
     ]);
     automation.sort_by_key(|event| event.0);
-    let render = |block_samples| {
+    let render = |block_sizes| {
         let mut plugin = reopen(USUAL);
-        plugin.block_samples = block_samples;
+        plugin.block_sizes = block_sizes;
         plugin.process(&a, &b, &automation).unwrap()
     };
-    let expected = render(512);
+    let expected = render(vec![512]);
     assert!(expected.power() > 1e-5);
-    for size in [1, 17, 2027, 16_384] {
-        assert!(render(size) == expected, "blocks of {size}");
+    for sizes in [&[1][..], &[17], &[2027], &[16_384], &[0, 700, 1, 0, 16_384, 63]] {
+        assert!(render(sizes.to_vec()) == expected, "blocks of {sizes:?}");
     }
 }
 
@@ -106,6 +109,10 @@ fn parameters_keep_the_ids_that_projects_store() {
         "Source B",
         "Detail",
         "Iterations",
+        "Gain A",
+        "Gain B",
+        "Free Run",
+        "Edits",
         "Learn",
         "Mix",
         "Output",

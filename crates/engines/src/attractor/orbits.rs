@@ -55,6 +55,23 @@ impl Orbits {
         Self::try_from([note(0)?, note(1)?])
     }
 
+    pub fn pitches_hz(&self) -> [f32; 2] {
+        self.identity()
+    }
+
+    /// One period of what the mix settles to, in `points` samples.
+    pub fn waveform(&self, factor: Factor, points: usize) -> Vec<f32> {
+        let mut trajectory = self.start();
+        let harmonics = (0..CYCLES_TO_SETTLE).fold([Complex::ZERO; _], |_, _| self.next_cycle(&mut trajectory, factor));
+        let sample = |at: usize| {
+            let turned = |(harmonic, number): (&Complex, usize)| {
+                harmonic * Complex::cis(TAU * (at * number) as f32 / points as f32)
+            };
+            harmonics.iter().zip(1..).map(turned).sum::<Complex>().re
+        };
+        (0..points).map(sample).collect()
+    }
+
     /// Equal for the same fit, wherever it lies in memory.
     pub(super) fn identity(&self) -> [f32; 2] {
         self.notes.each_ref().map(|note| note.pitch_hz)

@@ -6,6 +6,8 @@ mod rhythm;
 mod timeline;
 mod track;
 
+use std::sync::Arc;
+
 use betwixt_dsp::smoothstep;
 
 pub use self::aligned::Aligned;
@@ -40,20 +42,20 @@ pub enum Playhead {
 /// What each side plays when its source is a clip.
 #[derive(Default)]
 pub struct Clips {
-    tracks: [Option<Track>; 2],
-    /// The host's sample at which the clips start.
-    origin_samples: i64,
+    tracks: [Option<Arc<Track>>; 2],
+    /// The host's sample at which each starts. Where the two play in step, A's counts.
+    origins: [i64; 2],
     timeline: Option<Timeline>,
     /// How long the two last when they are aligned. A loop cannot change its length with Morph and stay in time.
     aligned_samples: i64,
 }
 
 impl Clips {
-    pub fn new(tracks: [Option<Track>; 2], origin_samples: i64) -> Self {
-        let both = tracks[0].as_ref().zip(tracks[1].as_ref());
+    pub fn new(tracks: [Option<Arc<Track>>; 2], origins: [i64; 2]) -> Self {
+        let both = tracks[0].as_deref().zip(tracks[1].as_deref());
         let timeline = both.map(|(a, b)| Timeline::new([a, b]));
-        let aligned_samples = timeline.as_ref().map_or(0, |timeline| timeline.length(0.0).round() as i64);
-        Self { tracks, origin_samples: origin_samples.clamp(-FURTHEST, FURTHEST), timeline, aligned_samples }
+        let aligned_samples = timeline.as_ref().map_or(0, |timeline| timeline.length(0.0).round().max(1.0) as i64);
+        Self { tracks, origins: origins.map(|origin| origin.clamp(-FURTHEST, FURTHEST)), timeline, aligned_samples }
     }
 }
 
@@ -108,7 +110,7 @@ impl Player {
 
     /// Where the clips were `samples_ago`, in the pair that is learned from: A with B looped, or the two aligned half-way.
     pub fn place(&self, samples_ago: usize, settings: &Settings, material: &Material) -> f64 {
-        let (clips, time) = (&material.clips, self.position - material.clips.origin_samples - samples_ago as i64);
+        let (clips, time) = (&material.clips, self.position - material.clips.origins[0] - samples_ago as i64);
         let in_loop = |length: i64| if clips.tracks[0].is_some() { time.rem_euclid(length) } else { time };
         match (&clips.timeline, &clips.tracks[0]) {
             (Some(timeline), _) if settings.controls.align => timeline.half_way(
@@ -121,9 +123,18 @@ impl Player {
         }
     }
 
+    pub fn clip_places(&self, settings: &Settings, Material { clips, .. }: &Material) -> [f32; 2] {
+        let is_aligned = settings.controls.align && clips.timeline.is_some();
+        std::array::from_fn(|side| {
+            let own = (clips.origins[side], clips.tracks[side].as_ref().map_or(1, |track| track.len() as i64));
+            let (origin, length) = if is_aligned { (clips.origins[0], clips.aligned_samples) } else { own };
+            (self.position - origin).rem_euclid(length) as f32 / length as f32
+        })
+    }
+
     fn start_grain(&mut self, settings: &Settings, material: &Material) {
         let (clips, position) = (&material.clips, settings.position.0);
-        let (played, time) = (std::mem::take(&mut self.samples_into_grain), self.position - clips.origin_samples);
+        let (played, time) = (std::mem::take(&mut self.samples_into_grain), self.position - clips.origins[0]);
         // Hybrids are of the clips, so those have to play with them, and in step.
         let plays_hybrids = material.fits.engine_for(settings.controls.engine) == EngineKind::Diffusion;
         let for_hybrids = clips.tracks[0].as_ref().filter(|_| plays_hybrids);
@@ -141,7 +152,10 @@ impl Player {
                     let length = clips.aligned_samples;
                     deck.follow(track, timeline.aim(side, grain_end(length) as f64, position, length as f64))
                 }
-                None => Voice::plain(track, for_hybrids.map_or(time, |a| grain_end(a.len() as i64) - grain)),
+                None => Voice::plain(
+                    track,
+                    for_hybrids.map_or(self.position - clips.origins[side], |a| grain_end(a.len() as i64) - grain),
+                ),
             });
             deck.start_grain(played, voice, clip_share);
         }

@@ -28,7 +28,10 @@ fn assert_times(sound: &Sound, expected: [f32; 2], case: impl std::fmt::Debug) {
 /// Plays `seconds` from clips, with what `change` says at each hundredth of a second.
 fn play_clips(sounds: &[Sound; 2], seconds: usize, change: impl Fn(usize) -> (Playhead, Settings)) -> Vec<f32> {
     let tracks = sounds.clone().map(|sound| Some(Track::looping(sound, RATE)));
-    let material = Material { clips: Arc::new(Clips::new(tracks, 0)), ..Material::new(Model::bundled().unwrap()) };
+    let material = Material {
+        clips: Arc::new(Clips::new(tracks.map(|track| track.map(Arc::new)), [0; 2])),
+        ..Material::new(Model::bundled().unwrap())
+    };
     let (mut chain, mut heard) = (Chain::new(RATE as f32, 1), vec![0.0; seconds * SECOND + 4096]);
     for (index, block) in heard.chunks_mut(SECOND / 100).enumerate() {
         let (playhead, settings) = change(index);

@@ -1,10 +1,10 @@
-//! The VST3 entry points. They stand in for `nice_export_vst3!`, so that each new instance can be repaired.
+//! The VST3 entry points.
 
 mod repairs;
 
 use std::ffi::c_void;
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::IAudioProcessor;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IAudioProcessor, IComponent};
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
     FIDString, FUnknown, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactory3, IPluginFactory3Trait,
     IPluginFactoryTrait, PClassInfo, PClassInfo2, PClassInfoW, PFactoryInfo, TUID, kInvalidArgument, kResultOk,
@@ -56,12 +56,15 @@ impl IPluginFactoryTrait for Factory {
             return kInvalidArgument;
         }
         let instance = ComWrapper::new(Wrapper::<Betwixt>::new());
-        let Some(processor) = instance.as_com_ref::<IAudioProcessor>().map(|processor| processor.as_ptr()) else {
+        let component = instance.as_com_ref::<IComponent>().map(|component| component.as_ptr());
+        let Some((processor, component)) =
+            instance.as_com_ref::<IAudioProcessor>().map(|processor| processor.as_ptr()).zip(component)
+        else {
             return kInvalidArgument;
         };
         // SAFETY: the instance is alive and no other thread has it yet; the host's pointers are not null.
         unsafe {
-            repairs::apply(processor);
+            repairs::apply(processor, component);
             ((*(*processor).vtbl).base.queryInterface)(processor.cast(), interface_id.cast::<TUID>(), answer)
         }
     }

@@ -1,0 +1,193 @@
+//! What one frame is drawn with, and the habits that every control shares.
+
+use std::hash::Hash;
+
+use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
+use egui::{
+    Align, Align2, Color32, FontId, Id, Key, Painter, PointerButton, Rect, Response, Sense, Stroke, StrokeKind,
+    TextEdit, Ui, Vec2,
+};
+use nice_plug::context::gui::GuiContext;
+
+use super::app::Action;
+use super::control::Control;
+use super::gestures::Gestures;
+use super::menu::{Item, Menu};
+use super::theme::{ACCENT, RADIUS, TEXT, WELL, plain};
+use super::view::View;
+use crate::params::BetwixtParams;
+
+/// With Shift held.
+const FINE: f32 = 0.1;
+
+/// What the user is in the middle of.
+#[derive(Default)]
+pub struct Hands {
+    pub gestures: Gestures,
+    /// With whether the field has just appeared.
+    pub typing: Option<(Control, String, bool)>,
+    /// What a drag has added up to, before it is rounded or limited.
+    pub dragged: Option<Vec2>,
+}
+
+impl Hands {
+    pub fn start_typing(&mut self, control: Control, params: &BetwixtParams) {
+        self.typing = Some((control, control.text(control.value(params)), true));
+    }
+}
+
+pub struct Canvas<'a> {
+    pub ui: &'a mut Ui,
+    pub params: &'a BetwixtParams,
+    pub view: &'a View,
+    pub hands: &'a mut Hands,
+    host: &'a GuiContext,
+    actions: Vec<Action>,
+}
+
+impl<'a> Canvas<'a> {
+    pub fn new(
+        ui: &'a mut Ui,
+        params: &'a BetwixtParams,
+        host: &'a GuiContext,
+        view: &'a View,
+        hands: &'a mut Hands,
+    ) -> Self {
+        Self { ui, params, view, hands, host, actions: Vec::new() }
+    }
+
+    pub fn finish(self) -> Vec<Action> {
+        if !self.ui.input(|input| input.pointer.primary_down()) {
+            self.hands.gestures.let_go(self.host);
+            self.hands.dragged = None;
+        }
+        self.actions
+    }
+
+    pub fn ask(&mut self, action: Action) {
+        self.actions.push(action);
+    }
+
+    pub fn paint(&self) -> &Painter {
+        self.ui.painter()
+    }
+
+    pub fn fill(&self, rect: Rect, colour: Color32) {
+        self.paint().rect_filled(rect, RADIUS, colour);
+    }
+
+    pub fn outline(&self, rect: Rect, colour: Color32) {
+        self.paint().rect_stroke(rect, RADIUS, Stroke::new(1.0, colour), StrokeKind::Inside);
+    }
+
+    /// One line, cut short if it does not fit. Returns where it lies.
+    pub fn text(&self, rect: Rect, align: Align, text: &str, font: FontId, colour: Color32) -> Rect {
+        let mut job = LayoutJob::simple_singleline(text.into(), font, colour);
+        job.wrap = TextWrapping::truncate_at_width(rect.width());
+        let galley = self.paint().layout_job(job);
+        let place = Align2([align, Align::Center]).align_size_within_rect(galley.size(), rect);
+        self.paint().galley(place.min, galley, colour);
+        place
+    }
+
+    /// Keys never move between controls, for they are the host's.
+    pub fn sense(&self, rect: Rect, id: impl Hash + std::fmt::Debug, sense: Sense, tip: &str) -> Response {
+        let response = self.ui.interact(rect, Id::unique(id), sense - Sense::FOCUSABLE);
+        if tip.is_empty() { response } else { response.on_hover_text(tip) }
+    }
+
+    pub fn value(&self, control: Control) -> f32 {
+        self.hands.gestures.value(control, self.params)
+    }
+
+    pub fn hold(&mut self, control: Control, value: f32) {
+        self.hands.gestures.hold(control, value, self.params, self.host);
+    }
+
+    pub fn set(&mut self, control: Control, value: f32) {
+        self.hands.gestures.set(control, value, self.params, self.host);
+    }
+
+    /// While `response` is dragged: `start`, plus the way that the pointer has come times `per_point`.
+    pub fn drag(&mut self, response: &Response, start: Vec2, per_point: Vec2) -> Option<Vec2> {
+        if !response.dragged_by(PointerButton::Primary) {
+            return None;
+        }
+        let (pace, origin) =
+            self.ui.input(|input| (if input.modifiers.shift { FINE } else { 1.0 }, input.pointer.press_origin()));
+        let step = match self.hands.dragged {
+            Some(_) => response.drag_delta(),
+            None => response.interact_pointer_pos()? - origin?,
+        };
+        let sum = self.hands.dragged.get_or_insert(start);
+        *sum += step * per_point * pace;
+        Some(*sum)
+    }
+
+    /// Double-click resets, and a right-click offers the rest.
+    pub fn habits(&mut self, response: &Response, control: Control) {
+        if response.double_clicked() || response.triple_clicked() {
+            self.set(control, control.default_value());
+        }
+        if let Some(at) = response.interact_pointer_pos().filter(|_| response.secondary_clicked()) {
+            let mut items =
+                vec![Item::new("Type a value", Action::Type(control)), Item::new("Reset", Action::Reset(control))];
+            if let Some(index) = control.midi_index(self.params) {
+                let forget = |number| Item::new(format!("Forget controller {number}"), Action::MidiForget(index));
+                items.push(Item::new("MIDI learn", Action::MidiLearn(Some(index))));
+                items.extend(self.params.memory.midi.controller(index).map(forget));
+            }
+            self.ask(Action::Open(Menu::new(at, control.name(), items)));
+        }
+    }
+
+    /// A control's value, which a click turns into a field to type in.
+    pub fn reading(&mut self, rect: Rect, align: Align, control: Control, font: FontId) {
+        if self.view.midi_learner.is_some() && self.view.midi_learner == control.midi_index(self.params) {
+            self.text(rect, align, "MIDI…", font, ACCENT);
+        } else if let Some((_, mut text, is_new)) = self.hands.typing.take_if(|typing| typing.0 == control) {
+            let field = self.field(rect, ("typing", control), &mut text, is_new, align);
+            if !field.lost_focus() {
+                self.hands.typing = Some((control, text, false));
+            } else if let Some(value) =
+                control.parse(&text).filter(|_| !self.ui.input(|input| input.key_pressed(Key::Escape)))
+            {
+                self.set(control, value);
+            }
+        } else {
+            self.text(rect, align, &control.text(self.value(control)), font, TEXT);
+            let response =
+                self.sense(rect, ("reading", control), Sense::click(), "").on_hover_cursor(egui::CursorIcon::Text);
+            if response.clicked() {
+                self.ask(Action::Type(control));
+            }
+            self.habits(&response, control);
+        }
+    }
+
+    /// With `takes_over`, it gets the keyboard, and what is typed replaces what is there.
+    pub fn field(
+        &mut self,
+        rect: Rect,
+        id: impl Hash + std::fmt::Debug,
+        text: &mut String,
+        takes_over: bool,
+        align: Align,
+    ) -> Response {
+        let id = Id::unique(id);
+        if takes_over {
+            let mut state = TextEdit::load_state(self.ui.ctx(), id).unwrap_or_default();
+            state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+            state.store(self.ui.ctx(), id);
+            self.ui.memory_mut(|memory| memory.request_focus(id));
+        }
+        self.fill(rect, WELL);
+        self.outline(rect, ACCENT.gamma_multiply(0.6));
+        let edit =
+            TextEdit::singleline(text).id(id).font(plain(13.0)).frame(egui::Frame::NONE).desired_width(rect.width());
+        self.ui.put(
+            rect.shrink2(egui::vec2(rect.width().min(200.0) / 25.0, 1.0)),
+            edit.align(Align2([align, Align::Center])),
+        )
+    }
+}

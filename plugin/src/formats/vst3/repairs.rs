@@ -1,0 +1,96 @@
+//! Faults of nice-plug 0.4.2's VST3 wrapper, put right by standing between it and the host.
+
+use std::ptr::null_mut;
+use std::sync::OnceLock;
+
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
+    AudioBusBuffers, AudioBusBuffers__type0, BusDirections_, IAudioProcessor, IAudioProcessorVtbl, IComponent,
+    IComponentVtbl, ProcessData, ProcessSetup,
+};
+use nice_plug::wrapper::vst3::vst3::Steinberg::{IBStream, kInvalidArgument, kResultFalse, kResultOk, tresult};
+
+use crate::formats::left_and_right;
+use crate::restore;
+
+struct Tables {
+    original: IAudioProcessorVtbl,
+    repaired: IAudioProcessorVtbl,
+    /// The original, and the repaired one.
+    of_component: [IComponentVtbl; 2],
+}
+
+/// Every instance has the same type, and so the same table of methods.
+static TABLES: OnceLock<Tables> = OnceLock::new();
+
+/// Points an instance at copies of its tables with some methods replaced.
+///
+/// # Safety
+/// Both belong to a new instance that no other thread can reach.
+pub unsafe fn apply(processor: *mut IAudioProcessor, component: *mut IComponent) {
+    // SAFETY: the caller's promise. Only the host reads this pointer afterwards.
+    unsafe {
+        let original = *(*processor).vtbl;
+        let repaired =
+            IAudioProcessorVtbl { setupProcessing: set_up, process, getTailSamples: tail_samples, ..original };
+        let of_component = [*(*component).vtbl, IComponentVtbl { setState: set_state, ..*(*component).vtbl }];
+        let tables = TABLES.get_or_init(|| Tables { original, repaired, of_component });
+        ((*processor).vtbl, (*component).vtbl) = (&tables.repaired, &tables.of_component[1]);
+    }
+}
+
+/// The wrapper cannot say that a state was refused.
+unsafe extern "system" fn set_state(this: *mut IComponent, state: *mut IBStream) -> tresult {
+    // SAFETY: the host's own arguments.
+    let outcome =
+        TABLES.get().map_or(kInvalidArgument, |tables| unsafe { (tables.of_component[0].setState)(this, state) });
+    if outcome == kResultOk && restore::was_refused() { kResultFalse } else { outcome }
+}
+
+/// The wrapper hands the plugin the mode of the call before, so a bounce would count as playback, and the
+/// playback after it as a bounce. Asking twice makes the two the same.
+unsafe extern "system" fn set_up(this: *mut IAudioProcessor, setup: *mut ProcessSetup) -> tresult {
+    // SAFETY: the host's own arguments.
+    TABLES.get().map_or(kInvalidArgument, |tables| unsafe {
+        (tables.original.setupProcessing)(this, setup);
+        (tables.original.setupProcessing)(this, setup)
+    })
+}
+
+/// The wrapper knows of no tail until it has processed something, and hosts ask before that.
+unsafe extern "system" fn tail_samples(this: *mut IAudioProcessor) -> u32 {
+    // SAFETY: the host's own argument.
+    TABLES.get().map_or(0, |tables| unsafe {
+        (tables.original.getTailSamples)(this).max(2 * (tables.original.getLatencySamples)(this))
+    })
+}
+
+/// The wrapper reads a sidechain bus whether or not the host sent one, and aborts on more channels than the layout has.
+unsafe extern "system" fn process(this: *mut IAudioProcessor, data: *mut ProcessData) -> tresult {
+    // SAFETY: VST3 has the host pass as many buses and channels as it counts. What is passed on points to locals
+    // that outlive the call.
+    unsafe {
+        let (Some(tables), Some(mut data)) = (TABLES.get(), data.as_ref().copied()) else { return kInvalidArgument };
+        let mut speakers = 0;
+        (tables.original.getBusArrangement)(this, BusDirections_::kOutput as i32, 0, &mut speakers);
+        let sent = |buses: *mut AudioBusBuffers, count: i32, at: i32| {
+            let bus = (at < count && !buses.is_null()).then(|| *buses.offset(at as isize))?;
+            Some((bus.numChannels, left_and_right(bus.__field0.channelBuffers32, bus.numChannels.try_into().ok()?)?))
+        };
+        let bus = |count: i32, pair: Option<&mut [*mut f32; 2]>| AudioBusBuffers {
+            numChannels: count.min(speakers.count_ones() as i32) * i32::from(pair.is_some()),
+            silenceFlags: 0,
+            __field0: AudioBusBuffers__type0 { channelBuffers32: pair.map_or(null_mut(), |pair| pair.as_mut_ptr()) },
+        };
+        let (mut inputs, mut output) =
+            ([0, 1].map(|at| sent(data.inputs, data.numInputs, at)), sent(data.outputs, data.numOutputs, 0));
+        let mut inputs = inputs.each_mut().map(|sent| bus(2, sent.as_mut().map(|(_, pair)| pair)));
+        let mut output = output.as_mut().map(|(count, pair)| bus(*count, Some(pair)));
+        if output.is_some() {
+            (*data.outputs).silenceFlags = 0;
+        }
+        data.inputs = inputs.as_mut_ptr();
+        (data.numOutputs, data.outputs) =
+            (output.is_some().into(), output.as_mut().map_or(null_mut(), std::ptr::from_mut));
+        (tables.original.process)(this, &mut data)
+    }
+}

@@ -1,0 +1,5 @@
+//! Betwixt as a program of its own.
+
+fn main() -> std::process::ExitCode {
+    betwixt_plugin::run_standalone()
+}

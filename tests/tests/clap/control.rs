@@ -1,0 +1,40 @@
+//! MIDI, modulation and remote controls, with no editor open.
+
+
+
+use betwixt_hosts::Automation;
+use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
+
+use crate::{USUAL, open, residue_db, sounds};
+
+#[test]
+fn the_mod_wheel_plays_morph_until_the_host_moves_it_and_a_project_keeps_where_it_stood() {
+    let ([a, b], mut plugin) = (sounds(48_000, 1.0), open(USUAL));
+    let heard = plugin.bounce(&a, &b, &[(0, "CC 1", 127.0), (0, "CC 7", 0.0)]).unwrap();
+    let mut reopened = open(USUAL);
+    reopened.load(&plugin.save().unwrap()).unwrap();
+    assert!(residue_db(&heard, &b, 0..b.len()) < -60.0 && reopened.bounce(&a, &b, &[]).unwrap() == heard);
+    plugin.reactivate(USUAL).unwrap();
+    assert!(residue_db(&plugin.bounce(&a, &b, &[(0, "Morph", 0.0)]).unwrap(), &a, 0..a.len()) < -60.0);
+}
+
+#[test]
+fn modulation_adds_to_a_parameter_or_to_its_controller_and_is_not_saved() {
+    let [a, b] = sounds(48_000, 0.5);
+    let render = |automation: &[Automation]| {
+        let mut plugin = open(USUAL);
+        (plugin.bounce(&a, &b, automation).unwrap(), plugin.save().unwrap().json()["params"]["morph"]["f32"].clone())
+    };
+    let (expected, (modulated, saved)) = (render(&[(0, "Morph", 0.75)]).0, render(&[(0, "Morph modulation", 0.25)]));
+    assert!(modulated == expected && saved == 0.5);
+    assert!(render(&[(0, "CC 1", 127.0), (0, "Morph modulation", -0.25)]).0 == expected);
+}
+
+#[test]
+fn the_first_remote_control_is_morph() {
+    let mut plugin = open(USUAL);
+    let (pages, mut buffer, morph) =
+        (plugin.extension::<PluginRemoteControls>().unwrap(), RemoteControlsPageBuffer::new(), plugin.parameters()["Morph"]);
+    assert_eq!(pages.count(&plugin.handle()), 4);
+    assert_eq!(pages.get(&plugin.handle(), 0, &mut buffer).unwrap().param_ids[0], Some(morph));
+}
