@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
-use betwixt_engines::{Chain, Playhead, Source};
+use betwixt_engines::{Chain, Playhead, Settings, Source};
 
 use crate::capture::Recorder;
 use crate::feed::Feed;
@@ -22,12 +22,12 @@ impl Active {
         Self { chain: Chain::new(sample_rate_hz, channels), recorder, feed, is_offline }
     }
 
-    pub fn latency_samples(&self) -> usize {
-        self.chain.framing().latency_samples()
+    pub fn latency_samples(&self, settings: &Settings) -> u32 {
+        self.chain.latency_samples(settings.controls.latency) as u32
     }
 
-    pub fn tail_samples(&self) -> usize {
-        self.chain.tail_samples()
+    pub fn tail_samples(&self, settings: &Settings) -> u32 {
+        self.chain.tail_samples(settings.controls.latency) as u32
     }
 
     /// Audio thread.

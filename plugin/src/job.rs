@@ -36,7 +36,9 @@ pub struct Job {
 impl Job {
     /// The first curve that is missing: the current engine's first, and Perceptual before Diffusion.
     pub fn next(contents: &mut Contents, controls: Controls) -> Option<Self> {
-        contents.awaited.take_if(|(awaited, since)| awaited.are_near(&controls) || since.elapsed() > LONGEST_WAIT);
+        contents.awaited.take_if(|(awaited, since)| {
+            Controls { latency: controls.latency, ..*awaited }.are_near(&controls) || since.elapsed() > LONGEST_WAIT
+        });
         if contents.awaited.is_some() {
             return None;
         }
@@ -74,6 +76,15 @@ impl Job {
             curve,
             fits,
         })
+    }
+
+    /// A long job gives way when another engine is chosen that has nothing to play yet. It starts again later.
+    pub fn has_to_give_way(&self, Contents { stored, work, .. }: &Contents, controls: &Controls) -> bool {
+        let (own, chosen) = (self.controls.engine, controls.engine);
+        let is_long = self.curve == CurveChoice::Diffusion || own == EngineKind::Diffusion;
+        let is_unready =
+            stored.curves.get(&chosen).is_none_or(|curves| curves.outdated) && !work.refusals.contains_key(&chosen);
+        footing(controls) != footing(&self.controls) || is_long && is_unready && chosen != EngineKind::Diffusion
     }
 
     pub fn finish(&self, contents: &mut Contents, outcome: Result<(Curve, Fits), Error>) {

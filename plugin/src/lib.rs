@@ -114,7 +114,7 @@ impl Plugin for Betwixt {
         let (recorder, feed) = self.params.memory.activate(sample_rate_hz, channels, model);
         let active =
             Active::new(config.sample_rate, channels, recorder, feed, config.process_mode == ProcessMode::Offline);
-        context.set_latency_samples(self.active.insert(active).latency_samples() as u32);
+        context.set_latency_samples(self.active.insert(active).latency_samples(&self.params.settings()));
         self.monitor.sample_rate_hz.store(sample_rate_hz, Relaxed);
         self.worker.get_or_insert_with(|| Worker::start(self.params.clone(), worker::resources()));
         self.reset();
@@ -145,12 +145,14 @@ impl Plugin for Betwixt {
             self.params.memory.midi.receive(cc, value, &self.params.continuous());
             done = end;
         }
-        // A clip sounds with no input, so the host must not put the plugin to sleep.
         let settings = self.params.settings();
+        // nice-plug tells the host only if this is news.
+        context.set_latency_samples(active.latency_samples(&settings));
+        // A clip sounds with no input, so the host must not put the plugin to sleep.
         if settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion {
             ProcessStatus::KeepAlive
         } else {
-            ProcessStatus::Tail(active.tail_samples() as u32)
+            ProcessStatus::Tail(active.tail_samples(&settings))
         }
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::LATENTS;
 use betwixt_engines::{
-    Controls, Effort, EngineKind, GAIN_RANGE_DB, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass,
-    PitchMode, Position, Settings, Source,
+    Controls, Effort, EngineKind, GAIN_RANGE_DB, Latency, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP,
+    Mass, PitchMode, Position, Settings, Source,
 };
 use nice_plug::prelude::*;
 
@@ -58,6 +58,8 @@ pub struct BetwixtParams {
     pub free_run: BoolParam,
     #[id = "learn"]
     pub learn: BoolParam,
+    #[id = "latency"]
+    pub latency: EnumParam<LatencyChoice>,
     #[id = "mix"]
     pub mix: FloatParam,
     #[id = "output"]
@@ -153,6 +155,14 @@ pub enum SourceOfB {
     Clip,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum LatencyChoice {
+    #[id = "studio"]
+    Studio,
+    #[id = "live"]
+    Live,
+}
+
 impl CurveChoice {
     pub const ALL: [Self; 3] = [Self::Diffusion, Self::Perceptual, Self::Linear];
 }
@@ -189,6 +199,7 @@ impl Default for BetwixtParams {
                     orders.give(Order::LEARN);
                 }
             })),
+            latency: EnumParam::new("Latency", LatencyChoice::Studio).non_automatable(),
             mix: percentage("Mix", levels.mix, 0.0),
             output: number("Output", levels.output_db, Levels::OUTPUT_RANGE_DB, 1).with_unit(" dB"),
             bypass: BoolParam::new("Bypass", levels.bypass).make_bypass(),
@@ -241,6 +252,7 @@ impl BetwixtParams {
             warp,
             iterations: self.iterations.value().clamp(0, MOST_ITERATIONS as i32) as u32,
             align: self.align.value(),
+            latency: if self.latency.value() == LatencyChoice::Live { Latency::Live } else { Latency::Studio },
             effort: match self.effort.value() {
                 EffortChoice::Quick => Effort::Quick,
                 EffortChoice::Normal => Effort::Normal,

@@ -140,8 +140,12 @@ fn clips_and_a_model_open_the_same_from_a_project_or_a_preset_when_their_files_a
     std::fs::create_dir(&sounds).unwrap();
     std::fs::copy(asset("sounds/oboe.flac"), sounds.join("oboe")).unwrap();
     let plan = betwixt_autoencoder::Plan { passes: Some(8), ..Default::default() };
-    let training =
-        betwixt_offline::Training { sounds: &[sounds.clone()], held_out: &[], out: &sounds.join("own.model"), plan };
+    let training = betwixt_offline::Training {
+        sounds: std::slice::from_ref(&sounds),
+        held_out: &[],
+        out: &sounds.join("own.model"),
+        plan,
+    };
     training.run(&drop, &|_| true).unwrap();
     rig.set("detail", Value::Number(0.2));
     let mut heard = vec![rig.play(1)];
@@ -269,4 +273,18 @@ fn midi_knows_each_continuous_parameter_by_its_id() {
             is_continuous.then_some(&*id)
         );
     }
+}
+
+#[test]
+fn a_preset_and_a_model_of_format_1_open_whole() {
+    let (mut rig, fixtures) = (Rig::new(), asset("../tests/fixtures/1"));
+    rig.run(Task::LoadPreset(fixtures.join("preset.betwixt"))).unwrap();
+    rig.run(Task::SavePreset(rig.path("preset.betwixt"))).unwrap();
+    let [old, new] = [&fixtures, rig.folder.path()].map(|folder| {
+        serde_json::from_slice::<serde_json::Value>(&std::fs::read(folder.join("preset.betwixt")).unwrap()).unwrap()
+    });
+    assert!(old["parameters"].as_object().unwrap().iter().all(|(id, value)| new["parameters"][id] == *value));
+    assert!(["sides", "curves"].iter().all(|key| new["memory"][key] == old["memory"][key]));
+    rig.run(Task::LoadModel(Some(fixtures.join("autoencoder.model")))).unwrap();
+    assert!(rig.params.memory.lock().stored.own_model().is_some() && rig.play(1).power() > 1e-3);
 }

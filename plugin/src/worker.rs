@@ -116,7 +116,7 @@ impl Desk {
             self.params.memory.collect();
             let searching = Some((job.controls.engine, job.curve, (100.0 * progress) as u8));
             self.report(job, |contents| contents.work.searching = searching)
-                && footing(&self.params.settings().controls) == footing(&job.controls)
+                && !job.has_to_give_way(&self.params.memory.lock(), &self.params.settings().controls)
                 && !self.stopping.load(Ordering::Relaxed)
         };
         let outcome = self.find_curve(job, studied, &watch);

@@ -3,6 +3,8 @@
 mod callbacks;
 mod events;
 mod host;
+mod process;
+mod soak;
 mod state;
 
 use std::path::{Path, PathBuf};
@@ -10,14 +12,20 @@ use std::path::{Path, PathBuf};
 use betwixt_clips::Clip;
 pub use callbacks::Requests;
 pub use events::{Automation, Edit};
-pub use host::{Instance, Setup, Sidechain};
+pub use host::{Instance, Setup, Sidechain, scan};
+pub use process::{memory_mb, peak_memory_mb, threads};
+pub use soak::{Soaked, soak};
 pub use state::State;
 
 /// In the order of the Engine parameter's values.
 pub const ENGINES: [&str; 5] = ["neural", "transport", "timbral", "attractor", "diffusion"];
 
-/// The bundle that `cargo xtask bundle` made in the target folder that this program was built in.
+/// The bundle that `cargo xtask bundle` made in the target folder that this program was built in, or the one that
+/// `BETWIXT_CLAP` names.
 pub fn bundle() -> PathBuf {
+    if let Some(path) = std::env::var_os("BETWIXT_CLAP") {
+        return path.into();
+    }
     let program = std::env::current_exe().unwrap_or_default();
     let found = program.ancestors().map(|folder| folder.join("bundled/Betwixt.clap")).find(|path| path.exists());
     found.expect("there is no bundle: run `cargo xtask bundle` first")

@@ -119,3 +119,22 @@ def test_a_curve_is_learned_unasked_survives_reactivation_and_is_there_at_once_w
 def test_a_silent_sidechain_leaves_the_track_audible():
     a, b = sounds(48_000, 1)
     assert 0.2 < np.std(Project().bounce(a, 0 * b)) / np.std(a) < 1
+
+
+@pytest.mark.parametrize("end", [0, 1])
+def test_live_mode_reports_its_latency_and_has_exact_ends(learned, end):
+    both = list(sounds(48_000, 1))
+    project = Project(state=learned[1]).set("Latency", 1).set("Morph", end)
+    project.bounce(*both)
+    assert residue_db(project.bounce(*both), both[end]) < -60
+    assert project.plugin.get_latency_samples() <= 256
+
+
+@pytest.mark.parametrize(("inputs", "outputs"), [(2, 1), (1, 1), (2, 2)])
+def test_a_mono_track_or_a_missing_sidechain_still_sounds(inputs, outputs):
+    sound = np.concatenate([next(sounds(48_000, 1))[:1]] * inputs)
+    project = Project()
+    project.plugin.set_bus(inputs, outputs)
+    project.engine.load_graph([(project.engine.make_playback_processor("a", sound), []), (project.plugin, ["a"])])
+    project.engine.render(1)
+    assert 0.2 < np.std(project.engine.get_audio()) / np.std(sound) < 1.5

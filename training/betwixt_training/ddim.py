@@ -21,7 +21,9 @@ def guided_noise(model: Packable, noisy: Tensor, timestep: int, embedding: Tenso
 def _steps(model: Packable) -> list[tuple[int, float, float]]:
     """From clean to noisy: the timestep reached, and gamma before and after."""
     total, count, first = len(model.gammas), model.settings["sampling_steps"], model.settings["first_timestep"]
-    timesteps = [(at + 1) * total // count - 1 if first is None else first + at * (total // count) for at in range(count)]
+    timesteps = [
+        (at + 1) * total // count - 1 if first is None else first + at * (total // count) for at in range(count)
+    ]
     gammas = [model.settings["clean_gamma"], *model.gammas[timesteps].tolist()]
     return [(timestep, *pair) for timestep, pair in zip(timesteps, pairwise(gammas), strict=True)]
 

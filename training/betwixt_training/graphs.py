@@ -45,7 +45,8 @@ def _convolution_backward(
     wanted: Sequence[bool],
 ) -> tuple[Tensor, None, None]:
     """Weights are frozen, so only the input's gradient is needed, and that is a transposed convolution."""
-    assert not (transposed or wanted[1] or wanted[2])
+    if transposed or wanted[1] or wanted[2]:
+        raise NotImplementedError("only the input gradient of a plain convolution can be exported")
     sides = zip(source.shape[2:], weight.shape[2:], stride, padding, dilation, strict=True)
     left_over = [(size + 2 * pad - gap * (taps - 1) - 1) % step for size, taps, step, pad, gap in sides]
     return functional.conv_transpose2d(gradient, weight, None, stride, padding, left_over, groups, dilation), None, None
@@ -53,7 +54,7 @@ def _convolution_backward(
 
 def _upsampling_backward(gradient: Tensor, larger: Sequence[int], smaller: Sequence[int], *_: object) -> Tensor:
     """Each value was copied to a block, so its gradient is that block's sum."""
-    (rows, odd_rows), (columns, odd_columns) = (divmod(*sizes) for sizes in zip(larger, smaller[2:], strict=True))
+    (rows, odd_rows), (columns, odd_columns) = map(divmod, larger, smaller[2:])
     assert odd_rows == odd_columns == 0
     return functional.avg_pool2d(gradient, (rows, columns)) * rows * columns
 

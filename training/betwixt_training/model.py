@@ -121,9 +121,7 @@ class Model(nn.Module):
         # Low rates keep the prediction smooth in time, which DDIM inversion relies on.
         self.register_buffer("rates", torch.logspace(0, 1.5, 16) / TIMESTEPS)
 
-    def forward(
-        self, noisy: Tensor, timestep: Tensor, embedding: Tensor
-    ) -> Tensor:
+    def forward(self, noisy: Tensor, timestep: Tensor, embedding: Tensor) -> Tensor:
         """The noise in `noisy`. An embedding of zeros is the unconditional branch.
 
         The network only corrects the guess that each channel's variance alone gives, so it starts from

@@ -15,7 +15,7 @@ from . import audio
 from .audio import RATE, Samples
 
 PAIRS = (("voice", "organ"), ("flute", "violin"), ("drums", "pad"))
-ENGINES = ("neural", "transport", "timbral", "attractor")
+ENGINES = ("neural", "transport", "timbral", "attractor", "diffusion")
 SECONDS, TOP_HZ, RANGE_DB = 4, 4000, 70
 
 
@@ -29,7 +29,7 @@ def middle(program: Path, sounds: list[Path], engine: str) -> Samples | None:
 
 def draw(project: Path) -> None:
     shape = (len(PAIRS), len(ENGINES) + 3)
-    figure, rows = pyplot.subplots(*shape, figsize=(18, 8), sharex=True, sharey=True, layout="constrained")
+    figure, rows = pyplot.subplots(*shape, figsize=(20, 8), sharex=True, sharey=True, layout="constrained")
     for names, row in zip(PAIRS, rows, strict=True):
         sounds = [project / f"assets/sounds/{name}.flac" for name in names]
         a, b = map(audio.read, sounds)

@@ -38,6 +38,10 @@ pub fn bundle(target: &Path) -> Result<()> {
         copy(Path::new("LICENSE"), &folder.join("LICENSE"))?;
         runtime.iter().try_for_each(|runtime| copy(runtime, &folder))?;
     }
+    // The resources have broken the signature that the bundler gave.
+    for name in ["Betwixt.vst3", "Betwixt.clap"].into_iter().filter(|_| cfg!(target_os = "macos")) {
+        run(std::process::Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundled.join(name)))?;
+    }
     Ok(())
 }
 

@@ -2,6 +2,8 @@
 
 mod bundle;
 mod install;
+mod licences;
+mod package;
 mod tools;
 
 use std::path::{Path, PathBuf};
@@ -18,6 +20,8 @@ Usage: cargo xtask <task>
   test      bundle, and run the tests; with --models, those that need PyTorch
   lint      rustfmt, clippy, ruff and mypy
   bench     speed and memory of the engines and of learning
+  soak      an hour of audio with random automation and state loads
+  package   an archive of everything, tried out in another folder
 
 Each installs what it needs.";
 
@@ -37,6 +41,10 @@ fn main() -> Result<()> {
         Some("bench") => {
             bundle::bundle(&target).and_then(|()| run(program("betwixt-bench").args(std::env::args_os().skip(2))))
         }
+        Some("soak") => {
+            bundle::bundle(&target).and_then(|()| run(program("betwixt-soak").args(std::env::args_os().skip(2))))
+        }
+        Some("package") => bundle::bundle(&target).and_then(|()| package::package(&target)),
         Some("install") => bundle::bundle(&target).and_then(|()| install::install(&target.join("bundled"))),
         Some("test") if std::env::args().any(|word| word == "--models") => test_models(&target),
         Some("test") => test(&target),

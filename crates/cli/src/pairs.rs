@@ -17,7 +17,7 @@ pub fn read(list: &Path, out: &Path, extension: Option<&str>) -> Result<Vec<Job>
     let beside = |name: &String| list.with_file_name(name);
     let is_a_pair =
         |cells: &[String]| cells.len() > 1 && cells[..2].iter().any(|name| !name.is_empty() && beside(name).is_file());
-    let rows = Table::read(list)?.rows(is_a_pair);
+    let rows = Table::read(list)?.rows(|cells| is_a_pair(cells).into());
     let is_a_title =
         |row: &&Row| !is_a_pair(&row.cells) && row.cells.iter().all(|cell| Path::new(cell).extension().is_none());
     let (mut jobs, mut lines) = (Vec::new(), HashMap::new());

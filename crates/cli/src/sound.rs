@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use betwixt_autoencoder::{LATENTS, Latent};
 use betwixt_engines::{
-    Controls, Effort, EngineKind, GAIN_RANGE_DB, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass,
-    PitchMode,
+    Controls, Effort, EngineKind, GAIN_RANGE_DB, Latency, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP,
+    Mass, PitchMode,
 };
 use clap::{Args, ValueEnum};
 
@@ -42,6 +42,9 @@ pub struct Sound {
     /// Griffin-Lim iterations, from 0 to 8
     #[arg(long, value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_ITERATIONS)), default_value_t = Controls::default().iterations)]
     iterations: u32,
+    /// Which of the plugin's two modes to render in; the output is aligned with A in both
+    #[arg(long, value_enum, default_value = "studio")]
+    latency: LatencyFlag,
     /// Gain of A on its way to the engine, from -24 to 24 dB
     #[arg(long, value_name = "DB", value_parser = within(GAIN_RANGE_DB), default_value_t = 0.0)]
     gain_a: f32,
@@ -101,6 +104,14 @@ enum EffortFlag {
     Paper,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum LatencyFlag {
+    /// The best sound
+    Studio,
+    /// What the plugin plays with 4 ms of latency
+    Live,
+}
+
 impl Sound {
     pub fn controls(&self) -> Controls {
         Controls {
@@ -124,6 +135,7 @@ impl Sound {
             warp: self.warp.unwrap_or(Controls::default().warp),
             iterations: self.iterations,
             align: self.align,
+            latency: if self.latency == LatencyFlag::Live { Latency::Live } else { Latency::Studio },
             gains_db: [self.gain_a, self.gain_b],
             effort: match self.effort {
                 EffortFlag::Quick => Effort::Quick,

@@ -123,3 +123,14 @@ impl Listing {
 fn open(path: &Path) -> std::io::Result<std::fs::File> {
     if path.metadata()?.is_file() { std::fs::File::open(path) } else { Err(std::io::Error::other("it is not a file")) }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_manifest_of_format_1_is_read() {
+        let manifest =
+            super::Manifest::read(concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/fixtures/1").as_ref()).unwrap();
+        assert_eq!((manifest.front_end.bands, manifest.embedding_size, manifest.sampling_steps), (64, 64, 20));
+        assert!(manifest.denoiser.graph.file.ends_with("denoiser.onnx") && manifest.vocoder.is_none());
+    }
+}

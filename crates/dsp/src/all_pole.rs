@@ -2,15 +2,39 @@
 
 use std::f64::consts::PI;
 
-use rustfft::num_complex::Complex64;
-
 use crate::simd::larger;
-use crate::{OUTLINE_POINTS as POINTS, Outline, db_to_gain, lerp, power_to_db, smoothstep};
+use crate::{OUTLINE_POINTS as POINTS, Outline, db_to_gain, lerp, power_to_db, smoothstep, vectorised};
 
 /// 55 dB down. Without a floor, the poles would be spent on the depth of the valleys.
 const FLOOR: f64 = 3e-6;
 /// Half-way, a peak that is lower than the first of these starts to count as collapsed.
 const COLLAPSE_DB: [f32; 2] = [6.0, 10.0];
+
+/// Points worked out side by side. The last run passes the end of an outline.
+const RUN: usize = 16;
+const RUNS: usize = POINTS.div_ceil(RUN);
+type Run = [f64; RUN];
+
+/// Cosines and sines round the unit circle, at half an outline's steps.
+static CIRCLE: [[f64; 2]; 4 * (POINTS - 1)] = {
+    let (mut circle, mut at, x) = ([[1.0, 0.0]; _], 1, PI / (2 * (POINTS - 1)) as f64);
+    let [cos, sin] = [1.0 - x * x / 2.0 * (1.0 - x * x / 12.0), x - x * x * x / 6.0 * (1.0 - x * x / 20.0)];
+    while at < circle.len() {
+        let [re, im] = circle[at - 1];
+        circle[at] = [re * cos - im * sin, re * sin + im * cos];
+        at += 1;
+    }
+    circle
+};
+/// The same at an outline's points.
+static TURNS: [[Run; 2]; RUNS] = {
+    let (mut turns, mut at) = ([[[0.0; RUN]; 2]; RUNS], 0);
+    while at < RUNS * RUN {
+        (turns[at / RUN][0][at % RUN], turns[at / RUN][1][at % RUN]) = (CIRCLE[2 * at][0], CIRCLE[2 * at][1]);
+        at += 1;
+    }
+    turns
+};
 
 /// The polynomial `1 + coefficients[0] / z + ...`, whose inverse has an outline's shape.
 #[derive(Clone, Copy)]
@@ -21,18 +45,22 @@ pub struct AllPole<const ORDER: usize> {
 impl<const ORDER: usize> AllPole<ORDER> {
     /// Levinson's recursion. Also returns the reflection coefficients.
     pub fn fit(outline: &Outline) -> (Self, [f64; ORDER]) {
-        let top_db = top_db(outline);
-        let (mut error, mut correlation) = (0.0, [0.0; ORDER]);
-        for (point, (db, turn)) in outline.iter().zip(turns(1.0)).enumerate() {
-            let share = if point % (POINTS - 1) == 0 { 0.5 } else { 1.0 };
-            let power = share * (f64::from(db_to_gain(2.0 * (db - top_db))) + FLOOR);
-            error += power;
-            let mut cosines = (1.0, turn.re);
-            for lag in &mut correlation {
-                *lag += power * cosines.1;
-                cosines = (cosines.1, 2.0 * turn.re * cosines.1 - cosines.0);
+        let (top_db, mut powers) = (top_db(outline), [[0.0; RUN]; RUNS]);
+        vectorised!(for (power, db) in powers.as_flattened_mut().iter_mut().zip(outline) {
+            *power = f64::from(db_to_gain(2.0 * (db - top_db))) + FLOOR;
+        });
+        [0, POINTS - 1].into_iter().for_each(|end| powers.as_flattened_mut()[end] *= 0.5);
+        let (mut total, mut sums) = ([0.0; RUN], [[0.0; RUN]; ORDER]);
+        vectorised!(for (powers, [cosines, _]) in powers.iter().zip(&TURNS) {
+            total = each(|at| total[at] + powers[at]);
+            // Chebyshev's recurrence gives the power times the cosine of each multiple of the angle.
+            let (mut before, mut now) = (*powers, each(|at| powers[at] * cosines[at]));
+            for sums in &mut sums {
+                *sums = each(|at| sums[at] + now[at]);
+                (before, now) = (now, each(|at| 2.0 * cosines[at] * now[at] - before[at]));
             }
-        }
+        });
+        let (mut error, correlation): (f64, [f64; ORDER]) = (total.iter().sum(), sums.map(|sums| sums.iter().sum()));
         let (mut filter, mut reflections) = (Self { coefficients: [0.0; ORDER] }, [0.0; ORDER]);
         for order in 0..ORDER {
             let predicted: f64 = (0..order).map(|at| filter.coefficients[at] * correlation[order - 1 - at]).sum();
@@ -50,16 +78,18 @@ impl<const ORDER: usize> AllPole<ORDER> {
     }
 
     pub fn response_db(&self) -> Outline {
-        outline_of(turns(-1.0).map(|delay| self.at(delay).norm_sqr()))
+        outline_of(&self.values().map(|[re, im]| each(|at| re[at] * re[at] + im[at] * im[at])))
     }
 
     /// Centred in time, the polynomial has a real part that is its even half and an imaginary part that is its
     /// odd half. The lines are where those cross zero, in turn. `ORDER` is even.
     pub fn lines(&self) -> Lines<ORDER> {
         let (mut places, mut found) = ([(POINTS - 1) as f32; ORDER], 0);
-        let centred = turns(-1.0).zip(turns((ORDER + 1) as f64 / 2.0)).map(|(delay, advance)| self.at(delay) * advance);
-        let mut last = [1.0; 2];
-        for (point, value) in centred.map(|value| [value.re, value.im]).enumerate().take(POINTS - 1) {
+        let (values, mut last) = (self.values(), [1.0; 2]);
+        for point in 0..POINTS - 1 {
+            let ([re, im], [cos, sin]) = (&values[point / RUN], CIRCLE[point * (ORDER + 1) % CIRCLE.len()]);
+            let (re, im) = (re[point % RUN], im[point % RUN]);
+            let value = [re * cos - im * sin, re * sin + im * cos];
             for half in 0..2 {
                 if found < ORDER && last[half] * value[half] < 0.0 && point > 0 {
                     places[found] = point as f32 - (value[half] / (value[half] - last[half])) as f32;
@@ -78,8 +108,19 @@ impl<const ORDER: usize> AllPole<ORDER> {
         self.coefficients[order] = reflection;
     }
 
-    fn at(&self, delay: Complex64) -> Complex64 {
-        self.coefficients.iter().rev().fold(Complex64::ZERO, |sum, coefficient| (sum + coefficient) * delay) + 1.0
+    /// The real and imaginary parts at an outline's points, by Horner's rule.
+    fn values(&self) -> [[Run; 2]; RUNS] {
+        let mut values = [[[0.0; RUN]; 2]; RUNS];
+        vectorised!(for (value, [cos, sin]) in values.iter_mut().zip(&TURNS) {
+            let [mut re, mut im] = [[0.0; RUN]; 2];
+            for coefficient in self.coefficients.iter().rev() {
+                let sum = each(|at| re[at] + coefficient);
+                (re, im) =
+                    (each(|at| sum[at] * cos[at] + im[at] * sin[at]), each(|at| im[at] * cos[at] - sum[at] * sin[at]));
+            }
+            *value = [each(|at| re[at] + 1.0), im];
+        });
+        values
     }
 }
 
@@ -94,11 +135,17 @@ impl<const ORDER: usize> Lines<ORDER> {
 
     pub fn response_db(&self) -> Outline {
         let cosines = self.0.map(|place| (f64::from(place) * PI / (POINTS - 1) as f64).cos());
-        outline_of(turns(1.0).map(|turn| {
-            let half =
-                |first: usize| cosines[first..].iter().step_by(2).map(|line| 2.0 * (turn.re - line)).product::<f64>();
-            0.5 * ((1.0 + turn.re) * half(0).powi(2) + (1.0 - turn.re) * half(1).powi(2)) + 1e-20
-        }))
+        let mut inverse_powers = [[0.0; RUN]; RUNS];
+        vectorised!(for (inverse_powers, [cos, _]) in inverse_powers.iter_mut().zip(&TURNS) {
+            let [mut even, mut odd] = [[1.0; RUN]; 2];
+            for [of_even, of_odd] in cosines.as_chunks().0 {
+                (even, odd) =
+                    (each(|at| even[at] * 2.0 * (cos[at] - of_even)), each(|at| odd[at] * 2.0 * (cos[at] - of_odd)));
+            }
+            *inverse_powers =
+                each(|at| 0.5 * ((1.0 + cos[at]) * even[at].powi(2) + (1.0 - cos[at]) * odd[at].powi(2)) + 1e-20);
+        });
+        outline_of(&inverse_powers)
     }
 
     /// `outline`, stretched so that what lay at these lines lies at `other`.
@@ -106,14 +153,19 @@ impl<const ORDER: usize> Lines<ORDER> {
         let with_ends = |lines: &Self, index: usize| {
             index.checked_sub(1).map_or(0.0, |line| lines.0.get(line).copied().unwrap_or((POINTS - 1) as f32))
         };
-        std::array::from_fn(|point| {
-            let below = other.0.partition_point(|&place| place <= point as f32);
-            let (low, high) = (with_ends(other, below), with_ends(other, below + 1));
-            let share = (point as f32 - low) / (high - low).max(1e-3);
-            let place = lerp(with_ends(self, below), with_ends(self, below + 1), share);
-            let whole = (place as usize).min(POINTS - 2);
-            lerp(outline[whole], outline[whole + 1], place - whole as f32)
-        })
+        let (mut carried, mut filled) = ([outline[POINTS - 1]; POINTS], 0);
+        for index in 0..=ORDER {
+            let [low, high, from, to] =
+                [(other, 0), (other, 1), (self, 0), (self, 1)].map(|(lines, up)| with_ends(lines, index + up));
+            let (slope, end) = ((to - from) / (high - low).max(1e-3), (high.ceil() as usize).clamp(filled, POINTS));
+            for (carried, point) in carried[filled..end].iter_mut().zip(filled as i32..) {
+                let place = from + slope * (point as f32 - low);
+                let whole = (place as i32).clamp(0, POINTS as i32 - 2);
+                *carried = lerp(outline[whole as usize], outline[whole as usize + 1], place - whole as f32);
+            }
+            filled = end;
+        }
+        carried
     }
 }
 
@@ -150,18 +202,23 @@ fn morph_by<const ORDER: usize>(outlines: &[Outline; 2], share: f32) -> (Outline
 }
 
 fn top_db(outline: &Outline) -> f32 {
-    outline.iter().fold(f32::MIN, |top, &db| larger(db, top))
+    let tops = |tops: [f32; RUN], run: &[f32; RUN]| std::array::from_fn(|at| larger(run[at], tops[at]));
+    outline.as_chunks().0.iter().fold([outline[POINTS - 1]; RUN], tops).into_iter().fold(f32::MIN, larger)
 }
 
-/// The unit circle at an outline's points, gone round `speed` times as fast.
-fn turns(speed: f64) -> impl Iterator<Item = Complex64> {
-    let step = Complex64::cis(speed * PI / (POINTS - 1) as f64);
-    std::iter::successors(Some(Complex64::ONE), move |turn| Some(turn * step))
+#[inline(always)]
+fn each(value: impl Fn(usize) -> f64) -> Run {
+    let mut run = [0.0; RUN];
+    run.iter_mut().enumerate().for_each(|(at, own)| *own = value(at));
+    run
 }
 
-fn outline_of(mut inverse_powers: impl Iterator<Item = f64>) -> Outline {
-    let powers: Outline = std::array::from_fn(|_| inverse_powers.next().unwrap_or(1.0) as f32);
-    crate::vectorised!(powers.map(|power| -power_to_db(power)))
+fn outline_of(inverse_powers: &[Run; RUNS]) -> Outline {
+    let mut outline = [0.0; POINTS];
+    vectorised!(
+        outline.iter_mut().zip(inverse_powers.as_flattened()).for_each(|(db, power)| *db = -power_to_db(*power as f32))
+    );
+    outline
 }
 
 #[cfg(test)]

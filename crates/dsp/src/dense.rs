@@ -12,8 +12,6 @@ const PANEL: usize = 32;
 pub struct Kernel(Arch);
 
 impl Kernel {
-    pub const PORTABLE: Self = Self(Arch::Scalar);
-
     pub fn fastest() -> Self {
         Self(Arch::new())
     }
@@ -116,7 +114,7 @@ mod tests {
         for (width_in, width_out) in [(1, 1), (10, 16), (33, 65), (257, 32)] {
             let (weights, biases) = (values(width_in * width_out), values(width_out));
             let inputs = [values(width_in), values(width_in)];
-            for kernel in [Kernel::PORTABLE, Kernel::fastest()] {
+            for kernel in crate::simd::every_arch().map(Kernel) {
                 let mut outputs = [vec![0.0; width_out], vec![0.0; width_out]];
                 let [first, second] = &mut outputs;
                 Dense::new(&weights, &biases).apply(kernel, [&inputs[0], &inputs[1]], [first, second]);

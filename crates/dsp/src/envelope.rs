@@ -38,8 +38,13 @@ impl EnvelopeGrid {
             first_bins: edges_hz.map(|hz| ((hz / bin_hz).ceil() as usize).min(bins)),
             edges_hz,
             centres_hz: std::array::from_fn(|band| hz_at(band as f32 + 0.5)),
-            to_bins: Regrid::new(ENVELOPE_BANDS, (0..bins).map(|bin| place(bin as f32 * bin_hz))),
+            to_bins: Self::to_bins(bin_hz, bins),
         }
+    }
+
+    /// From the bands to the bins of any transform.
+    pub fn to_bins(bin_hz: f32, bins: usize) -> Regrid {
+        Regrid::new(ENVELOPE_BANDS, (0..bins).map(|bin| place(bin as f32 * bin_hz)))
     }
 
     pub fn edges_hz(&self) -> &[f32; ENVELOPE_BANDS + 1] {

@@ -38,30 +38,33 @@ impl Fft {
         let (samples, paired) = (cast_slice_mut(&mut self.samples), &mut self.paired[..half]);
         self.forward.process_outofplace_with_scratch(samples, paired, &mut self.scratch);
         self.paired[half] = self.paired[0];
-        vectorised!(for ((bin, turn), (own, mirrored)) in
-            spectrum.iter_mut().zip(&self.turns).zip(with_mirror(&self.paired))
-        {
-            *bin = (own + mirrored.conj() + (own - mirrored.conj()) * turn) * 0.5;
-        });
+        sort_out(&self.paired, &self.turns, 0.5, &mut spectrum[..=half], |turn| *turn);
     }
 
     /// Audio thread. The first and last bins of a real signal have no imaginary part, so theirs is dropped.
     pub fn inverse(&mut self, spectrum: &[Complex]) {
         let half = self.samples.len() / 2;
-        vectorised!(for ((pair, turn), (own, mirrored)) in
-            self.paired.iter_mut().zip(&self.turns).zip(with_mirror(spectrum))
-        {
-            *pair = own + mirrored.conj() + (own - mirrored.conj()) * turn.conj();
-        });
+        sort_out(&spectrum[..=half], &self.turns, 1.0, &mut self.paired, Complex::conj);
         self.paired[0] = Complex::new(spectrum[0].re + spectrum[half].re, spectrum[0].re - spectrum[half].re);
         let (paired, samples) = (&mut self.paired[..half], cast_slice_mut(&mut self.samples));
         self.inverse.process_outofplace_with_scratch(paired, samples, &mut self.scratch);
     }
 }
 
+/// Between a real signal's spectrum and that of its pairs, either way. A bin and its mirror image share their work.
 #[inline(always)]
-fn with_mirror(bins: &[Complex]) -> impl Iterator<Item = (&Complex, &Complex)> {
-    bins.iter().zip(bins.iter().rev())
+fn sort_out(from: &[Complex], turns: &[Complex], gain: f32, to: &mut [Complex], turned: impl Fn(&Complex) -> Complex) {
+    let (count, middle) = (from.len() / 2, from.len().div_ceil(2));
+    // Where there is a middle bin, it is its own image.
+    to[middle - 1] = from[middle - 1].conj() * (2.0 * gain);
+    let (lower, upper) = to.split_at_mut(middle);
+    let sources = from[..count].iter().zip(from[middle..].iter().rev()).zip(turns);
+    vectorised!(
+        for ((low, high), ((own, mirrored), turn)) in lower.iter_mut().zip(upper.iter_mut().rev()).zip(sources) {
+            let (even, odd) = ((own + mirrored.conj()) * gain, (own - mirrored.conj()) * turned(turn) * gain);
+            (*low, *high) = (even + odd, (even - odd).conj());
+        }
+    );
 }
 
 #[cfg(test)]

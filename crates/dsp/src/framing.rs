@@ -7,8 +7,8 @@ pub fn hann(length: usize) -> Vec<f32> {
 
 /// How a stream is cut into frames and put together again.
 ///
-/// The synthesis window covers the newest end of the analysis window. Its length alone sets the latency, so
-/// a short one lowers the latency and leaves the frequency resolution as it is.
+/// The synthesis window covers the newest end of the analysis window. What it leaves out of the oldest end is time
+/// in which a frame can be worked on without adding to the latency.
 #[derive(Clone, Debug)]
 pub struct Framing {
     pub sample_rate_hz: f32,
@@ -23,11 +23,13 @@ impl Framing {
     pub fn studio(sample_rate_hz: f32) -> Self {
         let octaves = (sample_rate_hz / 46_000.0).log2().round().clamp(-4.0, 4.0);
         let window_samples = (4096.0 * octaves.exp2()) as usize;
-        Self::new(sample_rate_hz, hann(window_samples), hann(window_samples), window_samples / 4)
+        let (half, rise) = (window_samples / 2, window_samples / 2 - window_samples / 16);
+        let synthesis = [&hann(2 * rise)[..rise], &hann(window_samples)[half..]].concat();
+        Self::new(sample_rate_hz, hann(window_samples), synthesis, window_samples / 4)
     }
 
-    /// Scales `synthesis` so that unchanged frames add up to the input. Its length is a multiple of the hop.
-    pub fn new(sample_rate_hz: f32, analysis: Vec<f32>, mut synthesis: Vec<f32>, hop_samples: usize) -> Self {
+    /// Scales `synthesis` so that unchanged frames add up to the input.
+    fn new(sample_rate_hz: f32, analysis: Vec<f32>, mut synthesis: Vec<f32>, hop_samples: usize) -> Self {
         let covered = &analysis[analysis.len() - synthesis.len()..];
         for first in 0..hop_samples {
             let overlapping = (first..covered.len()).step_by(hop_samples);
@@ -41,7 +43,7 @@ impl Framing {
         self.analysis.len()
     }
 
-    pub fn latency_samples(&self) -> usize {
+    pub fn synthesis_samples(&self) -> usize {
         self.synthesis.len()
     }
 

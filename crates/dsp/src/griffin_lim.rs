@@ -18,22 +18,27 @@ pub struct GriffinLim {
     analysis: Vec<f32>,
     /// The share of each sample that later frames will supply.
     still_to_come: Vec<f32>,
-    /// Per channel, the re-analysed window as it would be without the frame that is being iterated.
-    surroundings: Vec<Vec<f32>>,
-    latency_samples: usize,
+    /// The re-analysed window as it would be without the frame that is being iterated.
+    surroundings: Vec<f32>,
+    synthesis_samples: usize,
     /// Per channel, the overlap-added output under the current window.
     output: Vec<Vec<f32>>,
+    /// The sum of the channels, as it is being turned.
+    guess: Vec<Complex>,
     heard: Vec<Complex>,
+    /// How far all iterations so far have turned each bin.
     turn: Vec<Complex>,
     /// Per bin, with room for neighbours at both ends.
     powers: Vec<f32>,
+    /// Per bin, the disagreement that is let be.
+    slacks: Vec<f32>,
     fft: Fft,
 }
 
 impl GriffinLim {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let (size, hop_samples) = (framing.window_samples(), framing.hop_samples);
-        let mut synthesis = vec![0.0; size - framing.latency_samples()];
+        let mut synthesis = vec![0.0; size - framing.synthesis_samples()];
         synthesis.extend(&framing.synthesis);
         let supplied = |at: usize| (at..size).step_by(hop_samples).map(|at| framing.analysis[at] * synthesis[at]);
         let still_to_come = (0..size).map(|at| 1.0 - supplied(at).sum::<f32>()).collect();
@@ -42,12 +47,14 @@ impl GriffinLim {
             synthesis,
             analysis: framing.analysis.clone(),
             still_to_come,
-            surroundings: vec![vec![0.0; size]; channels],
-            latency_samples: framing.latency_samples(),
+            surroundings: vec![0.0; size],
+            guess: vec![Complex::ZERO; framing.bins()],
+            synthesis_samples: framing.synthesis_samples(),
             output: vec![vec![0.0; size]; channels],
             heard: vec![Complex::ZERO; framing.bins()],
             turn: vec![Complex::ZERO; framing.bins()],
             powers: vec![0.0; framing.bins() + 2 * NEIGHBOURS],
+            slacks: vec![0.0; framing.bins()],
             fft: Fft::new(size),
         }
     }
@@ -59,7 +66,7 @@ impl GriffinLim {
 
     /// Audio thread. The hop that the last frame completed, then what is still being added to.
     pub fn output(&self, channel: usize) -> &[f32] {
-        &self.output[channel][self.synthesis.len() - self.latency_samples..]
+        &self.output[channel][self.synthesis.len() - self.synthesis_samples..]
     }
 
     /// Audio thread. Adds a frame, whose phases are the starting guess and are refined in place.
@@ -68,14 +75,12 @@ impl GriffinLim {
             output.copy_within(self.hop_samples.., 0);
             output[self.synthesis.len() - self.hop_samples..].fill(0.0);
         }
-        self.powers.fill(0.0);
-        for spectrum in &*spectra {
-            vectorised!(
-                self.powers[NEIGHBOURS..].iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += bin.norm_sqr())
-            );
-        }
-        for iteration in 0..iterations {
-            self.iterate(spectra, iteration == 0);
+        if iterations > 0 {
+            self.start_iterating(spectra);
+            (0..iterations).for_each(|iteration| self.iterate(iteration == 0));
+            for spectrum in &mut *spectra {
+                vectorised!(spectrum.iter_mut().zip(&self.turn).for_each(|(bin, turn)| *bin *= turn));
+            }
         }
         for (output, spectrum) in self.output.iter_mut().zip(&*spectra) {
             self.fft.inverse(spectrum);
@@ -85,52 +90,64 @@ impl GriffinLim {
         }
     }
 
+    /// All channels turn together, which keeps the phase differences that place a sound between speakers. So their
+    /// sum stands for them. What cancels in it keeps its starting phase.
+    fn start_iterating(&mut self, spectra: &[Vec<Complex>]) {
+        let (left, right, share) = (&spectra[0], &spectra[spectra.len() - 1], 0.5);
+        let bins = self.guess.iter_mut().zip(&mut self.powers[NEIGHBOURS..]).zip(left.iter().zip(right));
+        vectorised!(for ((guess, power), (left, right)) in bins {
+            (*guess, *power) = ((left + right) * share, (left.norm_sqr() + right.norm_sqr()) * share);
+        });
+        // There and back, the FFT multiplies by its size.
+        let tolerance = TOLERANCE * self.analysis.len() as f32;
+        vectorised!(for (slack, near) in
+            self.slacks.iter_mut().zip(self.powers.array_windows::<{ 2 * NEIGHBOURS + 1 }>())
+        {
+            *slack = tolerance * near.iter().sum::<f32>();
+        });
+        self.turn.fill(Complex::ONE);
+    }
+
     /// Re-analyses the output as it would be with this frame, and turns each bin toward what was found.
-    /// All channels turn together, which keeps the phase differences that place a sound between speakers.
     ///
     /// Later frames start from the same source of phase as this one did, so the starting guess stands in for
     /// them. Fitted to the past alone, a frame would drift away from them, and further with each iteration.
-    fn iterate(&mut self, spectra: &mut [Vec<Complex>], is_first: bool) {
-        self.turn.fill(Complex::ZERO);
-        for ((output, surroundings), spectrum) in self.output.iter().zip(&mut self.surroundings).zip(&*spectra) {
-            self.fft.inverse(spectrum);
-            let size = output.len();
-            let (samples, surroundings) = (&mut self.fft.samples[..size], &mut surroundings[..size]);
-            let [analysis, synthesis, to_come] =
-                [&self.analysis, &self.synthesis, &self.still_to_come].map(|window| &window[..size]);
-            if is_first {
-                vectorised!(for at in 0..size {
-                    surroundings[at] = output[at] * analysis[at] + samples[at] * to_come[at];
-                });
-            }
+    fn iterate(&mut self, is_first: bool) {
+        self.fft.inverse(&self.guess);
+        let size = self.analysis.len();
+        let (samples, surroundings) = (&mut self.fft.samples[..size], &mut self.surroundings[..size]);
+        let [analysis, synthesis, to_come, left, right] = [
+            &self.analysis,
+            &self.synthesis,
+            &self.still_to_come,
+            &self.output[0],
+            &self.output[self.output.len() - 1],
+        ]
+        .map(|row| &row[..size]);
+        if is_first {
             vectorised!(for at in 0..size {
-                samples[at] = surroundings[at] + samples[at] * synthesis[at] * analysis[at];
-            });
-            self.fft.forward(&mut self.heard);
-            vectorised!(for ((turn, heard), guess) in self.turn.iter_mut().zip(&self.heard).zip(spectrum) {
-                *turn += heard * guess.conj();
+                surroundings[at] = 0.5 * (left[at] + right[at]) * analysis[at] + samples[at] * to_come[at];
             });
         }
-        // There and back, the FFT multiplies by its size.
-        let tolerance = TOLERANCE * self.analysis.len() as f32;
-        vectorised!(
-            for (turn, near) in self.turn.iter_mut().zip(self.powers.array_windows::<{ 2 * NEIGHBOURS + 1 }>()) {
-                let slack = tolerance * near.iter().sum::<f32>();
-                // A bin too faint to have a direction stays as it is.
-                *turn = Complex::new(turn.re + slack + 1e-14, turn.im - smaller(larger(turn.im, -slack), slack));
-                *turn *= 1.0 / larger(turn.norm_sqr(), TINY).sqrt();
-            }
-        );
-        for spectrum in spectra {
-            vectorised!(spectrum.iter_mut().zip(&self.turn).for_each(|(bin, turn)| *bin *= turn));
-        }
+        vectorised!(for at in 0..size {
+            samples[at] = surroundings[at] + samples[at] * synthesis[at] * analysis[at];
+        });
+        self.fft.forward(&mut self.heard);
+        let bins = self.guess.iter_mut().zip(&mut self.turn).zip(self.heard.iter().zip(&self.slacks));
+        vectorised!(for ((guess, total), (heard, &slack)) in bins {
+            let lead = heard * guess.conj();
+            // A bin too faint to have a direction stays as it is.
+            let turn = Complex::new(lead.re + slack + 1e-14, lead.im - smaller(larger(lead.im, -slack), slack));
+            let turn = turn * (1.0 / larger(turn.norm_sqr(), TINY).sqrt());
+            (*guess, *total) = (*guess * turn, *total * turn);
+        });
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Analyser, hann};
+    use crate::Analyser;
 
     fn assert_transparent(framing: &Framing, iterations: u32) {
         let mut random = fastrand::Rng::with_seed(2);
@@ -144,7 +161,7 @@ mod tests {
             analyser.analyse(&mut spectra);
             synthesiser.add_frame(&mut spectra, iterations);
         }
-        for (heard, sent) in output[framing.latency_samples()..].iter().zip(&input) {
+        for (heard, sent) in output[framing.synthesis_samples()..].iter().zip(&input) {
             assert!((heard - sent).abs() < 1e-4, "{heard} for {sent} with {iterations} iterations");
         }
     }
@@ -154,14 +171,5 @@ mod tests {
         for iterations in [0, 1, 8] {
             assert_transparent(&Framing::studio(48_000.0), iterations);
         }
-    }
-
-    #[test]
-    fn a_short_synthesis_window_gives_back_the_input_sooner() {
-        let analysis = [&hann(2 * 3968)[..3968], &hann(256)[128..]].concat();
-        let framing = Framing::new(48_000.0, analysis, hann(256), 128);
-        assert_eq!((framing.window_samples(), framing.latency_samples()), (4096, 256));
-        assert_transparent(&framing, 0);
-        assert_transparent(&framing, 2);
     }
 }

@@ -29,15 +29,17 @@ pub fn add_shifted(source: &[Complex], target: &mut [Complex], bins: Range<usize
         others.map(|other| x + TAPS_BELOW as f32 - other as f32).product::<f32>() / DENOMINATORS[tap]
     });
     let gain = if whole % 2 == 0 { gain } else { -gain };
-    let target = &mut target[first as usize..end as usize];
-    let source = &source[(first + lowest_tap) as usize..][..target.len() + TAPS - 1];
-    Arch::new().dispatch(Interpolation { source: cast_slice(source), target: cast_slice_mut(target), taps, gain });
+    let (source, target) = (&source[(first + lowest_tap) as usize..], &mut target[first as usize..]);
+    Arch::new().dispatch(Interpolation { source, target, count: (end - first) as usize, taps, gain });
 }
 
-/// Bands are a few vectors long, so a loop left to the compiler would spend its time on the bins left over.
+/// Bands are a few vectors long, so a loop left to the compiler would spend its time on the bins left over. Masked
+/// loads and stores are slow on AMD's processors, so the last vector is whole, and adds zeros past the band.
 struct Interpolation<'a> {
-    source: &'a [f32],
-    target: &'a mut [f32],
+    /// Both go on past the band.
+    source: &'a [Complex],
+    target: &'a mut [Complex],
+    count: usize,
     taps: [f32; TAPS],
     gain: Complex,
 }
@@ -47,22 +49,46 @@ impl WithSimd for Interpolation<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        if S::F32_LANES != 2 * S::C32_LANES {
-            let (source, target): (&[Complex], &mut [Complex]) = (cast_slice(self.source), cast_slice_mut(self.target));
-            for (bin, near) in target.iter_mut().zip(source.array_windows::<TAPS>()) {
-                *bin += near.iter().zip(self.taps).map(|(bin, tap)| bin * tap).sum::<Complex>() * self.gain;
-            }
-            return;
-        }
-        for (index, target) in self.target.chunks_mut(S::F32_LANES).enumerate() {
-            let mut sum = simd.splat_f32s(0.0);
+        static ONES_THEN_ZEROS: [[f32; 16]; 2] = [[1.0; 16], [0.0; 16]];
+        let (lanes, mut done) = (S::C32_LANES, 0);
+        let load = |values: &[f32]| S::as_simd_f32s(&values[..S::F32_LANES]).0[0];
+        let room = self.target.len().min(self.source.len() + 1 - TAPS);
+        while S::F32_LANES == 2 * lanes && done < self.count && done + lanes <= room {
+            let (near, mut sum) = (cast_slice(&self.source[done..done + lanes + TAPS - 1]), simd.splat_f32s(0.0));
             for (tap, weight) in self.taps.into_iter().enumerate() {
-                let near = simd.partial_load_f32s(&self.source[index * S::F32_LANES + 2 * tap..][..target.len()]);
-                sum = simd.mul_add_e_f32s(near, simd.splat_f32s(weight), sum);
+                sum = simd.mul_add_e_f32s(load(&near[2 * tap..]), simd.splat_f32s(weight), sum);
             }
-            let added =
-                simd.mul_add_e_c32s(cast(sum), simd.splat_c32s(self.gain), cast(simd.partial_load_f32s(target)));
-            simd.partial_store_f32s(target, cast(added));
+            let sum =
+                simd.mul_f32s(sum, load(&ONES_THEN_ZEROS.as_flattened()[16 - 2 * lanes.min(self.count - done)..]));
+            let target = &mut S::as_mut_simd_f32s(cast_slice_mut(&mut self.target[done..done + lanes])).0[0];
+            *target = cast(simd.mul_add_e_c32s(cast(sum), simd.splat_c32s(self.gain), cast(*target)));
+            done += lanes;
+        }
+        for (bin, near) in self.target[..self.count].iter_mut().zip(self.source.array_windows::<TAPS>()).skip(done) {
+            *bin += near.iter().zip(self.taps).map(|(bin, tap)| bin * tap).sum::<Complex>() * self.gain;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_adds_what_the_portable_code_does_and_nothing_past_the_band() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for count in 1..40 {
+            let source: Vec<_> = (0..46).map(|_| Complex::new(random.f32(), random.f32())).collect();
+            let (taps, gain) = (std::array::from_fn(|_| random.f32()), Complex::new(0.3, -0.8));
+            let added = |arch: Arch| {
+                let mut target = [Complex::ONE; 42];
+                arch.dispatch(Interpolation { source: &source, target: &mut target, count, taps, gain });
+                target
+            };
+            for target in crate::simd::every_arch().map(added) {
+                assert!(target.iter().zip(added(Arch::Scalar)).all(|(own, portable)| (own - portable).norm() < 1e-5));
+                assert!(target[count..].iter().all(|&bin| bin == Complex::ONE));
+            }
         }
     }
 }

@@ -19,6 +19,16 @@ macro_rules! vectorised {
     };
 }
 
+/// Each instruction set that this processor can run.
+#[cfg(test)]
+pub(crate) fn every_arch() -> impl Iterator<Item = pulp::Arch> {
+    #[cfg(target_arch = "x86_64")]
+    let narrower = pulp::x86::V3::try_new().map(pulp::Arch::V3);
+    #[cfg(not(target_arch = "x86_64"))]
+    let narrower = None;
+    [pulp::Arch::Scalar, pulp::Arch::new()].into_iter().chain(narrower)
+}
+
 /// Keeps divisions and logarithms finite, far below anything audible.
 pub const TINY: f32 = 1e-30;
 const LANES: usize = 16;
@@ -105,6 +115,24 @@ mod tests {
         }
         assert_eq!(exp2(0.0), 1.0);
         assert!(log2(0.0).is_finite() && exp2(1e9).is_finite() && exp2(-1e9) > 0.0);
+    }
+
+    #[test]
+    fn every_instruction_set_gives_the_portable_powers_and_sums_bit_for_bit() {
+        let values: Vec<f32> =
+            (0..999).map(|at| (at as f32 * 0.37).sin().abs() * 1.1_f32.powi(at % 200 - 100)).collect();
+        let work = |arch: pulp::Arch| {
+            arch.dispatch(
+                #[inline(always)]
+                || {
+                    (
+                        values.iter().map(|&value| pow(value, 0.3)).collect::<Vec<_>>(),
+                        fold_pairs(&values, &values[1..], |a, b| a * b, |a, b| a + b),
+                    )
+                },
+            )
+        };
+        assert!(every_arch().all(|arch| work(arch) == work(pulp::Arch::Scalar)));
     }
 
     #[test]

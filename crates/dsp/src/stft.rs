@@ -6,7 +6,7 @@ use crate::{Complex, Fft, Framing, vectorised};
 pub struct Analyser {
     window: Vec<f32>,
     hop_samples: usize,
-    latency_samples: usize,
+    synthesis_samples: usize,
     /// Per channel, the window that was analysed last, then the hop that is being filled.
     history: Vec<Vec<f32>>,
     fft: Fft,
@@ -18,7 +18,7 @@ impl Analyser {
         Self {
             window: framing.analysis.iter().map(|weight| weight / size as f32).collect(),
             hop_samples: framing.hop_samples,
-            latency_samples: framing.latency_samples(),
+            synthesis_samples: framing.synthesis_samples(),
             history: vec![vec![0.0; size + framing.hop_samples]; channels],
             fft: Fft::new(size),
         }
@@ -46,7 +46,7 @@ impl Analyser {
 
     /// Audio thread. The input from the moment at which [`crate::GriffinLim::output`] starts.
     pub fn in_step_with_output(&self, channel: usize) -> &[f32] {
-        &self.history[channel][self.window.len() - self.latency_samples..self.window.len()]
+        &self.history[channel][self.window.len() - self.synthesis_samples..self.window.len()]
     }
 
     /// Audio thread. Transforms the window that ends with the incoming hop, and makes room for the next.

@@ -1,18 +1,24 @@
-use betwixt_dsp::{Analyser, Framing, GriffinLim, db_to_gain, vectorised};
+use betwixt_dsp::{Analyser, Framing, db_to_gain, vectorised};
 
-use crate::contour::Contour;
 use crate::curve::GlidingCurve;
 use crate::engine::Request;
 use crate::frame::Frame;
+use crate::live::Live;
 use crate::mixer::{Levels, Mixer, Ramp};
 use crate::morpher::Morpher;
 use crate::playback::Player;
-use crate::{Controls, Curve, Material, Playhead, Position, Source, Waypoint};
+use crate::studio::Studio;
+use crate::{Controls, Curve, Latency, Material, PitchMode, Playhead, Position, Source, Waypoint};
 
 /// 60 dB over full scale. Limiting the input here keeps every square and product after it finite.
 const LOUDEST_SAMPLE: f32 = 1000.0;
 /// Some programs write floats on the scale of 16-bit integers, and no loudspeaker is at stake in a file.
 pub(crate) const LOUDEST_IN_A_FILE: f32 = 65_536.0;
+
+/// A hop's work is done a part at a time, at fixed samples, so that no short block has to hold all of it.
+const STEPS_PER_HOP: usize = 16;
+/// The step at which Studio has its frame finished. The synthesis window leaves that much time.
+const LAST_STUDIO_STEP: usize = 4;
 
 /// What can change from one sample to the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,14 +38,19 @@ pub struct Chain {
     analysers: [Analyser; 2],
     morpher: Morpher,
     hybrid: Frame,
-    synthesiser: GriffinLim,
-    contour: Contour,
+    /// What the frame that is being worked on was asked for with, and where it lies in the clips.
+    asked: (Waypoint, Controls, f64),
+    latency: Latency,
+    studio: Studio,
+    live: Live,
     mixers: Vec<Mixer>,
     curve: GlidingCurve,
     /// Played in place of the curve while a search probes the engine.
     pub(crate) held_waypoint: Option<Waypoint>,
     pub(crate) loudest_sample: f32,
     samples_into_hop: usize,
+    /// False in the first hop, before there is a frame to work on.
+    has_a_frame: bool,
 }
 
 impl Chain {
@@ -51,37 +62,57 @@ impl Chain {
             analysers: std::array::from_fn(|_| Analyser::new(&framing, channels)),
             morpher: Morpher::new(&framing, channels),
             hybrid: Frame::new(&framing, channels),
-            synthesiser: GriffinLim::new(&framing, channels),
-            contour: Contour::new(&framing, channels),
-            mixers: (0..channels).map(|_| Mixer::new(framing.latency_samples(), sample_rate_hz)).collect(),
+            asked: Default::default(),
+            latency: Latency::Studio,
+            studio: Studio::new(&framing, channels),
+            live: Live::new(&framing, channels),
+            mixers: (0..channels).map(|_| Mixer::new(framing.window_samples(), sample_rate_hz)).collect(),
             curve: GlidingCurve::new(),
             held_waypoint: None,
             loudest_sample: LOUDEST_SAMPLE,
             samples_into_hop: 0,
+            has_a_frame: false,
             framing,
         }
     }
 
-    pub fn framing(&self) -> &Framing {
-        &self.framing
+    pub fn latency_samples(&self, latency: Latency) -> usize {
+        match latency {
+            Latency::Studio => self.framing.window_samples(),
+            Latency::Live => self.live.latency_samples(),
+        }
+    }
+
+    /// How often the controls are read.
+    pub fn hop_samples(&self, latency: Latency) -> usize {
+        match latency {
+            Latency::Studio => self.framing.hop_samples,
+            Latency::Live => self.live.hop_samples(),
+        }
     }
 
     /// How long the output can go on after both inputs have ended.
-    pub fn tail_samples(&self) -> usize {
-        self.framing.latency_samples() + self.framing.window_samples()
+    pub fn tail_samples(&self, latency: Latency) -> usize {
+        self.latency_samples(latency) + self.framing.window_samples()
     }
 
     /// Audio thread. Forgets the sound so far.
     pub fn reset(&mut self) {
-        self.analysers.iter_mut().for_each(Analyser::reset);
         self.player.reset();
         self.gains.iter_mut().flatten().for_each(Ramp::reset);
-        self.morpher.reset();
-        self.synthesiser.reset();
-        self.contour.reset();
-        self.mixers.iter_mut().for_each(Mixer::reset);
         self.curve.reset();
-        self.samples_into_hop = 0;
+        self.restart(self.latency);
+    }
+
+    /// The clips play on.
+    fn restart(&mut self, latency: Latency) {
+        let latency_samples = self.latency_samples(latency);
+        self.analysers.iter_mut().for_each(Analyser::reset);
+        self.morpher.reset();
+        self.studio.reset();
+        self.live.reset();
+        self.mixers.iter_mut().for_each(|mixer| mixer.reset(latency_samples));
+        (self.latency, self.samples_into_hop, self.has_a_frame) = (latency, 0, false);
     }
 
     /// Audio thread. The curve glides in, unless nothing has been played since the last reset.
@@ -122,9 +153,16 @@ impl Chain {
     ) {
         let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
         let (mut done, loudest) = (0, self.loudest_sample);
+        if self.latency != settings.controls.latency {
+            self.restart(settings.controls.latency);
+        }
+        let step_samples = self.framing.hop_samples / STEPS_PER_HOP;
         while done < length {
             let ready = self.player.prepare(settings, material);
-            let count = (length - done).min(self.framing.hop_samples - self.samples_into_hop).min(ready);
+            let step = self.samples_into_hop / step_samples;
+            let next_step =
+                if self.latency == Latency::Studio && step >= LAST_STUDIO_STEP { STEPS_PER_HOP } else { step + 1 };
+            let count = (length - done).min(next_step * step_samples - self.samples_into_hop).min(ready);
             let in_hop = self.samples_into_hop..self.samples_into_hop + count;
             for (channel, (samples, mixer)) in a.iter_mut().zip(&mut self.mixers).enumerate() {
                 let samples = &mut samples.as_mut()[done..done + count];
@@ -141,7 +179,15 @@ impl Chain {
                     self.player.play(side, channel, samples);
                     self.gains[channel][side].apply(db_to_gain(settings.controls.gains_db[side]), samples);
                 }
-                mixer.mix(settings.levels, samples, &mut self.contour.finished(channel)[in_hop.clone()]);
+                let (finished, since) = match self.latency {
+                    Latency::Studio => (
+                        self.studio.finished(channel),
+                        in_hop.start + (STEPS_PER_HOP - LAST_STUDIO_STEP) * step_samples,
+                    ),
+                    Latency::Live => (self.live.finished(channel), in_hop.start),
+                };
+                let first = since % finished.len();
+                mixer.mix(settings.levels, samples, &mut finished[first..first + count]);
             }
             for (side, analyser) in self.analysers.iter().enumerate() {
                 tap(side, [0, self.mixers.len() - 1].map(|channel| &analyser.arrived(channel)[in_hop.clone()]));
@@ -149,27 +195,62 @@ impl Chain {
             self.player.advance(count);
             done += count;
             self.samples_into_hop = in_hop.end % self.framing.hop_samples;
-            if self.samples_into_hop == 0 {
-                self.hop(settings, material);
+            if self.latency == Latency::Live && in_hop.end.is_multiple_of(self.live.hop_samples()) {
+                let (hop, factor) = (in_hop.end - self.live.hop_samples()..in_hop.end, self.waypoint(settings).factor);
+                self.live.play(
+                    |side, channel| &self.analysers[side].arrived(channel)[hop.clone()],
+                    factor,
+                    &settings.controls,
+                );
+            }
+            if in_hop.end == next_step * step_samples {
+                self.work(next_step % STEPS_PER_HOP, settings, material);
             }
         }
     }
 
+    fn waypoint(&self, settings: &Settings) -> Waypoint {
+        self.held_waypoint.unwrap_or_else(|| self.curve.at(settings.position))
+    }
+
     /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
-    fn hop(&mut self, settings: &Settings, material: &Material) {
-        for (analyser, frame) in self.analysers.iter_mut().zip(&mut self.morpher.sounds.frames) {
-            analyser.analyse(&mut frame.channels);
+    fn work(&mut self, step: usize, settings: &Settings, material: &Material) {
+        if step == 0 {
+            for (analyser, frame) in self.analysers.iter_mut().zip(&mut self.morpher.sounds.frames) {
+                analyser.analyse(&mut frame.channels);
+            }
+            self.curve.advance(self.framing.hop_seconds());
+            let place = self.player.place(self.framing.window_samples() / 2, settings, material);
+            self.asked = (self.waypoint(settings), settings.controls, place / f64::from(self.framing.sample_rate_hz));
+            self.has_a_frame = true;
         }
-        let on_curve = self.curve.advance(self.framing.hop_seconds(), settings.position);
-        let (waypoint, controls) = (self.held_waypoint.unwrap_or(on_curve), &settings.controls);
-        let seconds = self.player.place(self.framing.window_samples() / 2, settings, material)
-            / f64::from(self.framing.sample_rate_hz);
-        let request = Request { factor: waypoint.factor, on_curve: waypoint.factor, controls, material, seconds };
-        let loudness = self.morpher.morph(&waypoint, request, &mut self.hybrid);
-        // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
-        let is_a_source = waypoint.factor.end().is_some() && controls.keep_the_ends();
-        self.synthesiser.add_frame(&mut self.hybrid.channels, if is_a_source { 0 } else { controls.iterations });
-        self.contour.shape(&self.analysers, &self.synthesiser, loudness);
+        let (waypoint, controls, seconds) = &self.asked;
+        let request =
+            Request { factor: waypoint.factor, on_curve: waypoint.factor, controls, material, seconds: *seconds };
+        match (step, self.latency) {
+            _ if !self.has_a_frame => {}
+            (1, _) => {
+                self.morpher.listen(waypoint, request);
+                self.morpher.bring_to_one_pitch(waypoint.factor, controls.pitch);
+            }
+            (2, _) => self.morpher.prepare(request),
+            (3, _) => self.morpher.morph(waypoint, request, &mut self.hybrid),
+            (LAST_STUDIO_STEP, Latency::Studio) => {
+                // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
+                let is_a_source = waypoint.factor.end().is_some() && controls.keep_the_ends();
+                let iterations = if is_a_source { 0 } else { controls.iterations };
+                self.studio.add_frame(&mut self.hybrid, iterations, &self.analysers, self.morpher.loudness);
+            }
+            (5, Latency::Live) => {
+                let mode = if controls.pitch == PitchMode::Both && self.morpher.joins_pitches() {
+                    PitchMode::Glide
+                } else {
+                    controls.pitch
+                };
+                self.live.steer(&self.hybrid, &self.morpher, waypoint.factor, mode);
+            }
+            _ => {}
+        }
     }
 }
 

@@ -4,24 +4,18 @@
 //! it. So the finished output is compared with the sources every millisecond or two, and corrected where it
 //! strays. Small differences are left alone, for they are the ripple of low notes, and following it distorts.
 
-use std::ops::Range;
-
-use betwixt_dsp::simd::{TINY, dot, peak, pow};
-use betwixt_dsp::{Analyser, Framing, GriffinLim, db_to_gain, lerp, power_to_db, smoothstep};
+use betwixt_dsp::simd::{TINY, dot, larger, peak, pow, smaller};
+use betwixt_dsp::{db_to_gain, lerp, power_to_db, smoothstep, vectorised};
 
 use crate::Factor;
 
 /// Levels are interpolated at this power, which is close to how loudness grows with amplitude.
 const LOUDNESS_EXPONENT: f32 = 0.6;
-const BLOCKS_PER_HOP: usize = 16;
-/// The gain opens this far before an attack: 3 ms.
-const LOOK_AHEAD_BLOCKS: usize = 2;
 const MEMORY_SECONDS: f32 = 0.02;
 const LEFT_ALONE_DB: f32 = 3.0;
 const LARGEST_BOOST_DB: f32 = 6.0;
 /// No sample passes full scale, or the sounds' own peak if that is higher, by more than 12 dB.
 const HEADROOM: f32 = 4.0;
-const OVERLAPPING_FRAMES: usize = 4;
 
 /// How the two sounds' levels make the hybrid's.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,9 +43,9 @@ impl Loudness {
 
 pub struct Contour {
     block_samples: usize,
+    /// The gain opens this far before an attack.
+    look_ahead_samples: usize,
     decay: f32,
-    /// Of the frames that the finished hop is made of.
-    recent: Option<[Loudness; OVERLAPPING_FRAMES]>,
     /// Of A, B and the output, each fading with time.
     energies: [f32; 3],
     gain: f32,
@@ -60,19 +54,24 @@ pub struct Contour {
 }
 
 impl Contour {
-    pub fn new(framing: &Framing, channels: usize) -> Self {
+    /// The sizes are of a hop, of the blocks that it is measured in, and of the look-ahead.
+    pub fn new(
+        sample_rate_hz: f32,
+        channels: usize,
+        [hop_samples, block_samples, look_ahead_samples]: [usize; 3],
+    ) -> Self {
         Self {
-            block_samples: framing.hop_samples / BLOCKS_PER_HOP,
-            decay: (-framing.hop_seconds() / BLOCKS_PER_HOP as f32 / MEMORY_SECONDS).exp(),
-            recent: None,
+            block_samples,
+            look_ahead_samples,
+            decay: (-(block_samples as f32) / sample_rate_hz / MEMORY_SECONDS).exp(),
             energies: [0.0; 3],
             gain: 1.0,
-            output: vec![vec![0.0; framing.hop_samples]; channels],
+            output: vec![vec![0.0; hop_samples]; channels],
         }
     }
 
     pub fn reset(&mut self) {
-        (self.recent, self.energies, self.gain) = (None, [0.0; 3], 1.0);
+        (self.energies, self.gain) = ([0.0; 3], 1.0);
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));
     }
 
@@ -80,44 +79,32 @@ impl Contour {
         &mut self.output[channel]
     }
 
-    /// Audio thread. Follows each frame that is added to `synthesiser`.
-    pub fn shape(&mut self, sources: &[Analyser; 2], synthesiser: &GriffinLim, loudness: Loudness) {
-        let recent = self.recent.get_or_insert([loudness; OVERLAPPING_FRAMES]);
-        recent.rotate_left(1);
-        recent[OVERLAPPING_FRAMES - 1] = loudness;
-        let recent = *recent;
-        let watching = recent.iter().map(|loudness| loudness.needs_watching).sum::<f32>() / OVERLAPPING_FRAMES as f32;
-
-        let (size, channels) = (self.block_samples, self.output.len());
-        let peaks =
-            sources.iter().flat_map(|source| (0..channels).map(|channel| peak(source.in_step_with_output(channel))));
-        let ceiling = HEADROOM * peaks.fold(1.0, f32::max);
-        for block in 0..BLOCKS_PER_HOP {
-            let ahead = (block + LOOK_AHEAD_BLOCKS) * size..(block + LOOK_AHEAD_BLOCKS + 1) * size;
-            let energies = [
-                energy(channels, &ahead, |channel| sources[0].in_step_with_output(channel)),
-                energy(channels, &ahead, |channel| sources[1].in_step_with_output(channel)),
-                energy(channels, &ahead, |channel| synthesiser.output(channel)),
-            ];
-            self.energies = std::array::from_fn(|at| self.energies[at] * self.decay + energies[at] + TINY);
+    /// Audio thread. `sounds` gives a channel of A, B or the hybrid from the start of the hop on, with the look-ahead.
+    /// `loudness` is that of each frame that the hop is made of.
+    pub fn shape<'a>(&mut self, sounds: impl Fn(usize, usize) -> &'a [f32], loudness: &[Loudness]) {
+        let (size, channels, frames) = (self.block_samples, self.output.len(), loudness.len() as f32);
+        let watching = loudness.iter().map(|loudness| loudness.needs_watching).sum::<f32>() / frames;
+        let peaks = (0..2).flat_map(|side| (0..channels).map(move |channel| (side, channel)));
+        let ceiling = HEADROOM * peaks.map(|(side, channel)| peak(sounds(side, channel))).fold(1.0, f32::max);
+        for start in (0..self.output[0].len()).step_by(size) {
+            self.energies = std::array::from_fn(|sound| {
+                let ahead =
+                    (0..channels).map(|channel| &sounds(sound, channel)[start + self.look_ahead_samples..][..size]);
+                self.energies[sound] * self.decay + ahead.map(|block| dot(block, block)).sum::<f32>() + TINY
+            });
             let [a, b, heard] = self.energies;
-            let wanted = recent.iter().map(|loudness| loudness.level(a.sqrt(), b.sqrt())).sum::<f32>()
-                / OVERLAPPING_FRAMES as f32;
+            let wanted = loudness.iter().map(|loudness| loudness.level(a.sqrt(), b.sqrt())).sum::<f32>() / frames;
             let stray_db = power_to_db(wanted * wanted) - power_to_db(heard);
             let correction_db = (stray_db - stray_db.clamp(-LEFT_ALONE_DB, LEFT_ALONE_DB)).min(LARGEST_BOOST_DB);
             let (from, to) = (self.gain, db_to_gain(correction_db * watching));
+            let slope = (to - from) / size as f32;
             for (channel, output) in self.output.iter_mut().enumerate() {
-                let samples =
-                    output[block * size..][..size].iter_mut().zip(&synthesiser.output(channel)[block * size..]);
-                for (at, (output, sample)) in samples.enumerate() {
-                    *output = (sample * (from + (to - from) * (at as f32 / size as f32))).clamp(-ceiling, ceiling);
-                }
+                let samples = output[start..][..size].iter_mut().zip(&sounds(2, channel)[start..]);
+                vectorised!(for ((output, sample), at) in samples.zip(0_i32..) {
+                    *output = smaller(larger(sample * (from + slope * at as f32), -ceiling), ceiling);
+                });
             }
             self.gain = to;
         }
     }
-}
-
-fn energy<'a>(channels: usize, samples: &Range<usize>, of_channel: impl Fn(usize) -> &'a [f32]) -> f32 {
-    (0..channels).map(|channel| &of_channel(channel)[samples.clone()]).map(|block| dot(block, block)).sum()
 }

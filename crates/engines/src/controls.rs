@@ -79,6 +79,16 @@ pub enum Effort {
     Paper,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Latency {
+    /// The hybrid's frames are played as they are.
+    #[default]
+    Studio,
+    /// The two sounds are steered toward the hybrid as they pass.
+    Live,
+}
+
 /// Everything but Morph that shapes the hybrid. A curve is even for the controls that it was found with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -99,6 +109,7 @@ pub struct Controls {
     pub effort: Effort,
     /// Of A and B on their way to the engine. The dry path has none.
     pub gains_db: [f32; 2],
+    pub latency: Latency,
 }
 
 impl Default for Controls {
@@ -115,6 +126,7 @@ impl Default for Controls {
             align: false,
             effort: Effort::default(),
             gains_db: [0.0; 2],
+            latency: Latency::default(),
         }
     }
 }

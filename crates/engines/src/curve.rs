@@ -135,7 +135,7 @@ impl GlidingCurve {
         self.wanted = *curve;
     }
 
-    pub fn advance(&mut self, seconds: f32, position: Position) -> Waypoint {
+    pub fn advance(&mut self, seconds: f32) {
         let progress = match self.progress {
             Some(progress) if progress < 1.0 || self.wanted == self.to => progress,
             started => {
@@ -143,8 +143,15 @@ impl GlidingCurve {
                 if started.is_some() { 0.0 } else { 1.0 }
             }
         };
-        let progress = *self.progress.insert((progress + seconds / Self::SECONDS).min(1.0));
-        self.from.at(position).lerp(&self.to.at(position), progress)
+        self.progress = Some((progress + seconds / Self::SECONDS).min(1.0));
+    }
+
+    pub fn at(&self, position: Position) -> Waypoint {
+        match self.progress {
+            None => self.wanted.at(position),
+            Some(1.0) => self.to.at(position),
+            Some(progress) => self.from.at(position).lerp(&self.to.at(position), progress),
+        }
     }
 }
 
@@ -177,11 +184,13 @@ mod tests {
     fn the_first_curve_is_there_at_once_and_the_next_glides_in() {
         let mut gliding = GlidingCurve::new();
         gliding.set(&Curve::try_from(vec![knot(0.5, 0.1)]).unwrap());
-        let mut factor = gliding.advance(0.02, Position(0.5)).factor.0;
+        gliding.advance(0.02);
+        let mut factor = gliding.at(Position(0.5)).factor.0;
         assert_eq!(factor, 0.1);
         gliding.set(&Curve::linear());
         for _ in 0..16 {
-            let next = gliding.advance(0.02, Position(0.5)).factor.0;
+            gliding.advance(0.02);
+            let next = gliding.at(Position(0.5)).factor.0;
             assert!((0.0..0.03).contains(&(next - factor)));
             factor = next;
         }

@@ -1,7 +1,7 @@
 //! The morphing engines, and the chain that the plugin and the command line share.
 //!
 //! [`Chain`] streams audio. Every hop it has the morpher analyse both sounds, hand their frames to an
-//! [`Engine`](engine::Engine), and resynthesise the result.
+//! [`Engine`](engine::Engine). In Studio the result is resynthesised, and in Live it steers the sounds themselves.
 
 mod attractor;
 mod chain;
@@ -12,6 +12,7 @@ mod departure;
 mod diffusion;
 mod engine;
 mod frame;
+mod live;
 mod material;
 mod melody;
 mod mixer;
@@ -21,6 +22,7 @@ mod peaks;
 mod playback;
 mod render;
 mod sounds;
+mod studio;
 mod timbral;
 mod transport;
 mod transpose;
@@ -29,8 +31,8 @@ mod unison;
 pub use attractor::{Orbits, Unfit};
 pub use chain::{Chain, Settings, playable};
 pub use controls::{
-    Controls, Effort, EngineKind, Factor, GAIN_RANGE_DB, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass,
-    PitchMode, Position,
+    Controls, Effort, EngineKind, Factor, GAIN_RANGE_DB, Latency, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP,
+    Mass, PitchMode, Position,
 };
 pub use curve::{Curve, ENVELOPE_POINTS, Envelope, Knot, Waypoint, envelope_place};
 pub use diffusion::{Hybrids, LONGEST_HYBRID_SECONDS, Pictures, Voices};

@@ -25,6 +25,8 @@ struct Line {
     last_octaves: f32,
     pitched_hops: u32,
     seconds_unpitched: f32,
+    /// The same, but never let go early.
+    seconds_since_a_note: f32,
     /// Whether the last frame's pitch went on from the one before.
     legato: bool,
 }
@@ -33,12 +35,13 @@ impl Line {
     fn follow(&mut self, frame: &mut Frame, hop_seconds: f32) {
         frame.pitch_hz = self.tracker.track(&frame.magnitudes);
         self.seconds_unpitched += hop_seconds;
+        self.seconds_since_a_note += hop_seconds;
         self.pitched_hops = if frame.pitch_hz.is_some() { self.pitched_hops.saturating_add(1) } else { 0 };
         let octaves = frame.pitch_hz.map_or(self.last_octaves, f32::log2);
         self.legato = self.pitched_hops > 1 && (octaves - self.last_octaves).abs() < LEAP_OCTAVES;
         self.last_octaves = octaves;
         if self.pitched_hops >= HOPS_TO_SETTLE {
-            self.seconds_unpitched = 0.0;
+            (self.seconds_unpitched, self.seconds_since_a_note) = (0.0, 0.0);
         }
     }
 
@@ -59,6 +62,23 @@ impl Line {
     }
 }
 
+/// Where each sound is to go.
+#[derive(Clone, Copy, Default)]
+pub struct Meeting {
+    /// As last heard, in octaves above 1 Hz.
+    pub octaves: [f32; 2],
+    /// Whether each has had a pitch lately.
+    pub is_recent: [bool; 2],
+    /// The shares of the interval from A up to B that each is moved by.
+    pub shares: [f32; 2],
+}
+
+impl Meeting {
+    pub fn ratios(&self) -> [f32; 2] {
+        self.shares.map(|share| (share * (self.octaves[1] - self.octaves[0])).exp2())
+    }
+}
+
 pub struct Melody {
     lines: [Line; 2],
     hop_seconds: f32,
@@ -72,6 +92,7 @@ impl Melody {
             last_octaves: 0.0,
             pitched_hops: 0,
             seconds_unpitched: f32::MAX,
+            seconds_since_a_note: f32::MAX,
             legato: false,
         };
         Self { lines: std::array::from_fn(line), hop_seconds: framing.hop_seconds(), semitones_apart: 0.0 }
@@ -80,13 +101,14 @@ impl Melody {
     pub fn reset(&mut self) {
         for line in &mut self.lines {
             line.tracker.reset();
+            line.seconds_since_a_note = f32::MAX;
             (line.last_octaves, line.pitched_hops, line.seconds_unpitched) = (0.0, 0, f32::MAX);
         }
         self.semitones_apart = 0.0;
     }
 
-    /// Audio thread. Gives each frame its pitch, and returns the ratio that each is to be transposed by.
-    pub fn follow(&mut self, frames: &mut [Frame; 2], factor: Factor, mode: PitchMode) -> [f32; 2] {
+    /// Audio thread. Gives each frame its pitch.
+    pub fn follow(&mut self, frames: &mut [Frame; 2]) {
         self.lines.iter_mut().zip(frames).for_each(|(line, frame)| line.follow(frame, self.hop_seconds));
         let [a, b] = &mut self.lines;
         a.let_go_if_due(b.legato);
@@ -95,8 +117,14 @@ impl Melody {
         if (12.0 * octaves_apart.abs() - self.semitones_apart).abs() > 0.5 + SNAP_SLACK_SEMITONES {
             self.semitones_apart = (12.0 * octaves_apart.abs()).round();
         }
+    }
+
+    pub fn meeting(&self, factor: Factor, mode: PitchMode) -> Meeting {
+        let [a, b] = &self.lines;
+        let is_recent = [a, b].map(|line| line.pitched_hops > 0 || line.seconds_since_a_note < LONGEST_HOLD_SECONDS);
+        let unmoved = Meeting { octaves: [a.last_octaves, b.last_octaves], is_recent, shares: [0.0; 2] };
         let share = match mode {
-            PitchMode::Both => return [1.0; 2],
+            PitchMode::Both => return unmoved,
             PitchMode::KeepA => 0.0,
             PitchMode::KeepB => 1.0,
             // Steps along the interval, and not notes of a scale: vibrato survives, and the ends are exact.
@@ -105,7 +133,7 @@ impl Melody {
             }
             PitchMode::Snap | PitchMode::Glide => factor.0,
         };
-        [share * b.trust(), (share - 1.0) * a.trust()].map(|share| (share * octaves_apart).exp2())
+        Meeting { shares: [share * b.trust(), (share - 1.0) * a.trust()], ..unmoved }
     }
 
     /// 1 where neither sound has had a pitch lately, and 0 where either has one.

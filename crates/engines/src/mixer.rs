@@ -85,8 +85,11 @@ impl Mixer {
         Self { delay: vec![0.0; latency_samples], delay_at: 0, ramps: [(); 2].map(|()| Ramp::new(sample_rate_hz)) }
     }
 
-    pub fn reset(&mut self) {
-        self.delay.fill(0.0);
+    /// Audio thread. The latency is no longer than the one that it was made with.
+    pub fn reset(&mut self, latency_samples: usize) {
+        self.delay.clear();
+        self.delay.resize(latency_samples, 0.0);
+        self.delay_at = 0;
         self.ramps.iter_mut().for_each(Ramp::reset);
     }
 

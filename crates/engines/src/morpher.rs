@@ -1,4 +1,4 @@
-//! One hop of the morph, from the two sounds' frames to the hybrid's.
+//! One hop of the morph, from the two sounds' frames to the hybrid's, in steps that can be spread over time.
 
 use betwixt_dsp::simd::TINY;
 use betwixt_dsp::{Complex, EnvelopeGrid, Framing, Regrid, db_to_gain};
@@ -19,7 +19,12 @@ const LARGEST_FORMANT_GAIN_DB: f32 = 24.0;
 pub struct Morpher {
     pub sounds: Sounds,
     bin_hz: f32,
-    melody: Melody,
+    pub melody: Melody,
+    /// How this hop's level is set.
+    pub loudness: Loudness,
+    level: f32,
+    /// This hop's factor, leaned toward a sound while the other is silent.
+    pub timbre: Factor,
     transposers: [Transposer; 2],
     unison: Unison,
     engines: [Box<dyn Engine>; EngineKind::ALL.len()],
@@ -36,6 +41,9 @@ impl Morpher {
             sounds: Sounds::new(framing, channels),
             bin_hz: framing.bin_hz(),
             melody: Melody::new(framing),
+            loudness: Loudness::default(),
+            level: 0.0,
+            timbre: Factor::default(),
             transposers: std::array::from_fn(|_| Transposer::new(framing, channels)),
             unison: Unison::new(),
             engines: EngineKind::ALL.map(|kind| kind.build(framing, channels)),
@@ -48,13 +56,14 @@ impl Morpher {
     /// Audio thread.
     pub fn reset(&mut self) {
         self.melody.reset();
+        self.loudness = Loudness::default();
         self.transposers.iter_mut().for_each(Transposer::reset);
         self.unison = Unison::new();
         self.engines.iter_mut().for_each(|engine| engine.reset());
     }
 
-    /// Audio thread. The caller has filled the channels of `sounds`. Returns how the level was set.
-    pub fn morph(&mut self, waypoint: &Waypoint, request: Request, hybrid: &mut Frame) -> Loudness {
+    /// Audio thread. The first step. The caller has filled the channels of `sounds`.
+    pub fn listen(&mut self, waypoint: &Waypoint, request: Request) {
         let (controls, kind) = (request.controls, request.material.fits.engine_for(request.controls.engine));
         if std::mem::replace(&mut self.playing, kind) != kind {
             self.engines[kind as usize].reset();
@@ -62,26 +71,16 @@ impl Morpher {
         self.sounds.frames.iter_mut().for_each(Frame::measure);
         let [level_a, level_b] = self.sounds.frames.each_ref().map(|frame| frame.level);
         let lift_db = self.engines[kind as usize].lift_db(request) * (1.0 - controls.dynamics.abs());
-        let loudness = Loudness::new(waypoint.factor, controls.dynamics, waypoint.trim_db + lift_db);
-        let level = loudness.level(level_a, level_b);
-        let timbre = weighted_by_presence(level_a, level_b, waypoint.factor, loudness.share);
-
-        let pitch_hz = self.bring_to_one_pitch(waypoint.factor, timbre, controls.pitch);
-        if level < SILENCE {
-            hybrid.channels.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
-            return loudness;
-        }
-        self.engines[kind as usize].morph(&mut self.sounds, Request { factor: timbre, ..request }, hybrid);
-        self.lean(&waypoint.envelope_db, hybrid);
-        self.shift_formants(controls.formant_semitones, pitch_hz, hybrid);
-        hybrid.set_level(level);
-        loudness
+        self.loudness = Loudness::new(waypoint.factor, controls.dynamics, waypoint.trim_db + lift_db);
+        self.level = self.loudness.level(level_a, level_b);
+        self.timbre = weighted_by_presence(level_a, level_b, waypoint.factor, self.loudness.share);
+        self.melody.follow(&mut self.sounds.frames);
     }
 
-    /// Returns the pitch that results, or the higher if there are still two.
-    fn bring_to_one_pitch(&mut self, factor: Factor, timbre: Factor, mode: PitchMode) -> Option<f32> {
+    /// Audio thread. The second step.
+    pub fn bring_to_one_pitch(&mut self, factor: Factor, mode: PitchMode) {
         let Sounds { frames, grid, freedom, widest_pitch_hz, .. } = &mut self.sounds;
-        let ratios = self.melody.follow(frames, factor, mode);
+        let ratios = self.melody.meeting(factor, mode).ratios();
         *widest_pitch_hz = frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
         for ((transposer, frame), ratio) in self.transposers.iter_mut().zip(&mut *frames).zip(ratios) {
             transposer.transpose(frame, ratio, grid);
@@ -89,8 +88,33 @@ impl Morpher {
         *freedom = if mode == PitchMode::Both { 1.0 } else { self.melody.unpitched() };
         let pitches = frames.each_ref().map(|frame| frame.pitch_hz);
         let shared_hz = pitches[0].and(pitches[1]).filter(|_| mode != PitchMode::Both);
-        self.unison.join(frames, shared_hz.map(|hz| hz / self.bin_hz), timbre);
-        pitches.into_iter().flatten().reduce(f32::max)
+        self.unison.join(frames, shared_hz.map(|hz| hz / self.bin_hz), self.timbre);
+    }
+
+    /// Audio thread. The third step.
+    pub fn prepare(&mut self, request: Request) {
+        if self.level >= SILENCE {
+            self.engines[self.playing as usize].prepare(&self.sounds, Request { factor: self.timbre, ..request });
+        }
+    }
+
+    /// Audio thread. The last step. The hybrid's pitch is the higher, if there are still two.
+    pub fn morph(&mut self, waypoint: &Waypoint, request: Request, hybrid: &mut Frame) {
+        if self.level < SILENCE {
+            hybrid.level = 0.0;
+            return hybrid.channels.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
+        }
+        let pitch_hz = self.sounds.frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
+        self.engines[self.playing as usize].morph(&mut self.sounds, Request { factor: self.timbre, ..request }, hybrid);
+        self.lean(&waypoint.envelope_db, hybrid);
+        self.shift_formants(request.controls.formant_semitones, pitch_hz, hybrid);
+        hybrid.set_level(self.level);
+        hybrid.pitch_hz = pitch_hz;
+    }
+
+    /// Whether the engine that is playing brings two pitches to one of its own accord.
+    pub fn joins_pitches(&self) -> bool {
+        matches!(self.playing, EngineKind::Transport | EngineKind::Timbral | EngineKind::Attractor)
     }
 
     fn lean(&mut self, envelope_db: &Envelope, hybrid: &mut Frame) {
@@ -116,7 +140,7 @@ impl Morpher {
 
 /// A silent sound has no timbre to give, so the factor leans toward the other. The ends stay where they are,
 /// unless Dynamics asks for loudness there that only the other sound has.
-fn weighted_by_presence(a: f32, b: f32, factor: Factor, loudness_share: f32) -> Factor {
+pub fn weighted_by_presence(a: f32, b: f32, factor: Factor, loudness_share: f32) -> Factor {
     let [a, b] = [(a, b), (b, a)].map(|(own, other)| own / (own + HALF_PRESENCE * other).max(TINY));
     let of_a = a * (1.0 - factor.0 + (1.0 - loudness_share) * (1.0 - b).powi(4));
     let of_b = b * (factor.0 + loudness_share * (1.0 - a).powi(4));
@@ -142,7 +166,8 @@ mod tests {
         let (mut morpher, material) = (Morpher::new(&framing, 1), Material::new(Model::bundled().unwrap()));
         let (mut inputs, mut output) = ([(); 2].map(|()| Analyser::new(&framing, 1)), Analyser::new(&framing, 1));
         let (mut synthesiser, mut frame) = (GriffinLim::new(&framing, 1), Frame::new(&framing, 1));
-        let (mut asked, mut heard) = (Vec::new(), Vec::new());
+        let (mut asked, mut heard, mut played) =
+            (Vec::new(), Vec::new(), vec![0.0; 4096 - framing.synthesis_samples()]);
         for hop in 0..200 {
             for ((analyser, sound), source) in inputs.iter_mut().zip(&sounds).zip(&mut morpher.sounds.frames) {
                 analyser.incoming(0).copy_from_slice(&sound[hop * 1024..][..1024]);
@@ -156,11 +181,15 @@ mod tests {
                 material: &material,
                 seconds: 0.0,
             };
+            morpher.listen(&waypoint, request);
+            morpher.bring_to_one_pitch(waypoint.factor, controls.pitch);
+            morpher.prepare(request);
             morpher.morph(&waypoint, request, &mut frame);
             frame.measure();
             asked.extend(&frame.magnitudes);
             synthesiser.add_frame(&mut frame.channels, iterations);
-            output.incoming(0).copy_from_slice(&synthesiser.output(0)[..1024]);
+            played.extend(&synthesiser.output(0)[..1024]);
+            output.incoming(0).copy_from_slice(&played[hop * 1024..][..1024]);
             output.analyse(&mut frame.channels);
             frame.measure();
             heard.extend(&frame.magnitudes);

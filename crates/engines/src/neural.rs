@@ -1,6 +1,6 @@
 //! Colonel and Keene: interpolation in the latent space of an autoencoder.
 
-use betwixt_autoencoder::{BINS, COMPRESSION, Network, SAMPLE_RATE_HZ, WINDOW_SAMPLES, normalise};
+use betwixt_autoencoder::{BINS, COMPRESSION, Latent, Network, SAMPLE_RATE_HZ, WINDOW_SAMPLES, normalise};
 use betwixt_dsp::simd::pow;
 use betwixt_dsp::{Framing, Regrid, lerp, vectorised};
 
@@ -26,6 +26,9 @@ pub struct Neural {
     departures: Box<[f32; BINS]>,
     /// That, and the decoded hybrid, on the host's bins.
     for_host: [Vec<f32>; 2],
+    /// Encoded, and still to be decoded.
+    latents: Option<[Latent; 2]>,
+    hops_since_decoding: i32,
     /// The share of a departure that outlasts a hop.
     memory: f32,
     /// How many of the model's bins lie below the host's Nyquist frequency.
@@ -42,16 +45,32 @@ impl Neural {
             normalised: std::array::from_fn(|_| vec![0.0; bins]),
             seen: Box::new([[0.0; BINS]; 2]),
             departures: Box::new([1.0; BINS]),
-            for_host: std::array::from_fn(|_| vec![0.0; bins]),
+            for_host: [vec![1.0; bins], vec![0.0; bins]],
+            latents: None,
+            hops_since_decoding: 0,
             memory: (-framing.hop_seconds() / MEMORY_SECONDS).exp(),
             bins_in_range: BINS.min(((bins - 1) as f32 / ratio) as usize + 1),
+        }
+    }
+
+    /// The paper's Eq. 6.
+    fn decode(&mut self, [of_a, of_b]: [Latent; 2], Request { factor, controls, material, .. }: Request) {
+        let latent = std::array::from_fn(|at| lerp(of_a[at], of_b[at], factor.0) * controls.warp[at]);
+        let [blend, decoded] = self.network.decode_blend(&material.model, &[of_a, of_b, latent], factor.0);
+        // How the hybrid departs from a blend flickers with every waver of pitch, and would be heard as a tremolo.
+        let memory = (self.memory * factor.away_from_the_ends()).powi(std::mem::take(&mut self.hops_since_decoding));
+        vectorised!(for (departure, (decoded, blend)) in self.departures.iter_mut().zip(decoded.iter().zip(blend)) {
+            *departure = lerp((decoded + DECODER_FLOOR) / (blend + DECODER_FLOOR), *departure, memory);
+        });
+        self.from_model.apply(&*self.departures, &mut self.for_host[0]);
+        if controls.detail < 1.0 {
+            self.from_model.apply(decoded, &mut self.for_host[1]);
         }
     }
 
     /// Multiplies in the sounds' ratio to their own reconstructions, and undoes the compression. At an end the
     /// hybrid is that sound's reconstruction, so the decoder cancels out and leaves the sound itself.
     fn restore_detail(&mut self, factor: Factor, detail: f32, hybrid: &mut [f32]) {
-        self.from_model.apply(&*self.departures, &mut self.for_host[0]);
         let bins = hybrid.len();
         let [a, b] = self.normalised.each_ref().map(|row| &row[..bins]);
         let [departures, decoded] = self.for_host.each_ref().map(|row| &row[..bins]);
@@ -65,27 +84,28 @@ impl Neural {
 impl Engine for Neural {
     fn reset(&mut self) {
         self.departures.fill(1.0);
+        self.for_host[0].fill(1.0);
+        (self.latents, self.hops_since_decoding) = (None, 0);
     }
 
-    /// The paper's Eq. 6.
-    fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, material, .. }: Request, hybrid: &mut Frame) {
+    fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame) {
+        let Request { factor, controls, material, .. } = request;
         if controls.pitch != PitchMode::Both {
             sounds.share_mean_envelope(factor);
         }
-        for ((frame, normalised), seen) in sounds.frames.iter().zip(&mut self.normalised).zip(&mut *self.seen) {
-            normalise(&frame.magnitudes, normalised);
-            self.to_model.apply(normalised, &mut seen[..self.bins_in_range]);
-        }
-        let [latent_a, latent_b] = self.network.encode(&material.model, self.seen.each_ref());
-        let latent = std::array::from_fn(|at| lerp(latent_a[at], latent_b[at], factor.0) * controls.warp[at]);
-        let [blend, decoded] = self.network.decode_blend(&material.model, &[latent_a, latent_b, latent], factor.0);
-        // How the hybrid departs from a blend flickers with every waver of pitch, and would be heard as a tremolo.
-        let memory = self.memory * factor.away_from_the_ends();
-        vectorised!(for (departure, (decoded, blend)) in self.departures.iter_mut().zip(decoded.iter().zip(blend)) {
-            *departure = lerp((decoded + DECODER_FLOOR) / (blend + DECODER_FLOOR), *departure, memory);
-        });
-        if controls.detail < 1.0 {
-            self.from_model.apply(decoded, &mut self.for_host[1]);
+        sounds.frames.iter().zip(&mut self.normalised).for_each(|(frame, row)| normalise(&frame.magnitudes, row));
+        // With full Detail the network is heard only through what is smoothed, so its two halves take turns.
+        let is_urgent = controls.detail < 1.0 || factor.end().is_some();
+        self.hops_since_decoding += 1;
+        match self.latents.take().filter(|_| !is_urgent) {
+            Some(latents) => self.decode(latents, request),
+            None => {
+                for (normalised, seen) in self.normalised.iter().zip(&mut *self.seen) {
+                    self.to_model.apply(normalised, &mut seen[..self.bins_in_range]);
+                }
+                let latents = self.network.encode(&material.model, self.seen.each_ref());
+                if is_urgent { self.decode(latents, request) } else { self.latents = Some(latents) }
+            }
         }
         self.restore_detail(factor, controls.detail, &mut hybrid.magnitudes);
         sounds.place(factor, hybrid);

@@ -20,6 +20,7 @@ pub struct Moment {
 pub struct Streamer {
     pub levels: Levels,
     chain: Chain,
+    sample_rate_hz: u32,
     channels: usize,
     controls: Controls,
     material: Material,
@@ -29,7 +30,7 @@ impl Streamer {
     pub fn new(sample_rate_hz: u32, channels: usize, controls: Controls, material: Material) -> Self {
         let mut chain = Chain::new(sample_rate_hz as f32, channels);
         chain.loudest_sample = crate::chain::LOUDEST_IN_A_FILE;
-        Self { levels: Levels::default(), chain, channels, controls, material }
+        Self { levels: Levels::default(), chain, sample_rate_hz, channels, controls, material }
     }
 
     pub fn set_curve(&mut self, curve: &Curve) {
@@ -46,8 +47,8 @@ impl Streamer {
         mut take: impl FnMut(&[&[f32]]) -> Result<(), E>,
     ) -> Result<(), E> {
         self.chain.reset();
-        let framing = self.chain.framing();
-        let (hop, latency, rate) = (framing.hop_samples, framing.latency_samples(), framing.sample_rate_hz);
+        let (mode, rate) = (self.controls.latency, self.sample_rate_hz);
+        let (hop, latency) = (self.chain.hop_samples(mode), self.chain.latency_samples(mode));
         let (block_samples, mut blocks) =
             (BLOCK_SAMPLES.next_multiple_of(hop), [(); 2].map(|()| vec![vec![]; self.channels]));
         for first in (0..length + latency).step_by(block_samples) {

@@ -36,7 +36,10 @@ impl Breakpoints {
     }
 
     fn of(table: &Table) -> Result<Self, String> {
-        let rows = table.rows(|cells| cells.iter().filter(|cell| is_a_number(cell)).count() >= 2);
+        let rows = table.rows(|cells| match cells.iter().filter(|cell| is_a_number(cell)).count() {
+            0 | 1 => 0,
+            numbers => 1 + usize::from(numbers == cells.len()),
+        });
         let first = rows.iter().position(|row| row.cells.iter().any(|cell| is_a_number(cell)));
         let (titles, rows) = rows.split_at(first.ok_or("has no rows of a time and a Morph value")?);
         let columns = Columns::new(titles.last().map_or(&[], |header| &header.cells), &rows[0].cells);

@@ -39,8 +39,8 @@ impl Table {
         Ok(Self(lines.filter(|(_, line)| has_content(line)).map(|(number, line)| (number, line.into())).collect()))
     }
 
-    /// The separator is the one that `is_sound` accepts the most rows with. Rows with nothing in them are left out.
-    pub fn rows(&self, is_sound: impl Fn(&[String]) -> bool) -> Vec<Row> {
+    /// The separator is the one whose rows get the most `merit`. Rows with nothing in them are left out.
+    pub fn rows(&self, merit: impl Fn(&[String]) -> usize) -> Vec<Row> {
         const LINES_TRIED: usize = 200;
         let split = |separator: u8, most: usize| {
             let mut reader = csv_core::ReaderBuilder::new().delimiter(separator).build();
@@ -51,7 +51,7 @@ impl Table {
             rows.filter(|row| !row.cells.is_empty()).take(most)
         };
         // Of equals the last wins. A space may be padding and a comma a decimal one, so they come first.
-        let fitness = |separator: &u8| split(*separator, LINES_TRIED).filter(|row| is_sound(&row.cells)).count();
+        let fitness = |separator: &u8| split(*separator, LINES_TRIED).map(|row| merit(&row.cells)).sum::<usize>();
         let separator = [b' ', b',', b'|', b';', b'\t'].into_iter().max_by_key(fitness).unwrap_or(b',');
         split(separator, usize::MAX).collect()
     }

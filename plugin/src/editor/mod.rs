@@ -11,6 +11,7 @@ mod menu;
 mod panels;
 mod scope;
 mod theme;
+mod thread_end;
 mod view;
 mod widgets;
 mod window;
@@ -29,6 +30,7 @@ use parking_lot::Mutex;
 
 use self::app::App;
 use self::theme::{SIZE, ZOOMS};
+use self::thread_end::ThreadEnd;
 use self::window::Handler;
 use crate::monitor::Monitor;
 use crate::params::BetwixtParams;
@@ -82,8 +84,12 @@ impl nice_plug::editor::Editor for Editor {
             baseview::host::Host::new().with_callbacks(Relay(callbacks)).with_main_thread(Relay(main_thread_caller))
         });
         let (app, scale_factor, api) = (self.app.clone(), self.scale_factor.clone(), host.plugin_api());
-        let window =
-            Window::create_with_host(settings, |window| Handler::new(window, app, host, scale_factor), methods)?;
+        let (end, mark_the_thread) = ThreadEnd::new();
+        let build = |window| {
+            mark_the_thread();
+            Handler::new(window, app, host, scale_factor)
+        };
+        let window = Open { window: Window::create_with_host(settings, build, methods)?, _end: end };
         if api == PluginApi::Standalone {
             crate::standalone::let_signals_end_the_program();
         }
@@ -102,34 +108,40 @@ impl nice_plug::editor::Editor for Editor {
     }
 }
 
+/// The fields are dropped in this order.
+pub struct Open {
+    window: Window,
+    _end: ThreadEnd,
+}
+
 /// The window looks for changes itself, so it needs no word of them.
 pub struct Handle;
 
 impl EditorHandle for Handle {
-    type Window = Window;
+    type Window = Open;
     type Error = baseview::Error;
 
-    fn run_until_closed(window: Window) -> Result<(), Self::Error> {
-        window.run_until_closed()
+    fn run_until_closed(open: Open) -> Result<(), Self::Error> {
+        open.window.run_until_closed()
     }
 
-    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Self::Error> {
+    fn set_parent(&self, parent: ParentWindowHandle, Open { window, .. }: &Open) -> Result<(), Self::Error> {
         window.set_parent(&parent)
     }
 
-    fn show(&self, window: &Window) -> Result<(), Self::Error> {
+    fn show(&self, Open { window, .. }: &Open) -> Result<(), Self::Error> {
         window.show()
     }
 
-    fn hide(&self, window: &Window) -> Result<(), Self::Error> {
+    fn hide(&self, Open { window, .. }: &Open) -> Result<(), Self::Error> {
         window.hide()
     }
 
-    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Self::Error> {
+    fn set_size(&self, size: NativeSize<u32>, Open { window, .. }: &Open) -> Result<(), Self::Error> {
         window.resize(size)
     }
 
-    fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
+    fn adjust_size(&self, size: NativeSize<u32>, Open { window, .. }: &Open) -> Option<NativeSize<u32>> {
         let now = window.size();
         Some(RESIZING.adjust_size(
             size,
@@ -138,11 +150,11 @@ impl EditorHandle for Handle {
         ))
     }
 
-    fn set_fallback_scale_factor(&self, scale_factor: f64, window: &Window) -> Result<(), Self::Error> {
+    fn set_fallback_scale_factor(&self, scale_factor: f64, Open { window, .. }: &Open) -> Result<(), Self::Error> {
         window.suggest_fallback_scale_factor(scale_factor)
     }
 
-    fn host_main_thread_callback(&self, window: &Window) {
+    fn host_main_thread_callback(&self, Open { window, .. }: &Open) {
         window.host_main_thread_callback();
     }
 

@@ -2,52 +2,154 @@
 //!
 //! Any arguments are a command that prints its own speed in times real time, to compare with in the same run.
 
+use std::cell::{Cell, RefCell};
 use std::process::Command;
+use std::time::Instant;
 
 use anyhow::{Context, Result};
-use betwixt_hosts::{ENGINES, Instance, Setup, bundle, factory_sound};
+use betwixt_clips::Clip;
+use betwixt_hosts::{
+    Automation, ENGINES, Instance, Setup, State, bundle, factory_sound, memory_mb, peak_memory_mb, silence,
+};
 use cpu_time::{ProcessTime, ThreadTime};
 
 const SETUP: Setup = Setup::stereo(48_000);
-const SECONDS: f32 = 20.0;
+const SECONDS: f32 = 12.0;
+const SHORT_BLOCK: usize = 64;
+const MODES: [&str; 2] = ["studio", "live"];
+
+thread_local! {
+    static STARTED: Cell<Option<ThreadTime>> = const { Cell::new(None) };
+    static BLOCK_SECONDS: RefCell<Vec<f32>> = const { RefCell::new(Vec::new()) };
+}
 
 fn main() -> Result<()> {
-    let [a, b] = ["voice", "organ"].map(|name| factory_sound(name, SETUP.sample_rate_hz, 6.0));
+    let started = Instant::now();
+    betwixt_hosts::scan(&bundle())?;
+    println!("scan: {:.1} ms", 1000.0 * started.elapsed().as_secs_f32());
+    let sounds = ["voice", "organ"].map(|name| factory_sound(name, SETUP.sample_rate_hz, SECONDS));
     let mut plugin = Instance::new(&bundle(), SETUP)?;
+    let learned = learning(&mut plugin, &sounds)?;
+    speeds(&mut plugin, &sounds)?;
+    instances(&learned, &sounds)?;
+    fitting(&mut plugin, &sounds)
+}
+
+/// The worker's processor time from now on.
+fn workers_clock() -> impl Fn() -> f32 {
     let (all_threads, this_thread) = (ProcessTime::now(), ThreadTime::now());
-    plugin.process(&a, &b, &[])?;
+    move || all_threads.elapsed().saturating_sub(this_thread.elapsed()).as_secs_f32()
+}
+
+fn learning(plugin: &mut Instance, [a, b]: &[Clip; 2]) -> Result<State> {
+    let seconds = workers_clock();
+    plugin.process(a, b, &[])?;
     for curve in ["perceptual", "diffusion"] {
         plugin.wait_for_curve(ENGINES[0], curve)?;
-        println!("{curve} curve: ready after {:.1} s", (all_threads.elapsed() - this_thread.elapsed()).as_secs_f32());
+        println!("{curve} curve: ready after {:.1} s", seconds());
     }
-    for engine in ENGINES {
-        plugin.wait_for_curve(engine, "diffusion")?;
-    }
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    if let Some(kilobytes) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
-        println!(
-            "peak memory while learning, host included: {} MB",
-            kilobytes.trim_end_matches("kB").trim().parse::<u32>()? / 1024
-        );
-    }
-
-    let started = ThreadTime::now();
+    ENGINES.iter().try_for_each(|engine| plugin.wait_for_curve(engine, "diffusion").map(drop))?;
+    println!("peak memory while learning, host included: {:.0} MB", peak_memory_mb());
+    let (started, [a, b]) = (ThreadTime::now(), [a, b].map(|sound| sound.fitted(5 * SETUP.sample_rate_hz as usize, 2)));
     betwixt_engines::Orbits::fit([&a.channels, &b.channels], SETUP.sample_rate_hz)?;
     println!("attractor fit: {:.2} s", started.elapsed().as_secs_f32());
+    plugin.save()
+}
 
-    let baseline = baseline_speed()?;
-    let [a, b] = [a, b].map(|sound| sound.fitted((SECONDS * SETUP.sample_rate_hz as f32) as usize, 2));
-    for (index, engine) in ENGINES.into_iter().enumerate() {
-        let mut speed = 0.0_f32;
-        for _ in 0..3 {
-            let started = ThreadTime::now();
-            plugin.process(&a, &b, &[(0, "Engine", index as f64)])?;
-            speed = speed.max(SECONDS / started.elapsed().as_secs_f32());
-        }
-        let ratio = baseline.map(|baseline| format!(", {:.2} times the baseline's {baseline}", speed / baseline));
-        println!("{engine}: {speed:.0} times real time{}", ratio.unwrap_or_default());
+fn speeds(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
+    let (baseline, quiet) = (baseline_speed()?, [(); 2].map(|()| silence(SETUP.sample_rate_hz, SECONDS)));
+    let fading = sounds.clone().map(|mut sound| {
+        let gain = |at: usize| (-10.0 * at as f32 / SETUP.sample_rate_hz as f32).exp();
+        sound
+            .channels
+            .iter_mut()
+            .for_each(|channel| channel.iter_mut().enumerate().for_each(|(at, sample)| *sample *= gain(at)));
+        sound
+    });
+    println!("\nbaseline: {} times real time", baseline.map_or("not given".into(), |speed| speed.to_string()));
+    println!("engine     mode    real time  baseline  99.9 % block  silence  decay  memory");
+    for (mode, engine) in (0..MODES.len()).flat_map(|mode| (0..ENGINES.len()).map(move |engine| (mode, engine))) {
+        let choice = [(0, "Engine", engine as f64), (0, "Latency", mode as f64)];
+        let [speed, of_silence, of_decay] = [sounds, &quiet, &fading].map(|sounds| speed(plugin, sounds, &choice));
+        let speed = speed?;
+        println!(
+            "{:10} {:6} {speed:9.0}x {:>9} {:11.1} % {:7.2}x {:5.2}x {:4.0} MB",
+            ENGINES[engine],
+            MODES[mode],
+            baseline.map_or(String::new(), |baseline| format!("{:.2}x", speed / baseline)),
+            percentile(&short_blocks(plugin, sounds, &choice)?, 0.999),
+            speed / of_silence?,
+            speed / of_decay?,
+            memory_mb(),
+        );
+    }
+    println!(
+        "A block is {SHORT_BLOCK} samples, and is given as a share of its period. Silence and decay: cost over the sounds'.\n"
+    );
+    Ok(())
+}
+
+fn instances(learned: &State, [a, b]: &[Clip; 2]) -> Result<()> {
+    const COUNT: usize = 20;
+    let [a, b] = [a, b].map(|sound| sound.fitted(SETUP.sample_rate_hz as usize, 2));
+    for (name, state) in [("new", None), ("with a learned project", Some(learned))] {
+        let open = |_| {
+            let mut plugin = Instance::new(&bundle(), SETUP)?;
+            state.map(|state| plugin.load(state)).transpose()?;
+            plugin.process(&a, &b, &[]).map(|_| plugin)
+        };
+        let (before_mb, _plugins) = (memory_mb(), (0..COUNT).map(open).collect::<Result<Vec<_>>>()?);
+        println!("each further idle instance, {name}: {:.1} MB", (memory_mb() - before_mb) / COUNT as f32);
     }
     Ok(())
+}
+
+fn fitting(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
+    let (seconds, choice) = (workers_clock(), [(0, "Engine", 4.0), (0, "Latency", 0.0), (0, "Effort", 1.0)]);
+    let mut blocks = short_blocks(plugin, sounds, &choice)?;
+    let is_ready = |state: State| state.memory()["curves"]["diffusion"]["controls"]["effort"] == "normal";
+    while !is_ready(plugin.save()?) {
+        blocks.extend(short_blocks(plugin, sounds, &[(0, "Engine", 4.0)])?);
+    }
+    blocks.sort_by(f32::total_cmp);
+    println!("Normal effort: ready after {:.1} s; peak memory so far {:.0} MB", seconds(), peak_memory_mb());
+    println!(
+        "blocks meanwhile: 99.9 % within {:.1} % of their period, all within {:.1} %",
+        percentile(&blocks, 0.999),
+        percentile(&blocks, 1.0)
+    );
+    Ok(())
+}
+
+/// In times real time: the best of three.
+fn speed(plugin: &mut Instance, sounds: &[Clip; 2], automation: &[Automation]) -> Result<f32> {
+    let once = |_| Ok(SECONDS / block_seconds(plugin, sounds, automation, 512)?.iter().sum::<f32>());
+    (0..3).map(once).try_fold(0.0, |best, speed: Result<f32>| Ok(speed?.max(best)))
+}
+
+/// As percentages of their period, in order of size.
+fn short_blocks(plugin: &mut Instance, sounds: &[Clip; 2], automation: &[Automation]) -> Result<Vec<f32>> {
+    let mut blocks = block_seconds(plugin, sounds, automation, SHORT_BLOCK)?;
+    blocks.sort_by(f32::total_cmp);
+    Ok(blocks.iter().map(|seconds| 100.0 * seconds * SETUP.sample_rate_hz as f32 / SHORT_BLOCK as f32).collect())
+}
+
+fn percentile(sorted: &[f32], share: f32) -> f32 {
+    sorted[((sorted.len() - 1) as f32 * share) as usize]
+}
+
+fn block_seconds(
+    plugin: &mut Instance,
+    [a, b]: &[Clip; 2],
+    automation: &[Automation],
+    size: usize,
+) -> Result<Vec<f32>> {
+    plugin.block_sizes = vec![size];
+    plugin.around_process = |is_starting| {
+        let ended = STARTED.replace(is_starting.then(ThreadTime::now)).map(|started| started.elapsed().as_secs_f32());
+        BLOCK_SECONDS.with_borrow_mut(|blocks| blocks.extend(ended));
+    };
+    plugin.process(a, b, automation).map(|_| BLOCK_SECONDS.take())
 }
 
 fn baseline_speed() -> Result<Option<f32>> {

@@ -83,7 +83,9 @@ fn process_neither_allocates_nor_frees_while_capturing_and_taking_new_curves() {
     for engine in 0..ENGINES.len() {
         let others = automation.iter().copied().filter(|event| !["Engine", "Morph"].contains(&event.1));
         let automation: Vec<_> = [(0, "Engine", engine as f64), (0, "Morph", 0.4)].into_iter().chain(others).collect();
-        plugin.process(&a, &b, &automation).unwrap();
+        for latency in [1.0, 0.0] {
+            plugin.process(&a, &b, &[&[(0, "Latency", latency)], &automation[..]].concat()).unwrap();
+        }
     }
     assert_eq!(CALLS.get(), 0);
 }

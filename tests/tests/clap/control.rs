@@ -1,7 +1,5 @@
 //! MIDI, modulation and remote controls, with no editor open.
 
-
-
 use betwixt_hosts::Automation;
 use clack_extensions::remote_controls::{PluginRemoteControls, RemoteControlsPageBuffer};
 
@@ -33,8 +31,11 @@ fn modulation_adds_to_a_parameter_or_to_its_controller_and_is_not_saved() {
 #[test]
 fn the_first_remote_control_is_morph() {
     let mut plugin = open(USUAL);
-    let (pages, mut buffer, morph) =
-        (plugin.extension::<PluginRemoteControls>().unwrap(), RemoteControlsPageBuffer::new(), plugin.parameters()["Morph"]);
+    let (pages, mut buffer, morph) = (
+        plugin.extension::<PluginRemoteControls>().unwrap(),
+        RemoteControlsPageBuffer::new(),
+        plugin.parameters()["Morph"],
+    );
     assert_eq!(pages.count(&plugin.handle()), 4);
     assert_eq!(pages.get(&plugin.handle(), 0, &mut buffer).unwrap().param_ids[0], Some(morph));
 }

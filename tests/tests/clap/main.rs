@@ -5,8 +5,11 @@ mod allocation;
 mod clips;
 mod control;
 mod diffusion;
+mod faults;
+mod latency;
 mod learning;
 mod sound;
+mod state;
 
 use std::ops::Range;
 use std::sync::LazyLock;

@@ -12,14 +12,14 @@ fn the_ends_are_the_two_sounds_at_every_rate_with_gaps_and_after_a_sweep() {
     for (rate, latency) in [(44_100, 4096), (48_000, 4096), (96_000, 8192)] {
         let sounds = sounds(rate, 3.0);
         let ([a, b], length) = (&sounds, sounds[0].len());
-        for engine in 0..ENGINES.len() {
+        for (engine, name) in ENGINES.into_iter().enumerate() {
             for (end, expected) in [0.0, 1.0].into_iter().zip(&sounds) {
                 let mut plugin = reopen(Setup::stereo(rate));
                 assert_eq!(plugin.latency_samples().unwrap(), latency);
                 let still = plugin.bounce(a, b, &[(0, "Engine", engine as f64), (0, "Morph", end)]).unwrap();
                 assert!(residue_db(&still, expected, 0..length) < -60.0, "engine {engine}, end {end}, {rate} Hz");
                 // Diffusion takes two grains to fade from its clips to the live sound.
-                let handover = if ENGINES[engine] == "diffusion" { rate as usize / 99 } else { 0 };
+                let handover = if name == "diffusion" { rate as usize / 99 } else { 0 };
                 let swept = plugin.bounce(a, b, &sweep(length / 4, end)).unwrap();
                 assert!(residue_db(&swept, expected, 0..length / 4) > -20.0, "the sweep is heard");
                 assert!(
@@ -33,9 +33,19 @@ fn the_ends_are_the_two_sounds_at_every_rate_with_gaps_and_after_a_sweep() {
 
 #[test]
 fn block_size_does_not_change_the_sound() {
+    [0.0, 1.0].into_iter().for_each(compare_block_sizes);
+}
+
+fn compare_block_sizes(latency: f64) {
     let [a, b] = sounds(48_000, 1.0);
     let mut automation = sweep(a.len() - 1, 1.0);
-    automation.extend([(7001, "Mix", 0.6), (7300, "Output", 0.5), (9999, "Warp 3", 0.7), (20_011, "Curve", 1.0)]);
+    automation.extend([
+        (0, "Latency", latency),
+        (7001, "Mix", 0.6),
+        (7300, "Output", 0.5),
+        (9999, "Warp 3", 0.7),
+        (20_011, "Curve", 1.0),
+    ]);
     automation.extend([(25_000, "Engine", 1.0), (30_003, "Bypass", 1.0), (33_333, "Bypass", 0.0)]);
     automation.extend([
         (9_000, "Engine", 2.0),
@@ -71,8 +81,8 @@ fn mix_at_zero_and_bypass_give_the_input_after_the_reported_latency() {
 #[test]
 fn the_sound_ends_within_the_reported_tail() {
     let ([a, b], mut plugin) = (sounds(48_000, 0.5), open(USUAL));
-    plugin.process(&a, &b, &[]).unwrap();
     let TailLength::Finite(tail) = plugin.tail().unwrap() else { panic!("the tail is endless") };
+    plugin.process(&a, &b, &[]).unwrap();
     let mut silence = a.clone();
     silence.channels.iter_mut().for_each(|channel| channel.fill(0.0));
     let after = plugin.process(&silence, &silence, &[]).unwrap();
@@ -113,6 +123,7 @@ fn parameters_keep_the_ids_that_projects_store() {
         "Gain B",
         "Free Run",
         "Edits",
+        "Latency",
         "Learn",
         "Mix",
         "Output",

@@ -141,7 +141,7 @@ fn a_musician_loads_clips_drags_morph_changes_the_engine_and_chooses_a_preset() 
     seat.click([76, 309]);
     seat.choose(&file);
     seat.until_value("Source A", 1.0);
-    assert!(seat.plugin.value("Edits").unwrap() == 1.0, "the host is told that the project has changed");
+    seat.until_value("Edits", 1.0);
     std::fs::copy(sound("organ"), &file).unwrap();
     screen.drop_file(screen.children(Some(seat.window))[0], [900, 200], &file);
     seat.until_value("Source B", 1.0);
@@ -195,7 +195,7 @@ fn controls_reset_take_fine_moves_and_typed_values_learn_midi_and_leave_the_spac
 
     seat.mouse(mix, "click 3");
     seat.click([880, 636]);
-    seat.until_colour([845, 634], [43, 47, 62]);
+    seat.until_colour([928, 645], PANEL);
     let [a, b] = ["drums", "pad"].map(|name| factory_sound(name, SETUP.sample_rate_hz, 0.5));
     seat.plugin.process(&a, &b, &[(0, "CC 20", 64.0)]).unwrap();
     seat.close();
@@ -208,9 +208,11 @@ fn two_editors_open_close_resize_and_reopen_and_an_idle_one_does_not_paint() {
     let screen = Screen::new(true);
     let mut seats = [Seat::opened(&screen, 0), Seat::opened(&screen, 700)];
     for (seat, (x, engine)) in seats.iter_mut().zip([(140, 1.0), (220, 2.0)]) {
-        seat.close();
-        assert!(screen.children(Some(seat.window)).is_empty());
-        seat.open().unwrap();
+        for _ in 0..5 {
+            seat.close();
+            assert!(screen.children(Some(seat.window)).is_empty());
+            seat.open().unwrap();
+        }
         seat.click([x, 458]);
         seat.until_value("Engine", engine);
     }
@@ -268,4 +270,31 @@ fn the_standalone_program_plays_two_clips_with_no_input() {
     assert!(!child.wait().unwrap().success() && is_metering);
     let refused = Command::new(program).args(["gone.wav", "-b", "dummy"]).output().unwrap();
     assert!(String::from_utf8_lossy(&refused.stderr).contains("gone.wav cannot be opened"));
+}
+
+#[test]
+fn training_is_cancelled_with_its_best_so_far_or_ends_with_its_instance() {
+    let screen = Screen::new(true);
+    let (models, trainers) = (screen.home.path().join(".local/share/betwixt/models"), || {
+        let names = std::fs::read_dir("/proc/self/task")
+            .unwrap()
+            .flatten()
+            .flat_map(|task| std::fs::read(task.path().join("comm")));
+        names.filter(|name| name.starts_with(b"Betwixt")).count()
+    });
+    let (mut seat, folder) = (Seat::opened(&screen, 0), screen.home.path().join("notes"));
+    std::fs::create_dir(&folder).unwrap();
+    std::fs::copy(sound("oboe"), folder.join("oboe.flac")).unwrap();
+    for name in ["notes.model", "notes 2.model"] {
+        seat.click([100, 573]);
+        seat.choose(&folder);
+        seat.until(|_| models.join(name).exists());
+        if name == "notes.model" {
+            seat.click([874, 643]);
+            seat.until(|seat| seat.plugin.save().unwrap().memory()["model"]["name"] == "notes");
+        }
+    }
+    assert_eq!(trainers(), 2);
+    drop(seat);
+    assert_eq!(trainers(), 0);
 }

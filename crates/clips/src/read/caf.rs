@@ -11,7 +11,7 @@ use super::chunks::{Dialect, big, find, walk};
 /// The sound starts after a count of edits.
 const DATA_HEAD_BYTES: u64 = 4;
 
-/// `None` for other codecs, which Symphonia reads.
+/// `None` for packets of varying size, which Symphonia reads.
 pub(super) fn parse(file: &mut File, start: u64) -> Result<Option<Blocks>, Problem> {
     let chunks = walk(file, Dialect::Caf, start + 8..u64::MAX)?;
     let format = find(&chunks, b"desc").ok_or("is a CAF file with no format chunk")?.head(file, 32)?;
@@ -27,7 +27,14 @@ pub(super) fn parse(file: &mut File, start: u64) -> Result<Option<Blocks>, Probl
         (b"alaw", Some(1), _) => (CODEC_ID_PCM_ALAW, 1),
         (b"ulaw", Some(1), _) => (CODEC_ID_PCM_MULAW, 1),
         (b"ima4", Some(34), _) => (CODEC_ID_ADPCM_IMA_QT, 64),
-        _ => return Ok(None),
+        (b"lpcm" | b"alaw" | b"ulaw" | b"ima4", ..) => {
+            return Err(
+                format!("has a damaged header ({channels} channels, in blocks of {bytes_per_block} bytes)").into()
+            );
+        }
+        _ if bytes_per_block == 0 => return Ok(None),
+        // Given packets of one size, Symphonia makes a table of as many as the file claims.
+        (name, ..) => return Err(format!("uses a codec that Betwixt cannot decode ({})", name.escape_ascii()).into()),
     };
     let data = &find(&chunks, b"data").ok_or("is a CAF file with no sound in it")?.body;
     // A size of -1 means to the end of the file.

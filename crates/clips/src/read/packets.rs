@@ -8,7 +8,7 @@ use std::path::Path;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::packet::Packet;
 
 use super::blocks::Blocks;
@@ -42,7 +42,8 @@ impl Packets {
             [b'F', b'O', b'R', b'M', .., b'A', b'I', b'F', b'F' | b'C'] => aiff::parse(&mut file, start)?,
             [b'c', b'a', b'f', b'f', ..] => match caf::parse(&mut file, start)? {
                 Some(blocks) => blocks,
-                None => return Self::through_symphonia(false, file),
+                // ffmpeg counts the last packet as a full one. A file that is cut ends in one that does not decode.
+                None => return Ok(Self { promised_samples: None, ..Self::through_symphonia(false, file)? }),
             },
             head => return Self::through_symphonia(head.get(4..8) == Some(b"ftyp"), file),
         };
@@ -59,10 +60,16 @@ impl Packets {
 
     fn through_symphonia(is_mp4: bool, mut file: File) -> Result<Self, Problem> {
         let wanted = if is_mp4 { mp4::sounding_seconds(&mut file)? } else { None };
+        let mut again = file.try_clone()?;
         file.rewind()?;
-        let stream = MediaSourceStream::new(Box::new(file), Default::default());
-        let format =
-            symphonia::default::get_probe().probe(&Default::default(), stream, Default::default(), Default::default());
+        let (format, is_damaged) = match probe(file) {
+            // Symphonia looks for an Ogg file's last page, unless it cannot seek.
+            Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof && !is_mp4 => {
+                again.rewind()?;
+                (probe(ReadOnlySource::new(again)), true)
+            }
+            format => (format, false),
+        };
         let format = format.map_err(|error| match error {
             Error::Unsupported(cause) if cause.contains("no suitable format") => {
                 "is not WAV, AIFF, CAF, FLAC, MP3, Ogg Vorbis or M4A audio".into()
@@ -84,7 +91,7 @@ impl Packets {
             promised_samples,
             wanted,
             has_ended: false,
-            is_damaged: false,
+            is_damaged,
         })
     }
 
@@ -119,6 +126,11 @@ impl Packets {
             sum > samples
         })
     }
+}
+
+fn probe(source: impl MediaSource + 'static) -> Result<Box<dyn FormatReader>, Error> {
+    let stream = MediaSourceStream::new(Box::new(source), Default::default());
+    symphonia::default::get_probe().probe(&Default::default(), stream, Default::default(), Default::default())
 }
 
 /// Taggers put ID3 in front of any kind of file.

@@ -79,6 +79,13 @@ impl Engine for Attractor {
         (self.seconds_pitched, self.voicing, self.unison) = (0.0, 0.0, Unison::new());
     }
 
+    fn prepare(&mut self, sounds: &Sounds, Request { factor, material, .. }: Request) {
+        let is_heard = factor.end().is_none() && sounds.frames.iter().any(|frame| frame.pitch_hz.is_some());
+        if let Some(orbits) = material.fits.orbits.as_ref().filter(|_| is_heard) {
+            self.oscillator.iterate(orbits, factor);
+        }
+    }
+
     fn morph(&mut self, sounds: &mut Sounds, Request { factor, material, .. }: Request, hybrid: &mut Frame) {
         if let Some(side) = factor.end() {
             self.reset();
@@ -93,7 +100,7 @@ impl Engine for Attractor {
             return sounds.blend(factor, hybrid);
         };
         sounds.blend(factor, &mut self.handover.frames[0]);
-        self.oscillator.play(orbits, factor, pitch_hz, &mut self.spectrum);
+        self.oscillator.play(pitch_hz, &mut self.spectrum);
         self.complete(orbits.harmonics(), pitch_hz / self.bin_hz);
 
         let voicing = smoothstep(0.0, 0.5, lerp(f32::from(of_a.is_some()), f32::from(of_b.is_some()), factor.0));

@@ -26,6 +26,8 @@ const CYCLES_TO_SETTLE: usize = 12;
 const LARGEST_CHANGE: f32 = 0.05;
 const MEAN_SQUARES: std::ops::Range<f32> = 0.25..2.0;
 
+pub(super) type Cycle = [f32; LONGEST_PERIOD];
+
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Unfit {
     #[error("{0} holds no single pitch for {SHORTEST_SECONDS} s")]
@@ -62,7 +64,8 @@ impl Orbits {
     /// One period of what the mix settles to, in `points` samples.
     pub fn waveform(&self, factor: Factor, points: usize) -> Vec<f32> {
         let mut trajectory = self.start();
-        let harmonics = (0..CYCLES_TO_SETTLE).fold([Complex::ZERO; _], |_, _| self.next_cycle(&mut trajectory, factor));
+        let harmonics =
+            self.harmonics_of(&(0..CYCLES_TO_SETTLE).fold([0.0; _], |_, _| self.iterate(&mut trajectory, factor)));
         let sample = |at: usize| {
             let turned = |(harmonic, number): (&Complex, usize)| {
                 harmonic * Complex::cis(TAU * (at * number) as f32 / points as f32)
@@ -85,18 +88,26 @@ impl Orbits {
         self.start.clone()
     }
 
-    /// Audio thread. Iterates the mix through one more cycle, and returns that cycle's harmonics.
-    pub(super) fn next_cycle(&self, trajectory: &mut Trajectory, factor: Factor) -> [Complex; MOST_HARMONICS] {
-        let cycle = self.iterate(trajectory, factor);
+    /// Audio thread. Iterates the mix through the first or the second half of a cycle.
+    pub(super) fn half_a_cycle(&self, trajectory: &mut Trajectory, factor: Factor, is_second: bool, cycle: &mut Cycle) {
+        let samples = cycle.iter_mut().skip(usize::from(is_second) * self.period / 2).take(self.period / 2);
+        samples.for_each(|sample| *sample = trajectory.step(&self.predictors, factor));
+    }
+
+    /// Audio thread.
+    pub(super) fn harmonics_of(&self, cycle: &Cycle) -> [Complex; MOST_HARMONICS] {
         std::array::from_fn(|index| {
-            let turned = |(at, sample): (usize, &f32)| self.turns[at * (index + 1) % self.period] * sample;
-            let samples = cycle[..if index < self.harmonics() { self.period } else { 0 }].iter();
-            let compressed = samples.enumerate().map(turned).sum::<Complex>() / self.period as f32;
+            let (mut sum, mut at) = (Complex::ZERO, 0);
+            for sample in &cycle[..if index < self.harmonics() { self.period } else { 0 }] {
+                (sum, at) = (sum + self.turns[at] * sample, at + index + 1);
+                at -= if at >= self.period { self.period } else { 0 };
+            }
+            let compressed = sum / self.period as f32;
             compressed * compressed.norm_sqr().sqrt()
         })
     }
 
-    fn iterate(&self, trajectory: &mut Trajectory, factor: Factor) -> [f32; LONGEST_PERIOD] {
+    fn iterate(&self, trajectory: &mut Trajectory, factor: Factor) -> Cycle {
         std::array::from_fn(|at| if at < self.period { trajectory.step(&self.predictors, factor) } else { 0.0 })
     }
 

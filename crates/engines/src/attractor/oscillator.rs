@@ -1,11 +1,13 @@
 //! Plays the iterated model at any pitch and any sample rate.
 //!
-//! Iterating at the played pitch would cost more with every octave. So the model runs one cycle in each hop, and
-//! that cycle, without the harmonics that would alias, is what the hop's samples are read from.
+//! Iterating at the played pitch would cost more with every octave. So the model runs one cycle in two hops, and
+//! that cycle, without the harmonics that would alias, is what the samples are read from.
 
 use betwixt_dsp::{Analyser, Complex, Fft, Framing, lerp, smoothstep};
 
 use super::Orbits;
+use super::note::MOST_HARMONICS;
+use super::orbits::Cycle;
 use super::predictor::Trajectory;
 use crate::Factor;
 
@@ -14,13 +16,15 @@ const TABLE_SAMPLES: usize = 4096;
 const BAND_LIMIT: [f32; 2] = [0.4, 0.47];
 /// More than this in a hop is a new note.
 const LEAP_OCTAVES: f32 = 0.05;
-/// From its starting state, the mix has found its orbit after this many.
-const CYCLES_TO_START: usize = 2;
 
 pub struct Oscillator {
     sample_rate_hz: f32,
     /// With the identity of the orbits that it belongs to.
     trajectory: Option<(Trajectory, [f32; 2])>,
+    /// The one that is being iterated, and whether its first half is done.
+    cycle: (Cycle, bool),
+    /// Of the last whole one.
+    modelled: [Complex; MOST_HARMONICS],
     harmonics: Vec<Complex>,
     /// Its samples are the newest cycle.
     fft: Fft,
@@ -37,6 +41,8 @@ impl Oscillator {
         Self {
             sample_rate_hz: framing.sample_rate_hz,
             trajectory: None,
+            cycle: ([0.0; _], false),
+            modelled: [Complex::ZERO; _],
             harmonics: vec![Complex::ZERO; TABLE_SAMPLES / 2 + 1],
             fft: Fft::new(TABLE_SAMPLES),
             earlier_cycle: vec![0.0; TABLE_SAMPLES],
@@ -52,9 +58,9 @@ impl Oscillator {
     }
 
     /// Audio thread. Plays one more hop, and analyses it with those before.
-    pub fn play(&mut self, orbits: &Orbits, factor: Factor, pitch_hz: f32, spectrum: &mut [Vec<Complex>; 1]) {
+    pub fn play(&mut self, pitch_hz: f32, spectrum: &mut [Vec<Complex>; 1]) {
         self.earlier_cycle.copy_from_slice(&self.fft.samples);
-        self.draw_cycle(orbits, factor, pitch_hz);
+        self.draw_cycle(pitch_hz);
         let last_hz = self.pitch_hz.replace(pitch_hz);
         let earlier_hz = last_hz.filter(|hz| (pitch_hz / hz).log2().abs() < LEAP_OCTAVES);
         if let (Some(last_hz), None) = (last_hz, earlier_hz) {
@@ -69,7 +75,7 @@ impl Oscillator {
         let length = samples.len() as f32;
         for (at, sample) in samples.iter_mut().enumerate() {
             let (share, place) = (at as f32 / length, self.turns * TABLE_SAMPLES as f64);
-            let (whole, part) = (place as usize % TABLE_SAMPLES, place.fract() as f32);
+            let (whole, part) = (place as i32 as usize % TABLE_SAMPLES, (place - f64::from(place as i32)) as f32);
             let read = |cycle: &[f32]| lerp(cycle[whole], cycle[(whole + 1) % TABLE_SAMPLES], part);
             *sample = lerp(read(earlier_cycle), read(&self.fft.samples), share);
             self.turns += f64::from(lerp(earlier_hz.unwrap_or(pitch_hz), pitch_hz, share) / self.sample_rate_hz);
@@ -78,14 +84,23 @@ impl Oscillator {
         self.analyser.analyse(spectrum);
     }
 
-    fn draw_cycle(&mut self, orbits: &Orbits, factor: Factor, pitch_hz: f32) {
+    /// Audio thread. Runs the model for half a cycle.
+    pub fn iterate(&mut self, orbits: &Orbits, factor: Factor) {
         self.trajectory.take_if(|(_, identity)| *identity != orbits.identity());
         let (trajectory, _) = self.trajectory.get_or_insert_with(|| {
-            let mut trajectory = orbits.start();
-            (0..CYCLES_TO_START).for_each(|_| _ = orbits.next_cycle(&mut trajectory, factor));
-            (trajectory, orbits.identity())
+            // The orbit is found while the note's attack is still left to the sounds.
+            (self.cycle.1, self.modelled) = (false, [Complex::ZERO; _]);
+            (orbits.start(), orbits.identity())
         });
-        for (harmonic, number) in orbits.next_cycle(trajectory, factor).into_iter().zip(1..) {
+        let (cycle, is_half_done) = &mut self.cycle;
+        orbits.half_a_cycle(trajectory, factor, *is_half_done, cycle);
+        if std::mem::replace(is_half_done, !*is_half_done) {
+            self.modelled = orbits.harmonics_of(cycle);
+        }
+    }
+
+    fn draw_cycle(&mut self, pitch_hz: f32) {
+        for (harmonic, number) in self.modelled.into_iter().zip(1..) {
             let of_rate = number as f32 * pitch_hz / self.sample_rate_hz;
             self.harmonics[number] = harmonic * (1.0 - smoothstep(BAND_LIMIT[0], BAND_LIMIT[1], of_rate));
         }

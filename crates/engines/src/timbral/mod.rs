@@ -18,6 +18,9 @@ const LEAST_CLEARANCE_DB: f32 = 6.0;
 
 pub struct Timbral {
     finder: TrueEnvelope,
+    /// This hop's envelopes of the two sounds, and their morph.
+    own_db: [Outline; 2],
+    shared_db: Outline,
     departure: Departure<OUTLINE_POINTS>,
     peaks: PeakMover,
     residual: Residual,
@@ -28,6 +31,8 @@ impl Timbral {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         Self {
             finder: TrueEnvelope::new(framing),
+            own_db: [[0.0; _]; 2],
+            shared_db: [0.0; _],
             departure: Departure::new(framing),
             peaks: PeakMover::new(framing, channels),
             residual: Residual::new(framing),
@@ -62,13 +67,19 @@ impl Engine for Timbral {
         self.residual.reset();
     }
 
+    fn prepare(&mut self, sounds: &Sounds, Request { factor, .. }: Request) {
+        if factor.end().is_none() {
+            self.own_db = self.envelopes_db(sounds);
+            self.shared_db = self.departure.steady(&morph_by_lines(&self.own_db, factor.0), &self.own_db, factor);
+        }
+    }
+
     fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, .. }: Request, hybrid: &mut Frame) {
         if let Some(side) = factor.end() {
             self.reset();
             return hybrid.copy_from(&sounds.frames[side]);
         }
-        let mut own_db = self.envelopes_db(sounds);
-        let shared_db = self.departure.steady(&morph_by_lines(&own_db, factor.0), &own_db, factor);
+        let (mut own_db, shared_db) = (self.own_db, self.shared_db);
         let floor_db = self.residual.morph_floors(&mut self.finder, sounds, factor);
         let pitch_hz = self.join_partials(sounds, factor);
         if pitch_hz.is_some() && controls.pitch == PitchMode::Both {

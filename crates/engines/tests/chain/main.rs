@@ -4,6 +4,7 @@ mod align;
 mod attractor;
 mod diffusion;
 mod fusion;
+mod live;
 mod measure;
 mod neural;
 mod shared;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::Model;
 use betwixt_engines::{
-    Controls, EngineKind, Factor, Fits, Hybrids, Material, Orbits, Pictures, PitchMode, Renderer, Waypoint,
+    Controls, EngineKind, Factor, Fits, Hybrids, Latency, Material, Orbits, Pictures, PitchMode, Renderer, Waypoint,
 };
 
 use crate::measure::*;
@@ -59,6 +60,10 @@ fn vowel(hz: f64, formant_hz: f64) -> Sound {
 /// The default controls, with each engine.
 fn every_engine() -> impl Iterator<Item = Controls> {
     EngineKind::ALL.into_iter().map(|engine| Controls::default().with_engine(engine))
+}
+
+fn every_engine_live() -> impl Iterator<Item = Controls> {
+    every_engine().map(|controls| Controls { latency: Latency::Live, ..controls })
 }
 
 /// Three pictures of two seconds, in 40 bands 250 Hz apart. The middle one is the level ends plus `middle_db`, which

@@ -10,7 +10,7 @@ fn a_sound_panned_and_inverted_on_one_side_stays_there() {
         let left = factory(name).remove(0);
         vec![left.clone(), left.iter().map(|sample| -0.25 * sample).collect()]
     };
-    for controls in every_engine() {
+    for controls in every_engine().chain(every_engine_live()) {
         let heard = hybrid(&place("flute"), &place("drums"), 0.5, controls);
         let expected: Vec<f32> = heard[0].iter().map(|sample| -0.25 * sample).collect();
         assert!(error_db(&heard[1], &expected) < -60.0, "{controls:?}");
@@ -49,7 +49,7 @@ fn hard_input_gives_finite_and_bounded_output() {
         }),
     ]
     .map(|sound| vec![sound[0][..SECOND * 3 / 4].to_vec()]);
-    for plain in every_engine() {
+    for plain in every_engine().chain(every_engine_live().take(1)) {
         for controls in
             [plain, Controls { warp: [3.0; 10], detail: 0.5, ..plain }, Controls { warp: [0.0; 10], ..plain }]
         {
@@ -86,10 +86,12 @@ const SMOOTH: f32 = 5e-4;
 
 #[test]
 fn a_sweep_or_a_jump_of_morph_makes_no_click() {
-    for controls in every_engine() {
+    for controls in every_engine().chain(every_engine_live()) {
         let swept = roughness_under(|passed| ((2.0 * passed - 0.5).clamp(0.0, 1.0), controls));
         let jumping = roughness_under(|passed| ((passed * 9.0).floor() % 3.0 / 2.0, controls));
-        assert!(swept < SMOOTH && jumping < SMOOTH, "{swept}, {jumping}: {controls:?}");
+        // Live's gains move in short straight lines, whose corners show here.
+        let most = if controls.latency == Latency::Live { 5.0 * SMOOTH } else { SMOOTH };
+        assert!(swept < most && jumping < most, "{swept}, {jumping}: {controls:?}");
     }
 }
 

@@ -155,6 +155,6 @@ fn diffusion(canvas: &mut Canvas, rect: Rect) {
             Menu::below(pack, "Diffusion pack", [bundled, Item::new("Open a folder…", Action::Browse(Purpose::Pack))])
         },
     );
-    let line = "The model makes eleven hybrids of the two clips, and Morph moves between them in time with the host.";
+    let line = "The model makes eleven hybrids of the two clips, and Morph moves between them.";
     canvas.text(within(rect, 14.0, 82.0, 590.0, 24.0), Align::LEFT, line, plain(12.0), DIM);
 }

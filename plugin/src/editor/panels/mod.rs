@@ -85,7 +85,7 @@ fn output(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
     canvas.knob(
         column(knobs, 2, 5),
         &params.iterations,
-        "Rounds of refining the phases. More are cleaner, and cost more.",
+        "Studio only: rounds of refining the phases. More are cleaner, and cost more.",
     );
     canvas.knob(column(knobs, 3, 5), &params.mix, "From the track as it is to the hybrid alone.");
     canvas.knob(column(knobs, 4, 5), &params.output, "The level of what comes out.");

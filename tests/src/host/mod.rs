@@ -1,9 +1,10 @@
+mod play;
+
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use betwixt_clips::Clip;
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
@@ -12,10 +13,9 @@ use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
-use clap_sys::audio_buffer::clap_audio_buffer;
 
 use crate::callbacks::{Handlers, MainThread, Requests};
-use crate::{Automation, Edit, State, events};
+use crate::{Edit, State};
 
 const LARGEST_BLOCK: u32 = 16_384;
 
@@ -57,22 +57,25 @@ pub struct Instance {
     parameters: BTreeMap<String, ClapId>,
 }
 
+fn instantiate(bundle: &Path) -> Result<PluginInstance<Handlers>> {
+    // SAFETY: the bundle is Betwixt's own, and loading it runs nothing but its entry point.
+    let entry = unsafe { PluginEntry::load(bundle) }.with_context(|| format!("{} does not load", bundle.display()))?;
+    let id = entry.get_plugin_factory().and_then(|factory| factory.plugin_descriptor(0)?.id()).context("no plugin")?;
+    let host = HostInfo::new("Betwixt test host", "Betwixt", "", env!("CARGO_PKG_VERSION"))?;
+    let plugin =
+        PluginInstance::<Handlers>::new(|_| Requests::default(), |requests| MainThread(requests), &entry, id, &host)?;
+    Ok(plugin)
+}
+
+/// What a host does to learn what is in a bundle.
+pub fn scan(bundle: &Path) -> Result<()> {
+    instantiate(bundle).map(drop)
+}
+
 impl Instance {
     /// Loads the bundle and activates its plugin.
     pub fn new(bundle: &Path, setup: Setup) -> Result<Self> {
-        // SAFETY: the bundle is Betwixt's own, and loading it runs nothing but its entry point.
-        let entry =
-            unsafe { PluginEntry::load(bundle) }.with_context(|| format!("{} does not load", bundle.display()))?;
-        let id =
-            entry.get_plugin_factory().and_then(|factory| factory.plugin_descriptor(0)?.id()).context("no plugin")?;
-        let host = HostInfo::new("Betwixt test host", "Betwixt", "", env!("CARGO_PKG_VERSION"))?;
-        let plugin = PluginInstance::<Handlers>::new(
-            |_| Requests::default(),
-            |requests| MainThread(requests),
-            &entry,
-            id,
-            &host,
-        )?;
+        let plugin = instantiate(bundle)?;
         let parameters = BTreeMap::new();
         let mut instance = Self {
             block_sizes: vec![512],
@@ -123,7 +126,7 @@ impl Instance {
         self.plugin.plugin_handle()
     }
 
-    /// As in [`Automation`].
+    /// As in [`crate::Automation`].
     pub fn value(&mut self, name: &str) -> Result<f64> {
         self.extension::<PluginParams>()?
             .get_value(&self.plugin.plugin_handle(), self.parameters[name])
@@ -162,77 +165,6 @@ impl Instance {
             std::thread::sleep(Duration::from_millis(250));
         }
         bail!("the plugin has not got there in ten minutes")
-    }
-
-    /// The output as it comes, latency and all. `automation` is in order of time.
-    pub fn process(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
-        let channels = self.setup.channels;
-        let (mut inputs, mut output) = ([a, b].map(|clip| clip.fitted(a.len(), channels)), a.fitted(a.len(), channels));
-        let (mut events, mut answers) = (EventBuffer::new(), EventBuffer::with_capacity(256));
-        let (mut output_ports, mut automation, mut start) =
-            (AudioPorts::with_capacity(2, 1), automation.iter().peekable(), 0);
-        for size in self.block_sizes.clone().into_iter().cycle() {
-            if start == a.len() {
-                break;
-            }
-            let block = start..a.len().min(start + size);
-            events.clear();
-            while let Some(&(at, name, value)) = automation.next_if(|event| event.0 < block.end) {
-                events::push(&mut events, &self.parameters, (at - start, name, value))?;
-            }
-            let mut pointers =
-                inputs.each_mut().map(|clip| [0, channels - 1].map(|at| clip.channels[at][start..].as_mut_ptr()));
-            let (buses, count) = self.buses(&mut pointers);
-            // SAFETY: the pointers are to the inputs, which outlive the call and are long enough, or are null on purpose.
-            let input = unsafe { InputAudioBuffers::from_raw_buffers(&buses[..count], block.len() as u32) };
-            let samples = output.channels.iter_mut().map(|channel| &mut channel[block.clone()]);
-            let mut output = output_ports.with_output_buffers([AudioPortBuffer {
-                latency: 0,
-                channels: AudioPortBufferType::f32_output_only(samples),
-            }]);
-            let processor = self.processor.as_mut().context("inactive")?;
-            (self.around_process)(true);
-            let outcome =
-                processor.process(&input, &mut output, &events.as_input(), &mut answers.as_output(), None, None);
-            (self.around_process)(false);
-            outcome?;
-            self.plugin.call_on_main_thread_callback();
-            self.edits.extend(answers.iter().filter_map(events::edit_of));
-            answers.clear();
-            start = block.end;
-        }
-        Ok(output)
-    }
-
-    /// The output lined up with the input, by the latency that the plugin reports.
-    pub fn bounce(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
-        let latency = self.latency_samples()?;
-        let [a, b] = [a, b].map(|clip| {
-            let channels = clip.channels.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
-            Clip { channels, ..*clip }
-        });
-        Ok(self.process(&a, &b, automation)?.excerpts(std::slice::from_ref(&(latency..a.len()))))
-    }
-
-    /// With how many of them the plugin is told of.
-    fn buses(&self, pointers: &mut [[*mut f32; 2]; 2]) -> ([clap_audio_buffer; 2], usize) {
-        if self.sidechain == Sidechain::NullChannels {
-            pointers[1] = [std::ptr::null_mut(); 2];
-        }
-        let (channel_count, data64) = (self.setup.channels as u32, std::ptr::null_mut());
-        let mut buses = pointers.each_mut().map(|it| clap_audio_buffer {
-            data32: it.as_mut_ptr(),
-            data64,
-            channel_count,
-            latency: 0,
-            constant_mask: 0,
-        });
-        match self.sidechain {
-            Sidechain::Mono => buses[1].channel_count = 1,
-            Sidechain::NullBus => buses[1].data32 = std::ptr::null_mut(),
-            _ => {}
-        }
-        (buses, 1 + usize::from(self.setup.sidechain && self.sidechain != Sidechain::Omitted))
     }
 
     pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {

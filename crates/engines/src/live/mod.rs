@@ -1,0 +1,201 @@
+//! Live mode: the two sounds pass through in 4 ms, and are steered toward the engine's hybrid on the way.
+//!
+//! The engine still works on long frames at its own pace, and so knows the sounds as they were 50 ms ago. That is soon
+//! enough for the shape of the spectrum. Loudness and pitch cannot wait, and are followed here, in short hops.
+
+mod filters;
+mod levels;
+mod period;
+mod shifter;
+mod steering;
+
+use betwixt_dsp::{Framing, lerp};
+
+use self::filters::Filters;
+use self::levels::Levels;
+use self::period::PeriodFollower;
+use self::shifter::Shifter;
+use self::steering::Steering;
+use crate::contour::{Contour, Loudness};
+use crate::frame::Frame;
+use crate::melody::Meeting;
+use crate::mixer::Ramp;
+use crate::morpher::Morpher;
+use crate::{Controls, Factor, PitchMode};
+
+const HOPS_PER_FRAME: usize = 8;
+/// Levels are measured in these. The gains before the filters and the one after them each look one ahead.
+const BLOCKS_PER_HOP: usize = 4;
+const CONTROL_SECONDS: f32 = 0.01;
+
+/// The newest samples of each channel, in order.
+struct Recent(Vec<Vec<f32>>);
+
+impl Recent {
+    fn new(channels: usize, length: usize) -> Self {
+        Self(vec![vec![0.0; length]; channels])
+    }
+
+    fn reset(&mut self) {
+        self.0.iter_mut().for_each(|channel| channel.fill(0.0));
+    }
+
+    /// Makes room for `count` new samples, and returns it.
+    fn advance(&mut self, channel: usize, count: usize) -> &mut [f32] {
+        let samples = &mut self.0[channel];
+        samples.copy_within(count.., 0);
+        let first = samples.len() - count;
+        &mut samples[first..]
+    }
+}
+
+pub struct Live {
+    hop_samples: usize,
+    block_samples: usize,
+    /// The share of a control's old value that outlasts a hop.
+    memory: f32,
+    /// Each from two blocks before the hop: as they came, and at the hybrid's pitch.
+    sources: [Recent; 2],
+    carriers: [Recent; 2],
+    /// From one block before the hop.
+    hybrid: Recent,
+    followers: [PeriodFollower; 2],
+    shifters: [Shifter; 2],
+    levels: Levels,
+    steering: Steering,
+    filters: Filters,
+    contour: Contour,
+    /// Per channel, of A, B and the hybrid. At an end, the output is that sound itself.
+    handovers: Vec<[Ramp; 3]>,
+    meeting: Meeting,
+    wanted_trim_db: f32,
+    /// The factor, Dynamics and the trim, smoothed.
+    smoothed: Option<[f32; 3]>,
+    hops_into_frame: usize,
+}
+
+impl Live {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        let (rate, hop_samples) = (framing.sample_rate_hz, framing.hop_samples / HOPS_PER_FRAME);
+        let block_samples = hop_samples / BLOCKS_PER_HOP;
+        let recent = |blocks: usize| Recent::new(channels, hop_samples + blocks * block_samples);
+        Self {
+            hop_samples,
+            block_samples,
+            memory: (-(hop_samples as f32) / rate / CONTROL_SECONDS).exp(),
+            sources: [recent(2), recent(2)],
+            carriers: [recent(2), recent(2)],
+            hybrid: recent(1),
+            followers: [(); 2].map(|()| PeriodFollower::new(rate)),
+            shifters: [(); 2].map(|()| Shifter::new(rate, hop_samples)),
+            levels: Levels::new(rate, block_samples),
+            steering: Steering::new(framing, channels),
+            filters: Filters::new(framing, channels),
+            contour: Contour::new(rate, channels, [hop_samples, block_samples, block_samples]),
+            handovers: vec![[(); 3].map(|()| Ramp::new(rate)); channels],
+            meeting: Meeting::default(),
+            wanted_trim_db: 0.0,
+            smoothed: None,
+            hops_into_frame: 0,
+        }
+    }
+
+    pub fn hop_samples(&self) -> usize {
+        self.hop_samples
+    }
+
+    pub fn latency_samples(&self) -> usize {
+        self.hop_samples + 2 * self.block_samples
+    }
+
+    pub fn reset(&mut self) {
+        self.sources.iter_mut().chain(&mut self.carriers).chain([&mut self.hybrid]).for_each(Recent::reset);
+        self.followers.iter_mut().for_each(PeriodFollower::reset);
+        self.shifters.iter_mut().for_each(Shifter::reset);
+        self.levels.reset();
+        self.steering.reset();
+        self.filters.reset();
+        self.contour.reset();
+        self.handovers.iter_mut().flatten().for_each(Ramp::reset);
+        (self.meeting, self.wanted_trim_db, self.smoothed, self.hops_into_frame) = Default::default();
+    }
+
+    pub fn finished(&mut self, channel: usize) -> &mut [f32] {
+        self.contour.finished(channel)
+    }
+
+    /// Audio thread. Takes in what the engine has made of the last long frame.
+    pub fn steer(&mut self, hybrid: &Frame, morpher: &Morpher, factor: Factor, mode: PitchMode) {
+        (self.meeting, self.wanted_trim_db) = (morpher.melody.meeting(factor, mode), morpher.loudness.trim_db);
+        let are_in_unison =
+            mode != PitchMode::Both && morpher.sounds.frames.iter().all(|frame| frame.pitch_hz.is_some());
+        self.filters.aim(&self.steering.gains_db(hybrid, &morpher.sounds.grid, morpher.timbre, are_in_unison));
+    }
+
+    /// Audio thread. `arrived` gives a side's channel over the hop that has just ended. Finishes a hop.
+    pub fn play<'a>(&mut self, arrived: impl Fn(usize, usize) -> &'a [f32], factor: Factor, controls: &Controls) {
+        let (hop, block, channels) = (self.hop_samples, self.block_samples, self.handovers.len());
+        for (side, sources) in self.sources.iter_mut().enumerate() {
+            (0..channels).for_each(|channel| sources.advance(channel, hop).copy_from_slice(arrived(side, channel)));
+        }
+        self.bring_to_one_pitch();
+
+        let wanted = [factor.0, controls.dynamics, self.wanted_trim_db];
+        let last = self.smoothed.unwrap_or(wanted);
+        let near = |at: usize| {
+            lerp(wanted[at], last[at], if (wanted[at] - last[at]).abs() > 1e-7 { self.memory } else { 0.0 })
+        };
+        let [smooth_factor, dynamics, trim_db] = *self.smoothed.insert(std::array::from_fn(near));
+        let loudness = Loudness::new(Factor(smooth_factor), dynamics, trim_db);
+        let gains = self.levels.gains(&self.sources, Factor(smooth_factor), loudness);
+        for channel in 0..channels {
+            let fill = |side: usize, input: &mut [f32]| {
+                levels::apply(&gains[side], &self.carriers[side].0[channel][block..], input)
+            };
+            self.filters.run(channel, fill, self.hybrid.advance(channel, hop));
+        }
+        self.contour.shape(|sound, channel| &self.sources.get(sound).unwrap_or(&self.hybrid).0[channel], &[loudness]);
+
+        let end = factor.end().filter(|_| controls.keep_the_ends());
+        for (channel, [of_a, of_b, of_hybrid]) in self.handovers.iter_mut().enumerate() {
+            let output = self.contour.finished(channel);
+            of_hybrid.apply(f32::from(end.is_none()), output);
+            for (side, ramp) in [of_a, of_b].into_iter().enumerate() {
+                // The oldest hop of a source has no further use.
+                let own = &mut self.sources[side].0[channel][..hop];
+                ramp.apply(f32::from(end == Some(side)), own);
+                output.iter_mut().zip(own).for_each(|(sample, own)| *sample += *own);
+            }
+        }
+    }
+
+    fn bring_to_one_pitch(&mut self) {
+        let (hop, first, mut meeting) = (self.hop_samples, 2 * self.block_samples, self.meeting);
+        for (side, follower) in self.followers.iter_mut().enumerate() {
+            follower.take_in(self.sources[side].0.iter().map(|channel| &channel[first..]));
+            // The two take turns.
+            if self.hops_into_frame % 2 == side {
+                follower.follow(meeting.is_recent[side].then_some(meeting.octaves[side]));
+            }
+            meeting.octaves[side] = follower.octaves().unwrap_or(meeting.octaves[side]);
+        }
+        for (side, ratio) in meeting.ratios().into_iter().enumerate() {
+            let (count, mut carriers) = (self.handovers.len(), [&mut [][..], &mut []]);
+            (0..count).for_each(|channel| {
+                self.carriers[side].advance(channel, hop).copy_from_slice(&self.sources[side].0[channel][first..])
+            });
+            carriers
+                .iter_mut()
+                .zip(&mut self.carriers[side].0)
+                .for_each(|(newest, channel)| *newest = &mut channel[first..]);
+            self.shifters[side].shift(ratio, self.followers[side].period_samples(), &mut carriers[..count]);
+            for (channel, carrier) in carriers[..count].iter().enumerate() {
+                self.steering.incoming(side, channel)[self.hops_into_frame * hop..][..hop].copy_from_slice(carrier);
+            }
+        }
+        self.hops_into_frame = (self.hops_into_frame + 1) % HOPS_PER_FRAME;
+        if self.hops_into_frame == 0 {
+            self.steering.analyse();
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Changes a pitch with no look-ahead, by reading the sound faster or slower and repeating or skipping whole periods.
+//!
+//! Two heads read one period apart. As they drift, the sound passes from one to the other, and the one that has fallen
+//! silent starts again on the far side. What is shifted lags by about one period.
+
+use betwixt_dsp::{lerp, smoothstep, vectorised};
+
+const LONGEST_DELAY_SECONDS: f32 = 0.15;
+/// The interpolation reads this far past a head.
+const LEAST_DELAY: f32 = 2.0;
+const RATIOS: [f32; 2] = [0.125, 8.0];
+const FADE_SECONDS: f32 = 0.008;
+/// Of the filter that takes out what would fold over when the sound is read faster.
+const LOW_PASS: [f32; 5] = [0.0625, 0.25, 0.375, 0.25, 0.0625];
+
+/// Delays are in samples.
+#[derive(Clone, Copy)]
+struct Heads {
+    near: f32,
+    spacing: f32,
+    /// The delays of the near head between which it fades in.
+    fade: [f32; 2],
+}
+
+impl Heads {
+    fn advance(&mut self, ratio: f32, period: f32) {
+        self.near += 1.0 - ratio;
+        if self.near >= self.fade[1].max(period + LEAST_DELAY) {
+            let near = self.near - period;
+            *self = Self { near, spacing: period, fade: [near, (period + LEAST_DELAY).max(near + 0.5 * period)] };
+        } else if self.near < self.fade[0] {
+            let near = (self.near + self.spacing).max(LEAST_DELAY + 1.0);
+            *self = Self { near, spacing: period, fade: [LEAST_DELAY, near] };
+        }
+    }
+}
+
+/// A head over one hop.
+#[derive(Clone)]
+struct Course {
+    delays: Vec<f32>,
+    gains: Vec<f32>,
+    /// For each sample, of the four samples around the head.
+    weights: Vec<[f32; 4]>,
+}
+
+pub struct Shifter {
+    fade_step: f32,
+    kept_samples: usize,
+    /// Left and right side by side, so that a head reads both at once. It grows for a while before it is moved along.
+    history: Vec<[f32; 2]>,
+    /// Per channel, the hop with what the low-pass filter needs from before it.
+    unfiltered: [Vec<f32>; 2],
+    heads: Heads,
+    courses: [Course; 2],
+    ratio: f32,
+    period: f32,
+    /// How much of the output is shifted.
+    share: f32,
+}
+
+impl Shifter {
+    pub fn new(sample_rate_hz: f32, hop_samples: usize) -> Self {
+        let kept_samples = (LONGEST_DELAY_SECONDS * sample_rate_hz) as usize + hop_samples;
+        let course = Course {
+            delays: vec![0.0; hop_samples],
+            gains: vec![0.0; hop_samples],
+            weights: vec![[0.0; 4]; hop_samples],
+        };
+        let mut shifter = Self {
+            fade_step: 1.0 / (FADE_SECONDS * sample_rate_hz),
+            kept_samples,
+            history: Vec::with_capacity(2 * kept_samples + hop_samples),
+            unfiltered: [(); 2].map(|()| vec![0.0; hop_samples + LOW_PASS.len() - 1]),
+            heads: Heads { near: 0.0, spacing: 0.0, fade: [0.0; 2] },
+            courses: [course.clone(), course],
+            ratio: 1.0,
+            period: 0.0,
+            share: 0.0,
+        };
+        shifter.reset();
+        shifter
+    }
+
+    pub fn reset(&mut self) {
+        self.history.clear();
+        self.history.resize(self.kept_samples, [0.0; 2]);
+        self.unfiltered.iter_mut().for_each(|channel| channel.fill(0.0));
+        self.share = 0.0;
+    }
+
+    /// Audio thread. Shifts a hop in place. A sound with no period, or a ratio of 1, is left as it is.
+    pub fn shift(&mut self, ratio: f32, period_samples: Option<f32>, channels: &mut [&mut [f32]]) {
+        self.remember([&*channels[0], &*channels[channels.len() - 1]]);
+        let period = period_samples.filter(|_| ratio != 1.0);
+        if period.is_none() && self.share == 0.0 {
+            return;
+        }
+        self.plan(ratio.clamp(RATIOS[0], RATIOS[1]), period);
+        let (hop, [near, far]) = (channels[0].len(), &self.courses);
+        let first = self.history.len() - hop;
+        vectorised!(for at in 0..hop {
+            let mut sums = [0.0; 8];
+            for course in [near, far] {
+                let oldest = (first + at).saturating_sub(course.delays[at] as u32 as usize + 2);
+                let Some(around) = self.history[oldest..].as_flattened().first_chunk::<8>() else { continue };
+                sums = std::array::from_fn(|lane| sums[lane] + around[lane] * course.weights[at][lane / 2]);
+            }
+            let unshifted = 1.0 - near.gains[at] - far.gains[at];
+            for (channel, samples) in channels.iter_mut().take(2).enumerate() {
+                samples[at] = samples[at] * unshifted
+                    + (sums[channel] + sums[channel + 4])
+                    + (sums[channel + 2] + sums[channel + 6]);
+            }
+        });
+    }
+
+    fn remember(&mut self, channels: [&[f32]; 2]) {
+        if self.history.len() > 2 * self.kept_samples {
+            self.history.drain(..self.history.len() - self.kept_samples);
+        }
+        for (unfiltered, new) in self.unfiltered.iter_mut().zip(channels) {
+            unfiltered.copy_within(new.len().., 0);
+            unfiltered[LOW_PASS.len() - 1..].copy_from_slice(new);
+        }
+        let depth = if self.share > 0.0 { smoothstep(1.0, 2.0, self.ratio) } else { 0.0 };
+        let taps: [f32; LOW_PASS.len()] =
+            std::array::from_fn(|tap| lerp(f32::from(tap == LOW_PASS.len() / 2), LOW_PASS[tap], depth));
+        let filtered =
+            |near: &[f32; LOW_PASS.len()]| near.iter().zip(taps).fold(0.0, |sum, (sample, tap)| sum + sample * tap);
+        let ([left, right], first) = (&self.unfiltered, self.history.len());
+        self.history.resize(first + channels[0].len(), [0.0; 2]);
+        vectorised!(for (pair, (left, right)) in
+            self.history[first..].iter_mut().zip(left.array_windows().zip(right.array_windows()))
+        {
+            *pair = [filtered(left), filtered(right)];
+        });
+    }
+
+    fn plan(&mut self, ratio: f32, period: Option<f32>) {
+        if let Some(period) = period.filter(|_| self.share == 0.0) {
+            // One period back, with the low-pass filter's delay, it is in phase with the sound that it takes over from.
+            let near = (period - (LOW_PASS.len() / 2) as f32).max(LEAST_DELAY + 1.0);
+            (self.heads, self.ratio) = (Heads { near, spacing: period, fade: [LEAST_DELAY, near] }, ratio);
+        }
+        let (from, fade_step) = (self.ratio, if period.is_some() { self.fade_step } else { -self.fade_step });
+        (self.ratio, self.period) = period.map_or((from, self.period), |period| (lerp(from, ratio, 0.6), period));
+        let ([near, far], first_share) = (&mut self.courses, self.share);
+        let (slope, mut ratio) = ((self.ratio - from) / near.delays.len() as f32, from);
+        for ((near, far), (risen, rise)) in
+            near.delays.iter_mut().zip(&mut far.delays).zip(near.gains.iter_mut().zip(&mut far.gains))
+        {
+            self.heads.advance(ratio, self.period);
+            let Heads { near: delay, spacing, fade } = self.heads;
+            (*near, *far, *risen, *rise, ratio) =
+                (delay, delay + spacing, delay - fade[0], fade[1] - fade[0], ratio + slope);
+        }
+        vectorised!(for ((near, far), at) in near.gains.iter_mut().zip(&mut far.gains).zip(1_i32..) {
+            let (weight, share) =
+                (smoothstep(0.0, *far, *near), smoothstep(0.0, 1.0, first_share + fade_step * at as f32));
+            (*near, *far) = (weight * share, (1.0 - weight) * share);
+        });
+        self.share = (first_share + fade_step * near.gains.len() as f32).clamp(0.0, 1.0);
+        for Course { delays, gains, weights } in &mut self.courses {
+            vectorised!(for (weights, (delay, gain)) in weights.iter_mut().zip(delays.iter().zip(&*gains)) {
+                // Catmull and Rom's cubic, from the oldest sample.
+                let (x, half) = (delay - delay.floor(), 0.5 * gain);
+                *weights = [
+                    half * x * x * (x - 1.0),
+                    half * x * (1.0 + x * (4.0 - 3.0 * x)),
+                    half * (2.0 + x * x * (3.0 * x - 5.0)),
+                    half * x * (x * (2.0 - x) - 1.0),
+                ];
+            });
+        }
+    }
+}

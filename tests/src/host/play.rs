@@ -1,0 +1,119 @@
+//! Sends audio and events through an instance.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+
+use anyhow::{Context, Result, ensure};
+use betwixt_clips::Clip;
+use clack_host::prelude::*;
+use clap_sys::audio_buffer::clap_audio_buffer;
+
+use super::{Instance, Sidechain};
+use crate::{Automation, events};
+
+impl Instance {
+    /// The output as it comes, latency and all. `automation` is in order of time.
+    pub fn process(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
+        let channels = self.setup.channels;
+        let (mut inputs, mut output) = ([a, b].map(|clip| clip.fitted(a.len(), channels)), a.fitted(a.len(), channels));
+        let (mut events, mut answers) = (EventBuffer::new(), EventBuffer::with_capacity(256));
+        let (mut output_ports, mut automation, mut start) =
+            (AudioPorts::with_capacity(2, 1), automation.iter().peekable(), 0);
+        for size in self.block_sizes.clone().into_iter().cycle() {
+            if start == a.len() {
+                break;
+            }
+            let block = start..a.len().min(start + size);
+            events.clear();
+            while let Some(&(at, name, value)) = automation.next_if(|event| event.0 < block.end) {
+                events::push(&mut events, &self.parameters, (at - start, name, value))?;
+            }
+            let mut pointers =
+                inputs.each_mut().map(|clip| [0, channels - 1].map(|at| clip.channels[at][start..].as_mut_ptr()));
+            let (buses, count) = self.buses(&mut pointers);
+            // SAFETY: the pointers are to the inputs, which outlive the call and are long enough, or are null on purpose.
+            let input = unsafe { InputAudioBuffers::from_raw_buffers(&buses[..count], block.len() as u32) };
+            let samples = output.channels.iter_mut().map(|channel| &mut channel[block.clone()]);
+            let mut output = output_ports.with_output_buffers([AudioPortBuffer {
+                latency: 0,
+                channels: AudioPortBufferType::f32_output_only(samples),
+            }]);
+            let processor = self.processor.as_mut().context("inactive")?;
+            (self.around_process)(true);
+            let outcome =
+                processor.process(&input, &mut output, &events.as_input(), &mut answers.as_output(), None, None);
+            (self.around_process)(false);
+            outcome?;
+            self.plugin.call_on_main_thread_callback();
+            self.edits.extend(answers.iter().filter_map(events::edit_of));
+            answers.clear();
+            start = block.end;
+        }
+        Ok(output)
+    }
+
+    /// The output lined up with the input, by the latency that the plugin reports.
+    pub fn bounce(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
+        let latency = self.latency_samples()?;
+        let [a, b] = [a, b].map(|clip| {
+            let channels = clip.channels.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
+            Clip { channels, ..*clip }
+        });
+        Ok(self.process(&a, &b, automation)?.excerpts(std::slice::from_ref(&(latency..a.len()))))
+    }
+
+    /// With how many of them the plugin is told of.
+    fn buses(&self, pointers: &mut [[*mut f32; 2]; 2]) -> ([clap_audio_buffer; 2], usize) {
+        if self.sidechain == Sidechain::NullChannels {
+            pointers[1] = [std::ptr::null_mut(); 2];
+        }
+        let (channel_count, data64) = (self.setup.channels as u32, std::ptr::null_mut());
+        let mut buses = pointers.each_mut().map(|it| clap_audio_buffer {
+            data32: it.as_mut_ptr(),
+            data64,
+            channel_count,
+            latency: 0,
+            constant_mask: 0,
+        });
+        match self.sidechain {
+            Sidechain::Mono => buses[1].channel_count = 1,
+            Sidechain::NullBus => buses[1].data32 = std::ptr::null_mut(),
+            _ => {}
+        }
+        (buses, 1 + usize::from(self.setup.sidechain && self.sidechain != Sidechain::Omitted))
+    }
+
+    /// Plays a block over and over on another thread, while this one does `work`.
+    pub fn while_playing(&mut self, block: &[f32], work: impl FnOnce(&mut Self)) -> Result<()> {
+        let (mut processor, is_done) = (self.processor.take().context("inactive")?, AtomicBool::new(false));
+        let mut play = || {
+            let (mut input_ports, mut output_ports) =
+                (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+            let [mut input, mut output] = [(); 2].map(|()| [block.to_vec(), block.to_vec()]);
+            while !is_done.load(SeqCst) {
+                let channels = AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable));
+                let inputs = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+                let channels = AudioPortBufferType::f32_output_only(output.iter_mut().map(Vec::as_mut_slice));
+                let mut outputs = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+                processor.process(
+                    &inputs,
+                    &mut outputs,
+                    &InputEvents::empty(),
+                    &mut OutputEvents::void(),
+                    None,
+                    None,
+                )?;
+                ensure!(output.iter().flatten().all(|sample| sample.is_finite()), "a sample is not a number");
+            }
+            Ok(())
+        };
+        let outcome = std::thread::scope(|scope| {
+            let audio = scope.spawn(&mut play);
+            let worked = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(self)));
+            is_done.store(true, SeqCst);
+            worked.and(audio.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        });
+        self.processor = Some(processor);
+        outcome
+    }
+}
