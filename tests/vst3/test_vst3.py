@@ -1,4 +1,4 @@
-"""The built VST3 bundle, in DawDreamer, with a sidechain."""
+"""The built VST3 bundle, in DawDreamer with a sidechain, and in pedalboard without."""
 
 import json
 import os
@@ -8,11 +8,14 @@ from pathlib import Path
 
 import dawdreamer
 import numpy as np
+import pedalboard
 import pytest
 import soundfile
 
 ROOT = Path(__file__).parents[2]
 BUNDLE = Path(os.environ.get("BETWIXT_BUNDLES", ROOT / "target/bundled")) / "Betwixt.vst3"
+# DawDreamer opens a window to load a state if it finds a screen, and dies on one that has no window manager.
+os.environ["DISPLAY"] = "none"
 
 
 def sounds(rate, seconds):
@@ -130,11 +133,11 @@ def test_live_mode_reports_its_latency_and_has_exact_ends(learned, end):
     assert project.plugin.get_latency_samples() <= 256
 
 
-@pytest.mark.parametrize(("inputs", "outputs"), [(2, 1), (1, 1), (2, 2)])
-def test_a_mono_track_or_a_missing_sidechain_still_sounds(inputs, outputs):
-    sound = np.concatenate([next(sounds(48_000, 1))[:1]] * inputs)
-    project = Project()
-    project.plugin.set_bus(inputs, outputs)
-    project.engine.load_graph([(project.engine.make_playback_processor("a", sound), []), (project.plugin, ["a"])])
-    project.engine.render(1)
-    assert 0.2 < np.std(project.engine.get_audio()) / np.std(sound) < 1.5
+def test_one_instance_goes_between_mono_and_stereo_tracks_with_its_sidechain_deactivated(monkeypatch):
+    # pedalboard takes a minute to study each parameter's range, among the 2080 by which VST3 passes on MIDI.
+    monkeypatch.setattr(pedalboard.VST3Plugin, "__set_initial_parameter_values__", lambda *_: None)
+    plugin, sound = pedalboard.load_plugin(str(BUNDLE)), next(sounds(48_000, 1))
+    for track in (sound[:1], sound, sound[:1]):
+        heard = plugin(track, 48_000)
+        assert heard.shape == track.shape
+        assert 0.2 < np.std(heard) / np.std(track) < 1

@@ -1,4 +1,4 @@
-//! Finds the silence that an AAC encoder puts before and after a sound, which Symphonia leaves in.
+//! What Symphonia misses in an MP4, above all the silence that an AAC encoder puts before and after a sound.
 
 use std::fs::File;
 use std::io::Result;
@@ -32,6 +32,12 @@ pub fn sounding_seconds(file: &mut File) -> Result<Option<Range<f64>>> {
         return Ok(Some(samples.start as f64 / per_second..samples.end as f64 / per_second));
     }
     Ok(None)
+}
+
+/// Symphonia passes over such a file's sound, unless it cannot see how long the file is.
+pub fn is_cut_after_its_index(file: &mut File) -> Result<bool> {
+    let (chunks, size) = (walk(file, Dialect::Mp4, 0..u64::MAX)?, file.metadata()?.len());
+    Ok(find(&chunks, b"moov").is_some() && find(&chunks, b"mdat").is_some_and(|sound| sound.body.end > size))
 }
 
 /// The tag `iTunSMPB` holds hexadecimal numbers: nothing, the silence before, that after, and the length.

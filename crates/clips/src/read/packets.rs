@@ -60,15 +60,15 @@ impl Packets {
 
     fn through_symphonia(is_mp4: bool, mut file: File) -> Result<Self, Problem> {
         let wanted = if is_mp4 { mp4::sounding_seconds(&mut file)? } else { None };
-        let mut again = file.try_clone()?;
+        let (mut again, is_cut_mp4) = (file.try_clone()?, is_mp4 && mp4::is_cut_after_its_index(&mut file)?);
         file.rewind()?;
-        let (format, is_damaged) = match probe(file) {
+        let (format, is_damaged) = match if is_cut_mp4 { probe(ReadOnlySource::new(file)) } else { probe(file) } {
             // Symphonia looks for an Ogg file's last page, unless it cannot seek.
             Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof && !is_mp4 => {
                 again.rewind()?;
                 (probe(ReadOnlySource::new(again)), true)
             }
-            format => (format, false),
+            format => (format, is_cut_mp4),
         };
         let format = format.map_err(|error| match error {
             Error::Unsupported(cause) if cause.contains("no suitable format") => {
