@@ -32,6 +32,7 @@ use betwixt_engines::{EngineKind, Source};
 use nice_plug::prelude::*;
 
 use crate::active::Active;
+use crate::formats::ClapLatency;
 use crate::monitor::Monitor;
 use crate::params::BetwixtParams;
 pub use crate::standalone::run_standalone;
@@ -41,6 +42,7 @@ pub struct Betwixt {
     params: Arc<BetwixtParams>,
     monitor: Arc<Monitor>,
     active: Option<Active>,
+    clap_latency: Option<Arc<ClapLatency>>,
     /// Started by the first activation, so that a scan starts no thread, and kept until the instance goes.
     worker: Option<Worker>,
 }
@@ -51,6 +53,7 @@ impl Default for Betwixt {
             params: Arc::new(standalone::take_prepared().unwrap_or_default()),
             monitor: Arc::default(),
             active: None,
+            clap_latency: ClapLatency::take(),
             worker: None,
         }
     }
@@ -114,7 +117,8 @@ impl Plugin for Betwixt {
         let (recorder, feed) = self.params.memory.activate(sample_rate_hz, channels, model);
         let active =
             Active::new(config.sample_rate, channels, recorder, feed, config.process_mode == ProcessMode::Offline);
-        context.set_latency_samples(self.active.insert(active).latency_samples(&self.params.settings()));
+        let samples = self.active.insert(active).latency_samples(&self.params.settings());
+        self.clap_latency.as_ref().map_or_else(|| context.set_latency_samples(samples), |latency| latency.set(samples));
         self.monitor.sample_rate_hz.store(sample_rate_hz, Relaxed);
         self.worker.get_or_insert_with(|| Worker::start(self.params.clone(), worker::resources()));
         self.reset();
@@ -146,8 +150,9 @@ impl Plugin for Betwixt {
             done = end;
         }
         let settings = self.params.settings();
-        // nice-plug tells the host only if this is news.
-        context.set_latency_samples(active.latency_samples(&settings));
+        // The host is told only if this is news.
+        let samples = active.latency_samples(&settings);
+        self.clap_latency.as_ref().map_or_else(|| context.set_latency_samples(samples), |latency| latency.set(samples));
         // A clip sounds with no input, so the host must not put the plugin to sleep.
         if settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion {
             ProcessStatus::KeepAlive

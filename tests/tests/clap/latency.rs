@@ -20,9 +20,8 @@ fn the_host_is_told_once_of_each_change_and_the_dry_path_follows() {
     let told = |plugin: &Instance| {
         [&plugin.requests().restarts, &plugin.requests().latency_changes].map(|count| count.swap(0, SeqCst))
     };
-    plugin.reactivate(USUAL).unwrap();
+    assert_eq!(told(&plugin), [0, 1], "the first activation needs no restart");
     for (mode, samples) in [(1.0, 192), (0.0, 4096)] {
-        told(&plugin);
         plugin.process(&a, &b, &[(100, "Latency", mode), (100, "Mix", 0.0), (9000, "Latency", mode)]).unwrap();
         assert_eq!(plugin.latency_samples().unwrap(), samples);
         plugin.reactivate(USUAL).unwrap();

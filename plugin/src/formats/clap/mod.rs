@@ -1,5 +1,7 @@
 //! The CLAP entry point, and repairs to nice-plug 0.4.2's wrapper.
 
+mod latency;
+
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::atomic::AtomicU32;
@@ -10,7 +12,7 @@ use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::ext::audio_ports::{CLAP_EXT_AUDIO_PORTS, clap_audio_port_info, clap_plugin_audio_ports};
 use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
@@ -20,6 +22,7 @@ use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
 use clap_sys::stream::clap_istream;
 use nice_plug::wrapper::clap::{CLAP_VERSION, PluginDescriptor, Wrapper};
 
+pub use self::latency::ClapLatency;
 use super::left_and_right;
 use crate::{Betwixt, restore};
 
@@ -72,7 +75,9 @@ struct Repaired {
     original: clap_plugin,
     host: *const clap_host,
     channels: AtomicU32,
+    report: Arc<ClapLatency>,
     gui: clap_plugin_gui,
+    latency: clap_plugin_latency,
     state: clap_plugin_state,
     tail: clap_plugin_tail,
 }
@@ -99,6 +104,7 @@ unsafe extern "C" fn create(
     // SAFETY: CLAP has the host pass itself and a string. The wrapper frees itself in its own `destroy`.
     let make = || unsafe {
         (!host.is_null() && says(id, DESCRIPTOR.clap_id())).then_some(())?;
+        let report = ClapLatency::for_the_next_plugin();
         let original = *(*Arc::into_raw(Wrapper::<Betwixt>::new(host))).clap_plugin.as_ptr();
         Some(Repaired {
             plugin: clap_plugin {
@@ -111,6 +117,8 @@ unsafe extern "C" fn create(
             original,
             host,
             channels: AtomicU32::new(2),
+            report,
+            latency: clap_plugin_latency { get: Some(latency) },
             gui: clap_plugin_gui { create: Some(create_gui), ..table(&original, CLAP_EXT_GUI)? },
             state: clap_plugin_state { load: Some(load), ..table(&original, CLAP_EXT_STATE)? },
             tail: clap_plugin_tail { get: Some(tail) },
@@ -131,7 +139,8 @@ unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) ->
     // SAFETY: the host's own arguments.
     unsafe {
         let own = repaired(plugin);
-        let tables: [(_, *const c_void); 3] = [
+        let tables: [(_, *const c_void); 4] = [
+            (CLAP_EXT_LATENCY, (&raw const own.latency).cast()),
             (CLAP_EXT_GUI, (&raw const own.gui).cast()),
             (CLAP_EXT_STATE, (&raw const own.state).cast()),
             (CLAP_EXT_TAIL, (&raw const own.tail).cast()),
@@ -161,13 +170,17 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
     load() == Some(true) && !restore::was_refused()
 }
 
+unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
+    // SAFETY: the host's own argument.
+    unsafe { repaired(plugin) }.report.samples()
+}
+
 /// The wrapper knows of no tail until it has processed something, and hosts ask before that.
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the host's own argument.
     let ask = || unsafe {
         let original = &repaired(plugin).original;
-        let latency = table::<clap_plugin_latency>(original, CLAP_EXT_LATENCY)?.get?(plugin);
-        Some(table::<clap_plugin_tail>(original, CLAP_EXT_TAIL)?.get?(plugin).max(2 * latency))
+        Some(table::<clap_plugin_tail>(original, CLAP_EXT_TAIL)?.get?(plugin).max(2 * latency(plugin)))
     };
     ask().unwrap_or(0)
 }
@@ -178,7 +191,13 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least_bl
         let (own, mut port) = (repaired(plugin), std::mem::zeroed::<clap_audio_port_info>());
         table::<clap_plugin_audio_ports>(&own.original, CLAP_EXT_AUDIO_PORTS)?.get?(plugin, 0, false, &mut port);
         own.channels.store(port.channel_count.min(2), Relaxed);
-        Some(own.original.activate?(plugin, rate_hz, least_block, most_block))
+        let is_active = own.original.activate?(plugin, rate_hz, least_block, most_block);
+        let of_host = (*own.host).get_extension.map_or(null(), |get| get(own.host, CLAP_EXT_LATENCY.as_ptr()));
+        let changed = of_host.cast::<clap_host_latency>().as_ref().and_then(|of_host| of_host.changed);
+        if is_active && own.report.is_news() {
+            changed.inspect(|changed| changed(own.host));
+        }
+        Some(is_active)
     };
     activate() == Some(true)
 }
@@ -207,7 +226,11 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
         (block.audio_inputs, block.audio_inputs_count) = (inputs.as_ptr(), 2);
         (block.audio_outputs_count, block.audio_outputs) =
             (output.is_some().into(), output.as_mut().map_or(null_mut(), std::ptr::from_mut));
-        Some(own.original.process?(plugin, &block))
+        let status = own.original.process?(plugin, &block);
+        if own.report.needs_a_restart() {
+            (*own.host).request_restart.inspect(|request| request(own.host));
+        }
+        Some(status)
     };
     process().unwrap_or(CLAP_PROCESS_ERROR)
 }
