@@ -36,7 +36,10 @@ pub fn survive<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 
 /// Where the system refuses, the work is still done, at the usual priority.
 pub fn give_way() {
-    let _ = set_current_thread_priority(ThreadPriority::Min);
+    // Nice 10 on Linux, and below normal on Windows. At the very lowest, a busy machine would starve the thread, and
+    // the host would wait seconds for it to stop.
+    const LOW: u8 = 22;
+    let _ = set_current_thread_priority(LOW.try_into().map_or(ThreadPriority::Min, ThreadPriority::Crossplatform));
 }
 
 pub fn resources() -> Resources {
