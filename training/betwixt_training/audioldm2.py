@@ -37,7 +37,7 @@ class AudioLdm2(Packable):
         front = (voice.sampling_rate, math.prod(voice.upsample_rates), voice.model_in_dim)
         for name, found, expected in (
             ("the vocoder's rate, hop and bands", front, (THEIR_RATE, THEIR_HOP, THEIR_BANDS)),
-            ("the scheduler's prediction_type", schedule.prediction_type, "epsilon"),
+            ("the scheduler's prediction_type", pipeline.scheduler.config.prediction_type, "epsilon"),
             ("the scheduler's timestep_spacing", schedule.timestep_spacing, "leading"),
             ("the scheduler's clipping", schedule.clip_sample or schedule.thresholding, False),
             ("the second text encoder", pipeline.text_encoder_2.config.model_type, "t5"),
