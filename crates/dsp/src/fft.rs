@@ -1,5 +1,5 @@
 use std::f64::consts::TAU;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use pulp::bytemuck::cast_slice_mut;
 use rustfft::FftPlanner;
@@ -13,41 +13,60 @@ use crate::{Complex, vectorised};
 pub struct Fft {
     /// What [`Self::forward`] reads, and spoils, and what [`Self::inverse`] writes.
     pub samples: Vec<f32>,
-    forward: Arc<dyn rustfft::Fft<f32>>,
-    inverse: Arc<dyn rustfft::Fft<f32>>,
-    /// For each bin, what the odd samples' share is turned by.
-    turns: Vec<Complex>,
+    plan: Arc<Plan>,
     paired: Vec<Complex>,
     scratch: Vec<Complex>,
 }
 
+struct Plan {
+    forward: Arc<dyn rustfft::Fft<f32>>,
+    inverse: Arc<dyn rustfft::Fft<f32>>,
+    /// For each bin, what the odd samples' share is turned by.
+    turns: Vec<Complex>,
+}
+
+impl Plan {
+    /// Those for powers of two are made once, which spares memory and the processor's cache.
+    fn shared(size: usize) -> Arc<Self> {
+        static PLANS: [OnceLock<Arc<Plan>>; 18] = [const { OnceLock::new() }; _];
+        let make = || {
+            let mut planner = FftPlanner::new();
+            let (forward, inverse) = (planner.plan_fft_forward(size / 2), planner.plan_fft_inverse(size / 2));
+            let angles = (0..=size / 2).map(|bin| TAU * bin as f64 / size as f64);
+            let turns = angles.map(|angle| Complex::new(-angle.sin() as f32, -angle.cos() as f32)).collect();
+            Arc::new(Self { forward, inverse, turns })
+        };
+        let place = PLANS.get(size.trailing_zeros() as usize).filter(|_| size.is_power_of_two());
+        place.map_or_else(make, |place| place.get_or_init(make).clone())
+    }
+}
+
 impl Fft {
     pub fn new(size: usize) -> Self {
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size / 2), planner.plan_fft_inverse(size / 2));
-        let scratch =
-            vec![Complex::ZERO; forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len())];
-        let angles = (0..=size / 2).map(|bin| TAU * bin as f64 / size as f64);
-        let turns = angles.map(|angle| Complex::new(-angle.sin() as f32, -angle.cos() as f32)).collect();
-        Self { samples: vec![0.0; size], forward, inverse, turns, paired: vec![Complex::ZERO; size / 2 + 1], scratch }
+        let plan = Plan::shared(size);
+        let scratch = vec![
+            Complex::ZERO;
+            plan.forward.get_outofplace_scratch_len().max(plan.inverse.get_outofplace_scratch_len())
+        ];
+        Self { samples: vec![0.0; size], plan, paired: vec![Complex::ZERO; size / 2 + 1], scratch }
     }
 
     /// Audio thread.
     pub fn forward(&mut self, spectrum: &mut [Complex]) {
         let half = self.samples.len() / 2;
         let (samples, paired) = (cast_slice_mut(&mut self.samples), &mut self.paired[..half]);
-        self.forward.process_outofplace_with_scratch(samples, paired, &mut self.scratch);
+        self.plan.forward.process_outofplace_with_scratch(samples, paired, &mut self.scratch);
         self.paired[half] = self.paired[0];
-        sort_out(&self.paired, &self.turns, 0.5, &mut spectrum[..=half], |turn| *turn);
+        sort_out(&self.paired, &self.plan.turns, 0.5, &mut spectrum[..=half], |turn| *turn);
     }
 
     /// Audio thread. The first and last bins of a real signal have no imaginary part, so theirs is dropped.
     pub fn inverse(&mut self, spectrum: &[Complex]) {
         let half = self.samples.len() / 2;
-        sort_out(&spectrum[..=half], &self.turns, 1.0, &mut self.paired, Complex::conj);
+        sort_out(&spectrum[..=half], &self.plan.turns, 1.0, &mut self.paired, Complex::conj);
         self.paired[0] = Complex::new(spectrum[0].re + spectrum[half].re, spectrum[0].re - spectrum[half].re);
         let (paired, samples) = (&mut self.paired[..half], cast_slice_mut(&mut self.samples));
-        self.inverse.process_outofplace_with_scratch(paired, samples, &mut self.scratch);
+        self.plan.inverse.process_outofplace_with_scratch(paired, samples, &mut self.scratch);
     }
 }
 

@@ -15,7 +15,7 @@ pub trait Engine: Send {
     fn reset(&mut self);
 
     /// Audio thread. The first part of a hop's work, for an engine that has too much for one short block.
-    fn prepare(&mut self, _: &Sounds, _: Request) {}
+    fn prepare(&mut self, _: &mut Sounds, _: Request) {}
 
     /// Audio thread. Writes the hybrid at any level, for the chain sets that. With the controls at their
     /// defaults, factor 0 gives A, and 1 gives B.

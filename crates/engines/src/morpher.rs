@@ -94,7 +94,7 @@ impl Morpher {
     /// Audio thread. The third step.
     pub fn prepare(&mut self, request: Request) {
         if self.level >= SILENCE {
-            self.engines[self.playing as usize].prepare(&self.sounds, Request { factor: self.timbre, ..request });
+            self.engines[self.playing as usize].prepare(&mut self.sounds, Request { factor: self.timbre, ..request });
         }
     }
 

@@ -88,12 +88,15 @@ impl Engine for Neural {
         (self.latents, self.hops_since_decoding) = (None, 0);
     }
 
-    fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame) {
-        let Request { factor, controls, material, .. } = request;
+    fn prepare(&mut self, sounds: &mut Sounds, Request { factor, controls, .. }: Request) {
         if controls.pitch != PitchMode::Both {
             sounds.share_mean_envelope(factor);
         }
         sounds.frames.iter().zip(&mut self.normalised).for_each(|(frame, row)| normalise(&frame.magnitudes, row));
+    }
+
+    fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame) {
+        let Request { factor, controls, material, .. } = request;
         // With full Detail the network is heard only through what is smoothed, so its two halves take turns.
         let is_urgent = controls.detail < 1.0 || factor.end().is_some();
         self.hops_since_decoding += 1;

@@ -24,6 +24,8 @@ thread_local! {
 }
 
 fn main() -> Result<()> {
+    // The disk's speed is not the plugin's.
+    std::fs::read(bundle()).ok();
     let started = Instant::now();
     betwixt_hosts::scan(&bundle())?;
     println!("scan: {:.1} ms", 1000.0 * started.elapsed().as_secs_f32());
@@ -31,8 +33,8 @@ fn main() -> Result<()> {
     let mut plugin = Instance::new(&bundle(), SETUP)?;
     let learned = learning(&mut plugin, &sounds)?;
     speeds(&mut plugin, &sounds)?;
-    instances(&learned, &sounds)?;
-    fitting(&mut plugin, &sounds)
+    fitting(&mut plugin, &sounds)?;
+    instances(&learned, &sounds)
 }
 
 /// The worker's processor time from now on.
@@ -77,7 +79,7 @@ fn speeds(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
             ENGINES[engine],
             MODES[mode],
             baseline.map_or(String::new(), |baseline| format!("{:.2}x", speed / baseline)),
-            percentile(&short_blocks(plugin, sounds, &choice)?, 0.999),
+            slow_block(plugin, sounds, &choice)?,
             speed / of_silence?,
             speed / of_decay?,
             memory_mb(),
@@ -125,6 +127,11 @@ fn fitting(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
 fn speed(plugin: &mut Instance, sounds: &[Clip; 2], automation: &[Automation]) -> Result<f32> {
     let once = |_| Ok(SECONDS / block_seconds(plugin, sounds, automation, 512)?.iter().sum::<f32>());
     (0..3).map(once).try_fold(0.0, |best, speed: Result<f32>| Ok(speed?.max(best)))
+}
+
+/// The 99.9th percentile, as a percentage of the period: the best of three.
+fn slow_block(plugin: &mut Instance, sounds: &[Clip; 2], automation: &[Automation]) -> Result<f32> {
+    (0..3).try_fold(f32::MAX, |best, _| Ok(percentile(&short_blocks(plugin, sounds, automation)?, 0.999).min(best)))
 }
 
 /// As percentages of their period, in order of size.

@@ -79,7 +79,7 @@ impl Engine for Attractor {
         (self.seconds_pitched, self.voicing, self.unison) = (0.0, 0.0, Unison::new());
     }
 
-    fn prepare(&mut self, sounds: &Sounds, Request { factor, material, .. }: Request) {
+    fn prepare(&mut self, sounds: &mut Sounds, Request { factor, material, .. }: Request) {
         let is_heard = factor.end().is_none() && sounds.frames.iter().any(|frame| frame.pitch_hz.is_some());
         if let Some(orbits) = material.fits.orbits.as_ref().filter(|_| is_heard) {
             self.oscillator.iterate(orbits, factor);

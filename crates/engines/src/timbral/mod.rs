@@ -67,7 +67,7 @@ impl Engine for Timbral {
         self.residual.reset();
     }
 
-    fn prepare(&mut self, sounds: &Sounds, Request { factor, .. }: Request) {
+    fn prepare(&mut self, sounds: &mut Sounds, Request { factor, .. }: Request) {
         if factor.end().is_none() {
             self.own_db = self.envelopes_db(sounds);
             self.shared_db = self.departure.steady(&morph_by_lines(&self.own_db, factor.0), &self.own_db, factor);
