@@ -133,7 +133,7 @@ fn diffusion(canvas: &mut Canvas, rect: Rect) {
         });
     let tips = [
         "No fitting: ready in seconds.",
-        "Fits the model to the two sounds: about half a minute.",
+        "Fits the model to the two sounds: a minute or so.",
         "The paper's numbers of steps: some minutes.",
     ];
     canvas.choice(effort, &canvas.params.effort, ACCENT, &tips);

@@ -44,7 +44,8 @@ pub fn show(canvas: &mut Canvas, rect: Rect, users_presets: &[PathBuf]) {
             |to: f32| Item::new(format!("{:.0} %", 100.0 * to), Action::Zoom(to)).current((to - zoom).abs() < 0.005);
         Menu::below(size, "Size", [0.75, 1.0, 1.25, 1.5, 2.0].map(item))
     });
-    let tips = ["The best sound, about 90 ms late. The host makes up for that.", "4 ms late, for playing through."];
+    let tips =
+        ["Each engine in full, about 90 ms late. The host makes up for that.", "4 ms late, for playing through."];
     canvas.outline(within(rect, 784.0, 0.0, 140.0, 30.0).expand(1.0), PANEL);
     canvas.choice(within(rect, 784.0, 0.0, 140.0, 30.0), &canvas.params.latency, ACCENT, &tips);
     canvas.switch(
