@@ -1,7 +1,7 @@
 use betwixt_dsp::{Analyser, Framing, db_to_gain, vectorised};
 
 use crate::curve::GlidingCurve;
-use crate::engine::Request;
+use crate::engine::{PREPARING_PARTS, Request};
 use crate::frame::Frame;
 use crate::live::Live;
 use crate::mixer::{Levels, Mixer, Ramp};
@@ -17,8 +17,12 @@ pub(crate) const LOUDEST_IN_A_FILE: f32 = 65_536.0;
 
 /// A hop's work is done a part at a time, at fixed samples, so that no short block has to hold all of it.
 const STEPS_PER_HOP: usize = 16;
+const FIRST_ENGINE_STEP: usize = 3;
+const LAST_ENGINE_STEP: usize = FIRST_ENGINE_STEP + PREPARING_PARTS;
 /// The step at which Studio has its frame finished. The synthesis window leaves that much time.
-const LAST_STUDIO_STEP: usize = 4;
+const LAST_STUDIO_STEP: usize = 8;
+/// Live plays a short hop at each even step, so it is steered at an odd one.
+const STEERING_STEP: usize = 9;
 
 /// What can change from one sample to the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -229,19 +233,17 @@ impl Chain {
             Request { factor: waypoint.factor, on_curve: waypoint.factor, controls, material, seconds: *seconds };
         match (step, self.latency) {
             _ if !self.has_a_frame => {}
-            (1, _) => {
-                self.morpher.listen(waypoint, request);
-                self.morpher.bring_to_one_pitch(waypoint.factor, controls.pitch);
-            }
-            (2, _) => self.morpher.prepare(request),
-            (3, _) => self.morpher.morph(waypoint, request, &mut self.hybrid),
+            (1, _) => self.morpher.listen(waypoint, request),
+            (2, _) => self.morpher.bring_to_one_pitch(waypoint.factor, controls.pitch),
+            (FIRST_ENGINE_STEP..LAST_ENGINE_STEP, _) => self.morpher.prepare(step - FIRST_ENGINE_STEP, request),
+            (LAST_ENGINE_STEP, _) => self.morpher.morph(waypoint, request, &mut self.hybrid),
             (LAST_STUDIO_STEP, Latency::Studio) => {
                 // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
                 let is_a_source = waypoint.factor.end().is_some() && controls.keep_the_ends();
                 let iterations = if is_a_source { 0 } else { controls.iterations };
                 self.studio.add_frame(&mut self.hybrid, iterations, &self.analysers, self.morpher.loudness);
             }
-            (5, Latency::Live) => {
+            (STEERING_STEP, Latency::Live) => {
                 let mode = if controls.pitch == PitchMode::Both && self.morpher.joins_pitches() {
                     PitchMode::Glide
                 } else {

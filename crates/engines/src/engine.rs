@@ -9,13 +9,16 @@ use crate::timbral::Timbral;
 use crate::transport::Transport;
 use crate::{Controls, EngineKind, Factor, Material};
 
+/// How many short blocks an engine has to prepare a hop in.
+pub const PREPARING_PARTS: usize = 4;
+
 /// One method of making a spectrum that lies between two others.
 pub trait Engine: Send {
     /// Audio thread. Forgets the frames so far.
     fn reset(&mut self);
 
-    /// Audio thread. The first part of a hop's work, for an engine that has too much for one short block.
-    fn prepare(&mut self, _: &mut Sounds, _: Request) {}
+    /// Audio thread. Called with each of the [`PREPARING_PARTS`] in turn, for work that is too much for one block.
+    fn prepare(&mut self, _part: usize, _: &mut Sounds, _: Request) {}
 
     /// Audio thread. Writes the hybrid at any level, for the chain sets that. With the controls at their
     /// defaults, factor 0 gives A, and 1 gives B.

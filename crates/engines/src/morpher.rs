@@ -91,10 +91,14 @@ impl Morpher {
         self.unison.join(frames, shared_hz.map(|hz| hz / self.bin_hz), self.timbre);
     }
 
-    /// Audio thread. The third step.
-    pub fn prepare(&mut self, request: Request) {
+    /// Audio thread. The next steps, one for each part.
+    pub fn prepare(&mut self, part: usize, request: Request) {
         if self.level >= SILENCE {
-            self.engines[self.playing as usize].prepare(&mut self.sounds, Request { factor: self.timbre, ..request });
+            self.engines[self.playing as usize].prepare(
+                part,
+                &mut self.sounds,
+                Request { factor: self.timbre, ..request },
+            );
         }
     }
 
@@ -183,7 +187,7 @@ mod tests {
             };
             morpher.listen(&waypoint, request);
             morpher.bring_to_one_pitch(waypoint.factor, controls.pitch);
-            morpher.prepare(request);
+            (0..crate::engine::PREPARING_PARTS).for_each(|part| morpher.prepare(part, request));
             morpher.morph(&waypoint, request, &mut frame);
             frame.measure();
             asked.extend(&frame.magnitudes);

@@ -88,28 +88,35 @@ impl Engine for Neural {
         (self.latents, self.hops_since_decoding) = (None, 0);
     }
 
-    fn prepare(&mut self, sounds: &mut Sounds, Request { factor, controls, .. }: Request) {
-        if controls.pitch != PitchMode::Both {
-            sounds.share_mean_envelope(factor);
-        }
-        sounds.frames.iter().zip(&mut self.normalised).for_each(|(frame, row)| normalise(&frame.magnitudes, row));
-    }
-
-    fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame) {
+    fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
         let Request { factor, controls, material, .. } = request;
         // With full Detail the network is heard only through what is smoothed, so its two halves take turns.
         let is_urgent = controls.detail < 1.0 || factor.end().is_some();
-        self.hops_since_decoding += 1;
-        match self.latents.take().filter(|_| !is_urgent) {
-            Some(latents) => self.decode(latents, request),
-            None => {
+        match part {
+            0 => {
+                if controls.pitch != PitchMode::Both {
+                    sounds.share_mean_envelope(factor);
+                }
+                let rows = sounds.frames.iter().zip(&mut self.normalised);
+                rows.for_each(|(frame, row)| normalise(&frame.magnitudes, row));
+                self.hops_since_decoding += 1;
+            }
+            1 if is_urgent || self.latents.is_none() => {
                 for (normalised, seen) in self.normalised.iter().zip(&mut *self.seen) {
                     self.to_model.apply(normalised, &mut seen[..self.bins_in_range]);
                 }
-                let latents = self.network.encode(&material.model, self.seen.each_ref());
-                if is_urgent { self.decode(latents, request) } else { self.latents = Some(latents) }
+                self.latents = Some(self.network.encode(&material.model, self.seen.each_ref()));
             }
+            2 if is_urgent || self.hops_since_decoding > 1 => {
+                if let Some(latents) = self.latents.take() {
+                    self.decode(latents, request);
+                }
+            }
+            _ => {}
         }
+    }
+
+    fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, .. }: Request, hybrid: &mut Frame) {
         self.restore_detail(factor, controls.detail, &mut hybrid.magnitudes);
         sounds.place(factor, hybrid);
     }

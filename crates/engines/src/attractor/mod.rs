@@ -14,7 +14,7 @@ use betwixt_dsp::{Complex, Framing, lerp, smoothstep};
 pub use self::orbits::{Orbits, Unfit};
 use self::oscillator::Oscillator;
 use crate::Factor;
-use crate::engine::{Engine, Request};
+use crate::engine::{Engine, PREPARING_PARTS, Request};
 use crate::frame::Frame;
 use crate::sounds::Sounds;
 use crate::transpose::keep_floor;
@@ -32,6 +32,8 @@ pub struct Attractor {
     hop_seconds: f32,
     seconds_pitched: f32,
     oscillator: Oscillator,
+    /// If the oscillator has played in this hop: how many harmonics, and their spacing in bins.
+    played: Option<(usize, f32)>,
     /// From 0 to 1: how far the sounds have a pitch to follow.
     voicing: f32,
     /// The two sounds fused, and the oscillator.
@@ -47,6 +49,7 @@ impl Attractor {
             hop_seconds: framing.hop_seconds(),
             seconds_pitched: 0.0,
             oscillator: Oscillator::new(framing),
+            played: None,
             voicing: 0.0,
             handover: Sounds::new(framing, channels),
             unison: Unison::new(),
@@ -79,36 +82,42 @@ impl Engine for Attractor {
         (self.seconds_pitched, self.voicing, self.unison) = (0.0, 0.0, Unison::new());
     }
 
-    fn prepare(&mut self, sounds: &mut Sounds, Request { factor, material, .. }: Request) {
-        let is_heard = factor.end().is_none() && sounds.frames.iter().any(|frame| frame.pitch_hz.is_some());
-        if let Some(orbits) = material.fits.orbits.as_ref().filter(|_| is_heard) {
-            self.oscillator.iterate(orbits, factor);
+    fn prepare(&mut self, part: usize, sounds: &mut Sounds, Request { factor, material, .. }: Request) {
+        let [of_a, of_b] = sounds.frames.each_ref().map(|frame| frame.pitch_hz);
+        let shared_hz = of_a.zip(of_b).map(|(a, b)| lerp(a.log2(), b.log2(), factor.0).exp2());
+        self.played = None;
+        match material.fits.orbits.as_ref().zip(shared_hz.or(of_a).or(of_b)).filter(|_| factor.end().is_none()) {
+            Some((orbits, _)) if part + 1 < PREPARING_PARTS => self.oscillator.iterate(orbits, factor),
+            Some((orbits, pitch_hz)) => {
+                sounds.share_mean_envelope(factor);
+                self.oscillator.play(pitch_hz, &mut self.spectrum);
+                self.played = Some((orbits.harmonics(), pitch_hz / self.bin_hz));
+            }
+            None => {}
         }
     }
 
-    fn morph(&mut self, sounds: &mut Sounds, Request { factor, material, .. }: Request, hybrid: &mut Frame) {
+    fn morph(&mut self, sounds: &mut Sounds, Request { factor, .. }: Request, hybrid: &mut Frame) {
         if let Some(side) = factor.end() {
             self.reset();
             return hybrid.copy_from(&sounds.frames[side]);
         }
-        let [of_a, of_b] = sounds.frames.each_ref().map(|frame| frame.pitch_hz);
-        let shared_hz = of_a.zip(of_b).map(|(a, b)| lerp(a.log2(), b.log2(), factor.0).exp2());
-        sounds.share_mean_envelope(factor);
         // Consonants, drums and chords have no pitch to follow, and are fused as the other engines fuse them.
-        let Some((orbits, pitch_hz)) = material.fits.orbits.as_ref().zip(shared_hz.or(of_a).or(of_b)) else {
+        let Some((harmonics, pitch_bins)) = self.played else {
             self.reset();
+            sounds.share_mean_envelope(factor);
             return sounds.blend(factor, hybrid);
         };
         sounds.blend(factor, &mut self.handover.frames[0]);
-        self.oscillator.play(pitch_hz, &mut self.spectrum);
-        self.complete(orbits.harmonics(), pitch_hz / self.bin_hz);
+        self.complete(harmonics, pitch_bins);
 
+        let [of_a, of_b] = sounds.frames.each_ref().map(|frame| frame.pitch_hz);
         let voicing = smoothstep(0.0, 0.5, lerp(f32::from(of_a.is_some()), f32::from(of_b.is_some()), factor.0));
         self.seconds_pitched += self.hop_seconds;
         let step = f32::from(self.seconds_pitched > ATTACK_SECONDS) * self.hop_seconds / ENTRY_SECONDS;
         self.voicing += (voicing - self.voicing).clamp(-step, step);
         let share = Factor(self.voicing * smoothstep(0.0, HANDOVER, factor.0.min(1.0 - factor.0)));
-        self.unison.join(&mut self.handover.frames, Some(pitch_hz / self.bin_hz), share);
+        self.unison.join(&mut self.handover.frames, Some(pitch_bins), share);
         self.handover.blend(share, hybrid);
     }
 }

@@ -26,6 +26,8 @@ const CYCLES_TO_SETTLE: usize = 12;
 const LARGEST_CHANGE: f32 = 0.05;
 const MEAN_SQUARES: std::ops::Range<f32> = 0.25..2.0;
 
+pub(super) const PIECES_PER_CYCLE: usize = 6;
+
 pub(super) type Cycle = [f32; LONGEST_PERIOD];
 
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -88,9 +90,10 @@ impl Orbits {
         self.start.clone()
     }
 
-    /// Audio thread. Iterates the mix through the first or the second half of a cycle.
-    pub(super) fn half_a_cycle(&self, trajectory: &mut Trajectory, factor: Factor, is_second: bool, cycle: &mut Cycle) {
-        let samples = cycle.iter_mut().skip(usize::from(is_second) * self.period / 2).take(self.period / 2);
+    /// Audio thread. Iterates the mix through one of a cycle's [`PIECES_PER_CYCLE`].
+    pub(super) fn iterate_piece(&self, trajectory: &mut Trajectory, factor: Factor, piece: usize, cycle: &mut Cycle) {
+        let [first, end] = [piece, piece + 1].map(|piece| piece * self.period / PIECES_PER_CYCLE);
+        let samples = cycle.iter_mut().take(end).skip(first);
         samples.for_each(|sample| *sample = trajectory.step(&self.predictors, factor));
     }
 

@@ -7,7 +7,7 @@ use betwixt_dsp::{Analyser, Complex, Fft, Framing, lerp, smoothstep};
 
 use super::Orbits;
 use super::note::MOST_HARMONICS;
-use super::orbits::Cycle;
+use super::orbits::{Cycle, PIECES_PER_CYCLE};
 use super::predictor::Trajectory;
 use crate::Factor;
 
@@ -21,8 +21,8 @@ pub struct Oscillator {
     sample_rate_hz: f32,
     /// With the identity of the orbits that it belongs to.
     trajectory: Option<(Trajectory, [f32; 2])>,
-    /// The one that is being iterated, and whether its first half is done.
-    cycle: (Cycle, bool),
+    /// The one that is being iterated, and how many of its pieces are done.
+    cycle: (Cycle, usize),
     /// Of the last whole one.
     modelled: [Complex; MOST_HARMONICS],
     harmonics: Vec<Complex>,
@@ -41,7 +41,7 @@ impl Oscillator {
         Self {
             sample_rate_hz: framing.sample_rate_hz,
             trajectory: None,
-            cycle: ([0.0; _], false),
+            cycle: ([0.0; _], 0),
             modelled: [Complex::ZERO; _],
             harmonics: vec![Complex::ZERO; TABLE_SAMPLES / 2 + 1],
             fft: Fft::new(TABLE_SAMPLES),
@@ -84,17 +84,18 @@ impl Oscillator {
         self.analyser.analyse(spectrum);
     }
 
-    /// Audio thread. Runs the model for half a cycle.
+    /// Audio thread. Runs the model for the next piece of a cycle.
     pub fn iterate(&mut self, orbits: &Orbits, factor: Factor) {
         self.trajectory.take_if(|(_, identity)| *identity != orbits.identity());
         let (trajectory, _) = self.trajectory.get_or_insert_with(|| {
             // The orbit is found while the note's attack is still left to the sounds.
-            (self.cycle.1, self.modelled) = (false, [Complex::ZERO; _]);
+            (self.cycle.1, self.modelled) = (0, [Complex::ZERO; _]);
             (orbits.start(), orbits.identity())
         });
-        let (cycle, is_half_done) = &mut self.cycle;
-        orbits.half_a_cycle(trajectory, factor, *is_half_done, cycle);
-        if std::mem::replace(is_half_done, !*is_half_done) {
+        let (cycle, pieces_done) = &mut self.cycle;
+        orbits.iterate_piece(trajectory, factor, *pieces_done, cycle);
+        *pieces_done = (*pieces_done + 1) % PIECES_PER_CYCLE;
+        if *pieces_done == 0 {
             self.modelled = orbits.harmonics_of(cycle);
         }
     }

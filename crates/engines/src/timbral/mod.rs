@@ -21,6 +21,9 @@ pub struct Timbral {
     /// This hop's envelopes of the two sounds, and their morph.
     own_db: [Outline; 2],
     shared_db: Outline,
+    /// This hop's residual envelope and shared pitch, where both sounds are notes.
+    floor_db: Option<Outline>,
+    pitch_hz: Option<f32>,
     departure: Departure<OUTLINE_POINTS>,
     peaks: PeakMover,
     residual: Residual,
@@ -33,6 +36,8 @@ impl Timbral {
             finder: TrueEnvelope::new(framing),
             own_db: [[0.0; _]; 2],
             shared_db: [0.0; _],
+            floor_db: None,
+            pitch_hz: None,
             departure: Departure::new(framing),
             peaks: PeakMover::new(framing, channels),
             residual: Residual::new(framing),
@@ -67,31 +72,36 @@ impl Engine for Timbral {
         self.residual.reset();
     }
 
-    fn prepare(&mut self, sounds: &mut Sounds, Request { factor, .. }: Request) {
-        if factor.end().is_none() {
-            self.own_db = self.envelopes_db(sounds);
-            self.shared_db = self.departure.steady(&morph_by_lines(&self.own_db, factor.0), &self.own_db, factor);
+    fn prepare(&mut self, part: usize, sounds: &mut Sounds, Request { factor, controls, .. }: Request) {
+        match part {
+            _ if factor.end().is_some() => {}
+            0 => {
+                self.own_db = self.envelopes_db(sounds);
+                let morphed_db = morph_by_lines(&self.own_db, factor.0);
+                self.shared_db = self.departure.steady(&morphed_db, &self.own_db, factor);
+            }
+            1 => self.floor_db = self.residual.morph_floors(&mut self.finder, sounds, factor),
+            2 => self.pitch_hz = self.join_partials(sounds, factor),
+            _ => {
+                if self.pitch_hz.is_some() && controls.pitch == PitchMode::Both {
+                    self.own_db = self.envelopes_db(sounds);
+                }
+                for (frame, own_db) in sounds.frames.iter_mut().zip(&self.own_db) {
+                    self.finder.spread(&matching_gains_db(own_db, &self.shared_db), &mut self.gains);
+                    frame.filter(&self.gains);
+                }
+            }
         }
     }
 
-    fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, .. }: Request, hybrid: &mut Frame) {
+    fn morph(&mut self, sounds: &mut Sounds, Request { factor, .. }: Request, hybrid: &mut Frame) {
         if let Some(side) = factor.end() {
             self.reset();
             return hybrid.copy_from(&sounds.frames[side]);
         }
-        let (mut own_db, shared_db) = (self.own_db, self.shared_db);
-        let floor_db = self.residual.morph_floors(&mut self.finder, sounds, factor);
-        let pitch_hz = self.join_partials(sounds, factor);
-        if pitch_hz.is_some() && controls.pitch == PitchMode::Both {
-            own_db = self.envelopes_db(sounds);
-        }
-        for (frame, own_db) in sounds.frames.iter_mut().zip(&own_db) {
-            self.finder.spread(&matching_gains_db(own_db, &shared_db), &mut self.gains);
-            frame.filter(&self.gains);
-        }
         sounds.blend(factor, hybrid);
-        if let Some((floor_db, pitch_hz)) = floor_db.zip(pitch_hz) {
-            let floor_db = std::array::from_fn(|at| floor_db[at].min(shared_db[at] - LEAST_CLEARANCE_DB));
+        if let Some((floor_db, pitch_hz)) = self.floor_db.zip(self.pitch_hz) {
+            let floor_db = std::array::from_fn(|at| floor_db[at].min(self.shared_db[at] - LEAST_CLEARANCE_DB));
             self.residual.replace(&mut self.finder, &floor_db, pitch_hz, factor, hybrid);
         }
     }

@@ -18,11 +18,19 @@ use crate::{Factor, Mass};
 pub struct Transport {
     peaks: PeakMover,
     departure: Departure<ENVELOPE_BANDS>,
+    /// This hop's envelopes of the two sounds, and where they meet.
+    own_db: [Bands; 2],
+    carried_db: Bands,
 }
 
 impl Transport {
     pub fn new(framing: &Framing, channels: usize) -> Self {
-        Self { peaks: PeakMover::new(framing, channels), departure: Departure::new(framing) }
+        Self {
+            peaks: PeakMover::new(framing, channels),
+            departure: Departure::new(framing),
+            own_db: [[0.0; _]; 2],
+            carried_db: [0.0; _],
+        }
     }
 }
 
@@ -32,18 +40,28 @@ impl Engine for Transport {
         self.departure.reset();
     }
 
-    fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, .. }: Request, hybrid: &mut Frame) {
+    fn prepare(&mut self, part: usize, sounds: &mut Sounds, Request { factor, controls, .. }: Request) {
+        match part {
+            _ if factor.end().is_some() => {}
+            0 => {
+                self.own_db = sounds.envelopes_db();
+                let carried_db = carry_envelope(&self.own_db, sounds.grid.edges_hz(), factor, controls.mass);
+                self.carried_db = self.departure.steady(&carried_db, &self.own_db, factor);
+            }
+            2 => {
+                let have_moved = self.peaks.bring_together(sounds, factor, controls.mass);
+                self.own_db = if have_moved { sounds.envelopes_db() } else { self.own_db };
+            }
+            _ => {}
+        }
+    }
+
+    fn morph(&mut self, sounds: &mut Sounds, Request { factor, .. }: Request, hybrid: &mut Frame) {
         if let Some(side) = factor.end() {
             self.reset();
             return hybrid.copy_from(&sounds.frames[side]);
         }
-        let mut own_db = sounds.envelopes_db();
-        let carried_db = carry_envelope(&own_db, sounds.grid.edges_hz(), factor, controls.mass);
-        let carried_db = self.departure.steady(&carried_db, &own_db, factor);
-        if self.peaks.bring_together(sounds, factor, controls.mass) {
-            own_db = sounds.envelopes_db();
-        }
-        sounds.share_envelope(&own_db, &carried_db);
+        sounds.share_envelope(&self.own_db, &self.carried_db);
         sounds.blend(factor, hybrid);
     }
 }
