@@ -4,13 +4,15 @@ use crate::pack::LORA_RANK;
 use crate::{Encoded, Error, Lora, Pack, Watch, part};
 
 const SEED: u64 = 2024;
-const LORA_RATE: f32 = 0.001;
+/// The paper's 150 steps at 0.001. With the bundled pack, half as many at 0.004 reach a lower loss.
+const PAPER_LORA_STEPS: f32 = 150.0;
+const LORA_RATES: [f32; 2] = [0.001, 0.004];
 const UNCONDITIONAL_RANK: usize = 2;
 /// The paper's 15 steps to 150.
 const STEPS_PER_UNCONDITIONAL_STEP: usize = 10;
 /// The paper's 2500 steps at 0.002. Fewer steps are longer, to get as far.
 const EMBEDDING_TRAVEL: f32 = 5.0;
-const LARGEST_EMBEDDING_RATE: f32 = 0.03;
+const LARGEST_EMBEDDING_RATE: f32 = 0.1;
 const EMBEDDING_DECAY: f32 = 0.01;
 /// Down matrices start at random, and up matrices at zero.
 const DOWN_DEVIATION: f32 = 0.1;
@@ -27,6 +29,16 @@ pub struct Fitting {
 pub struct Fit {
     pub loss_before: f32,
     pub loss_after: f32,
+}
+
+/// Two latents, and the noise that is added to them at their timesteps.
+#[derive(Clone, Copy)]
+pub struct Draw<'a> {
+    pub latents: [&'a [f32]; 2],
+    pub timesteps: [usize; 2],
+    pub noise: &'a [f32],
+    /// `None` is the unconditional branch.
+    pub embeddings: Option<&'a [f32]>,
 }
 
 pub struct Gradients {
@@ -53,8 +65,10 @@ impl Fitting {
             Fitter { pack, windows, offsets, random: fastrand::Rng::with_seed(SEED), steps: 0, all_steps, watch };
         let loss_before = fitter.loss()?;
         fitter.fit_embeddings(self.embedding_steps)?;
-        fitter.fit_lora(true, LORA_RANK, self.lora_steps)?;
-        fitter.fit_lora(false, UNCONDITIONAL_RANK, unconditional_steps)?;
+        let rate =
+            (LORA_RATES[0] * (PAPER_LORA_STEPS / self.lora_steps as f32).powi(2)).clamp(LORA_RATES[0], LORA_RATES[1]);
+        fitter.fit_lora(true, LORA_RANK, self.lora_steps, rate)?;
+        fitter.fit_lora(false, UNCONDITIONAL_RANK, unconditional_steps, rate)?;
         let (loss_after, offsets) = (fitter.loss()?, fitter.offsets);
         for pair in windows {
             pair.iter_mut()
@@ -84,20 +98,20 @@ impl Fitter<'_> {
         let rate = (EMBEDDING_TRAVEL / steps as f32).min(LARGEST_EMBEDDING_RATE);
         let mut adam = Adam::new(self.offsets.len(), rate, EMBEDDING_DECAY);
         for _ in 0..steps {
-            let gradients = self.draw(true, None)?;
+            let gradients = self.draw(true, None, Pack::gradients)?;
             adam.step(&mut self.offsets, &gradients.embeddings);
         }
         Ok(())
     }
 
     /// Eq. 9, or unconditioned, Eq. 10. The ranks that are left at zero have no gradient, and stay there.
-    fn fit_lora(&mut self, conditioned: bool, rank: usize, steps: usize) -> Result<(), Error> {
+    fn fit_lora(&mut self, conditioned: bool, rank: usize, steps: usize, rate: f32) -> Result<(), Error> {
         let branch = usize::from(!conditioned);
         let down = &mut self.pack.loras[branch].0[0];
         down[..rank * self.pack.manifest.lora_widths[0]].fill_with(|| DOWN_DEVIATION * normal(&mut self.random));
-        let mut adams = self.pack.loras[branch].0.each_ref().map(|matrix| Adam::new(matrix.len(), LORA_RATE, 0.0));
+        let mut adams = self.pack.loras[branch].0.each_ref().map(|matrix| Adam::new(matrix.len(), rate, 0.0));
         for _ in 0..steps {
-            let Lora(gradients) = self.draw(conditioned, None)?.lora;
+            let Lora(gradients) = self.draw(conditioned, None, Pack::gradients)?.lora;
             for ((adam, matrix), gradient) in adams.iter_mut().zip(&mut self.pack.loras[branch].0).zip(&gradients) {
                 adam.step(matrix, gradient);
             }
@@ -110,13 +124,18 @@ impl Fitter<'_> {
         let for_fitting = std::mem::replace(&mut self.random, fastrand::Rng::with_seed(!SEED));
         let timesteps = self.pack.manifest.gammas.len();
         let losses = (0..DRAWS_PER_LOSS)
-            .map(|draw| Ok(self.draw(true, Some((2 * draw + 1) * timesteps / (2 * DRAWS_PER_LOSS)))?.loss));
+            .map(|draw| self.draw(true, Some((2 * draw + 1) * timesteps / (2 * DRAWS_PER_LOSS)), Pack::loss));
         let sum = losses.sum::<Result<f32, Error>>();
         self.random = for_fitting;
         Ok(sum? / DRAWS_PER_LOSS as f32)
     }
 
-    fn draw(&mut self, conditioned: bool, timestep: Option<usize>) -> Result<Gradients, Error> {
+    fn draw<T>(
+        &mut self,
+        conditioned: bool,
+        timestep: Option<usize>,
+        run: fn(&mut Pack, Draw, Watch) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let [a, b] = &self.windows[self.random.u32(..self.windows.len() as u32) as usize];
         let count = self.pack.manifest.gammas.len() as u32;
         let timesteps = [(); 2].map(|()| timestep.unwrap_or(self.random.u32(..count) as usize));
@@ -126,7 +145,9 @@ impl Fitter<'_> {
         let embeddings = conditioned.then(|| embeddings.collect::<Vec<_>>());
         self.steps += 1;
         let watch = part(self.watch, self.steps - 1, self.all_steps);
-        self.pack.gradients([&a.latent, &b.latent], timesteps, &noise, embeddings.as_deref(), &watch)
+        let draw =
+            Draw { latents: [&a.latent, &b.latent], timesteps, noise: &noise, embeddings: embeddings.as_deref() };
+        run(self.pack, draw, &watch)
     }
 }
 

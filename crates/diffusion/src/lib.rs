@@ -16,7 +16,7 @@ mod series;
 use std::path::PathBuf;
 
 pub use ddim::{Sampler, Traveller};
-pub use fitting::{Fit, Fitting, Gradients};
+pub use fitting::{Draw, Fit, Fitting, Gradients};
 pub use front_end::FrontEnd;
 pub use hybrids::Morph;
 pub use pack::{Encoded, Lora, Pack};

@@ -1,10 +1,12 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use betwixt_dsp::simd::squared_distance;
+
 use crate::graph::Values::{Floats, Integers};
 use crate::graph::{Graph, Input};
 use crate::manifest::Manifest;
-use crate::{Device, DeviceChoice, Error, FrontEnd, Gradients, Runtime, Traveller, Watch};
+use crate::{Device, DeviceChoice, Draw, Error, FrontEnd, Gradients, Runtime, Traveller, Watch};
 
 pub(crate) const LORA_RANK: usize = 4;
 
@@ -17,6 +19,15 @@ pub struct Encoded {
 /// The down and the up matrices of every adapted layer, rank by rank. Zeros leave the denoiser as it was trained.
 #[derive(Clone, PartialEq)]
 pub struct Lora(pub [Vec<f32>; 2]);
+
+/// A [`Draw`] as the graphs take it.
+struct Noised {
+    noisy: Vec<f32>,
+    timesteps: [i64; 2],
+    embeddings: Vec<f32>,
+    conditioned: [f32; 2],
+    loras: [Vec<f32>; 2],
+}
 
 /// A diffusion pack's graphs, ready to run.
 pub struct Pack {
@@ -119,29 +130,22 @@ impl Pack {
         Ok(noises.chunks(2 * self.latent_size()).zip(batch).map(guided).collect())
     }
 
-    /// Of Eq. 2, for two latents with `noise` added at their timesteps. No embeddings is the unconditional branch.
-    pub fn gradients(
-        &mut self,
-        latents: [&[f32]; 2],
-        timesteps: [usize; 2],
-        noise: &[f32],
-        embeddings: Option<&[f32]>,
-        watch: Watch,
-    ) -> Result<Gradients, Error> {
-        let signal = [0, 1].into_iter().flat_map(|side| latents[side].iter().map(move |value| (side, value)));
-        let add_noise = |((side, value), noise): ((usize, &f32), &f32)| {
-            let gamma = self.manifest.gammas[timesteps[side]];
-            gamma.sqrt() * value + (1.0 - gamma).sqrt() * noise
-        };
-        let (noisy, none): (Vec<f32>, _) =
-            (signal.zip(noise).map(add_noise).collect(), vec![0.0; 2 * self.manifest.embedding_size]);
-        let (timesteps, conditioned) = (timesteps.map(|at| at as i64), [f32::from(embeddings.is_some()); 2]);
-        let loras = self.loras[usize::from(embeddings.is_none())].0.each_ref().map(|matrix| matrix.repeat(2));
-        let mut inputs = self.denoiser_inputs(&noisy, &timesteps, embeddings.unwrap_or(&none), &conditioned, &loras);
-        inputs.push(self.latents("noise", noise));
+    /// Eq. 2.
+    pub fn loss(&mut self, draw: Draw, watch: Watch) -> Result<f32, Error> {
+        let Noised { noisy, timesteps, embeddings, conditioned, loras } = self.noised(draw);
+        let inputs = self.denoiser_inputs(&noisy, &timesteps, &embeddings, &conditioned, &loras);
+        let [predicted] = self.denoiser.run(&inputs, [("predicted", noisy.len())], watch)?;
+        Ok(squared_distance(&predicted, draw.noise) / noisy.len() as f32)
+    }
+
+    /// Of [`Self::loss`].
+    pub fn gradients(&mut self, draw: Draw, watch: Watch) -> Result<Gradients, Error> {
+        let Noised { noisy, timesteps, embeddings, conditioned, loras } = self.noised(draw);
+        let mut inputs = self.denoiser_inputs(&noisy, &timesteps, &embeddings, &conditioned, &loras);
+        inputs.push(self.latents("noise", draw.noise));
         let outputs = [
             ("loss", 1),
-            ("embedding_gradient", none.len()),
+            ("embedding_gradient", embeddings.len()),
             ("down_gradient", loras[0].len()),
             ("up_gradient", loras[1].len()),
         ];
@@ -157,6 +161,21 @@ impl Pack {
 
     pub(crate) fn has_a_vocoder(&self) -> bool {
         self.vocoder.is_some()
+    }
+
+    fn noised(&self, Draw { latents, timesteps, noise, embeddings }: Draw) -> Noised {
+        let signal = [0, 1].into_iter().flat_map(|side| latents[side].iter().map(move |value| (side, value)));
+        let add_noise = |((side, value), noise): ((usize, &f32), &f32)| {
+            let gamma = self.manifest.gammas[timesteps[side]];
+            gamma.sqrt() * value + (1.0 - gamma).sqrt() * noise
+        };
+        Noised {
+            noisy: signal.zip(noise).map(add_noise).collect(),
+            timesteps: timesteps.map(|at| at as i64),
+            embeddings: embeddings.map_or_else(|| vec![0.0; 2 * self.manifest.embedding_size], Vec::from),
+            conditioned: [f32::from(embeddings.is_some()); 2],
+            loras: self.loras[usize::from(embeddings.is_none())].0.each_ref().map(|matrix| matrix.repeat(2)),
+        }
     }
 
     fn latent_size(&self) -> usize {

@@ -111,7 +111,9 @@ impl Runtime {
             return Err("Vulkan is not installed".into());
         }
         REFUSAL.get().cloned().map_or(Ok(()), Err)?;
-        self.builder(WebGPU::default().build()).map_err(|error| REFUSAL.get_or_init(|| error.to_string()).clone())
+        // What comes before the cause is a place in the provider's source.
+        let cause = |error: ort::Error| error.to_string().rsplit(" was false. ").take(1).collect();
+        self.builder(WebGPU::default().build()).map_err(|error| REFUSAL.get_or_init(|| cause(error)).clone())
     }
 
     /// Sessions run on the calling thread alone, so the work has that thread's low priority.

@@ -24,7 +24,7 @@ pub struct Recipe {
 impl Recipe {
     pub const QUICK: Self =
         Self { fitting: Fitting { embedding_steps: 0, lora_steps: 0 }, sampling_steps: None, hybrids: 11 };
-    pub const NORMAL: Self = Self { fitting: Fitting { embedding_steps: 200, lora_steps: 150 }, ..Self::QUICK };
+    pub const NORMAL: Self = Self { fitting: Fitting { embedding_steps: 50, lora_steps: 75 }, ..Self::QUICK };
     pub const PAPER: Self =
         Self { fitting: Fitting { embedding_steps: 2500, lora_steps: 150 }, sampling_steps: Some(100), ..Self::QUICK };
 }

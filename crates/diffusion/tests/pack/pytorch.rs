@@ -1,6 +1,6 @@
 //! Repeats what `betwixt_training.references` did in PyTorch.
 
-use betwixt_diffusion::{Lora, Morph, Sampler, Traveller};
+use betwixt_diffusion::{Draw, Lora, Morph, Sampler, Traveller};
 
 use crate::*;
 
@@ -36,7 +36,10 @@ fn assert_matches_pytorch(folder: &Path, references: &Path) {
     let traveller = Traveller { state: a.latent.clone(), embedding: a.embedding.clone(), guidance: 2.0 };
     matches(&pack.predict_noise(&[traveller], 500, GO_ON).unwrap()[0], "noise_with_lora");
     let (noise, embeddings) = ([morph.noises()[1], morph.noises()[0]].concat(), [a.embedding, b.embedding].concat());
-    let gradients = pack.gradients([&a.latent, &b.latent], [500; 2], &noise, Some(&embeddings), GO_ON).unwrap();
+    let draw =
+        Draw { latents: [&a.latent, &b.latent], timesteps: [500; 2], noise: &noise, embeddings: Some(&embeddings) };
+    let gradients = pack.gradients(draw, GO_ON).unwrap();
+    assert!((pack.loss(draw, GO_ON).unwrap() / gradients.loss - 1.0).abs() < 1e-4);
     let Lora([down, up]) = gradients.lora;
     matches(&gradients.embeddings, "embedding_gradient");
     matches(&down, "down_gradient");
