@@ -182,6 +182,62 @@ fn odd_chunks_tags_in_front_and_sizes_never_written_make_no_difference() {
 }
 
 #[test]
+fn what_follows_damage_stays_in_time_and_the_damage_is_reported() {
+    let (folder, clip) = (tempfile::tempdir().unwrap(), sound(44_100, 1, 200_000));
+    for (container, codec) in [("ogg", "libvorbis"), ("ogg", "flac"), ("flac", "flac")] {
+        let path = encoded(&folder, &clip, container, codec);
+        let mut bytes = fs::read(&path).unwrap();
+        let middle = bytes.len() * 3 / 5;
+        bytes[middle] ^= 1;
+        fs::write(&path, bytes).unwrap();
+        let loaded = read(&path).unwrap();
+        assert!(
+            loaded.notices[0].contains("damaged") && loaded.clip.len() == clip.len(),
+            "{codec}: {}",
+            loaded.clip.len()
+        );
+        assert!(error_db(&loaded.clip.channels[0][190_000..], &clip.channels[0][190_000..]) < -12.0, "{codec}");
+    }
+}
+
+#[test]
+fn files_that_were_joined_or_state_no_length_are_read_to_their_end() {
+    let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(3));
+    // Noise first, so that a length guessed from the first frames is too short.
+    let mut clip = sound(44_100, 1, 90_000);
+    clip.channels[0][..20_000].fill_with(|| random.f32() - 0.5);
+    for (container, codec) in [("mp3", "libmp3lame"), ("mp3", "libmp3lame -q:a 2 -write_xing 0"), ("ogg", "libvorbis")]
+    {
+        let path = encoded(&folder, &clip, container, codec);
+        fs::write(&path, fs::read(&path).unwrap().repeat(2)).unwrap();
+        let loaded = read(&path).unwrap();
+        assert!((180_000..186_000).contains(&loaded.clip.len()), "{codec}: {}", loaded.clip.len());
+        assert!(loaded.notices.is_empty(), "{codec}: {:?}", loaded.notices);
+    }
+}
+
+#[test]
+fn libsndfiles_halved_count_and_padded_table_make_no_difference() {
+    let (folder, clip) = (tempfile::tempdir().unwrap(), sound(44_100, 2, 20_000));
+    let assert_no_difference = |container, codec, name: &[u8; 4], change: &dyn Fn(&mut Vec<u8>, usize)| {
+        let path = encoded(&folder, &clip, container, codec);
+        let (mut bytes, expected) = (fs::read(&path).unwrap(), interleaved(&read(&path).unwrap().clip));
+        let at = bytes.windows(4).position(|found| found == name).unwrap();
+        change(&mut bytes, at);
+        fs::write(&path, bytes).unwrap();
+        let loaded = read(&path).unwrap();
+        assert!(interleaved(&loaded.clip).starts_with(&expected) && loaded.notices.is_empty(), "{codec}");
+    };
+    assert_no_difference("wav", "adpcm_ima_wav", b"fact", &|bytes, at| {
+        bytes[at + 8..at + 12].copy_from_slice(&10_000_u32.to_le_bytes())
+    });
+    assert_no_difference("caf", "alac", b"pakt", &|bytes, at| {
+        bytes[at + 11] += 2;
+        bytes.extend(b"\0\0free\0\0\0\0\0\0\0\0");
+    });
+}
+
+#[test]
 fn apples_note_of_the_encoders_silence_is_followed() {
     let (folder, clip) = (tempfile::tempdir().unwrap(), sound(44_100, 1, 9000));
     let note = "iTunSMPB................_00000000_00000840_00000000_0000000000001000";
@@ -207,6 +263,8 @@ fn many_channels_are_mixed_down_and_what_cannot_be_read_is_named_with_its_cause(
         let error = read(&encoded(&folder, &sound(48_000, 1, 5000), container, codec)).err().unwrap().to_string();
         assert!(error.contains("take 1.OPUS uses a codec that Betwixt cannot decode"), "{error}");
     }
+    let error = read(&encoded(&folder, &sound(48_000, 1, 5000), "ipod", "aac -ac 6")).err().unwrap().to_string();
+    assert!(error.contains("only mono and stereo AAC"), "{error}");
     for (container, codec) in [("wav", "pcm_u8"), ("flac", "flac")] {
         let error = read(&encoded(&folder, &sound(1000, 1, 605_000), container, codec)).err().unwrap().to_string();
         assert!(error.contains("longer than 10 min"), "{error}");

@@ -58,13 +58,13 @@ impl Blocks {
         (self.bytes.end - self.bytes.start) / self.bytes_per_block * self.samples_per_block
     }
 
-    pub fn next_packet(&mut self, file: &mut File) -> std::io::Result<Option<Packet>> {
+    pub fn next_packet(&mut self, file: &mut File, start: Timestamp) -> std::io::Result<Option<Packet>> {
         let wanted = (self.bytes.end - self.bytes.start).min(self.blocks_per_packet() * self.bytes_per_block);
         let mut bytes = read_at(file, self.bytes.start, wanted as usize)?;
         let blocks = bytes.len() as u64 / self.bytes_per_block;
         bytes.truncate((blocks * self.bytes_per_block) as usize);
         self.bytes.start += wanted;
-        Ok((blocks > 0).then(|| Packet::new(0, Timestamp::ZERO, Duration::new(blocks * self.samples_per_block), bytes)))
+        Ok((blocks > 0).then(|| Packet::new(0, start, Duration::new(blocks * self.samples_per_block), bytes)))
     }
 
     /// ADPCM goes a block at a time, so that a damaged block loses only itself.

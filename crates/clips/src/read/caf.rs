@@ -9,9 +9,9 @@ use super::blocks::Blocks;
 use super::chunks::{Dialect, big, find, walk};
 
 /// The sound starts after a count of edits.
-const DATA_HEAD_BYTES: u64 = 4;
+pub(super) const DATA_HEAD_BYTES: u64 = 4;
 
-/// `None` for packets of varying size, which Symphonia reads.
+/// `None` for packets of varying size.
 pub(super) fn parse(file: &mut File, start: u64) -> Result<Option<Blocks>, Problem> {
     let chunks = walk(file, Dialect::Caf, start + 8..u64::MAX)?;
     let format = find(&chunks, b"desc").ok_or("is a CAF file with no format chunk")?.head(file, 32)?;

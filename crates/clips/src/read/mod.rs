@@ -6,21 +6,27 @@
 mod aiff;
 mod blocks;
 mod caf;
+mod caf_alac;
 mod chunks;
 mod mp4;
 mod packets;
 mod wav;
 
+use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use symphonia::core::codecs::audio::AudioDecoder;
+use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
+use symphonia::core::errors::Error;
 
 use self::packets::Packets;
 use crate::{Clip, FileError, LONGEST_SECONDS, SAMPLE_RATES_HZ};
 
 /// So many packets in a row that do not decode are not damage, but something that was never audio.
 const MOST_BAD_PACKETS: usize = 200;
+
+/// A smaller gap between two packets' timestamps is an encoder's rounding, and a larger one is not believed.
+const LOST_SAMPLES: RangeInclusive<i64> = 512..=1 << 17;
 
 pub struct Loaded {
     pub clip: Clip,
@@ -65,6 +71,10 @@ pub struct Reader {
     /// The first block is decoded on opening, for only then are the rate and the channels certain.
     is_holding_a_block: bool,
     decoded: u64,
+    /// Where the last packet that decoded ends, by its timestamp.
+    expected_start: Option<i64>,
+    /// How much of `decoded` is silence that stands in for lost packets.
+    filled: u64,
     is_damaged: bool,
     has_bad_samples: bool,
 }
@@ -73,8 +83,7 @@ impl Reader {
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let (packets, decoder) = guarded(path, || {
             let packets = Packets::open(path)?;
-            let decoder = symphonia::default::get_codecs().make_audio_decoder(&packets.codec, &Default::default());
-            Ok((packets, decoder.map_err(|error| format!("uses a codec that Betwixt cannot decode ({error})"))?))
+            decoder_for(&packets.codec).map(|decoder| (packets, decoder))
         })?;
         let (sample_rate_hz, file_channels, planes, decoded) = Default::default();
         let mut reader = Self {
@@ -86,6 +95,8 @@ impl Reader {
             planes,
             is_holding_a_block: false,
             decoded,
+            expected_start: None,
+            filled: 0,
             is_damaged: false,
             has_bad_samples: false,
         };
@@ -133,6 +144,9 @@ impl Reader {
         let mut bad_packets = 0;
         while bad_packets < MOST_BAD_PACKETS {
             let Some(packet) = self.packets.next_packet()? else { break };
+            if std::mem::take(&mut self.packets.has_a_new_codec) {
+                (self.decoder, self.expected_start) = (decoder_for(&self.packets.codec)?, None);
+            }
             let Ok(audio) = self.decoder.decode(&packet) else {
                 (self.is_damaged, bad_packets) = (true, bad_packets + 1);
                 continue;
@@ -143,11 +157,25 @@ impl Reader {
             }
             (self.sample_rate_hz, self.file_channels) = shape;
             audio.copy_to_vecs_planar(&mut self.planes);
+            let start = packet.pts.get();
+            let expected = self.expected_start.replace(start.saturating_add_unsigned(packet.block_dur().get()));
+            let gap = expected.filter(|_| self.packets.counts_samples).map_or(0, |at| start.saturating_sub(at));
+            if gap >= *LOST_SAMPLES.start() || gap > 0 && bad_packets > 0 {
+                self.fill_with_silence(gap.min(*LOST_SAMPLES.end()) as u64);
+            }
             if self.tidy() {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Keeps what follows damage in time. Timestamps can claim anything, so there is little more silence than sound.
+    fn fill_with_silence(&mut self, lost: u64) {
+        let allowed = (self.decoded + *LOST_SAMPLES.end() as u64).saturating_sub(2 * self.filled);
+        let silence = std::iter::repeat_n(0.0, lost.min(allowed) as usize);
+        self.planes.iter_mut().for_each(|plane| drop(plane.splice(..0, silence.clone())));
+        (self.filled, self.is_damaged) = (self.filled + silence.len() as u64, true);
     }
 
     /// Drops what an encoder padded the sound with, and mixes down. Returns whether anything is left.
@@ -169,6 +197,16 @@ impl Reader {
         }
         first < end
     }
+}
+
+fn decoder_for(codec: &AudioCodecParameters) -> Result<Box<dyn AudioDecoder>, Problem> {
+    let decoder = symphonia::default::get_codecs().make_audio_decoder(codec, &Default::default());
+    decoder.map_err(|error| match error {
+        Error::Unsupported(cause) if cause.contains("aac too complex") => {
+            "is HE-AAC or has more than two channels; of AAC, Betwixt decodes only mono and stereo AAC-LC".into()
+        }
+        error => format!("uses a codec that Betwixt cannot decode ({error})").into(),
+    })
 }
 
 /// Worded to follow a file's name.

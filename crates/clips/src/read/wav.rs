@@ -58,8 +58,11 @@ pub(super) fn parse(file: &mut File, start: u64, is_wave64: bool) -> Result<Bloc
         bytes_per_block: if samples_per_block > 1 { block_bytes } else { width * channels },
         samples_per_block,
         bytes: bytes.start..if is_unfinished { to_the_end } else { bytes.end },
-        samples: counted.map(|count| little(&count)).filter(|&count| count > 0),
+        samples: None,
         is_cut_short: is_unfinished,
-    };
-    blocks.checked(file)
+    }
+    .checked(file)?;
+    // The count is only believed about the last block's padding: for stereo, libsndfile writes half of it.
+    let is_credible = |count: &u64| count + samples_per_block > blocks.samples_left();
+    Ok(Blocks { samples: counted.map(|count| little(&count)).filter(|&count| count > 0).filter(is_credible), ..blocks })
 }
