@@ -7,6 +7,7 @@ mod pairs;
 mod plot;
 mod render;
 mod score;
+mod series;
 mod setup;
 mod sound;
 mod train;

@@ -17,11 +17,19 @@ pub fn read(list: &Path, out: &Path, extension: Option<&str>) -> Result<Vec<Job>
     let beside = |name: &String| list.with_file_name(name);
     let is_a_pair =
         |cells: &[String]| cells.len() > 1 && cells[..2].iter().any(|name| !name.is_empty() && beside(name).is_file());
-    let rows = Table::read(list)?.rows(|cells| is_a_pair(cells).into());
-    let is_a_title =
-        |row: &&Row| !is_a_pair(&row.cells) && row.cells.iter().all(|cell| Path::new(cell).extension().is_none());
+    let merit = |cells: &[String]| match cells {
+        _ if is_a_pair(cells) => 8,
+        [a, b] | [a, b, _] => 1 + usize::from(has_an_extension(a) && has_an_extension(b)),
+        _ => 0,
+    };
+    let mut rows = Table::read(list)?.rows(merit);
+    rows.retain(|row| !row.is_a_comment() || beside(&row.cells[0]).is_file());
+    let is_a_title = |row: &&Row| !is_a_pair(&row.cells) && !row.cells.iter().any(has_an_extension);
+    // Only one row can be the header. A second that looks like it is a pair whose files are missing.
+    let names = rows.iter().take_while(is_a_title).take_while(|row| row.cells.len() == 1).count();
+    let titles = names + usize::from(rows.get(names).is_some_and(|row| is_a_title(&row)));
     let (mut jobs, mut lines) = (Vec::new(), HashMap::new());
-    for Row { line, cells } in rows.iter().skip_while(is_a_title) {
+    for Row { line, cells } in &rows[titles..] {
         let failed = |problem: String| FileError::new(list, format!("{problem} (line {line})"));
         let stem = |name: &String| Path::new(name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let (a, b, mut name) = match &cells[..] {
@@ -40,4 +48,8 @@ pub fn read(list: &Path, out: &Path, extension: Option<&str>) -> Result<Vec<Job>
         jobs.push(Job { sounds: [a, b].map(beside), out: out.join(name) });
     }
     if jobs.is_empty() { Err(FileError::new(list, "has no rows of two audio files")) } else { Ok(jobs) }
+}
+
+fn has_an_extension(name: impl AsRef<Path>) -> bool {
+    name.as_ref().extension().is_some()
 }

@@ -12,6 +12,7 @@ type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 const SIZE: (u32, u32) = (1500, 860);
 const FONT: &str = "sans-serif";
 const MOST_SPECTROGRAMS: usize = 11;
+const LETTERS_ACROSS: usize = 165;
 const ENDS: [RGBColor; 2] = [RGBColor(226, 124, 38), RGBColor(24, 140, 190)];
 const FAINT: RGBColor = RGBColor(200, 200, 205);
 
@@ -25,6 +26,7 @@ pub fn draw(score: &Score, steps: &[Scored], names: &[String]) -> Result<Vec<u8>
         let (top, bottom) = page.margin(12, 12, 12, 12).split_vertically(380);
         let (top, shown) =
             (top.titled("Mel spectrograms, 0 to 8 kHz, over 80 dB", (FONT, 22))?, steps.len().min(MOST_SPECTROGRAMS));
+        let names = crate::series::shortened(names, LETTERS_ACROSS / shown);
         for (place, area) in top.split_evenly((1, shown)).iter().enumerate() {
             let index = (place * (steps.len() - 1) + shown / 2 - 1) / (shown - 1);
             spectrogram(&area.margin(4, 12, 2, 2).titled(&names[index], (FONT, 17))?, &steps[index].log_mel())?;

@@ -14,6 +14,7 @@ use crate::console::Console;
 use crate::format::Format;
 use crate::learn::Learning;
 use crate::pairs::{self, Job};
+use crate::series::{is_a_step, sounds_in};
 use crate::sound::{Sound, within};
 
 const EXAMPLES: &str = "\
@@ -141,6 +142,12 @@ impl Arguments {
         console.begin("Reading");
         let (sources, mut study) =
             Sources::open([a, b], controls.align, &|notice| console.warn(notice), &|done| console.show(done))?;
+        if let [(_, Course::Drawn(table))] = outputs[..]
+            && table.last_seconds() > 2.0 * sources.seconds()
+        {
+            let (drawn, own) = (table.last_seconds(), sources.seconds());
+            console.warn(format_args!("the sweep runs to {drawn} s, and {} ends at {own:.2} s", a.display()));
+        }
         let mut material = Material::new(model.clone());
         let curve = self.learning.run(&mut study, controls, &mut material, console).with_context(|| {
             format!("{:?} cannot morph {} (A) and {} (B)", controls.engine, a.display(), b.display())
@@ -161,6 +168,12 @@ impl Arguments {
         for (file, warning) in outputs.par_iter().enumerate().map(write).collect::<Result<Vec<_>, _>>()? {
             file.commit()?;
             warning.into_iter().for_each(|warning| console.warn(warning));
+        }
+        let is_left_over = |file: &&PathBuf| is_a_step(file) && outputs.iter().all(|(path, _)| path != *file);
+        if self.steps.is_some()
+            && let Some(file) = sounds_in(&job.out).unwrap_or_default().iter().find(is_left_over)
+        {
+            console.warn(format_args!("the folder still holds steps of another series, from {} on", file.display()));
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use betwixt_clips::PendingFile;
 use betwixt_offline::refuse_to_overwrite;
 use betwixt_perception::{Score, Scored, StepScore};
@@ -8,6 +8,7 @@ use clap::Args;
 use rayon::prelude::*;
 
 use crate::console::{Console, print};
+use crate::series::sounds_in;
 use crate::{Usage, plot};
 
 const EXAMPLES: &str = "\
@@ -37,6 +38,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let steps = match &arguments.steps[..] {
         [folder] if folder.is_dir() => sounds_in(folder)?,
+        [missing] if !missing.exists() => bail!("{} does not exist", missing.display()),
         steps => steps.to_vec(),
     };
     ensure!(steps.len() > 1, Usage("give two steps or more, the ends of the series included".into()));
@@ -69,25 +71,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     drop(console);
     print(if arguments.json { json(&score, &steps)? } else { table(&score, &names) }.as_bytes())
-}
-
-/// In order of their names, with numbers counted as numbers, so that 2 comes before 10.
-fn sounds_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    const EXTENSIONS: [&str; 10] = ["aif", "aifc", "aiff", "caf", "flac", "m4a", "mp3", "ogg", "w64", "wav"];
-    let entries = folder.read_dir().with_context(|| format!("{} cannot be read", folder.display()))?;
-    let mut names: Vec<_> = entries.map(|entry| entry.map(|entry| entry.file_name())).collect::<Result<_, _>>()?;
-    names.retain(|name| {
-        let extension = Path::new(name).extension().unwrap_or_default();
-        !name.as_encoded_bytes().starts_with(b".")
-            && EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
-    });
-    names.sort_by_cached_key(|name| {
-        let stem = Path::new(name).file_stem().unwrap_or_default().to_string_lossy();
-        let is_numeric = |letter: char| letter.is_ascii_digit() || letter == '.';
-        let number = stem.rsplit(|letter| !is_numeric(letter)).find_map(|run| run.parse::<f64>().ok());
-        (stem.replace(is_numeric, ""), number.map(f64::to_bits), name.clone())
-    });
-    Ok(names.into_iter().map(|name| folder.join(name)).collect())
 }
 
 fn json(score: &Score, files: &[PathBuf]) -> Result<String> {

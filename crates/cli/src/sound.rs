@@ -134,7 +134,8 @@ impl Sound {
             detail: self.detail,
             warp: self.warp.unwrap_or(Controls::default().warp),
             iterations: self.iterations,
-            align: self.align,
+            // Aligning would stretch the dry sound too.
+            align: self.align && !self.bypass && self.mix > 0.0,
             latency: if self.latency == LatencyFlag::Live { Latency::Live } else { Latency::Studio },
             gains_db: [self.gain_a, self.gain_b],
             effort: match self.effort {

@@ -40,7 +40,7 @@ pub(crate) struct Ramp {
 }
 
 impl Ramp {
-    const SECONDS: f32 = 0.02;
+    pub const SECONDS: f32 = 0.02;
 
     pub fn new(sample_rate_hz: f32) -> Self {
         Self {

@@ -2,7 +2,8 @@
 
 use std::convert::Infallible;
 
-use crate::{Chain, Controls, Curve, Levels, Material, Position, Settings, Waypoint};
+use crate::mixer::Ramp;
+use crate::{Chain, Controls, Curve, Latency, Levels, Material, Position, Settings, Waypoint};
 
 type Channels = Vec<Vec<f32>>;
 
@@ -49,6 +50,9 @@ impl Streamer {
         self.chain.reset();
         let (mode, rate) = (self.controls.latency, self.sample_rate_hz);
         let (hop, latency) = (self.chain.hop_samples(mode), self.chain.latency_samples(mode));
+        // Live hands over to B when Morph has got there, and needs the time for that.
+        let handover = if mode == Latency::Live { (Ramp::SECONDS * rate as f32) as usize + 2 * hop } else { 0 };
+        let travel = length.saturating_sub(latency + handover).max(1) as f64;
         let (block_samples, mut blocks) =
             (BLOCK_SAMPLES.next_multiple_of(hop), [(); 2].map(|()| vec![vec![]; self.channels]));
         for first in (0..length + latency).step_by(block_samples) {
@@ -63,7 +67,7 @@ impl Streamer {
                 let end = count.min(start + hop);
                 // Time is counted over the frames that lie wholly inside the sound, so that its first sample
                 // is made only of frames at 0, and its last only of frames at 1.
-                let passed = ((first + end) as f64 - latency as f64) / length.saturating_sub(latency).max(1) as f64;
+                let passed = ((first + end) as f64 - latency as f64) / travel;
                 let seconds = ((first + end) as f64 - latency as f64 / 2.0) / f64::from(rate);
                 let position = position_at(Moment { passed: passed.clamp(0.0, 1.0) as f32, seconds });
                 let settings =

@@ -26,6 +26,10 @@ impl Breakpoints {
         Self::of(&Table::read(path)?).map_err(|problem| FileError::new(path, problem))
     }
 
+    pub fn last_seconds(&self) -> f64 {
+        self.0.last().map_or(0.0, |point| point.0)
+    }
+
     /// Level before the first row and after the last. Two rows at one time are a jump.
     pub fn at(&self, seconds: f64) -> Position {
         let (before, after) = self.0.split_at(self.0.partition_point(|&(time, _)| time <= seconds));
@@ -36,13 +40,18 @@ impl Breakpoints {
     }
 
     fn of(table: &Table) -> Result<Self, String> {
-        let rows = table.rows(|cells| match cells.iter().filter(|cell| is_a_number(cell)).count() {
+        let rows = table.without_remarks().rows(|cells| match cells.iter().filter(|cell| is_a_number(cell)).count() {
             0 | 1 => 0,
             numbers => 1 + usize::from(numbers == cells.len()),
         });
+        let (comments, rows): (Vec<_>, Vec<_>) = rows.into_iter().partition(Row::is_a_comment);
         let first = rows.iter().position(|row| row.cells.iter().any(|cell| is_a_number(cell)));
         let (titles, rows) = rows.split_at(first.ok_or("has no rows of a time and a Morph value")?);
-        let columns = Columns::new(titles.last().map_or(&[], |header| &header.cells), &rows[0].cells);
+        // NumPy and gnuplot write the header as a comment.
+        let commented = comments.iter().rfind(|row| row.line < rows[0].line).map(names_in);
+        let commented = commented.filter(|names| names.len() == rows[0].cells.len());
+        let header = titles.last().map(names_in).or(commented).unwrap_or_default();
+        let columns = Columns::new(&header, &rows[0].cells)?;
         let mut points = Vec::<(f64, f32)>::new();
         for Row { line, cells } in rows {
             let point = columns.point(cells).map_err(|problem| format!("has {problem} (line {line})"))?;
@@ -67,11 +76,30 @@ impl Breakpoints {
     }
 }
 
+/// Where spaces separate the cells, a unit in brackets still belongs to the name before it.
+fn names_in(header: &Row) -> Vec<String> {
+    let mut names = Vec::<String>::new();
+    for cell in header.cells.iter().filter(|cell| *cell != "#") {
+        match names.last_mut().filter(|_| cell.starts_with(['(', '['])) {
+            Some(name) => name.push_str(cell),
+            None => names.push(cell.clone()),
+        }
+    }
+    names
+}
+
+/// In lower case. `timeMs` is two.
+fn words(name: &str) -> Vec<String> {
+    let (mut spaced, mut last) = (String::new(), ' ');
+    for letter in name.chars() {
+        spaced.extend((last.is_lowercase() && letter.is_uppercase()).then_some(' ').into_iter().chain([letter]));
+        last = letter;
+    }
+    spaced.split(|letter: char| !letter.is_alphabetic()).map(str::to_lowercase).collect()
+}
+
 impl Columns {
-    fn new(header: &[String], first_row: &[String]) -> Self {
-        let words = |name: &String| -> Vec<String> {
-            name.split(|letter: char| !letter.is_alphabetic()).map(str::to_lowercase).collect()
-        };
+    fn new(header: &[String], first_row: &[String]) -> Result<Self, String> {
         let says = |at: usize, starts: &[&str]| {
             header
                 .get(at)
@@ -83,9 +111,12 @@ impl Columns {
         let morph = (0..count).find(|&at| says(at, &["morph"]) && !says(at, &["time"]));
         let time = (0..count).find(|&at| says(at, &["time", "sec"]));
         let time = time.or(numbers().find(|&at| Some(at) != morph)).unwrap_or(0);
-        let morph = morph.or(numbers().find(|&at| at > time)).unwrap_or(time + 1);
+        let morph = morph.or(numbers().find(|&at| at > time)).or(numbers().rfind(|&at| at < time)).unwrap_or(time + 1);
+        if time < count && says(time, &["sample", "frame", "beat", "bar", "tick"]) && !says(time, &["sec"]) {
+            return Err(format!("counts time as \"{}\"; give it in seconds, ms or min", header[time]));
+        }
         let units = [(&["ms", "milli"][..], 0.001), (&["min"], 60.0)];
-        Self {
+        Ok(Self {
             time,
             morph,
             count,
@@ -94,7 +125,7 @@ impl Columns {
                 .find(|(names, _)| time < count && says(time, names))
                 .map_or(1.0, |unit| unit.1),
             is_percent: morph < count && (header[morph].contains('%') || says(morph, &["percent"])),
-        }
+        })
     }
 
     /// An error is worded to follow "has".
@@ -194,6 +225,11 @@ mod tests {
             "Morph (%);Time (ms)\n0;0\n50;90000",
             ",time,morph\n0,0,0\n1,90,.5",
             "sep=;\n;0 s;0;start\n;1,5 min;5e-1;middle\n;;",
+            "# Time (ms),Morph\n0,0\n90000,.5",
+            "# timeMs morph\n0 0\n90000 .5",
+            "Time (ms) Morph (%)\n0 0\n90000 50",
+            "value,time\n0,0\n.5,90",
+            "# two points, drawn by hand, in seconds\n0, 0 # start\n90, 0.5 # top",
             "time_ms\tmorph\n0\t0\n90,000.0\t0.5",
         ] {
             assert_eq!(parse(text), Ok(Breakpoints(vec![(0.0, 0.0), (90.0, 0.5)])), "{text:?}");
@@ -210,6 +246,7 @@ mod tests {
             ("0,0\n1,nan", "\"nan\" where Morph"),
             ("0;0,5\n1.200;1", "thousands (line 2)"),
             ("#DIV/0!,0\n1,1", "\"#DIV/0!\" where a time"),
+            ("Time (samples),Morph\n0,0\n44100,1", "counts time as \"Time (samples)\""),
             ("time,morph", "no rows"),
             ("RIFF\0\0\0WAVE", "not a text file"),
         ] {

@@ -34,6 +34,10 @@ impl Sources {
         Self { sample_rate_hz, channels, length, supply }
     }
 
+    pub fn seconds(&self) -> f64 {
+        self.length as f64 / f64::from(self.sample_rate_hz)
+    }
+
     /// With what there is to learn from: the two sounds, or excerpts of long ones. Only Align holds them whole.
     /// `warn` is told what had to be changed or left out.
     pub fn open(

@@ -17,6 +17,14 @@ pub struct Row {
     pub cells: Vec<String>,
 }
 
+impl Row {
+    /// It starts with a #, and not with a spreadsheet's error such as #DIV/0!.
+    pub fn is_a_comment(&self) -> bool {
+        let word = self.cells[0].split([',', ';', '\t', ' ']).next().unwrap_or_default();
+        word.starts_with('#') && !word.ends_with(['!', '?']) && word != "#N/A"
+    }
+}
+
 impl Table {
     pub fn read(path: &Path) -> Result<Self, FileError> {
         Self::parse(&crate::read_at_most(path, MOST_BYTES)?).map_err(|problem| FileError::new(path, problem))
@@ -31,29 +39,37 @@ impl Table {
         }
         let is_blank = |letter: char| matches!(letter, ' ' | '\0' | '\u{1a}' | '\u{feff}');
         let lines = (1..).zip(text.split(['\n', '\r']).map(|line| line.trim_matches(is_blank)));
-        // A spreadsheet's error, such as #DIV/0!, is no comment.
-        let is_an_error = |word: &str| word.ends_with(['!', '?']) || word == "#N/A";
-        let is_a_comment =
-            |line: &str| line.starts_with('#') && !line.split([',', ';', '\t', ' ']).take(1).any(is_an_error);
-        let has_content = |line: &str| !is_a_comment(line) && !line.trim_start_matches('"').starts_with("sep=");
+        let has_content = |line: &str| !line.trim_start_matches('"').starts_with("sep=");
         Ok(Self(lines.filter(|(_, line)| has_content(line)).map(|(number, line)| (number, line.into())).collect()))
+    }
+
+    /// Without the remarks that follow a row, for a table in which no cell can hold a #.
+    pub fn without_remarks(&self) -> Self {
+        let row_of = |line: &str| line.split(" #").flat_map(|part| part.split("\t#")).take(1).collect();
+        Self(self.0.iter().map(|(number, line)| (*number, row_of(line))).collect())
     }
 
     /// The separator is the one whose rows get the most `merit`. Rows with nothing in them are left out.
     pub fn rows(&self, merit: impl Fn(&[String]) -> usize) -> Vec<Row> {
         const LINES_TRIED: usize = 200;
-        let split = |separator: u8, most: usize| {
+        let split = |separator: u8| {
             let mut reader = csv_core::ReaderBuilder::new().delimiter(separator).build();
             let rows = self
                 .0
                 .iter()
                 .map(move |(line, text)| Row { line: *line, cells: cells_of(text, separator, &mut reader) });
-            rows.filter(|row| !row.cells.is_empty()).take(most)
+            rows.filter(|row| !row.cells.is_empty())
         };
         // Of equals the last wins. A space may be padding and a comma a decimal one, so they come first.
-        let fitness = |separator: &u8| split(*separator, LINES_TRIED).map(|row| merit(&row.cells)).sum::<usize>();
+        let fitness = |separator: &u8| {
+            split(*separator)
+                .filter(|row| !row.is_a_comment())
+                .take(LINES_TRIED)
+                .map(|row| merit(&row.cells))
+                .sum::<usize>()
+        };
         let separator = [b' ', b',', b'|', b';', b'\t'].into_iter().max_by_key(fitness).unwrap_or(b',');
-        split(separator, usize::MAX).collect()
+        split(separator).collect()
     }
 }
 

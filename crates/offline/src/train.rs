@@ -48,8 +48,12 @@ impl Training<'_> {
             _ => frames_of(&held_out, report, &|_| watch(READING_SHARE_OF_TIME))?,
         };
         let (frames, held_out_frames) = (training.len(), held_out.len());
-        if frames == 0 || held_out_frames == 0 {
-            return Err(Error::Training("there is too little sound to train on; give a second or more"));
+        if frames > 0 && held_out_frames == 0 && !self.held_out.is_empty() {
+            return Err(Error::Training("the held-out files hold no sound to measure the loss on"));
+        } else if frames == 0 || held_out_frames == 0 {
+            return Err(Error::Training(
+                "there is too little sound to train on; give a second or more that is not silent",
+            ));
         }
         let mut trainer = Trainer::new(training, held_out, self.plan);
         let (mean_frame_loss, first_loss) = (trainer.mean_frame_loss(), trainer.best_loss());

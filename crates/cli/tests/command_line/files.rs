@@ -92,3 +92,23 @@ fn a_render_has_no_limit_of_length_unless_it_is_aligned() {
     assert!(b.power() > 0.0 && largest_difference(&out.channels[0], &b.channels[0]) < 1e-3);
     desk.fail("render long.wav b.wav -o out.wav --align", 1, "long.wav is longer than 10 min");
 }
+
+#[test]
+fn old_steps_and_a_sweep_far_longer_than_the_sound_get_a_warning() {
+    let desk = Desk::new();
+    let steps = |count: usize| desk.succeed(&format!("render a.wav b.wav -o steps --steps {count} --curve linear"));
+    assert!(steps(3).is_empty() && steps(3).is_empty() && steps(2).contains("02.wav on"));
+    fs::write(desk.path("course.csv"), "0,0\n1500,1").unwrap();
+    assert!(desk.succeed("render a.wav b.wav -o out.wav --sweep course.csv --curve linear").contains("runs to 1500 s"));
+}
+
+#[test]
+fn a_list_passes_over_only_its_comments_and_its_header() {
+    let desk = Desk::new();
+    desk.write("#1 kick.wav", &desk.read("a.wav"));
+    fs::write(desk.path("pairs.csv"), "Pairs\nA,B\nflute,violin\n# a.wav,b.wav\n#1 kick.wav,b.wav\n").unwrap();
+    let (_, messages) = desk.run_with("render --list pairs.csv -o all --curve linear", "".as_ref());
+    assert!(messages.contains("1 of the 2") && desk.path("all/#1 kick-b.wav").exists(), "{messages}");
+    fs::write(desk.path("pairs.csv"), "x.wav,y.wav\n").unwrap();
+    desk.fail("render --list pairs.csv -o none", 1, "x.wav cannot be opened");
+}

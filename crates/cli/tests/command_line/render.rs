@@ -45,11 +45,24 @@ fn the_output_has_the_rate_and_length_of_a_and_a_shorter_b_loops() {
 #[test]
 fn a_sweep_starts_as_a_and_ends_as_b() {
     let desk = Desk::new();
-    desk.succeed("render a.wav b.wav -o out.wav --sweep");
-    let [out, a, b] = ["out.wav", "a.wav", "b.wav"].map(|name| desk.read(name).channels.remove(0));
-    assert!(largest_difference(&out[..256], &a[..256]) < 1e-3);
-    assert!(largest_difference(&out[88_000..], &b[88_000..]) < 1e-3);
-    assert!([a, b].iter().all(|end| largest_difference(&out[40_000..50_000], &end[40_000..50_000]) > 0.05));
+    for latency in ["studio", "live"] {
+        desk.succeed(&format!("render a.wav b.wav -o out.wav --sweep --latency {latency}"));
+        let [out, a, b] = ["out.wav", "a.wav", "b.wav"].map(|name| desk.read(name).channels.remove(0));
+        assert!(largest_difference(&out[..64], &a[..64]) < 1e-3, "{latency}");
+        assert!(latency == "live" || largest_difference(&out[..256], &a[..256]) < 1e-3);
+        assert!(largest_difference(&out[88_000..], &b[88_000..]) < 1e-3, "{latency}");
+        assert!([a, b].iter().all(|end| largest_difference(&out[40_000..50_000], &end[40_000..50_000]) > 0.05));
+    }
+}
+
+#[test]
+fn with_no_wet_sound_a_passes_unchanged_also_with_align() {
+    let desk = Desk::new();
+    desk.write("b.wav", &desk.read("b.wav").fitted(30_000, 1));
+    for flag in ["--bypass", "--mix 0"] {
+        desk.succeed(&format!("render a.wav b.wav -o out.wav --align --curve linear {flag}"));
+        assert!(desk.read("out.wav") == desk.read("a.wav"), "{flag}");
+    }
 }
 
 #[test]

@@ -18,6 +18,7 @@ fn even_steps_score_as_even_and_linear_ones_do_not() {
     assert!(even["timbre_path"].as_f64() > Some(3.0) && even["steps"][4]["spdp"] == 1.0, "{even}");
     assert!(desk.printed("score a.wav b.wav linear --plot steps.png").contains("not comparable"));
     assert!(std::fs::read(desk.path("steps.png")).unwrap().starts_with(b"\x89PNG"));
+    desk.fail("score a.wav b.wav gone", 1, "gone does not exist");
     desk.fail("score a.wav b.wav a.wav", 2, "two steps or more");
     desk.fail("score a.wav b.wav a.wav gone.wav --plot new.png", 1, "gone.wav cannot be opened");
 }
