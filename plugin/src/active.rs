@@ -60,15 +60,17 @@ impl Active {
             self.feed.serve(&mut self.chain, settings.controls.engine, params.curve.value(), self.is_offline);
         let plays_own_clip = [0, 1].map(|side| playable.has_own_clip[side] && settings.sources[side] == Source::Clip);
         self.recorder.listen(a, &b, position.filter(|_| is_playing), plays_own_clip);
-        self.chain.locate(match position.filter(|_| !params.free_run.value()) {
+        let playhead = match position.filter(|_| !params.free_run.value()) {
             Some(position) if is_playing => Playhead::At(position),
             Some(_) => Playhead::Stopped,
             None => Playhead::Free,
-        });
+        };
+        self.chain.locate(playhead);
         if !monitor.is_watched.load(Relaxed) {
             return self.chain.process(a, &b, &settings, &playable.material);
         }
         self.chain.process_and_tap(a, &b, &settings, &playable.material, |side, sound| monitor.taps[side].write(sound));
+        monitor.clips_are_stopped.store(playhead == Playhead::Stopped, Relaxed);
         monitor.taps[OUTPUT].write([a[0], a[count - 1]]);
         let places = self.chain.clip_places(&settings, &playable.material);
         monitor.places.iter().zip(places).for_each(|(shown, place)| shown.store(place, Relaxed));

@@ -7,9 +7,9 @@ use std::thread::JoinHandle;
 
 use betwixt_learning::Watch;
 
-use crate::worker::survive;
+use crate::worker::{see_out, survive};
 
-/// Dropping it cancels them all and waits, so none of their code runs once the library is unloaded.
+/// Dropping it cancels them all, and sees them out.
 pub struct Errands<T> {
     /// The oldest first.
     running: Vec<Errand<T>>,
@@ -72,6 +72,10 @@ impl<T: Send + 'static> Errands<T> {
         self.newest().map(|errand| (errand.title.clone(), errand.progress.percent.load(Relaxed)))
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.running.is_empty()
+    }
+
     pub fn cancel_shown(&self) {
         self.newest().into_iter().for_each(Errand::cancel);
     }
@@ -90,6 +94,6 @@ impl<T> Errand<T> {
 impl<T> Drop for Errands<T> {
     fn drop(&mut self) {
         self.running.iter().for_each(Errand::cancel);
-        self.running.drain(..).filter_map(|errand| errand.thread.ok()).for_each(|thread| drop(thread.join()));
+        self.running.drain(..).filter_map(|errand| errand.thread.ok()).for_each(see_out);
     }
 }

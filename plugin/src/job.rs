@@ -1,7 +1,6 @@
 //! What the worker does next, and how a result is kept.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use betwixt_diffusion::DeviceChoice;
 use betwixt_engines::{Controls, Curve, Effort, EngineKind, Fits, Material};
@@ -11,9 +10,6 @@ use crate::memory::Contents;
 use crate::params::CurveChoice;
 use crate::state::Curves;
 use crate::take::Take;
-
-/// A host that has not passed on a preset's values by now is not going to.
-const LONGEST_WAIT: Duration = Duration::from_secs(2);
 
 /// The controls that are no matter of taste to a curve: with others, it is a curve for other sounds.
 pub fn footing(controls: &Controls) -> (bool, Effort) {
@@ -36,12 +32,6 @@ pub struct Job {
 impl Job {
     /// The first curve that is missing: the current engine's first, and Perceptual before Diffusion.
     pub fn next(contents: &mut Contents, controls: Controls) -> Option<Self> {
-        contents.awaited.take_if(|(awaited, since)| {
-            Controls { latency: controls.latency, ..*awaited }.are_near(&controls) || since.elapsed() > LONGEST_WAIT
-        });
-        if contents.awaited.is_some() {
-            return None;
-        }
         let current =
             || contents.stored.curves.values().filter(|curves| !curves.outdated).map(|curves| curves.controls);
         if current().any(|found_with| found_with.align != controls.align) {

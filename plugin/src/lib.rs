@@ -32,7 +32,7 @@ use betwixt_engines::{EngineKind, Source};
 use nice_plug::prelude::*;
 
 use crate::active::Active;
-use crate::formats::ClapLatency;
+use crate::formats::{ClapLatency, Vst3Repairs};
 use crate::monitor::Monitor;
 use crate::params::BetwixtParams;
 pub use crate::standalone::run_standalone;
@@ -43,14 +43,18 @@ pub struct Betwixt {
     monitor: Arc<Monitor>,
     active: Option<Active>,
     clap_latency: Option<Arc<ClapLatency>>,
+    vst3: Option<Arc<Vst3Repairs>>,
     /// Started by the first activation, so that a scan starts no thread, and kept until the instance goes.
     worker: Option<Worker>,
 }
 
 impl Default for Betwixt {
     fn default() -> Self {
+        let vst3 = Vst3Repairs::take();
+        let of_vst3 = vst3.as_ref().map(|repairs| repairs.automation.params.clone());
         Self {
-            params: Arc::new(standalone::take_prepared().unwrap_or_default()),
+            params: of_vst3.unwrap_or_else(|| Arc::new(standalone::take_prepared().unwrap_or_default())),
+            vst3,
             monitor: Arc::default(),
             active: None,
             clap_latency: ClapLatency::take(),
@@ -137,16 +141,29 @@ impl Plugin for Betwixt {
     ) -> ProcessStatus {
         let Some(active) = &mut self.active else { return ProcessStatus::Normal };
         let (length, b) = (buffer.samples(), aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable));
-        let (is_playing, position, mut done) = (context.transport().playing, context.transport().pos_samples(), 0);
-        // The block is cut at each controller's event, or block size would change the sound.
+        let (is_playing, mut position, mut done) = (context.transport().playing, context.transport().pos_samples(), 0);
+        // JACK's transport is stopped unless another program rolls it, so there clips do not wait for it.
+        position.take_if(|_| !is_playing && context.plugin_api() == PluginApi::Standalone);
+        let mut next_controller = || {
+            std::iter::from_fn(|| context.next_event()).find_map(|event| match event {
+                NoteEvent::MidiCC { timing, cc, value, .. } => Some((timing as usize, cc, value)),
+                _ => None,
+            })
+        };
+        // The block is cut at each event, or block size would change the sound.
+        let mut controller = next_controller();
         loop {
-            let event =
-                std::iter::from_fn(|| context.next_event()).find(|event| matches!(event, NoteEvent::MidiCC { .. }));
-            let end = event.map_or(length, |event| (event.timing() as usize).clamp(done, length));
+            let next_point = self.vst3.as_ref().and_then(|repairs| repairs.automation.advance_to(done));
+            while let Some((_, cc, value)) = controller.filter(|&(at, ..)| at.min(length) <= done) {
+                self.params.memory.midi.receive(cc, value, &self.params.continuous());
+                controller = next_controller();
+            }
+            if done == length {
+                break;
+            }
+            let end = next_point.into_iter().chain(controller.map(|(at, ..)| at)).fold(length, usize::min);
             let position = position.map(|position| position.saturating_add(done as i64));
             active.play(buffer.as_slice(), b, done..end, (is_playing, position), &self.params, &self.monitor);
-            let Some(NoteEvent::MidiCC { cc, value, .. }) = event else { break };
-            self.params.memory.midi.receive(cc, value, &self.params.continuous());
             done = end;
         }
         let settings = self.params.settings();

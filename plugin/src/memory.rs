@@ -4,10 +4,9 @@
 //! take it, so nothing slow is done while it is held.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use betwixt_autoencoder::Model;
-use betwixt_engines::{Clips, Controls, EngineKind, Material, Track};
+use betwixt_engines::{Clips, EngineKind, Material, Track};
 use nice_plug::params::persist::PersistentField;
 use parking_lot::{Mutex, MutexGuard};
 use serde_json::value::{RawValue, to_raw_value};
@@ -15,6 +14,7 @@ use serde_json::value::{RawValue, to_raw_value};
 use crate::capture::{Captured, Order, Orders, Recorder, Tape};
 use crate::feed::{Feed, Playable, Supply, feed};
 use crate::midi::Midi;
+use crate::preset::Preset;
 use crate::restore::{self, Refusal};
 use crate::state::{Side, Stored};
 use crate::status::Work;
@@ -26,6 +26,8 @@ pub struct Memory {
     contents: Mutex<Contents>,
     /// Held for the slow steps between a change of sounds and their playing, so that those happen in order.
     tracks: Mutex<Tracks>,
+    /// Held while a capture is between the tape and the contents. It is taken after `tracks`, and before `contents`.
+    collecting: Mutex<()>,
 }
 
 #[derive(Default)]
@@ -36,8 +38,10 @@ pub struct Contents {
     pub work: Work,
     /// Why a state was not loaded, worded to follow "it".
     pub refusal: Option<String>,
-    /// A preset's controls, which are on their way through the host, and since when.
-    pub awaited: Option<(Controls, Instant)>,
+    /// The sounds are not a preset's, and may have no file behind them.
+    pub has_own_sounds: bool,
+    /// The last such sounds that a preset took the place of, with their values.
+    pub set_aside: Option<Preset>,
     pub tape: Option<Arc<Tape>>,
     /// `None` until the first activation.
     stage: Option<Stage>,
@@ -63,6 +67,7 @@ impl Default for Memory {
             midi: Midi::default(),
             contents: Mutex::default(),
             tracks: Mutex::default(),
+            collecting: Mutex::default(),
         }
     }
 }
@@ -91,32 +96,33 @@ impl Memory {
 
     /// Slow. Makes a change to the sounds, and unless that fails, plays them and has them learned.
     pub fn change_sounds<E>(&self, change: impl FnOnce(&mut Stored) -> Result<(), E>) -> Result<(), E> {
-        let (mut tracks, mut contents) = (self.tracks.lock(), self.lock());
+        let (mut tracks, collecting, mut contents) = (self.tracks.lock(), self.collecting.lock(), self.lock());
         change(&mut contents.stored)?;
         // A clip that is being captured is still wanted, whatever has happened to the other side.
         if self.orders.wanted().is_none_or(|order| !order.as_clips) {
             self.order_what_is_missing(&contents.stored);
         }
+        contents.has_own_sounds = true;
         contents.sounds_have_changed();
-        drop(contents);
+        drop((contents, collecting));
         self.stage(&mut tracks, true);
         Ok(())
     }
 
     /// Slow. Puts a whole other memory in this one's place, if `make` gives one.
     pub fn replace(&self, make: impl FnOnce(&mut Contents) -> Option<Stored>) {
-        let (mut tracks, mut contents) = (self.tracks.lock(), self.lock());
+        let (mut tracks, collecting, mut contents) = (self.tracks.lock(), self.collecting.lock(), self.lock());
         let Some(stored) = make(&mut contents) else { return };
         self.order_what_is_missing(&stored);
         (contents.stored, contents.refusal) = (stored, None);
         contents.start_over();
-        drop(contents);
+        drop((contents, collecting));
         self.stage(&mut tracks, true);
     }
 
-    /// Slow. Takes in a capture that has just finished.
+    /// Takes in a capture that has just finished. Without one it is quick, whatever is being loaded.
     pub fn collect(&self) {
-        let (mut tracks, tape) = (self.tracks.lock(), self.lock().tape.clone());
+        let (collecting, tape) = (self.collecting.lock(), self.lock().tape.clone());
         let Some(Captured { order, clips, origin_seconds }) = tape.and_then(|tape| tape.collect()) else { return };
         let takes = clips.map(|clip| Take::new("Capture", &clip?, origin_seconds).ok());
         let mut contents = self.lock();
@@ -130,9 +136,10 @@ impl Memory {
         if self.orders.wanted().is_none() {
             self.order_what_is_missing(&contents.stored);
         }
+        contents.has_own_sounds |= order.as_clips || contents.stored.preset.is_none() && contents.set_aside.is_none();
         contents.sounds_have_changed();
-        drop(contents);
-        self.stage(&mut tracks, false);
+        drop((contents, collecting));
+        self.stage(&mut self.tracks.lock(), false);
     }
 
     /// With a capture that has just finished, so that none is missed.
@@ -212,7 +219,10 @@ impl PersistentField<'_, Box<RawValue>> for Memory {
         match restore::take_verdict() {
             Some(Ok(stored)) => {
                 self.midi.restore(&stored.midi);
-                self.replace(|_| Some(stored));
+                self.replace(|contents| {
+                    contents.has_own_sounds = true;
+                    Some(stored)
+                });
             }
             Some(Err(Refusal { cause, state })) => {
                 let mut contents = self.lock();

@@ -12,6 +12,8 @@ const RING_SAMPLES: usize = 8192;
 #[derive(Default)]
 pub struct Monitor {
     pub is_watched: AtomicBool,
+    /// By the host's transport.
+    pub clips_are_stopped: AtomicBool,
     pub sample_rate_hz: AtomicU32,
     /// How far each clip is through its loop.
     pub places: [AtomicF32; 2],

@@ -1,7 +1,6 @@
 //! A sound to recall: parameters, clips, model and curves. `docs/formats.md` gives the file's format.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use betwixt_clips::{FileError, PendingFile};
 use betwixt_learning::Watch;
@@ -9,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 
 use crate::factory::{self, FactoryPreset};
-use crate::memory::Memory;
 use crate::params::BetwixtParams;
 use crate::state::{FORMAT_VERSION, Side, Stored, parse_versioned};
 use crate::values::{self, Values};
@@ -19,6 +17,7 @@ const MOST_BYTES: usize = 256 << 20;
 /// These belong to the track and the moment, and not to the sound.
 const LEFT_ALONE: [&str; 4] = ["bypass", "edits", "latency", "learn"];
 
+#[derive(Clone)]
 pub struct Preset {
     /// For every parameter that a preset sets.
     pub values: Values,
@@ -43,8 +42,7 @@ pub fn stem(path: &Path) -> String {
 
 impl Preset {
     fn new(name: String, given: &Values, mut stored: Stored) -> Result<Self, String> {
-        let mut values = values::of(&values::checked(given)?);
-        values.retain(|id, _| !LEFT_ALONE.contains(&&**id));
+        let values = of_the_sound(&values::checked(given)?);
         (stored.preset, stored.refused) = (Some(name), None);
         Ok(Self { values, stored })
     }
@@ -88,15 +86,25 @@ impl Preset {
         Ok(())
     }
 
-    /// Slow. Returns the values, which the caller has to give to the host, unless `watch` has given up.
-    pub fn install(self, memory: &Memory, watch: Watch) -> Option<Values> {
-        let (controls, mut values) = (values::checked(&self.values).ok()?.settings().controls, None);
-        memory.replace(|contents| {
+    /// Slow. Sounds and values change together. Returns the IDs that the host has to be told of, and whether the user's
+    /// own sounds were set aside; or `None` if `watch` has given up.
+    pub fn install(self, params: &BetwixtParams, watch: Watch) -> Option<(Vec<String>, bool)> {
+        let mut outcome = None;
+        params.memory.replace(|contents| {
             let mut stored = watch(1.0).then_some(self.stored)?;
             (stored.editor_zoom, stored.device) = (contents.stored.editor_zoom, contents.stored.device);
-            (contents.awaited, values) = (Some((controls, Instant::now())), Some(self.values));
+            let has_own =
+                std::mem::take(&mut contents.has_own_sounds) && contents.stored.sides_without_a_sound() != [true; 2];
+            if has_own {
+                contents.set_aside = Some(Self { values: of_the_sound(params), stored: contents.stored.clone() });
+            }
+            outcome = Some((values::change(params, &self.values), has_own));
             Some(stored)
         });
-        values
+        outcome
     }
+}
+
+fn of_the_sound(params: &BetwixtParams) -> Values {
+    values::of(params).into_iter().filter(|(id, _)| !LEFT_ALONE.contains(&&**id)).collect()
 }

@@ -8,7 +8,6 @@ use parking_lot::Mutex;
 
 use crate::params::BetwixtParams;
 use crate::tasks::Task;
-use crate::values::{self, Value};
 use crate::{Betwixt, factory};
 
 const USAGE: &str = "\
@@ -55,10 +54,7 @@ fn prepare(tasks: Vec<Task>) -> Result<(), String> {
     for task in tasks {
         let done = task.run(&params, &|_| true)?;
         done.message.iter().for_each(|message| eprintln!("warning: {message}"));
-        values::set_unseen(&params, &done.values)?;
     }
-    // JACK's transport is stopped unless another program rolls it.
-    values::set_unseen(&params, &[("free_run".into(), Value::Switch(true))].into())?;
     *PREPARED.lock() = Some(params);
     Ok(())
 }

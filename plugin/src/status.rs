@@ -49,7 +49,7 @@ pub struct Status {
 }
 
 impl Status {
-    pub fn of(contents: &Contents, settings: &Settings, chosen: CurveChoice) -> Self {
+    pub fn of(contents: &Contents, settings: &Settings, chosen: CurveChoice, clips_are_stopped: bool) -> Self {
         let (Contents { work, stored, .. }, wanted) = (contents, settings.controls.engine);
         let (engine, playing) = (stored.fits().engine_for(wanted), stored.curve(wanted, chosen).0);
         let on_device = |is_used: bool| work.device.filter(|_| is_used).map_or(String::new(), |it| format!(" on {it}"));
@@ -112,7 +112,7 @@ impl Status {
         if status.is_waiting && has_both {
             status.offer = Some(Offer::CancelCapture);
         }
-        Self { warnings: warnings(contents, settings, chosen != playing), ..status }
+        Self { warnings: warnings(contents, settings, chosen != playing, clips_are_stopped), ..status }
     }
 }
 
@@ -120,12 +120,18 @@ fn warnings(
     Contents { work, stored, refusal, .. }: &Contents,
     settings: &Settings,
     lacks_its_curve: bool,
+    clips_are_stopped: bool,
 ) -> Vec<String> {
     let wanted = settings.controls.engine;
     let engine = stored.fits().engine_for(wanted);
     let (is_live, plays_hybrids) = (settings.sources.contains(&Source::Live), engine == EngineKind::Diffusion);
     let lacks_a_clip =
         (0..2).find(|&side| settings.sources[side] == Source::Clip && stored.sides[side].played().is_none());
+    let plays_a_clip = |side: usize| {
+        stored.sides[side].played().is_some() && (plays_hybrids || settings.sources[side] == Source::Clip)
+    };
+    let held_clip =
+        (0..2).filter(|&side| settings.sources[side] == Source::Live).find_map(|side| stored.sides[side].clip.as_ref());
     let warnings = [
         match (refusal.as_deref(), stored.refused.is_some()) {
             (cause, true) => Some(format!(
@@ -144,6 +150,8 @@ fn warnings(
         work.missing_pack
             .as_ref()
             .map(|it| format!("The diffusion pack {} is missing. What it made still plays.", it.display())),
+        (clips_are_stopped && (0..2).any(plays_a_clip))
+            .then(|| "Clips are silent while the host is stopped: press play, or switch on Free Run.".into()),
         match (work.refusals.get(&wanted), engine == wanted) {
             (Some(cause), false) => Some(format!("Neural is playing: {cause}.")),
             (Some(cause), true) => Some(format!("The earlier hybrids are playing: {cause}.")),
@@ -156,8 +164,10 @@ fn warnings(
             .map(|cause| format!("No Diffusion curve: {cause}.")),
         lacks_a_clip.map(|side| format!("{} has no clip yet: load one, or capture one.", ["A", "B"][side])),
         work.gpu_failure.as_ref().map(|cause| format!("The CPU has taken over, for {cause}.")),
-        (plays_hybrids && is_live)
-            .then(|| "Diffusion plays the capture in the middle of the range, and the live sound at the ends.".into()),
+        (plays_hybrids && is_live).then(|| {
+            let middle = held_clip.map_or("the capture".into(), |clip| format!("the clip {}", clip.name));
+            format!("Diffusion plays {middle} in the middle of the range, and the live sound at the ends.")
+        }),
         (settings.controls.align && is_live && !plays_hybrids)
             .then(|| "Align does nothing until both sources are Clip.".into()),
     ];

@@ -51,6 +51,15 @@ impl Take {
         let whole = self.audio.packed.unpack(LONGEST_SECONDS as usize).expect("audio is checked when it is restored");
         if self.looped.len() == whole.len() { whole } else { whole.excerpts(std::slice::from_ref(&self.looped)) }
     }
+
+    /// One round of the loop, from this moment of the host's timeline.
+    pub fn unpack_from(&self, seconds: f64) -> Clip {
+        let mut clip = self.unpack();
+        let late = ((seconds - self.origin_seconds) * f64::from(clip.sample_rate_hz)).round() as i64;
+        let start = late.rem_euclid(clip.len() as i64) as usize;
+        clip.channels.iter_mut().for_each(|channel| channel.rotate_left(start));
+        clip
+    }
 }
 
 impl PartialEq for Take {

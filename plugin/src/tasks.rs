@@ -7,14 +7,16 @@ use std::sync::Arc;
 use betwixt_autoencoder::Plan;
 use betwixt_clips::{Encoding, FileError};
 use betwixt_diffusion::{DeviceChoice, Pack, Runtime, within};
+use betwixt_engines::EngineKind;
 use betwixt_learning::Watch;
 use betwixt_offline::{Course, NewFolders, Render, Report, Sources, Training, steps_in};
 
+use crate::capture::Order;
 use crate::params::BetwixtParams;
 use crate::preset::{Preset, stem, users_folder};
 use crate::state::{OwnModel, Side};
 use crate::take::Take;
-use crate::values::{Value, Values};
+use crate::values::{self, Value};
 use crate::{factory, worker};
 
 pub const EXPORTED_STEPS: u16 = 11;
@@ -28,6 +30,8 @@ pub enum Task {
     /// `None` is the blank one.
     LoadFactoryPreset(Option<usize>),
     LoadPreset(PathBuf),
+    /// The sounds that a preset took the place of.
+    TakeBack,
     SavePreset(PathBuf),
     /// `None` is the bundled one.
     LoadModel(Option<PathBuf>),
@@ -47,8 +51,8 @@ pub enum Export {
 pub struct Done {
     /// To tell the user.
     pub message: Option<String>,
-    /// To give to the host.
-    pub values: Values,
+    /// The IDs of the parameters that were set, of which the host has to be told.
+    pub changed: Vec<String>,
     pub has_changed_the_project: bool,
 }
 
@@ -63,7 +67,7 @@ impl Task {
             Self::LoadFactorySound(side, _) | Self::RemoveClip(side) | Self::SetLoop(side, _) => {
                 (of_side(side), String::new())
             }
-            Self::LoadFactoryPreset(_) => ("preset", String::new()),
+            Self::LoadFactoryPreset(_) | Self::TakeBack => ("preset", String::new()),
             Self::LoadPreset(path) => ("preset", format!("Loading {}", name(path))),
             Self::SavePreset(path) => ("save", format!("Saving {}", name(path))),
             Self::LoadModel(_) => ("model", String::new()),
@@ -88,8 +92,11 @@ impl Task {
                 .change_sounds(|stored| watch(1.0).then(|| change(&mut stored.sides[side])).ok_or("cancelled"));
             Ok(outcome.map(|()| changed(None))?)
         };
-        let recall = |preset: Preset| {
-            Ok(Done { values: preset.install(&params.memory, watch).ok_or("cancelled")?, ..changed(None) })
+        let recall = |preset: Preset| -> Outcome {
+            let (ids, has_set_aside) = preset.install(params, watch).ok_or("cancelled")?;
+            let message =
+                has_set_aside.then(|| "Your own sounds are set aside: the preset menu brings them back.".into());
+            Ok(Done { changed: ids, ..changed(message) })
         };
         match self {
             Self::LoadClip(side, path) => load_clip(params, side, &path, watch),
@@ -108,6 +115,14 @@ impl Task {
                 recall(index.map_or_else(Preset::blank, |at| Preset::of_factory(&factory::PRESETS[at])))
             }
             Self::LoadPreset(path) => recall(Preset::read(&path)?),
+            Self::TakeBack => {
+                let own = params.memory.lock().set_aside.clone().ok_or("No sounds are set aside")?;
+                let (done, mut contents): (Done, _) = (recall(own)?, params.memory.lock());
+                contents.has_own_sounds = true;
+                // Unless other sounds have just taken their place there.
+                contents.set_aside.take_if(|_| done.message.is_none());
+                Ok(done)
+            }
             Self::SavePreset(path) => {
                 Ok(Preset::save(params, &path).map(|()| changed(Some(format!("Saved {}.", path.display()))))?)
             }
@@ -120,7 +135,7 @@ impl Task {
 }
 
 fn changed(message: Option<String>) -> Done {
-    Done { message, values: Values::new(), has_changed_the_project: true }
+    Done { message, changed: Vec::new(), has_changed_the_project: true }
 }
 
 pub fn file_name(path: &Path) -> String {
@@ -140,9 +155,15 @@ fn put_clip(params: &BetwixtParams, side: usize, take: Take, watch: Watch) -> Ou
     let name = take.name.clone();
     params.memory.change_sounds(|stored| {
         watch(1.0).then_some(()).ok_or("cancelled")?;
-        stored.put_clip(side, take).map_err(|problem| format!("{name} {problem}"))
+        stored.put_clip(side, take).map_err(|problem| format!("{name} {problem}"))?;
+        // Or a capture that was still waiting for a sound would replace this clip.
+        if params.memory.orders.wanted().is_some_and(|order| order.as_clips && order.sides[side]) {
+            params.memory.orders.give(Order::default());
+        }
+        Ok::<_, String>(())
     })?;
-    Ok(Done { values: [(["source_a", "source_b"][side].into(), Value::Choice("clip".into()))].into(), ..changed(None) })
+    let source = [(["source_a", "source_b"][side].into(), Value::Choice("clip".into()))].into();
+    Ok(Done { changed: values::change(params, &source), ..changed(None) })
 }
 
 fn load_model(params: &BetwixtParams, path: Option<&Path>) -> Outcome {
@@ -197,10 +218,13 @@ fn export_to(params: &BetwixtParams, export: Export, path: &Path, watch: Watch) 
         } else {
             own.studied_by(controls.engine)
         };
-        take.map(Take::unpack)
-            .ok_or(format!("{} has no sound to export yet: load a clip, or capture one", ["A", "B"][side]))
+        take.ok_or(format!("{} has no sound to export yet: load a clip, or capture one", ["A", "B"][side]))
     };
-    let sources = Sources::of_clips(&sound(0)?, &sound(1)?, controls.align);
+    let (a, b) = (sound(0)?, sound(1)?);
+    // Aligned clips, and those under hybrids, start together. Others lie where they were captured.
+    let are_in_step = controls.align || stored.fits().engine_for(controls.engine) == EngineKind::Diffusion;
+    let b = b.unpack_from(if are_in_step { b.origin_seconds } else { a.origin_seconds });
+    let sources = Sources::of_clips(&a.unpack(), &b, controls.align);
     let is_flac = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("flac"));
     let encoding = if is_flac { Encoding::Flac { bits: 24 } } else { Encoding::FloatWav };
     let render = Render {

@@ -47,8 +47,7 @@ impl Rig {
     }
 
     fn run(&self, task: Task) -> Result<Option<String>, String> {
-        let done = task.run(&self.params, &|_| true)?;
-        values::set_unseen(&self.params, &done.values).map(|()| done.message)
+        task.run(&self.params, &|_| true).map(|done| done.message)
     }
 
     fn set(&self, id: &str, value: Value) {
@@ -75,7 +74,8 @@ impl Rig {
     }
 
     fn status(&self) -> Status {
-        Status::of(&self.params.memory.lock(), &self.params.settings(), self.params.curve.value())
+        let are_stopped = self.monitor.clips_are_stopped.load(std::sync::atomic::Ordering::Relaxed);
+        Status::of(&self.params.memory.lock(), &self.params.settings(), self.params.curve.value(), are_stopped)
     }
 
     fn wait_for_warning(&self, words: &str) -> Status {
@@ -202,7 +202,48 @@ fn clips_follow_the_transport_unless_they_run_freely_and_gain_is_applied() {
     };
     assert!(starts_at(rig.play_over(silence(1), (true, Some(70_000))), 0));
     rig.set("free_run", Value::Switch(false));
+    rig.monitor.is_watched = true.into();
     assert!(starts_at(rig.play_over(silence(1), (true, Some(70_000))), 70_000) && peak(&rig.play(1)) == 0.0);
+    assert!(rig.status().warnings[0].contains("press play"));
+}
+
+#[test]
+fn a_preset_sets_its_values_with_no_window_and_the_sounds_that_it_replaces_can_be_had_back() {
+    let mut rig = Rig::new();
+    rig.run(Task::LoadClip(1, asset("sounds/oboe.flac"))).unwrap();
+    rig.set("morph", Value::Number(0.9));
+    let own = rig.play_over(silence(1), (true, Some(0)));
+    let done = Task::LoadFactoryPreset(Some(0)).run(&rig.params, &|_| true).unwrap();
+    assert!(done.message.unwrap().contains("set aside") && done.changed.contains(&"morph".into()));
+    assert!(!done.changed.contains(&"source_b".into()) && rig.play(1) == Rig::with_clips().play(1));
+    assert_eq!(rig.run(Task::LoadFactoryPreset(Some(1))), Ok(None));
+    rig.run(Task::TakeBack).unwrap();
+    assert!(
+        own.power() > 1e-5 && rig.play_over(silence(1), (true, Some(0))) == own && rig.run(Task::TakeBack).is_err()
+    );
+}
+
+#[test]
+fn a_capture_that_is_still_waiting_does_not_replace_a_clip_that_is_loaded_meanwhile() {
+    let mut rig = Rig::with_clips();
+    rig.params.memory.orders.give(crate::capture::Order { sides: [true, false], as_clips: true });
+    rig.run(Task::LoadClip(0, asset("sounds/oboe.flac"))).unwrap();
+    rig.play_over(factory::sound("piano").unwrap().unpack().fitted(6 * RATE as usize, 2), (true, Some(0)));
+    assert_eq!(rig.params.memory.snapshot().sides[0].played().unwrap().name, "oboe.flac");
+}
+
+#[test]
+fn an_export_has_the_clips_where_they_lie_in_time() {
+    let mut rig = Rig::with_clips();
+    rig.set("morph", Value::Number(1.0));
+    let moved = rig
+        .params
+        .memory
+        .change_sounds(|stored| stored.sides[1].clip.as_mut().map(|b| b.origin_seconds = -1.3).ok_or(()));
+    moved.unwrap();
+    rig.run(Task::Export(Export::Hybrid, rig.path("hybrid.wav"))).unwrap();
+    let (written, heard) = (betwixt_clips::read(&rig.path("hybrid.wav")).unwrap().clip, rig.play(1));
+    assert!((5000..40_000).all(|at| (heard.channels[0][at + 4096] - written.channels[0][at]).abs() < 1e-3));
 }
 
 #[test]

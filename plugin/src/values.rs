@@ -7,7 +7,7 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::params::BetwixtParams;
+use crate::params::{BetwixtParams, CONTINUOUS_IDS};
 
 pub type Values = BTreeMap<String, Value>;
 
@@ -39,7 +39,18 @@ pub fn checked(values: &Values) -> Result<BetwixtParams, String> {
     set_unseen(&params, values).map(|()| params)
 }
 
-/// For parameters that no host knows of yet.
+/// Sets values that have been checked, in place of any MIDI controller's. Returns the IDs that the host has to be told of.
+pub fn change(params: &BetwixtParams, values: &Values) -> Vec<String> {
+    // SAFETY: the pointers are into `params`.
+    let own = || params.param_map().into_iter().map(|(id, it, _)| (id, unsafe { it.unmodulated_normalized_value() }));
+    let before: Vec<_> = own().collect();
+    drop(set_unseen(params, values));
+    let held = CONTINUOUS_IDS.iter().enumerate().filter(|(_, id)| values.contains_key(**id));
+    held.for_each(|(index, _)| params.memory.midi.let_go(index));
+    own().filter(|value| !before.contains(value)).map(|(id, _)| id).collect()
+}
+
+/// No host is told.
 pub fn set_unseen(params: &BetwixtParams, values: &Values) -> Result<(), String> {
     let pointers: BTreeMap<_, _> = params.param_map().into_iter().map(|(id, pointer, _)| (id, pointer)).collect();
     for (id, value) in values {
@@ -49,7 +60,7 @@ pub fn set_unseen(params: &BetwixtParams, values: &Values) -> Result<(), String>
             Value::Number(number) => number,
             _ => f32::NAN,
         };
-        // SAFETY: the pointers are into `params`, and no host has to be told.
+        // SAFETY: the pointers are into `params`.
         let is_set = unsafe {
             let is_in_range = (pointer.preview_plain(0.0)..=pointer.preview_plain(1.0)).contains(&number);
             match (pointer, value) {

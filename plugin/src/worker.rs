@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use betwixt_diffusion::{Pack, Resources, Runtime, Series, checkpoint, within};
 use betwixt_engines::{Curve, Effort, EngineKind, Fits, Material};
@@ -20,9 +20,29 @@ use crate::take::Take;
 /// The audio thread cannot wake the worker without a system call, so the worker looks for itself.
 const POLL: Duration = Duration::from_millis(50);
 
+const LONGEST_GOODBYE: Duration = Duration::from_millis(800);
+
+static TURN: Mutex<()> = Mutex::new(());
+
+/// Waits for a thread that has been told to stop, so that none of its code runs once the library is unloaded.
+///
+/// Packing or resampling a long clip cannot be stopped part-way. On Linux the library is never unloaded, so such a
+/// thread is left to end by itself; but not one that may be inside ONNX Runtime, which must not outlive the host.
+pub fn see_out<T>(thread: JoinHandle<T>) {
+    let mut since = Instant::now();
+    while cfg!(target_os = "linux") && !thread.is_finished() {
+        if TURN.is_locked() {
+            since = Instant::now();
+        } else if since.elapsed() > LONGEST_GOODBYE {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    drop(thread.join());
+}
+
 /// Instances queue for the diffusion model and for training, which need the memory. `None` if `watch` gives up.
 pub fn wait_for_turn(watch: Watch) -> Option<MutexGuard<'static, ()>> {
-    static TURN: Mutex<()> = Mutex::new(());
     std::iter::from_fn(|| watch(0.0).then(|| TURN.try_lock_for(POLL))).flatten().next()
 }
 
@@ -46,7 +66,7 @@ pub fn resources() -> Resources {
     Resources::of_binary(&process_path::get_dylib_path().unwrap_or_default())
 }
 
-/// Dropping it stops the thread and waits for it, so none of its code runs once the library is unloaded.
+/// Dropping it stops the thread, and sees it out.
 pub struct Worker {
     stopping: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
@@ -68,7 +88,7 @@ impl Drop for Worker {
         self.stopping.store(true, Ordering::Relaxed);
         if let Some(thread) = self.thread.take() {
             thread.thread().unpark();
-            let _ = thread.join();
+            see_out(thread);
         }
     }
 }

@@ -26,7 +26,6 @@ use crate::preset::users_folder;
 use crate::status::Offer;
 use crate::take::Take;
 use crate::tasks::{Done, Task};
-use crate::values;
 
 /// A fault stays until it is dismissed, or something else is done.
 const NOTICE_TIME: Duration = Duration::from_secs(8);
@@ -80,7 +79,7 @@ impl App {
     }
 
     pub fn open(&mut self, host: &GuiContext) {
-        let (view, scope) = (View::new(&self.params, None, None), Scope::new());
+        let (view, scope) = (View::new(&self.params, &self.monitor, None, None), Scope::new());
         self.shown = Some(Shown { view, scope, hands: Hands::default(), menu: None, users_presets: Vec::new() });
         self.monitor.is_watched.store(true, Relaxed);
         self.list_presets();
@@ -88,6 +87,11 @@ impl App {
     }
 
     pub fn close(&mut self, host: &GuiContext) {
+        self.tick(host);
+        // What goes on without a window cannot tell the host when it ends.
+        if self.capturing.take().is_some() || !self.errands.is_empty() {
+            self.mark_as_changed(host);
+        }
         self.monitor.is_watched.store(false, Relaxed);
         self.params.memory.midi.learn(None);
         self.browser.close();
@@ -116,7 +120,7 @@ impl App {
             }
             self.browser.take_in(listing);
         }
-        let view = View::new(&self.params, self.errands.shown(), Some(&shown.view));
+        let view = View::new(&self.params, &self.monitor, self.errands.shown(), Some(&shown.view));
         let (last, has_sound) = (std::mem::replace(&mut shown.view, view), shown.scope.update(&self.monitor));
         let (view, has_changed) = (&shown.view, shown.view != last);
         let has_learned = last.midi_learner.is_some() && view.midi_learner.is_none();
@@ -153,7 +157,7 @@ impl App {
         shown.menu = None;
         self.browser.close();
         match action {
-            Action::Run(task) => self.run(task, host),
+            Action::Run(task) => self.run(task),
             Action::Browse(purpose) => self.browser.open(purpose, shown.view.preset.as_deref()),
             Action::Open(menu) => shown.menu = Some(menu),
             Action::Close => {}
@@ -188,11 +192,7 @@ impl App {
         None
     }
 
-    fn run(&mut self, task: Task, host: &GuiContext) {
-        // The window may be gone when it ends.
-        if matches!(task, Task::Train(_)) {
-            self.mark_as_changed(host);
-        }
+    fn run(&mut self, task: Task) {
         let ((kind, title), params) = (task.heading(), self.params.clone());
         self.errands.start(kind, title, move |watch| task.run(&params, watch));
         (self.notice, self.capturing) = (None, self.capturing.take().filter(|_| kind != "preset"));
@@ -218,12 +218,8 @@ impl App {
 
     fn take_in(&mut self, outcome: Result<Done, String>, host: &GuiContext) {
         if let Ok(done) = &outcome {
-            let given = values::checked(&done.values).unwrap_or_default();
-            let pairs = Control::all(&self.params).zip(Control::all(&given));
-            for ((_, control), (_, new)) in pairs.filter(|((id, _), _)| done.values.contains_key(id)) {
-                if [control.value(&self.params), control.own_value()] != [new.own_value(); 2] {
-                    self.set(control, new.own_value(), host);
-                }
+            for (_, control) in Control::all(&self.params).filter(|(id, _)| done.changed.contains(id)) {
+                self.set(control, control.own_value(), host);
             }
             if done.has_changed_the_project {
                 self.mark_as_changed(host);

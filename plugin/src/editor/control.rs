@@ -30,7 +30,13 @@ forward! {
     text(value: f32) -> String = |it| it.normalized_value_to_string(value, true);
     parse(text: &str) -> Option<f32> = |it| it.string_to_normalized_value(&text.replace(',', ".")).filter(|it| it.is_finite());
     begin(host: &GuiContext) -> () = |it| host.raw_begin_set_parameter(it);
-    send(host: &GuiContext, value: f32) -> () = |it| host.raw_set_parameter_normalized(it, value);
+    send(host: &GuiContext, value: f32) -> () = |it| {
+        // If it is the VST3 wrapper that changes the value while a window opens or closes, it aborts the host later.
+        if host.plugin_api() == PluginApi::Vst3 {
+            it._internal_set_normalized_value(value);
+        }
+        host.raw_set_parameter_normalized(it, value)
+    };
     end(host: &GuiContext) -> () = |it| host.raw_end_set_parameter(it);
 }
 

@@ -1,11 +1,13 @@
 //! Everything that the editor shows besides sound. While it stays the same, nothing is painted.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_diffusion::DeviceChoice;
 use betwixt_engines::{Curve, Factor, Orbits};
 
 use super::control::Control;
+use crate::monitor::Monitor;
 use crate::params::{BetwixtParams, CurveChoice};
 use crate::status::Status;
 use crate::take::Take;
@@ -25,6 +27,7 @@ pub struct View {
     pub pack: Option<String>,
     pub device: DeviceChoice,
     pub preset: Option<String>,
+    pub has_sounds_set_aside: bool,
     pub zoom: f32,
     pub status: Status,
     /// Its title and percentage.
@@ -34,7 +37,7 @@ pub struct View {
 }
 
 impl View {
-    pub fn new(params: &BetwixtParams, errand: Option<(String, u8)>, last: Option<&Self>) -> Self {
+    pub fn new(params: &BetwixtParams, monitor: &Monitor, errand: Option<(String, u8)>, last: Option<&Self>) -> Self {
         let (settings, choice, contents) = (params.settings(), params.curve.value(), params.memory.lock());
         let (stored, order) = (&contents.stored, params.memory.orders.wanted().unwrap_or_default());
         let orbits = stored.fits().orbits;
@@ -48,8 +51,9 @@ impl View {
             pack: stored.pack.as_deref().map(file_name),
             device: stored.device,
             preset: stored.preset.clone(),
+            has_sounds_set_aside: contents.set_aside.is_some(),
             zoom: stored.editor_zoom,
-            status: Status::of(&contents, &settings, choice),
+            status: Status::of(&contents, &settings, choice, monitor.clips_are_stopped.load(Relaxed)),
             errand,
             midi_learner: params.memory.midi.learning(),
             values: Control::all(params).map(|(_, control)| [control.value(params), control.modulation()]).collect(),

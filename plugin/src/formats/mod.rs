@@ -6,6 +6,7 @@ mod vst3;
 use std::ptr::null_mut;
 
 pub use self::clap::ClapLatency;
+pub use self::vst3::Vst3Repairs;
 
 /// A host's input bus as a left and a right channel, or `None` if it has no sound to give. nice-plug follows a bus's
 /// channels even when they are null, as those of a deactivated one may be, and leaves the right of a mono one silent.

@@ -48,6 +48,8 @@ pub struct Instance {
     /// Taken in turn.
     pub block_sizes: Vec<usize>,
     pub sidechain: Sidechain,
+    /// How many channels of the output are sent, at most.
+    pub most_outputs: usize,
     pub edits: Vec<(ClapId, Edit)>,
     /// Called with true just before each `process` call, and with false just after it.
     pub around_process: fn(bool),
@@ -80,6 +82,7 @@ impl Instance {
         let mut instance = Self {
             block_sizes: vec![512],
             sidechain: Sidechain::Sent,
+            most_outputs: 2,
             edits: Vec::new(),
             around_process: |_| (),
             processor: None,

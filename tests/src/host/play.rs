@@ -33,7 +33,7 @@ impl Instance {
             let (buses, count) = self.buses(&mut pointers);
             // SAFETY: the pointers are to the inputs, which outlive the call and are long enough, or are null on purpose.
             let input = unsafe { InputAudioBuffers::from_raw_buffers(&buses[..count], block.len() as u32) };
-            let samples = output.channels.iter_mut().map(|channel| &mut channel[block.clone()]);
+            let samples = output.channels.iter_mut().take(self.most_outputs).map(|channel| &mut channel[block.clone()]);
             let mut output = output_ports.with_output_buffers([AudioPortBuffer {
                 latency: 0,
                 channels: AudioPortBufferType::f32_output_only(samples),

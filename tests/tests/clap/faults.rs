@@ -67,6 +67,15 @@ fn a_mono_sidechain_is_heard_on_both_sides_and_an_absent_one_is_silence() {
 }
 
 #[test]
+fn a_stereo_layout_that_is_sent_one_output_channel_or_none_passes_its_input_on() {
+    let ([a, b], mut plugin) = (sounds(48_000, 0.2), open(USUAL));
+    for count in [1, 0] {
+        plugin.most_outputs = count;
+        assert!(plugin.process(&a, &b, &[]).unwrap().channels[0] == a.channels[0], "{count}");
+    }
+}
+
+#[test]
 fn one_instance_goes_through_every_rate_and_layout_with_its_clips_and_curves() {
     let mut plugin = reopen(USUAL);
     for (index, sample_rate_hz) in

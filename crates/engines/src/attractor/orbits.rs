@@ -57,6 +57,7 @@ impl Orbits {
         let note =
             |side: usize| Note::steadiest(sounds[side], sample_rate_hz).ok_or(Unfit::NoSteadyPitch(["A", "B"][side]));
         Self::try_from([note(0)?, note(1)?])
+            .and_then(|orbits| orbits.is_stable().then_some(orbits).ok_or(Unfit::Unstable))
     }
 
     pub fn pitches_hz(&self) -> [f32; 2] {
@@ -148,7 +149,9 @@ impl TryFrom<[Note; 2]> for Orbits {
             start: Trajectory::new(&signals[0][..coordinates]),
             turns: (0..period).map(|at| Complex::cis(-TAU * at as f32 / period as f32)).collect(),
         };
-        LEAST_WIDTHS.into_iter().map(fit).find(Self::is_stable).ok_or(Unfit::Unstable)
+        // Notes that only just passed may fail on another processor, and their project still has to open.
+        let [narrower @ .., widest] = LEAST_WIDTHS;
+        Ok(narrower.into_iter().map(fit).find(Self::is_stable).unwrap_or_else(|| fit(widest)))
     }
 }
 

@@ -154,7 +154,10 @@ impl Player {
                 }
                 None => Voice::plain(
                     track,
-                    for_hybrids.map_or(self.position - clips.origins[side], |a| grain_end(a.len() as i64) - grain),
+                    // At its own end, a clip is all of itself, however long A is.
+                    for_hybrids
+                        .filter(|_| settings.sources[side] == Source::Live || position < 1.0 - HANDOVER / 2.0)
+                        .map_or(self.position - clips.origins[side], |a| grain_end(a.len() as i64) - grain),
                 ),
             });
             deck.start_grain(played, voice, clip_share);

@@ -30,7 +30,7 @@ fn play_clips(sounds: &[Sound; 2], seconds: usize, change: impl Fn(usize) -> (Pl
     let tracks = sounds.clone().map(|sound| Some(Track::looping(sound, RATE)));
     let material = Material {
         clips: Arc::new(Clips::new(tracks.map(|track| track.map(Arc::new)), [0; 2])),
-        ..Material::new(Model::bundled().unwrap())
+        ..material(&sounds[0], &sounds[1], EngineKind::Diffusion)
     };
     let (mut chain, mut heard) = (Chain::new(RATE as f32, 1), vec![0.0; seconds * SECOND + 4096]);
     for (index, block) in heard.chunks_mut(SECOND / 100).enumerate() {
@@ -137,4 +137,12 @@ fn two_rhythms_of_unlike_tempo_and_swing_give_one() {
             "{found:?}"
         );
     }
+}
+
+#[test]
+fn at_its_end_a_clip_that_is_longer_than_a_plays_whole_also_under_hybrids() {
+    let (sounds, mut settings) = (quick_and_slow(), clips_at(1.0, false));
+    settings.controls.engine = EngineKind::Diffusion;
+    let heard = play_clips(&sounds, 2, |_| (Playhead::Free, settings));
+    assert!(error_db(&heard[SECOND / 2..3 * SECOND / 2], &sounds[1][0][SECOND / 2..3 * SECOND / 2]) < -60.0);
 }

@@ -70,7 +70,7 @@ fn presets(canvas: &mut Canvas, rect: Rect, users: &[PathBuf]) {
         });
         canvas.chevron(within(rect, x, 0.0, 30.0, 30.0).center(), direction);
     }
-    let list = within(rect, 32.0, 0.0, 240.0, 30.0);
+    let (list, can_go_back) = (within(rect, 32.0, 0.0, 240.0, 30.0), canvas.view.has_sounds_set_aside);
     canvas.chooser(list, name.map_or("Choose a preset", |name| name), "", || {
         let item = |(at, (name, about, task)): (usize, &(String, &str, Task))| {
             Item::new(name, Action::Run(task.clone())).with_tip(about).current(Some(at) == current)
@@ -78,10 +78,10 @@ fn presets(canvas: &mut Canvas, rect: Rect, users: &[PathBuf]) {
         let mut items: Vec<_> = all.iter().enumerate().map(item).collect();
         let blank = Item::new("Start from nothing", Action::Run(Task::LoadFactoryPreset(None)))
             .with_tip("Every control at its default, and no clips");
-        items.splice(
-            PRESETS.len()..PRESETS.len(),
-            [blank, Item::heading("Yours"), Item::new("Open a file…", Action::Browse(Purpose::Preset))],
-        );
+        let back = Item::new("Back to your own sounds", Action::Run(Task::TakeBack))
+            .with_tip("The clips and controls from before the preset");
+        let others = [blank, Item::heading("Yours"), Item::new("Open a file…", Action::Browse(Purpose::Preset))];
+        items.splice(PRESETS.len()..PRESETS.len(), others.into_iter().chain(can_go_back.then_some(back)));
         Menu::below(list, "Factory", items)
     });
     canvas.button(

@@ -202,7 +202,8 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least_bl
     activate() == Some(true)
 }
 
-/// The wrapper reads a sidechain bus whether or not the host sent one, and aborts on more channels than the layout has.
+/// The wrapper reads a sidechain bus whether or not the host sent one, and aborts on more channels than the layout
+/// or the output has.
 unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_process) -> clap_process_status {
     // SAFETY: CLAP has the host pass as many buses and channels as it counts. What is passed on points to locals
     // that outlive the call.
@@ -214,7 +215,7 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
                 .then(|| *block.audio_inputs.add(at as usize))?;
             left_and_right(bus.data32, bus.channel_count as usize)
         });
-        let inputs = inputs.each_mut().map(|pair| {
+        let mut inputs = inputs.each_mut().map(|pair| {
             let data32 = pair.as_mut().map_or(null_mut(), |pair| pair.as_mut_ptr());
             clap_audio_buffer { data32, data64: null_mut(), channel_count, latency: 0, constant_mask: 0 }
         });
@@ -223,6 +224,7 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
         });
         let mut output =
             output.map(|bus| clap_audio_buffer { channel_count: bus.channel_count.min(channel_count), ..*bus });
+        inputs[0].channel_count = output.map_or(channel_count, |bus| bus.channel_count);
         (block.audio_inputs, block.audio_inputs_count) = (inputs.as_ptr(), 2);
         (block.audio_outputs_count, block.audio_outputs) =
             (output.is_some().into(), output.as_mut().map_or(null_mut(), std::ptr::from_mut));

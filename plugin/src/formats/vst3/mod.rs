@@ -1,5 +1,6 @@
 //! The VST3 entry points.
 
+mod automation;
 mod repairs;
 
 use std::ffi::c_void;
@@ -13,6 +14,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::{
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
 
+pub use self::repairs::Vst3Repairs;
 use crate::Betwixt;
 
 struct Factory(PluginInfo);
@@ -55,6 +57,7 @@ impl IPluginFactoryTrait for Factory {
         if asked_for != Some(self.0.cid) || interface_id.is_null() || answer.is_null() {
             return kInvalidArgument;
         }
+        let repairs = Vst3Repairs::for_the_next_plugin();
         let instance = ComWrapper::new(Wrapper::<Betwixt>::new());
         let component = instance.as_com_ref::<IComponent>().map(|component| component.as_ptr());
         let Some((processor, component)) =
@@ -64,7 +67,7 @@ impl IPluginFactoryTrait for Factory {
         };
         // SAFETY: the instance is alive and no other thread has it yet; the host's pointers are not null.
         unsafe {
-            repairs::apply(processor, component);
+            repairs.apply(processor, component);
             ((*(*processor).vtbl).base.queryInterface)(processor.cast(), interface_id.cast::<TUID>(), answer)
         }
     }

@@ -1,7 +1,9 @@
 //! Faults of nice-plug 0.4.2's VST3 wrapper, put right by standing between it and the host.
 
+use std::cell::{Cell, UnsafeCell};
+use std::mem::MaybeUninit;
 use std::ptr::null_mut;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
     AudioBusBuffers, AudioBusBuffers__type0, BusDirections_, IAudioProcessor, IAudioProcessorVtbl, IComponent,
@@ -9,12 +11,12 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::{IBStream, kInvalidArgument, kResultFalse, kResultOk, tresult};
 
+use super::automation::Automation;
 use crate::formats::left_and_right;
 use crate::restore;
 
 struct Tables {
     original: IAudioProcessorVtbl,
-    repaired: IAudioProcessorVtbl,
     /// The original, and the repaired one.
     of_component: [IComponentVtbl; 2],
 }
@@ -22,19 +24,49 @@ struct Tables {
 /// Every instance has the same type, and so the same table of methods.
 static TABLES: OnceLock<Tables> = OnceLock::new();
 
-/// Points an instance at copies of its tables with some methods replaced.
-///
-/// # Safety
-/// Both belong to a new instance that no other thread can reach.
-pub unsafe fn apply(processor: *mut IAudioProcessor, component: *mut IComponent) {
-    // SAFETY: the caller's promise. Only the host reads this pointer afterwards.
-    unsafe {
-        let original = *(*processor).vtbl;
-        let repaired =
-            IAudioProcessorVtbl { setupProcessing: set_up, process, getTailSamples: tail_samples, ..original };
-        let of_component = [*(*component).vtbl, IComponentVtbl { setState: set_state, ..*(*component).vtbl }];
-        let tables = TABLES.get_or_init(|| Tables { original, repaired, of_component });
-        ((*processor).vtbl, (*component).vtbl) = (&tables.repaired, &tables.of_component[1]);
+thread_local! {
+    /// nice-plug makes the plugin itself, and takes no arguments for it.
+    static FOR_THE_NEXT_PLUGIN: Cell<Option<Arc<Vst3Repairs>>> = const { Cell::new(None) };
+}
+
+/// An instance's own table of methods, by which its calls find the rest. The plugin keeps it alive.
+#[repr(C)]
+pub struct Vst3Repairs {
+    table: UnsafeCell<MaybeUninit<IAudioProcessorVtbl>>,
+    pub automation: Automation,
+}
+
+// SAFETY: the table is written once, before another thread can reach the instance.
+unsafe impl Sync for Vst3Repairs {}
+
+impl Vst3Repairs {
+    pub(super) fn for_the_next_plugin() -> Arc<Self> {
+        let repairs =
+            Arc::new(Self { table: MaybeUninit::uninit().into(), automation: Automation::new(Arc::default()) });
+        FOR_THE_NEXT_PLUGIN.set(Some(repairs.clone()));
+        repairs
+    }
+
+    /// `None` unless this plugin is being made for a VST3 host.
+    pub fn take() -> Option<Arc<Self>> {
+        FOR_THE_NEXT_PLUGIN.take()
+    }
+
+    /// Points an instance at copies of its tables with some methods replaced.
+    ///
+    /// # Safety
+    /// Both belong to the new instance that has taken `self`, and no other thread can reach it.
+    pub(super) unsafe fn apply(self: &Arc<Self>, processor: *mut IAudioProcessor, component: *mut IComponent) {
+        // SAFETY: the caller's promise. Only the host reads these pointers afterwards.
+        unsafe {
+            let original = *(*processor).vtbl;
+            let repaired =
+                IAudioProcessorVtbl { setupProcessing: set_up, process, getTailSamples: tail_samples, ..original };
+            (*self.table.get()).write(repaired);
+            let of_component = [*(*component).vtbl, IComponentVtbl { setState: set_state, ..*(*component).vtbl }];
+            let tables = TABLES.get_or_init(|| Tables { original, of_component });
+            ((*processor).vtbl, (*component).vtbl) = (Arc::as_ptr(self).cast(), &tables.of_component[1]);
+        }
     }
 }
 
@@ -64,7 +96,8 @@ unsafe extern "system" fn tail_samples(this: *mut IAudioProcessor) -> u32 {
     })
 }
 
-/// The wrapper reads a sidechain bus whether or not the host sent one, and aborts on more channels than the layout has.
+/// The wrapper reads a sidechain bus whether or not the host sent one, and aborts on more channels than the layout
+/// or the output has.
 unsafe extern "system" fn process(this: *mut IAudioProcessor, data: *mut ProcessData) -> tresult {
     // SAFETY: VST3 has the host pass as many buses and channels as it counts. What is passed on points to locals
     // that outlive the call.
@@ -85,12 +118,15 @@ unsafe extern "system" fn process(this: *mut IAudioProcessor, data: *mut Process
             ([0, 1].map(|at| sent(data.inputs, data.numInputs, at)), sent(data.outputs, data.numOutputs, 0));
         let mut inputs = inputs.each_mut().map(|sent| bus(2, sent.as_mut().map(|(_, pair)| pair)));
         let mut output = output.as_mut().map(|(count, pair)| bus(*count, Some(pair)));
-        if output.is_some() {
+        if let Some(output) = output {
+            inputs[0].numChannels = inputs[0].numChannels.min(output.numChannels);
             (*data.outputs).silenceFlags = 0;
         }
         data.inputs = inputs.as_mut_ptr();
         (data.numOutputs, data.outputs) =
             (output.is_some().into(), output.as_mut().map_or(null_mut(), std::ptr::from_mut));
-        (tables.original.process)(this, &mut data)
+        (*(*this).vtbl.cast::<Vst3Repairs>()).automation.during(data.inputParameterChanges, |others| {
+            (tables.original.process)(this, &mut ProcessData { inputParameterChanges: others, ..data })
+        })
     }
 }

@@ -1,0 +1,223 @@
+//! Plays a VST3 host's automation in the wrapper's place.
+//!
+//! For each point, nice-plug 0.4.2 wakes another thread from the audio thread, to tell the editor. If a window is being
+//! opened or closed at that moment, that thread panics, and the host aborts when the last instance is removed.
+
+use std::cell::Cell;
+use std::ptr::null_mut;
+use std::sync::Arc;
+
+use atomic_refcell::AtomicRefCell;
+use nice_plug::prelude::{ParamPtr, Params};
+use nice_plug::wrapper::vst3::vst3::ComRef;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
+    IParamValueQueue, IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait, IParameterChangesVtbl, ParamID,
+};
+use nice_plug::wrapper::vst3::vst3::Steinberg::{FUnknown, FUnknownVtbl, TUID, kNoInterface, kResultOk, tresult};
+
+use crate::params::BetwixtParams;
+
+pub struct Automation {
+    pub params: Arc<BetwixtParams>,
+    ids: Vec<(ParamID, ParamPtr)>,
+    /// Of the block that is being processed.
+    lanes: AtomicRefCell<Vec<Lane>>,
+}
+
+// SAFETY: the parameters are kept alive and are atomic, and the host's queues are held only during its call.
+unsafe impl Send for Automation {}
+// SAFETY: as above.
+unsafe impl Sync for Automation {}
+
+/// One parameter's points.
+struct Lane {
+    param: ParamPtr,
+    queue: *mut IParamValueQueue,
+    next: Cell<i32>,
+}
+
+impl Automation {
+    pub fn new(params: Arc<BetwixtParams>) -> Self {
+        let ids: Vec<_> = params.param_map().into_iter().map(|(id, pointer, _)| (vst3_id(&id), pointer)).collect();
+        Self { params, lanes: AtomicRefCell::new(Vec::with_capacity(ids.len())), ids }
+    }
+
+    /// Audio thread. `process` is given the changes that are left for the wrapper, which are MIDI's.
+    ///
+    /// # Safety
+    /// `changes` is null or the host's, for the block that is being processed.
+    pub unsafe fn during<T>(
+        &self,
+        changes: *mut IParameterChanges,
+        process: impl FnOnce(*mut IParameterChanges) -> T,
+    ) -> T {
+        let mut others = Others { table: &OTHERS, all: changes, automation: self };
+        // SAFETY: the caller's promise.
+        let Some(changes) = (unsafe { ComRef::from_raw(changes) }) else { return process(null_mut()) };
+        if let Ok(mut lanes) = self.lanes.try_borrow_mut() {
+            // SAFETY: the caller's promise.
+            let all = unsafe {
+                (0..changes.getParameterCount()).filter_map(|index| self.lane(changes.getParameterData(index)))
+            };
+            lanes.extend(all.take(self.ids.len()));
+        }
+        let outcome = process((&raw mut others).cast());
+        // A call with no samples does not reach the plugin, and a point can lie past the end of its block.
+        self.advance_to(usize::MAX);
+        self.lanes.try_borrow_mut().iter_mut().for_each(|lanes| lanes.clear());
+        outcome
+    }
+
+    /// Audio thread. Sets the values that are due at this sample of the block, and returns the sample of the next.
+    pub fn advance_to(&self, sample: usize) -> Option<usize> {
+        self.lanes.try_borrow().ok()?.iter().filter_map(|lane| lane.advance_to(sample)).min()
+    }
+
+    /// # Safety
+    /// `queue` is null or the host's.
+    unsafe fn lane(&self, queue: *mut IParamValueQueue) -> Option<Lane> {
+        // SAFETY: the caller's promise.
+        let id = unsafe { ComRef::from_raw(queue)?.getParameterId() };
+        self.ids.iter().find(|(own, _)| *own == id).map(|&(_, param)| Lane { param, queue, next: Cell::new(0) })
+    }
+}
+
+impl Lane {
+    fn advance_to(&self, sample: usize) -> Option<usize> {
+        // SAFETY: a lane lasts only as long as the host's call, and the parameters outlive it.
+        unsafe {
+            let (queue, mut offset, mut value) = (ComRef::from_raw(self.queue)?, 0, 0.0);
+            while self.next.get() < queue.getPointCount() {
+                if queue.getPoint(self.next.get(), &mut offset, &mut value) == kResultOk && value.is_finite() {
+                    if offset.max(0) as usize > sample {
+                        return Some(offset as usize);
+                    }
+                    self.param._internal_set_normalized_value(value.clamp(0.0, 1.0) as f32);
+                }
+                self.next.update(|next| next + 1);
+            }
+        }
+        None
+    }
+}
+
+/// The number by which nice-plug makes a parameter known to the host.
+fn vst3_id(id: &str) -> ParamID {
+    id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) & i32::MAX as u32
+}
+
+/// The host's changes, with null in place of each of the plugin's own parameters. It lives on the stack.
+#[repr(C)]
+struct Others<'a> {
+    table: &'static IParameterChangesVtbl,
+    all: *mut IParameterChanges,
+    automation: &'a Automation,
+}
+
+static OTHERS: IParameterChangesVtbl = IParameterChangesVtbl {
+    base: FUnknownVtbl { queryInterface: no_interface, addRef: uncounted, release: uncounted },
+    getParameterCount: count,
+    getParameterData: queue,
+    addParameterData: add_no_queue,
+};
+
+unsafe extern "system" fn count(this: *mut IParameterChanges) -> i32 {
+    // SAFETY: only an `Others` has this table.
+    unsafe { ComRef::from_raw((*this.cast::<Others>()).all).map_or(0, |all| all.getParameterCount()) }
+}
+
+unsafe extern "system" fn queue(this: *mut IParameterChanges, index: i32) -> *mut IParamValueQueue {
+    // SAFETY: only an `Others` has this table.
+    unsafe {
+        let Others { all, automation, .. } = *this.cast();
+        let queue = ComRef::from_raw(all).map(|all| all.getParameterData(index));
+        queue.filter(|&queue| automation.lane(queue).is_none()).unwrap_or(null_mut())
+    }
+}
+
+extern "system" fn add_no_queue(_: *mut IParameterChanges, _: *const ParamID, _: *mut i32) -> *mut IParamValueQueue {
+    null_mut()
+}
+
+extern "system" fn no_interface(_: *mut FUnknown, _: *const TUID, _: *mut *mut std::ffi::c_void) -> tresult {
+    kNoInterface
+}
+
+extern "system" fn uncounted(_: *mut FUnknown) -> u32 {
+    1
+}
+
+#[cfg(test)]
+mod tests {
+    use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+
+    use super::*;
+
+    struct Queue(ParamID, Vec<(i32, f64)>);
+    struct Changes(Vec<ComWrapper<Queue>>);
+
+    impl Class for Queue {
+        type Interfaces = (IParamValueQueue,);
+    }
+
+    impl Class for Changes {
+        type Interfaces = (IParameterChanges,);
+    }
+
+    impl IParamValueQueueTrait for Queue {
+        unsafe fn getParameterId(&self) -> ParamID {
+            self.0
+        }
+
+        unsafe fn getPointCount(&self) -> i32 {
+            self.1.len() as i32
+        }
+
+        unsafe fn getPoint(&self, index: i32, offset: *mut i32, value: *mut f64) -> tresult {
+            // SAFETY: the caller gives places for both.
+            unsafe { (*offset, *value) = self.1[index as usize] };
+            kResultOk
+        }
+
+        unsafe fn addPoint(&self, _: i32, _: f64, _: *mut i32) -> tresult {
+            unreachable!()
+        }
+    }
+
+    impl IParameterChangesTrait for Changes {
+        unsafe fn getParameterCount(&self) -> i32 {
+            self.0.len() as i32
+        }
+
+        unsafe fn getParameterData(&self, index: i32) -> *mut IParamValueQueue {
+            self.0[index as usize].as_com_ref().unwrap().as_ptr()
+        }
+
+        unsafe fn addParameterData(&self, _: *const ParamID, _: *mut i32) -> *mut IParamValueQueue {
+            unreachable!()
+        }
+    }
+
+    #[test]
+    fn each_point_is_played_at_its_sample_and_only_midi_is_left_to_the_wrapper() {
+        let automation = Automation::new(Arc::default());
+        let values = || [automation.params.morph.value(), automation.params.mix.value()];
+        let queues = [
+            Queue(vst3_id("morph"), vec![(0, 0.25), (7, f64::NAN), (30, 1.0), (999, 0.0)]),
+            Queue(i32::MAX as u32, vec![(3, 1.0)]),
+            Queue(vst3_id("mix"), vec![(10, 0.5)]),
+        ];
+        let changes = ComWrapper::new(Changes(queues.map(ComWrapper::new).into()));
+        // SAFETY: the changes outlive the call.
+        unsafe {
+            automation.during(changes.as_com_ref().unwrap().as_ptr(), |others| {
+                let others = ComRef::from_raw(others).unwrap();
+                assert_eq!([0, 1, 2].map(|index| others.getParameterData(index).is_null()), [true, false, true]);
+                assert_eq!((automation.advance_to(0), values()), (Some(10), [0.25, 1.0]));
+                assert_eq!((automation.advance_to(10), values()), (Some(30), [0.25, 0.5]));
+                assert_eq!((automation.advance_to(30), values()), (Some(999), [1.0, 0.5]));
+            });
+        }
+        assert_eq!((automation.advance_to(0), values()), (None, [0.0, 0.5]));
+    }
+}
