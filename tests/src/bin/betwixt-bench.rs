@@ -3,6 +3,7 @@
 //! Any arguments are a command that prints its own speed in times real time, to compare with in the same run.
 
 use std::cell::{Cell, RefCell};
+use std::hint::black_box;
 use std::process::Command;
 use std::time::Instant;
 
@@ -14,7 +15,9 @@ use betwixt_hosts::{
 use cpu_time::{ProcessTime, ThreadTime};
 
 const SETUP: Setup = Setup::stereo(48_000);
-const SECONDS: f32 = 12.0;
+/// A whole number of pairs of hops, so that a block has the same work in every run.
+const SECONDS: f32 = 12.288;
+const RUNS: usize = 3;
 const SHORT_BLOCK: usize = 64;
 const MODES: [&str; 2] = ["studio", "live"];
 
@@ -69,24 +72,30 @@ fn speeds(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
         sound
     });
     println!("\nbaseline: {} times real time", baseline.map_or("not given".into(), |speed| speed.to_string()));
-    println!("engine     mode    real time  baseline  99.9 % block  silence  decay  memory");
+    println!("engine     mode    real time  baseline  99.9 % block  in one run  silence  decay  memory");
     for (mode, engine) in (0..MODES.len()).flat_map(|mode| (0..ENGINES.len()).map(move |engine| (mode, engine))) {
         let choice = [(0, "Engine", engine as f64), (0, "Latency", mode as f64)];
         let [speed, of_silence, of_decay] = [sounds, &quiet, &fading].map(|sounds| speed(plugin, sounds, &choice));
-        let speed = speed?;
+        let runs = (0..RUNS).map(|_| short_blocks(plugin, sounds, &choice)).collect::<Result<Vec<_>>>()?;
+        let (speed, [of_best, of_one]) = (speed?, [&best_of(&runs), &runs[0]].map(|blocks| percentile(blocks, 0.999)));
         println!(
-            "{:10} {:6} {speed:9.0}x {:>9} {:11.1} % {:7.2}x {:5.2}x {:4.0} MB",
+            "{:10} {:6} {speed:9.0}x {:>9} {of_best:11.1} % {of_one:9.1} % {:7.2}x {:5.2}x {:4.0} MB",
             ENGINES[engine],
             MODES[mode],
             baseline.map_or(String::new(), |baseline| format!("{:.2}x", speed / baseline)),
-            slow_block(plugin, sounds, &choice)?,
             speed / of_silence?,
             speed / of_decay?,
             memory_mb(),
         );
     }
     println!(
-        "A block is {SHORT_BLOCK} samples, and is given as a share of its period. Silence and decay: cost over the sounds'.\n"
+        "A block is {SHORT_BLOCK} samples, as a share of its period: each at its best of {RUNS} runs, and in one run."
+    );
+    println!("Silence and decay: cost over the sounds'.");
+    let control = fixed_work();
+    let [median, slow, slowest] = [0.5, 0.999, 1.0].map(|share| percentile(&control, share));
+    println!(
+        "This machine's noise: fixed work takes {median:.1} %, 99.9 % within {slow:.1} %, all within {slowest:.1} %\n"
     );
     Ok(())
 }
@@ -108,41 +117,56 @@ fn instances(learned: &State, [a, b]: &[Clip; 2]) -> Result<()> {
 
 fn fitting(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
     let (seconds, choice) = (workers_clock(), [(0, "Engine", 4.0), (0, "Latency", 0.0), (0, "Effort", 1.0)]);
-    let mut blocks = short_blocks(plugin, sounds, &choice)?;
+    let mut runs = vec![short_blocks(plugin, sounds, &choice)?];
     let is_ready = |state: State| state.memory()["curves"]["diffusion"]["controls"]["effort"] == "normal";
     while !is_ready(plugin.save()?) {
-        blocks.extend(short_blocks(plugin, sounds, &[(0, "Engine", 4.0)])?);
+        runs.push(short_blocks(plugin, sounds, &[(0, "Engine", 4.0)])?);
     }
-    blocks.sort_by(f32::total_cmp);
     println!("Normal effort: ready after {:.1} s; peak memory so far {:.0} MB", seconds(), peak_memory_mb());
-    println!(
-        "blocks meanwhile: 99.9 % within {:.1} % of their period, all within {:.1} %",
-        percentile(&blocks, 0.999),
-        percentile(&blocks, 1.0)
-    );
+    for (name, blocks) in
+        [("best of three", runs.windows(RUNS).flat_map(best_of).collect()), ("as they came", runs.concat())]
+    {
+        let [slow, slowest] = [0.999, 1.0].map(|share| percentile(&blocks, share));
+        println!("blocks meanwhile, {name}: 99.9 % within {slow:.1} % of their period, all within {slowest:.1} %");
+    }
     Ok(())
 }
 
 /// In times real time: the best of three.
 fn speed(plugin: &mut Instance, sounds: &[Clip; 2], automation: &[Automation]) -> Result<f32> {
     let once = |_| Ok(SECONDS / block_seconds(plugin, sounds, automation, 512)?.iter().sum::<f32>());
-    (0..3).map(once).try_fold(0.0, |best, speed: Result<f32>| Ok(speed?.max(best)))
+    (0..RUNS).map(once).try_fold(0.0, |best, speed: Result<f32>| Ok(speed?.max(best)))
 }
 
-/// The 99.9th percentile, as a percentage of the period: the best of three.
-fn slow_block(plugin: &mut Instance, sounds: &[Clip; 2], automation: &[Automation]) -> Result<f32> {
-    (0..3).try_fold(f32::MAX, |best, _| Ok(percentile(&short_blocks(plugin, sounds, automation)?, 0.999).min(best)))
+/// A block's work repeats from run to run, and what a shared machine adds to it does not.
+fn best_of(runs: &[Vec<f32>]) -> Vec<f32> {
+    (0..runs[0].len()).map(|block| runs.iter().map(|run| run[block]).fold(f32::MAX, f32::min)).collect()
 }
 
-/// As percentages of their period, in order of size.
+/// The same sums over and over, timed as blocks are.
+fn fixed_work() -> Vec<f32> {
+    let mut values = [0.0_f32; 4096];
+    let once = |_| {
+        let started = ThreadTime::now();
+        (0..100).for_each(|_| black_box(&mut values).iter_mut().for_each(|value| *value = 0.5 * *value + 1.0));
+        share_of_a_period(started.elapsed().as_secs_f32())
+    };
+    (0..100_000).map(once).collect()
+}
+
+/// As percentages of their period.
 fn short_blocks(plugin: &mut Instance, sounds: &[Clip; 2], automation: &[Automation]) -> Result<Vec<f32>> {
-    let mut blocks = block_seconds(plugin, sounds, automation, SHORT_BLOCK)?;
-    blocks.sort_by(f32::total_cmp);
-    Ok(blocks.iter().map(|seconds| 100.0 * seconds * SETUP.sample_rate_hz as f32 / SHORT_BLOCK as f32).collect())
+    Ok(block_seconds(plugin, sounds, automation, SHORT_BLOCK)?.into_iter().map(share_of_a_period).collect())
 }
 
-fn percentile(sorted: &[f32], share: f32) -> f32 {
-    sorted[((sorted.len() - 1) as f32 * share) as usize]
+fn share_of_a_period(seconds: f32) -> f32 {
+    100.0 * seconds * SETUP.sample_rate_hz as f32 / SHORT_BLOCK as f32
+}
+
+fn percentile(values: &[f32], share: f32) -> f32 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f32::total_cmp);
+    sorted.get((sorted.len().saturating_sub(1) as f32 * share) as usize).copied().unwrap_or(f32::NAN)
 }
 
 fn block_seconds(
