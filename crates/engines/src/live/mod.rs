@@ -1,6 +1,6 @@
 //! Live mode: the two sounds pass through in 4 ms, and are steered toward the engine's hybrid on the way.
 //!
-//! The engine still works on long frames at its own pace, and so knows the sounds as they were 50 ms ago. That is soon
+//! The engine still works on long frames at its own pace, and so knows the sounds as they were 55 ms ago. That is soon
 //! enough for the shape of the spectrum. Loudness and pitch cannot wait, and are followed here, in short hops.
 
 mod filters;
