@@ -9,6 +9,9 @@ use betwixt_learning::Watch;
 
 use crate::worker::{see_out, survive};
 
+/// The kind of errand that is waited for however long it takes.
+pub const SAVING: &str = "save";
+
 /// Dropping it cancels them all, and sees them out.
 pub struct Errands<T> {
     /// The oldest first.
@@ -94,6 +97,8 @@ impl<T> Errand<T> {
 impl<T> Drop for Errands<T> {
     fn drop(&mut self) {
         self.running.iter().for_each(Errand::cancel);
-        self.running.drain(..).filter_map(|errand| errand.thread.ok()).for_each(see_out);
+        for Errand { kind, thread, .. } in self.running.drain(..) {
+            thread.into_iter().for_each(|thread| if kind == SAVING { drop(thread.join()) } else { see_out(thread) });
+        }
     }
 }

@@ -42,6 +42,8 @@ pub struct Contents {
     pub has_own_sounds: bool,
     /// The last such sounds that a preset took the place of, with their values.
     pub set_aside: Option<Preset>,
+    /// The sides that were captured as clips, and whose sources are still to be switched to them.
+    pub new_clips: [bool; 2],
     pub tape: Option<Arc<Tape>>,
     /// `None` until the first activation.
     stage: Option<Stage>,
@@ -102,7 +104,6 @@ impl Memory {
         if self.orders.wanted().is_none_or(|order| !order.as_clips) {
             self.order_what_is_missing(&contents.stored);
         }
-        contents.has_own_sounds = true;
         contents.sounds_have_changed();
         drop((contents, collecting));
         self.stage(&mut tracks, true);
@@ -114,7 +115,7 @@ impl Memory {
         let (mut tracks, collecting, mut contents) = (self.tracks.lock(), self.collecting.lock(), self.lock());
         let Some(stored) = make(&mut contents) else { return };
         self.order_what_is_missing(&stored);
-        (contents.stored, contents.refusal) = (stored, None);
+        (contents.stored, contents.refusal, contents.new_clips) = (stored, None, [false; 2]);
         contents.start_over();
         drop((contents, collecting));
         self.stage(&mut tracks, true);
@@ -136,6 +137,7 @@ impl Memory {
         if self.orders.wanted().is_none() {
             self.order_what_is_missing(&contents.stored);
         }
+        contents.new_clips = [0, 1].map(|side| contents.new_clips[side] || order.as_clips && order.sides[side]);
         contents.has_own_sounds |= order.as_clips || contents.stored.preset.is_none() && contents.set_aside.is_none();
         contents.sounds_have_changed();
         drop((contents, collecting));
@@ -220,7 +222,7 @@ impl PersistentField<'_, Box<RawValue>> for Memory {
             Some(Ok(stored)) => {
                 self.midi.restore(&stored.midi);
                 self.replace(|contents| {
-                    contents.has_own_sounds = true;
+                    contents.has_own_sounds |= stored.preset.is_none() || contents.set_aside.is_none();
                     Some(stored)
                 });
             }

@@ -22,6 +22,8 @@ pub struct Preset {
     /// For every parameter that a preset sets.
     pub values: Values,
     pub stored: Stored,
+    /// The user's own sounds, which another preset took the place of.
+    was_set_aside: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -44,7 +46,7 @@ impl Preset {
     fn new(name: String, given: &Values, mut stored: Stored) -> Result<Self, String> {
         let values = of_the_sound(&values::checked(given)?);
         (stored.preset, stored.refused) = (Some(name), None);
-        Ok(Self { values, stored })
+        Ok(Self { values, stored, was_set_aside: false })
     }
 
     /// Everything at its default, and no sounds.
@@ -73,7 +75,7 @@ impl Preset {
 
     pub fn save(params: &BetwixtParams, path: &Path) -> Result<(), FileError> {
         let write = || {
-            let Self { values, mut stored } = Self::new(stem(path), &values::of(params), params.memory.snapshot())?;
+            let Self { values, mut stored, .. } = Self::new(stem(path), &values::of(params), params.memory.snapshot())?;
             stored.midi.clear();
             let file = to_raw_value(&stored).map(|memory| File { format: FORMAT_VERSION, parameters: values, memory });
             file.and_then(|file| serde_json::to_vec_pretty(&file))
@@ -93,10 +95,12 @@ impl Preset {
         params.memory.replace(|contents| {
             let mut stored = watch(1.0).then_some(self.stored)?;
             (stored.editor_zoom, stored.device) = (contents.stored.editor_zoom, contents.stored.device);
-            let has_own =
-                std::mem::take(&mut contents.has_own_sounds) && contents.stored.sides_without_a_sound() != [true; 2];
+            let has_own = std::mem::replace(&mut contents.has_own_sounds, self.was_set_aside)
+                && contents.stored.sides_without_a_sound() != [true; 2];
+            contents.set_aside.take_if(|_| self.was_set_aside);
             if has_own {
-                contents.set_aside = Some(Self { values: of_the_sound(params), stored: contents.stored.clone() });
+                contents.set_aside =
+                    Some(Self { values: of_the_sound(params), stored: contents.stored.clone(), was_set_aside: true });
             }
             outcome = Some((values::change(params, &self.values), has_own));
             Some(stored)

@@ -12,12 +12,12 @@ use betwixt_learning::Watch;
 use betwixt_offline::{Course, NewFolders, Render, Report, Sources, Training, steps_in};
 
 use crate::capture::Order;
+use crate::errands::SAVING;
 use crate::params::BetwixtParams;
 use crate::preset::{Preset, stem, users_folder};
 use crate::state::{OwnModel, Side};
 use crate::take::Take;
-use crate::values::{self, Value};
-use crate::{factory, worker};
+use crate::{factory, values, worker};
 
 pub const EXPORTED_STEPS: u16 = 11;
 
@@ -69,7 +69,7 @@ impl Task {
             }
             Self::LoadFactoryPreset(_) | Self::TakeBack => ("preset", String::new()),
             Self::LoadPreset(path) => ("preset", format!("Loading {}", name(path))),
-            Self::SavePreset(path) => ("save", format!("Saving {}", name(path))),
+            Self::SavePreset(path) => (SAVING, format!("Saving {}", name(path))),
             Self::LoadModel(_) => ("model", String::new()),
             Self::Train(folder) => {
                 ("training", format!("Training a model on {}. Cancel keeps the best so far", name(folder)))
@@ -116,12 +116,8 @@ impl Task {
             }
             Self::LoadPreset(path) => recall(Preset::read(&path)?),
             Self::TakeBack => {
-                let own = params.memory.lock().set_aside.clone().ok_or("No sounds are set aside")?;
-                let (done, mut contents): (Done, _) = (recall(own)?, params.memory.lock());
-                contents.has_own_sounds = true;
-                // Unless other sounds have just taken their place there.
-                contents.set_aside.take_if(|_| done.message.is_none());
-                Ok(done)
+                let own = params.memory.lock().set_aside.clone();
+                recall(own.ok_or("No sounds are set aside")?)
             }
             Self::SavePreset(path) => {
                 Ok(Preset::save(params, &path).map(|()| changed(Some(format!("Saved {}.", path.display()))))?)
@@ -148,7 +144,9 @@ fn load_clip(params: &BetwixtParams, side: usize, path: &Path, watch: Watch) -> 
     loaded.clip.channels.iter_mut().flatten().for_each(|sample| *sample = betwixt_engines::playable(*sample));
     let take = Take::new(&name, &loaded.clip, 0.0).map_err(|problem| format!("{name} {problem}"))?;
     let message = (!loaded.notices.is_empty()).then(|| format!("{name} {}.", loaded.notices.join(", and ")));
-    Ok(Done { message, ..put_clip(params, side, take, watch)? })
+    let done = put_clip(params, side, take, watch)?;
+    params.memory.lock().has_own_sounds = true;
+    Ok(Done { message, ..done })
 }
 
 fn put_clip(params: &BetwixtParams, side: usize, take: Take, watch: Watch) -> Outcome {
@@ -162,8 +160,7 @@ fn put_clip(params: &BetwixtParams, side: usize, take: Take, watch: Watch) -> Ou
         }
         Ok::<_, String>(())
     })?;
-    let source = [(["source_a", "source_b"][side].into(), Value::Choice("clip".into()))].into();
-    Ok(Done { changed: values::change(params, &source), ..changed(None) })
+    Ok(Done { changed: values::play_clip(params, side), ..changed(None) })
 }
 
 fn load_model(params: &BetwixtParams, path: Option<&Path>) -> Outcome {

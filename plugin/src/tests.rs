@@ -216,6 +216,7 @@ fn a_preset_sets_its_values_with_no_window_and_the_sounds_that_it_replaces_can_b
     let done = Task::LoadFactoryPreset(Some(0)).run(&rig.params, &|_| true).unwrap();
     assert!(done.message.unwrap().contains("set aside") && done.changed.contains(&"morph".into()));
     assert!(!done.changed.contains(&"source_b".into()) && rig.play(1) == Rig::with_clips().play(1));
+    rig.run(Task::SetLoop(0, 900..30_000)).unwrap();
     assert_eq!(rig.run(Task::LoadFactoryPreset(Some(1))), Ok(None));
     rig.run(Task::TakeBack).unwrap();
     assert!(
@@ -230,6 +231,19 @@ fn a_capture_that_is_still_waiting_does_not_replace_a_clip_that_is_loaded_meanwh
     rig.run(Task::LoadClip(0, asset("sounds/oboe.flac"))).unwrap();
     rig.play_over(factory::sound("piano").unwrap().unpack().fitted(6 * RATE as usize, 2), (true, Some(0)));
     assert_eq!(rig.params.memory.snapshot().sides[0].played().unwrap().name, "oboe.flac");
+}
+
+#[test]
+fn a_clip_that_is_captured_with_no_window_becomes_the_source() {
+    let mut rig = Rig::new();
+    rig.params.memory.orders.give(crate::capture::Order { sides: [true, false], as_clips: true });
+    rig.play_over(factory::sound("piano").unwrap().unpack().fitted(6 * RATE as usize, 2), (true, Some(0)));
+    let _worker = rig.start_worker();
+    let has_switched = |_| {
+        std::thread::sleep(Duration::from_millis(20));
+        rig.params.settings().sources == [betwixt_engines::Source::Clip, betwixt_engines::Source::Live]
+    };
+    assert!((0..3000).any(has_switched));
 }
 
 #[test]

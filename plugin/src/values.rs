@@ -50,6 +50,11 @@ pub fn change(params: &BetwixtParams, values: &Values) -> Vec<String> {
     own().filter(|value| !before.contains(value)).map(|(id, _)| id).collect()
 }
 
+/// Switches a side's source to Clip, as [`change`] would.
+pub fn play_clip(params: &BetwixtParams, side: usize) -> Vec<String> {
+    change(params, &[(["source_a", "source_b"][side].into(), Value::Choice("clip".into()))].into())
+}
+
 /// No host is told.
 pub fn set_unseen(params: &BetwixtParams, values: &Values) -> Result<(), String> {
     let pointers: BTreeMap<_, _> = params.param_map().into_iter().map(|(id, pointer, _)| (id, pointer)).collect();

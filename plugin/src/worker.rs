@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread::JoinHandle;
+use std::thread::{JoinHandle, ThreadId};
 use std::time::{Duration, Instant};
 
 use betwixt_diffusion::{Pack, Resources, Runtime, Series, checkpoint, within};
@@ -23,6 +23,7 @@ const POLL: Duration = Duration::from_millis(50);
 const LONGEST_GOODBYE: Duration = Duration::from_millis(800);
 
 static TURN: Mutex<()> = Mutex::new(());
+static LAST_TO_HAVE_THE_TURN: Mutex<Option<ThreadId>> = Mutex::new(None);
 
 /// Waits for a thread that has been told to stop, so that none of its code runs once the library is unloaded.
 ///
@@ -31,7 +32,7 @@ static TURN: Mutex<()> = Mutex::new(());
 pub fn see_out<T>(thread: JoinHandle<T>) {
     let mut since = Instant::now();
     while cfg!(target_os = "linux") && !thread.is_finished() {
-        if TURN.is_locked() {
+        if TURN.is_locked() && *LAST_TO_HAVE_THE_TURN.lock() == Some(thread.thread().id()) {
             since = Instant::now();
         } else if since.elapsed() > LONGEST_GOODBYE {
             return;
@@ -43,7 +44,8 @@ pub fn see_out<T>(thread: JoinHandle<T>) {
 
 /// Instances queue for the diffusion model and for training, which need the memory. `None` if `watch` gives up.
 pub fn wait_for_turn(watch: Watch) -> Option<MutexGuard<'static, ()>> {
-    std::iter::from_fn(|| watch(0.0).then(|| TURN.try_lock_for(POLL))).flatten().next()
+    let turn = std::iter::from_fn(|| watch(0.0).then(|| TURN.try_lock_for(POLL))).flatten().next();
+    turn.inspect(|_| *LAST_TO_HAVE_THE_TURN.lock() = Some(std::thread::current().id()))
 }
 
 /// The error is the panic's message.
@@ -114,8 +116,15 @@ impl Desk {
         }
     }
 
-    fn take_a_step(&self, studied: &mut Studied, checked_generation: &mut Option<u64>) {
+    /// A clip that was captured is played, with or without a window.
+    fn collect(&self) {
         self.params.memory.collect();
+        let new_clips = std::mem::take(&mut self.params.memory.lock().new_clips);
+        (0..2).filter(|&side| new_clips[side]).for_each(|side| drop(crate::values::play_clip(&self.params, side)));
+    }
+
+    fn take_a_step(&self, studied: &mut Studied, checked_generation: &mut Option<u64>) {
+        self.collect();
         let mut contents = self.params.memory.lock();
         let (job, generation) = (Job::next(&mut contents, self.params.settings().controls), contents.generation);
         let pack = contents.stored.pack.clone();
@@ -136,7 +145,7 @@ impl Desk {
 
     fn work_on(&self, job: &Job, studied: &mut Studied) {
         let watch = |progress: f32| {
-            self.params.memory.collect();
+            self.collect();
             let searching = Some((job.controls.engine, job.curve, (100.0 * progress) as u8));
             self.report(job, |contents| contents.work.searching = searching)
                 && !job.has_to_give_way(&self.params.memory.lock(), &self.params.settings().controls)

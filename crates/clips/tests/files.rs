@@ -201,6 +201,13 @@ fn what_follows_damage_stays_in_time_and_the_damage_is_reported() {
 }
 
 #[test]
+fn an_ogg_file_whose_timestamps_drift_gets_no_silence() {
+    let (folder, clip) = (tempfile::tempdir().unwrap(), sound(44_100, 1, 200_000));
+    let loaded = read(&encoded(&folder, &clip, "ogg", "libvorbis -af asetpts=1.02*PTS")).unwrap();
+    assert!(error_db(&loaded.clip.channels[0], &clip.channels[0]) < -12.0);
+}
+
+#[test]
 fn files_that_were_joined_or_state_no_length_are_read_to_their_end() {
     let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(3));
     // Noise first, so that a length guessed from the first frames is too short.

@@ -89,7 +89,7 @@ impl App {
     pub fn close(&mut self, host: &GuiContext) {
         self.tick(host);
         // What goes on without a window cannot tell the host when it ends.
-        if self.capturing.take().is_some() || !self.errands.is_empty() {
+        if self.capturing.is_some() || !self.errands.is_empty() {
             self.mark_as_changed(host);
         }
         self.monitor.is_watched.store(false, Relaxed);

@@ -9,12 +9,14 @@ mod caf;
 mod caf_alac;
 mod chunks;
 mod mp4;
+mod ogg;
 mod packets;
 mod wav;
 
 use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::errors::Error;
@@ -25,7 +27,7 @@ use crate::{Clip, FileError, LONGEST_SECONDS, SAMPLE_RATES_HZ};
 /// So many packets in a row that do not decode are not damage, but something that was never audio.
 const MOST_BAD_PACKETS: usize = 200;
 
-/// A smaller gap between two packets' timestamps is an encoder's rounding, and a larger one is not believed.
+/// A smaller gap between two packets' timestamps is an encoder's rounding, and a larger one is not filled whole.
 const LOST_SAMPLES: RangeInclusive<i64> = 512..=1 << 17;
 
 pub struct Loaded {
@@ -75,6 +77,7 @@ pub struct Reader {
     expected_start: Option<i64>,
     /// How much of `decoded` is silence that stands in for lost packets.
     filled: u64,
+    is_intact_ogg: OnceLock<bool>,
     is_damaged: bool,
     has_bad_samples: bool,
 }
@@ -97,6 +100,7 @@ impl Reader {
             decoded,
             expected_start: None,
             filled: 0,
+            is_intact_ogg: OnceLock::new(),
             is_damaged: false,
             has_bad_samples: false,
         };
@@ -160,7 +164,7 @@ impl Reader {
             let start = packet.pts.get();
             let expected = self.expected_start.replace(start.saturating_add_unsigned(packet.block_dur().get()));
             let gap = expected.filter(|_| self.packets.counts_samples).map_or(0, |at| start.saturating_sub(at));
-            if gap >= *LOST_SAMPLES.start() || gap > 0 && bad_packets > 0 {
+            if gap > 0 && bad_packets > 0 || gap >= *LOST_SAMPLES.start() && !self.is_intact_ogg() {
                 self.fill_with_silence(gap.min(*LOST_SAMPLES.end()) as u64);
             }
             if self.tidy() {
@@ -168,6 +172,12 @@ impl Reader {
             }
         }
         Ok(false)
+    }
+
+    fn is_intact_ogg(&self) -> bool {
+        *self
+            .is_intact_ogg
+            .get_or_init(|| crate::open(&self.path).is_ok_and(|mut file| ogg::is_intact(&mut file).unwrap_or(false)))
     }
 
     /// Keeps what follows damage in time. Timestamps can claim anything, so there is little more silence than sound.

@@ -4,6 +4,7 @@
 //! opened or closed at that moment, that thread panics, and the host aborts when the last instance is removed.
 
 use std::cell::Cell;
+use std::ops::Range;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
@@ -16,6 +17,9 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 use nice_plug::wrapper::vst3::vst3::Steinberg::{FUnknown, FUnknownVtbl, TUID, kNoInterface, kResultOk, tresult};
 
 use crate::params::BetwixtParams;
+
+/// The parameters by which the wrapper takes in 130 controllers on 16 channels.
+const MIDI_IDS: Range<ParamID> = (1 << 31) - 130 * 16..1 << 31;
 
 pub struct Automation {
     pub params: Arc<BetwixtParams>,
@@ -51,7 +55,7 @@ impl Automation {
         changes: *mut IParameterChanges,
         process: impl FnOnce(*mut IParameterChanges) -> T,
     ) -> T {
-        let mut others = Others { table: &OTHERS, all: changes, automation: self };
+        let mut others = Others { table: &OTHERS, all: changes };
         // SAFETY: the caller's promise.
         let Some(changes) = (unsafe { ComRef::from_raw(changes) }) else { return process(null_mut()) };
         if let Ok(mut lanes) = self.lanes.try_borrow_mut() {
@@ -73,12 +77,23 @@ impl Automation {
         self.lanes.try_borrow().ok()?.iter().filter_map(|lane| lane.advance_to(sample)).min()
     }
 
+    /// Returns whether the ID is that of one of the plugin's own parameters, and the value a number.
+    pub fn set(&self, id: ParamID, value: f64) -> bool {
+        let param = self.param(id).filter(|_| value.is_finite());
+        // SAFETY: the parameters are kept alive.
+        param.map(|param| unsafe { param._internal_set_normalized_value(value.clamp(0.0, 1.0) as f32) }).is_some()
+    }
+
+    fn param(&self, id: ParamID) -> Option<ParamPtr> {
+        self.ids.iter().find(|(own, _)| *own == id).map(|&(_, param)| param)
+    }
+
     /// # Safety
     /// `queue` is null or the host's.
     unsafe fn lane(&self, queue: *mut IParamValueQueue) -> Option<Lane> {
         // SAFETY: the caller's promise.
         let id = unsafe { ComRef::from_raw(queue)?.getParameterId() };
-        self.ids.iter().find(|(own, _)| *own == id).map(|&(_, param)| Lane { param, queue, next: Cell::new(0) })
+        self.param(id).map(|param| Lane { param, queue, next: Cell::new(0) })
     }
 }
 
@@ -106,12 +121,12 @@ fn vst3_id(id: &str) -> ParamID {
     id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) & i32::MAX as u32
 }
 
-/// The host's changes, with null in place of each of the plugin's own parameters. It lives on the stack.
+/// The host's changes, with null in place of all but MIDI's: at any other the wrapper would cut the block. It lives
+/// on the stack.
 #[repr(C)]
-struct Others<'a> {
+struct Others {
     table: &'static IParameterChangesVtbl,
     all: *mut IParameterChanges,
-    automation: &'a Automation,
 }
 
 static OTHERS: IParameterChangesVtbl = IParameterChangesVtbl {
@@ -129,9 +144,9 @@ unsafe extern "system" fn count(this: *mut IParameterChanges) -> i32 {
 unsafe extern "system" fn queue(this: *mut IParameterChanges, index: i32) -> *mut IParamValueQueue {
     // SAFETY: only an `Others` has this table.
     unsafe {
-        let Others { all, automation, .. } = *this.cast();
-        let queue = ComRef::from_raw(all).map(|all| all.getParameterData(index));
-        queue.filter(|&queue| automation.lane(queue).is_none()).unwrap_or(null_mut())
+        let all = ComRef::from_raw((*this.cast::<Others>()).all);
+        let queue = all.and_then(|all| ComRef::from_raw(all.getParameterData(index)));
+        queue.filter(|queue| MIDI_IDS.contains(&queue.getParameterId())).map_or(null_mut(), |queue| queue.as_ptr())
     }
 }
 
@@ -206,13 +221,17 @@ mod tests {
             Queue(vst3_id("morph"), vec![(0, 0.25), (7, f64::NAN), (30, 1.0), (999, 0.0)]),
             Queue(i32::MAX as u32, vec![(3, 1.0)]),
             Queue(vst3_id("mix"), vec![(10, 0.5)]),
+            Queue(12_345, vec![(5, 0.5)]),
         ];
         let changes = ComWrapper::new(Changes(queues.map(ComWrapper::new).into()));
         // SAFETY: the changes outlive the call.
         unsafe {
             automation.during(changes.as_com_ref().unwrap().as_ptr(), |others| {
                 let others = ComRef::from_raw(others).unwrap();
-                assert_eq!([0, 1, 2].map(|index| others.getParameterData(index).is_null()), [true, false, true]);
+                assert_eq!(
+                    [0, 1, 2, 3].map(|index| others.getParameterData(index).is_null()),
+                    [true, false, true, true]
+                );
                 assert_eq!((automation.advance_to(0), values()), (Some(10), [0.25, 1.0]));
                 assert_eq!((automation.advance_to(10), values()), (Some(30), [0.25, 0.5]));
                 assert_eq!((automation.advance_to(30), values()), (Some(999), [1.0, 0.5]));

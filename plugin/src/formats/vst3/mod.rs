@@ -5,7 +5,7 @@ mod repairs;
 
 use std::ffi::c_void;
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IAudioProcessor, IComponent};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IAudioProcessor, IComponent, IEditController};
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
     FIDString, FUnknown, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactory3, IPluginFactory3Trait,
     IPluginFactoryTrait, PClassInfo, PClassInfo2, PClassInfoW, PFactoryInfo, TUID, kInvalidArgument, kResultOk,
@@ -60,14 +60,15 @@ impl IPluginFactoryTrait for Factory {
         let repairs = Vst3Repairs::for_the_next_plugin();
         let instance = ComWrapper::new(Wrapper::<Betwixt>::new());
         let component = instance.as_com_ref::<IComponent>().map(|component| component.as_ptr());
-        let Some((processor, component)) =
-            instance.as_com_ref::<IAudioProcessor>().map(|processor| processor.as_ptr()).zip(component)
+        let controller = instance.as_com_ref::<IEditController>().map(|controller| controller.as_ptr());
+        let Some(((processor, component), controller)) =
+            instance.as_com_ref::<IAudioProcessor>().map(|processor| processor.as_ptr()).zip(component).zip(controller)
         else {
             return kInvalidArgument;
         };
         // SAFETY: the instance is alive and no other thread has it yet; the host's pointers are not null.
         unsafe {
-            repairs.apply(processor, component);
+            repairs.apply(processor, component, controller);
             ((*(*processor).vtbl).base.queryInterface)(processor.cast(), interface_id.cast::<TUID>(), answer)
         }
     }

@@ -1,15 +1,17 @@
 //! Faults of nice-plug 0.4.2's VST3 wrapper, put right by standing between it and the host.
 
 use std::cell::{Cell, UnsafeCell};
-use std::mem::MaybeUninit;
+use std::mem::{MaybeUninit, offset_of};
 use std::ptr::null_mut;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, OnceLock};
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
     AudioBusBuffers, AudioBusBuffers__type0, BusDirections_, IAudioProcessor, IAudioProcessorVtbl, IComponent,
-    IComponentVtbl, ProcessData, ProcessSetup,
+    IComponentVtbl, IEditController, IEditControllerVtbl, ParamID, ProcessData, ProcessSetup,
 };
-use nice_plug::wrapper::vst3::vst3::Steinberg::{IBStream, kInvalidArgument, kResultFalse, kResultOk, tresult};
+use nice_plug::wrapper::vst3::vst3::Steinberg::{IBStream, TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
 
 use super::automation::Automation;
 use crate::formats::left_and_right;
@@ -17,6 +19,7 @@ use crate::restore;
 
 struct Tables {
     original: IAudioProcessorVtbl,
+    of_controller: IEditControllerVtbl,
     /// The original, and the repaired one.
     of_component: [IComponentVtbl; 2],
 }
@@ -29,20 +32,26 @@ thread_local! {
     static FOR_THE_NEXT_PLUGIN: Cell<Option<Arc<Vst3Repairs>>> = const { Cell::new(None) };
 }
 
-/// An instance's own table of methods, by which its calls find the rest. The plugin keeps it alive.
+/// An instance's own tables of methods, by which its calls find the rest. The plugin keeps it alive.
 #[repr(C)]
 pub struct Vst3Repairs {
     table: UnsafeCell<MaybeUninit<IAudioProcessorVtbl>>,
+    of_controller: UnsafeCell<MaybeUninit<IEditControllerVtbl>>,
+    is_processing: AtomicBool,
     pub automation: Automation,
 }
 
-// SAFETY: the table is written once, before another thread can reach the instance.
+// SAFETY: the tables are written once, before another thread can reach the instance.
 unsafe impl Sync for Vst3Repairs {}
 
 impl Vst3Repairs {
     pub(super) fn for_the_next_plugin() -> Arc<Self> {
-        let repairs =
-            Arc::new(Self { table: MaybeUninit::uninit().into(), automation: Automation::new(Arc::default()) });
+        let repairs = Arc::new(Self {
+            table: MaybeUninit::uninit().into(),
+            of_controller: MaybeUninit::uninit().into(),
+            is_processing: false.into(),
+            automation: Automation::new(Arc::default()),
+        });
         FOR_THE_NEXT_PLUGIN.set(Some(repairs.clone()));
         repairs
     }
@@ -55,19 +64,52 @@ impl Vst3Repairs {
     /// Points an instance at copies of its tables with some methods replaced.
     ///
     /// # Safety
-    /// Both belong to the new instance that has taken `self`, and no other thread can reach it.
-    pub(super) unsafe fn apply(self: &Arc<Self>, processor: *mut IAudioProcessor, component: *mut IComponent) {
+    /// All belong to the new instance that has taken `self`, and no other thread can reach it.
+    pub(super) unsafe fn apply(
+        self: &Arc<Self>,
+        processor: *mut IAudioProcessor,
+        component: *mut IComponent,
+        controller: *mut IEditController,
+    ) {
         // SAFETY: the caller's promise. Only the host reads these pointers afterwards.
         unsafe {
             let original = *(*processor).vtbl;
-            let repaired =
-                IAudioProcessorVtbl { setupProcessing: set_up, process, getTailSamples: tail_samples, ..original };
+            let repaired = IAudioProcessorVtbl {
+                setupProcessing: set_up,
+                setProcessing: set_processing,
+                process,
+                getTailSamples: tail_samples,
+                ..original
+            };
             (*self.table.get()).write(repaired);
             let of_component = [*(*component).vtbl, IComponentVtbl { setState: set_state, ..*(*component).vtbl }];
-            let tables = TABLES.get_or_init(|| Tables { original, of_component });
+            let of_controller = *(*controller).vtbl;
+            (*self.of_controller.get()).write(IEditControllerVtbl { setParamNormalized: set_value, ..of_controller });
+            (*controller).vtbl = Arc::as_ptr(self).byte_add(offset_of!(Self, of_controller)).cast();
+            let tables = TABLES.get_or_init(|| Tables { original, of_controller, of_component });
             ((*processor).vtbl, (*component).vtbl) = (Arc::as_ptr(self).cast(), &tables.of_component[1]);
         }
     }
+}
+
+unsafe extern "system" fn set_processing(this: *mut IAudioProcessor, is_on: TBool) -> tresult {
+    // SAFETY: the host's own arguments, and `apply` has pointed the table into the repairs.
+    TABLES.get().map_or(kInvalidArgument, |tables| unsafe {
+        (*(*this).vtbl.cast::<Vst3Repairs>()).is_processing.store(is_on != 0, SeqCst);
+        (tables.original.setProcessing)(this, is_on)
+    })
+}
+
+/// Keeps a change from the wrapper, as [`Automation`] does. While audio runs, the value comes with the audio too.
+unsafe extern "system" fn set_value(this: *mut IEditController, id: ParamID, value: f64) -> tresult {
+    // SAFETY: the host's own arguments, and `apply` has pointed the table into the repairs.
+    TABLES.get().map_or(kInvalidArgument, |tables| unsafe {
+        let own = &*(*this).vtbl.byte_sub(offset_of!(Vst3Repairs, of_controller)).cast::<Vst3Repairs>();
+        if own.is_processing.load(SeqCst) || own.automation.set(id, value) {
+            return kResultOk;
+        }
+        (tables.of_controller.setParamNormalized)(this, id, value)
+    })
 }
 
 /// The wrapper cannot say that a state was refused.
