@@ -160,6 +160,8 @@ impl Memory {
     fn stage(&self, tracks: &mut Tracks, urgent: bool) {
         let Some((rate, channels)) = tracks.rate_and_channels else { return };
         let takes = self.lock().stored.sides.each_ref().map(|side| side.played().cloned());
+        let origin = |take: &Take| (take.origin_seconds * f64::from(rate)).round() as i64;
+        let origins = takes.each_ref().map(|take| take.as_ref().map_or(0, origin));
         for (made, take) in tracks.made.iter_mut().zip(takes) {
             let kept = made.take().filter(|(old, _)| Some(old) == take.as_ref());
             *made = kept.or_else(|| {
@@ -167,8 +169,6 @@ impl Memory {
                 Some((take?, Arc::new(Track::looping(clip.channels, rate))))
             });
         }
-        let origin = |(take, _): &(Take, _)| (take.origin_seconds * f64::from(rate)).round() as i64;
-        let origins = tracks.made.each_ref().map(|made| made.as_ref().map_or(0, origin));
         let clips = Arc::new(Clips::new(tracks.made.clone().map(|made| Some(made?.1)), origins));
         let mut contents = self.lock();
         contents.stage.iter_mut().for_each(|stage| stage.clips = clips.clone());
