@@ -4,7 +4,6 @@ import json
 import os
 import re
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import dawdreamer
@@ -96,20 +95,6 @@ def test_the_ends_are_the_two_sounds_with_gaps_and_after_a_sweep(learned, rate, 
     swept = project.set("Morph", np.interp(np.arange(5 * rate), [0, 0.9 * rate], [1 - end, end])).bounce(*both)
     assert residue_db(swept[:, :rate], both[end][:, :rate]) > -20
     assert residue_db(swept[:, rate:], both[end][:, rate:]) < -60
-
-
-def test_automation_on_the_audio_thread_wakes_no_other_thread():
-    def wakings():
-        (helper,) = (it for it in Path("/proc/self/task").iterdir() if (it / "comm").read_text() == "bg-worker\n")
-        return int(re.search(r"\nvoluntary_ctxt_switches:\s*(\d+)", (helper / "status").read_text())[1])
-
-    a, b = sounds(48_000, 2)
-    project = Project().set("Morph", np.minimum(np.arange(3 * 48_000) / 48_000, 1))
-    before = wakings()
-    with ThreadPoolExecutor() as audio_thread:
-        heard = audio_thread.submit(project.bounce, a, b).result()
-    assert residue_db(heard[:, 60_000:], b[:, 60_000:]) < -60
-    assert wakings() - before < 5
 
 
 def test_block_size_does_not_change_the_sound(learned):

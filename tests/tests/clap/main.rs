@@ -2,6 +2,9 @@
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod allocation;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[path = "../common/allocator.rs"]
+mod allocator;
 mod clips;
 mod control;
 mod diffusion;

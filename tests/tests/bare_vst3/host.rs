@@ -1,0 +1,173 @@
+//! One stereo instance, whose audio runs on a thread of its own.
+
+use std::ffi::c_void;
+use std::mem::zeroed;
+use std::ptr::null_mut;
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+
+use betwixt_clips::Clip;
+use betwixt_hosts::{Automation, Sidechain, bundle};
+use libloading::Library;
+use vst3::Steinberg::Vst::{
+    AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, IComponent, IComponentTrait,
+    IEditController, IEditControllerTrait, ParamID, ProcessData, ProcessSetup,
+};
+use vst3::Steinberg::{IPluginBaseTrait, IPluginFactory, IPluginFactoryTrait, kResultOk};
+use vst3::{ComPtr, ComWrapper, Interface};
+
+use crate::allocator::{CALLS, COUNTING};
+use crate::objects::{Changes, Queue, Stream};
+
+pub const RATE: u32 = 48_000;
+
+static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
+    let path = format!("Betwixt.vst3/Contents/{}-linux/Betwixt.so", std::env::consts::ARCH);
+    // SAFETY: the bundle under test, and VST3's entry point on Linux.
+    unsafe {
+        let library = Library::new(bundle().with_file_name(path)).unwrap();
+        assert!(library.get::<extern "system" fn(*mut c_void) -> bool>(b"ModuleEntry").unwrap()(null_mut()));
+        library
+    }
+});
+
+/// Instances share a helper thread, which one of the tests watches.
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+
+pub struct Instance {
+    component: ComPtr<IComponent>,
+    processor: ComPtr<IAudioProcessor>,
+    parameters: Vec<(String, ParamID)>,
+    pub sidechain: Sidechain,
+    pub outputs: i32,
+    /// Used in turn.
+    pub block_sizes: Vec<usize>,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl Instance {
+    pub fn new() -> Self {
+        let turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+        // SAFETY: the calls of VST3's start-up, in its order. Zeroes are valid for the structures that they fill.
+        unsafe {
+            let factory = LIBRARY.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap()();
+            let (factory, mut class, mut made) = (ComPtr::from_raw(factory).unwrap(), zeroed(), null_mut());
+            factory.getClassInfo(0, &mut class);
+            factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut made);
+            let component = ComPtr::<IComponent>::from_raw(made.cast()).unwrap();
+            assert_eq!(component.initialize(null_mut()), kResultOk);
+            let (processor, controller) =
+                (component.cast::<IAudioProcessor>().unwrap(), component.cast::<IEditController>().unwrap());
+            let parameters = (0..controller.getParameterCount()).map(|index| {
+                let mut info = zeroed();
+                controller.getParameterInfo(index, &mut info);
+                (String::from_utf16_lossy(info.title.split(|&unit| unit == 0).next().unwrap()), info.id)
+            });
+            let mut setup = ProcessSetup { maxSamplesPerBlock: 16_384, sampleRate: RATE.into(), ..zeroed() };
+            let outcomes = [processor.setupProcessing(&mut setup), component.setActive(1), processor.setProcessing(1)];
+            assert_eq!(outcomes, [kResultOk; 3]);
+            Self {
+                parameters: parameters.collect(),
+                component,
+                processor,
+                sidechain: Sidechain::Sent,
+                outputs: 2,
+                block_sizes: vec![512],
+                _turn: turn,
+            }
+        }
+    }
+
+    pub fn latency_and_tail_samples(&self) -> [usize; 2] {
+        // SAFETY: the instance is active.
+        unsafe { [self.processor.getLatencySamples(), self.processor.getTailSamples()].map(|count| count as usize) }
+    }
+
+    pub fn save(&self) -> Vec<u8> {
+        let stream = ComWrapper::new(Stream { bytes: Vec::new().into(), place: 0.into() });
+        // SAFETY: the stream outlives the call.
+        assert_eq!(unsafe { self.component.getState(stream.as_com_ref().unwrap().as_ptr()) }, kResultOk);
+        stream.bytes.take()
+    }
+
+    /// Whether the plugin took it.
+    pub fn load(&self, state: &[u8]) -> bool {
+        let stream = ComWrapper::new(Stream { bytes: state.to_vec().into(), place: 0.into() });
+        // SAFETY: the stream outlives the call.
+        unsafe { self.component.setState(stream.as_com_ref().unwrap().as_ptr()) == kResultOk }
+    }
+
+    /// In place, with the latency left in. Values run from 0 to 1. No block may call the allocator.
+    pub fn process(&self, a: &Clip, b: &Clip, automation: &[Automation]) -> Clip {
+        let mut sounds = [a.clone(), b.clone()];
+        let audio_thread = || {
+            let (mut done, mut sizes) = (0, self.block_sizes.iter().cycle());
+            while done < a.len() {
+                let block = done..a.len().min(done + sizes.next().unwrap());
+                let mut queues = Vec::<Queue>::new();
+                for &(sample, name, value) in automation.iter().filter(|point| block.contains(&point.0)) {
+                    let id = self.parameters.iter().find(|(title, _)| title == name).expect(name).1;
+                    let point = ((sample - done) as i32, value);
+                    match queues.iter_mut().find(|queue| queue.0 == id) {
+                        Some(queue) => queue.1.push(point),
+                        None => queues.push(Queue(id, vec![point])),
+                    }
+                }
+                let pointers = sounds.each_mut().map(|clip| [0, 1].map(|at| clip.channels[at][done..].as_mut_ptr()));
+                self.process_block(pointers, block.len(), Changes(queues.into_iter().map(ComWrapper::new).collect()));
+                done = block.end;
+            }
+            CALLS.get()
+        };
+        assert_eq!(std::thread::scope(|scope| scope.spawn(audio_thread).join().unwrap()), 0, "calls to the allocator");
+        let [heard, _] = sounds;
+        heard
+    }
+
+    fn process_block(&self, [mut a, mut b]: [[*mut f32; 2]; 2], samples: usize, changes: Changes) {
+        let bus = |channels: i32, pointers: *mut *mut f32| AudioBusBuffers {
+            numChannels: channels,
+            silenceFlags: 0,
+            __field0: AudioBusBuffers__type0 { channelBuffers32: pointers },
+        };
+        let (changes, mut nulls) = (ComWrapper::new(changes), [null_mut(); 2]);
+        let sidechain = match self.sidechain {
+            // What lies past the buses that are counted must not be heard.
+            Sidechain::Sent | Sidechain::Omitted => bus(2, b.as_mut_ptr()),
+            Sidechain::Mono => bus(1, b.as_mut_ptr()),
+            Sidechain::NullBus => bus(2, null_mut()),
+            Sidechain::NullChannels => bus(2, nulls.as_mut_ptr()),
+        };
+        let (mut inputs, mut output) = ([bus(2, a.as_mut_ptr()), sidechain], bus(self.outputs, a.as_mut_ptr()));
+        // SAFETY: each pointer is null or to something that outlives the call, and the channels hold the block.
+        unsafe {
+            let mut data = ProcessData {
+                numSamples: samples as i32,
+                numInputs: if matches!(self.sidechain, Sidechain::Omitted) { 1 } else { 2 },
+                numOutputs: 1,
+                inputs: inputs.as_mut_ptr(),
+                outputs: &mut output,
+                inputParameterChanges: changes.as_com_ref().unwrap().as_ptr(),
+                ..zeroed()
+            };
+            COUNTING.set(true);
+            let outcome = self.processor.process(&mut data);
+            COUNTING.set(false);
+            assert_eq!(outcome, kResultOk);
+        }
+    }
+}
+
+// SAFETY: only `process` uses an instance from another thread, for the one call that VST3 has there, while the thread
+// that made it waits.
+unsafe impl Sync for Instance {}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: the calls of VST3's shut-down, in its order.
+        unsafe {
+            self.processor.setProcessing(0);
+            self.component.setActive(0);
+            self.component.terminate();
+        }
+    }
+}
