@@ -1,13 +1,14 @@
 //! Audio files of every kind, told apart by their content.
 //!
-//! Symphonia does all decoding. WAV, AIFF and CAF have parsers here, for it lacks RF64, W64 and IMA4, and refuses many
-//! ordinary files whose headers are slightly off.
+//! WAV, AIFF and CAF have parsers here, for Symphonia lacks RF64, W64 and IMA4, and refuses many ordinary files whose
+//! headers are slightly off.
 
 mod aiff;
 mod blocks;
 mod caf;
 mod caf_alac;
 mod chunks;
+mod decoder;
 mod mp4;
 mod ogg;
 mod packets;
@@ -18,9 +19,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
-use symphonia::core::errors::Error;
-
+use self::decoder::Decoder;
 use self::packets::Packets;
 use crate::{Clip, FileError, LONGEST_SECONDS, SAMPLE_RATES_HZ};
 
@@ -66,7 +65,7 @@ pub fn read(path: &Path) -> Result<Loaded, FileError> {
 pub struct Reader {
     path: PathBuf,
     packets: Packets,
-    decoder: Box<dyn AudioDecoder>,
+    decoder: Decoder,
     sample_rate_hz: u32,
     file_channels: usize,
     planes: Vec<Vec<f32>>,
@@ -86,7 +85,7 @@ impl Reader {
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let (packets, decoder) = guarded(path, || {
             let packets = Packets::open(path)?;
-            decoder_for(&packets.codec).map(|decoder| (packets, decoder))
+            Decoder::new(&packets.codec).map(|decoder| (packets, decoder))
         })?;
         let (sample_rate_hz, file_channels, planes, decoded) = Default::default();
         let mut reader = Self {
@@ -149,21 +148,21 @@ impl Reader {
         while bad_packets < MOST_BAD_PACKETS {
             let Some(packet) = self.packets.next_packet()? else { break };
             if std::mem::take(&mut self.packets.has_a_new_codec) {
-                (self.decoder, self.expected_start) = (decoder_for(&self.packets.codec)?, None);
+                (self.decoder, self.expected_start) = (Decoder::new(&self.packets.codec)?, None);
             }
-            let Ok(audio) = self.decoder.decode(&packet) else {
+            let Some(sample_rate_hz) = self.decoder.decode(&packet, &mut self.planes) else {
                 (self.is_damaged, bad_packets) = (true, bad_packets + 1);
                 continue;
             };
-            let shape = (audio.spec().rate(), audio.spec().channels().count());
+            let shape = (sample_rate_hz, self.planes.len());
             if self.file_channels > 0 && shape != (self.sample_rate_hz, self.file_channels) {
                 return Err("changes its rate or its channels part-way".into());
             }
             (self.sample_rate_hz, self.file_channels) = shape;
-            audio.copy_to_vecs_planar(&mut self.planes);
             let start = packet.pts.get();
             let expected = self.expected_start.replace(start.saturating_add_unsigned(packet.block_dur().get()));
             let gap = expected.filter(|_| self.packets.counts_samples).map_or(0, |at| start.saturating_sub(at));
+            let gap = gap.saturating_mul(self.upsampling().into());
             if gap > 0 && bad_packets > 0 || gap >= *LOST_SAMPLES.start() && !self.is_intact_ogg() {
                 self.fill_with_silence(gap.min(*LOST_SAMPLES.end()) as u64);
             }
@@ -172,6 +171,11 @@ impl Reader {
             }
         }
         Ok(false)
+    }
+
+    /// HE-AAC can play at twice the rate that its container states and counts in.
+    fn upsampling(&self) -> u32 {
+        self.packets.codec.sample_rate.and_then(|stated| self.sample_rate_hz.checked_div(stated)).unwrap_or(1).max(1)
     }
 
     fn is_intact_ogg(&self) -> bool {
@@ -191,7 +195,8 @@ impl Reader {
     /// Drops what an encoder padded the sound with, and mixes down. Returns whether anything is left.
     fn tidy(&mut self) -> bool {
         let (length, wanted) = (self.planes.first().map_or(0, Vec::len) as u64, &self.packets.wanted);
-        let [first, end] = [wanted.start, wanted.end].map(|at| at.saturating_sub(self.decoded).min(length) as usize);
+        let wanted = [wanted.start, wanted.end].map(|at| at.saturating_mul(self.upsampling().into()));
+        let [first, end] = wanted.map(|at| at.saturating_sub(self.decoded).min(length) as usize);
         self.decoded += length;
         for plane in &mut self.planes {
             plane.truncate(end);
@@ -207,16 +212,6 @@ impl Reader {
         }
         first < end
     }
-}
-
-fn decoder_for(codec: &AudioCodecParameters) -> Result<Box<dyn AudioDecoder>, Problem> {
-    let decoder = symphonia::default::get_codecs().make_audio_decoder(codec, &Default::default());
-    decoder.map_err(|error| match error {
-        Error::Unsupported(cause) if cause.contains("aac too complex") => {
-            "is HE-AAC or has more than two channels; of AAC, Betwixt decodes only mono and stereo AAC-LC".into()
-        }
-        error => format!("uses a codec that Betwixt cannot decode ({error})").into(),
-    })
 }
 
 /// Worded to follow a file's name.

@@ -1,5 +1,7 @@
 //! Files of every kind, which the tests have ffmpeg write and read.
 
+mod aac;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -41,8 +43,8 @@ const KINDS: [(&str, &str, f32); 35] = [
     ("ogg", "flac", EXACT),
     ("ogg", "libvorbis", -80.0),
     ("mp3", "libmp3lame", -80.0),
-    ("ipod", "aac -aac_pns 0", -80.0),
-    ("ipod", "aac -aac_pns 0 -movflags +faststart", -80.0),
+    ("ipod", "aac", -80.0),
+    ("ipod", "aac -movflags +faststart", -80.0),
     ("ipod", "alac", EXACT),
 ];
 const EXACT: f32 = -130.0;
@@ -118,7 +120,7 @@ fn every_kind_of_file_agrees_with_ffmpeg_starts_on_time_and_loads_as_far_as_it_g
             }
             // These keep their index at the end.
             Err(error) => {
-                assert!(matches!((container, codec), ("ipod" | "caf", "alac" | "aac -aac_pns 0")), "{case}: {error}")
+                assert!(matches!((container, codec), ("ipod" | "caf", "alac" | "aac")), "{case}: {error}")
             }
         }
     }
@@ -245,19 +247,6 @@ fn libsndfiles_halved_count_and_padded_table_make_no_difference() {
 }
 
 #[test]
-fn apples_note_of_the_encoders_silence_is_followed() {
-    let (folder, clip) = (tempfile::tempdir().unwrap(), sound(44_100, 1, 9000));
-    let note = "iTunSMPB................_00000000_00000840_00000000_0000000000001000";
-    let path = encoded(&folder, &clip, "ipod", &format!("alac -metadata comment={note}"));
-    let mut bytes = fs::read(&path).unwrap();
-    let at = bytes.windows(note.len()).position(|found| found == note.as_bytes()).unwrap();
-    bytes[at..at + note.len()].copy_from_slice(note.replace('_', " ").as_bytes());
-    fs::write(&path, bytes).unwrap();
-    let loaded = read(&path).unwrap().clip;
-    assert!(loaded.len() == 4096 && error_db(&loaded.channels[0], &clip.channels[0][2112..]) < -80.0);
-}
-
-#[test]
 fn many_channels_are_mixed_down_and_what_cannot_be_read_is_named_with_its_cause() {
     let folder = tempfile::tempdir().unwrap();
     let loaded =
@@ -270,8 +259,6 @@ fn many_channels_are_mixed_down_and_what_cannot_be_read_is_named_with_its_cause(
         let error = read(&encoded(&folder, &sound(48_000, 1, 5000), container, codec)).err().unwrap().to_string();
         assert!(error.contains("take 1.OPUS uses a codec that Betwixt cannot decode"), "{error}");
     }
-    let error = read(&encoded(&folder, &sound(48_000, 1, 5000), "ipod", "aac -ac 6")).err().unwrap().to_string();
-    assert!(error.contains("only mono and stereo AAC"), "{error}");
     for (container, codec) in [("wav", "pcm_u8"), ("flac", "flac")] {
         let error = read(&encoded(&folder, &sound(1000, 1, 605_000), container, codec)).err().unwrap().to_string();
         assert!(error.contains("longer than 10 min"), "{error}");
