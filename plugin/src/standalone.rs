@@ -1,5 +1,6 @@
 //! Starts the plugin without a host, with a preset or clips from the command line.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -15,29 +16,54 @@ Betwixt without a host.
 
   betwixt-standalone [A [B]] [--preset NAME_OR_FILE] [OPTIONS]
 
-A and B are audio files to loop, and come first. Without them, A is the audio input, and on JACK B is the sidechain.
+A and B are audio files to loop. Without them, A is the audio input, and on JACK B is the sidechain.
 ";
 
 /// nice-plug makes the plugin itself, and takes no arguments for it.
 static PREPARED: Mutex<Option<BetwixtParams>> = Mutex::new(None);
+
+#[derive(Debug, Default, PartialEq)]
+struct Arguments {
+    clips: Vec<PathBuf>,
+    preset: Option<OsString>,
+    /// The program's name and the rest, which nice-plug parses or refuses.
+    others: Vec<OsString>,
+}
+
+impl Arguments {
+    fn sort(mut words: impl Iterator<Item = OsString>) -> Self {
+        let mut sorted = Self { others: words.next().into_iter().collect(), ..Self::default() };
+        while let Some(word) = words.next() {
+            let text = word.to_string_lossy().into_owned();
+            if let Some(name) = text.strip_prefix("--preset=") {
+                sorted.preset = Some(name.into());
+            } else if !text.starts_with('-') && sorted.clips.len() < 2 {
+                sorted.clips.push(word.into());
+            } else {
+                // Every option of nice-plug's has a value, which is the next word unless it is joined on.
+                let is_bare = if text.starts_with("--") { !text.contains('=') } else { text.len() == 2 };
+                match (is_bare && text.starts_with('-')).then(|| words.next()).flatten() {
+                    Some(name) if text == "--preset" => sorted.preset = Some(name),
+                    value => sorted.others.extend([word].into_iter().chain(value)),
+                }
+            }
+        }
+        sorted
+    }
+}
 
 pub fn take_prepared() -> Option<BetwixtParams> {
     PREPARED.lock().take()
 }
 
 pub fn run_standalone() -> ExitCode {
-    let mut words: Vec<_> = std::env::args_os().collect();
-    let count = words.iter().skip(1).take(2).take_while(|word| !word.as_encoded_bytes().starts_with(b"-")).count();
-    let mut tasks: Vec<_> =
-        words.drain(1..=count).enumerate().map(|(side, path)| Task::LoadClip(side, path.into())).collect();
-    if let Some(at) = words.iter().position(|word| word == "--preset").filter(|at| at + 1 < words.len()) {
-        let name = words.drain(at..at + 2).next_back().unwrap_or_default();
+    let Arguments { clips, preset, others: words } = Arguments::sort(std::env::args_os());
+    let preset = preset.map(|name| {
         let index = factory::PRESETS.iter().position(|preset| name.eq_ignore_ascii_case(&preset.name));
-        tasks.insert(
-            0,
-            if index.is_some() { Task::LoadFactoryPreset(index) } else { Task::LoadPreset(PathBuf::from(name)) },
-        );
-    }
+        if index.is_some() { Task::LoadFactoryPreset(index) } else { Task::LoadPreset(name.into()) }
+    });
+    let clips = clips.into_iter().enumerate().map(|(side, path)| Task::LoadClip(side, path));
+    let tasks = preset.into_iter().chain(clips).collect();
     if words.iter().any(|word| word == "--help" || word == "-h") {
         println!("{USAGE}");
     }
@@ -65,5 +91,23 @@ pub fn let_signals_end_the_program() {
     for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
         // SAFETY: the default action runs none of the program's code.
         unsafe { libc::signal(signal, libc::SIG_DFL) };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clips_and_a_preset_can_stand_anywhere_among_the_options() {
+        let words = |line: &str| line.split(' ').map(OsString::from).collect::<Vec<_>>();
+        for (line, others) in [
+            ("it a b --preset p -b dummy", "it -b dummy"),
+            ("it -b dummy --preset=p a --tempo 90 b", "it -b dummy --tempo 90"),
+            ("it -bdummy a --tempo=90 b --preset p third", "it -bdummy --tempo=90 third"),
+        ] {
+            let (clips, preset) = (vec!["a".into(), "b".into()], Some("p".into()));
+            assert_eq!(Arguments::sort(words(line).into_iter()), Arguments { clips, preset, others: words(others) });
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-const EXTENSIONS: [&str; 10] = ["aif", "aifc", "aiff", "caf", "flac", "m4a", "mp3", "ogg", "w64", "wav"];
+const EXTENSIONS: [&str; 11] = ["aac", "aif", "aifc", "aiff", "caf", "flac", "m4a", "mp3", "ogg", "w64", "wav"];
 
 /// In the order of the numbers in their names, so that 2 comes before 10, and 0.25 before 0.5.
 pub fn sounds_in(folder: &Path) -> Result<Vec<PathBuf>> {

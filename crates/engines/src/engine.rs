@@ -1,13 +1,6 @@
-use betwixt_dsp::Framing;
-
-use crate::attractor::Attractor;
-use crate::diffusion::Diffusion;
 use crate::frame::Frame;
-use crate::neural::Neural;
 use crate::sounds::Sounds;
-use crate::timbral::Timbral;
-use crate::transport::Transport;
-use crate::{Controls, EngineKind, Factor, Material};
+use crate::{Controls, Factor, Material};
 
 /// How many short blocks an engine has to prepare a hop in.
 pub const PREPARING_PARTS: usize = 4;
@@ -41,19 +34,4 @@ pub struct Request<'a> {
     pub material: &'a Material,
     /// Where the frame's centre lies in the two sounds that the material was made from.
     pub seconds: f64,
-}
-
-impl EngineKind {
-    /// In the order of the discriminants.
-    pub const ALL: [Self; 5] = [Self::Neural, Self::Transport, Self::Timbral, Self::Attractor, Self::Diffusion];
-
-    pub(crate) fn build(self, framing: &Framing, channels: usize) -> Box<dyn Engine> {
-        match self {
-            Self::Neural => Box::new(Neural::new(framing)),
-            Self::Transport => Box::new(Transport::new(framing, channels)),
-            Self::Timbral => Box::new(Timbral::new(framing, channels)),
-            Self::Attractor => Box::new(Attractor::new(framing, channels)),
-            Self::Diffusion => Box::new(Diffusion::new(framing, channels)),
-        }
-    }
 }

@@ -21,6 +21,7 @@ mod neural;
 mod peaks;
 mod playback;
 mod render;
+mod roster;
 mod sounds;
 mod studio;
 mod timbral;

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use betwixt_diffusion::DeviceChoice;
 use betwixt_engines::Source;
 use egui::Ui;
 use nice_plug::context::gui::GuiContext;
 
+use super::action::Action;
 use super::browser::{Browser, Listing, Purpose};
 use super::canvas::{Canvas, Hands};
 use super::control::Control;
@@ -29,26 +29,6 @@ use crate::tasks::{Done, Task};
 
 /// A fault stays until it is dismissed, or something else is done.
 const NOTICE_TIME: Duration = Duration::from_secs(8);
-
-#[derive(Clone)]
-pub enum Action {
-    Run(Task),
-    Browse(Purpose),
-    Open(Menu),
-    /// The menu or the browser.
-    Close,
-    Reset(Control),
-    Type(Control),
-    MidiLearn(Option<usize>),
-    MidiForget(usize),
-    Capture(usize),
-    Learn,
-    Accept(Offer),
-    CancelErrand,
-    Dismiss,
-    Device(DeviceChoice),
-    Zoom(f32),
-}
 
 pub struct App {
     params: Arc<BetwixtParams>,

@@ -9,7 +9,7 @@ use egui::{
 };
 use nice_plug::context::gui::GuiContext;
 
-use super::app::Action;
+use super::action::Action;
 use super::control::Control;
 use super::gestures::Gestures;
 use super::menu::{Item, Menu};

@@ -2,7 +2,7 @@
 
 use egui::{Align, Pos2, Rect, Sense, vec2};
 
-use super::app::Action;
+use super::action::Action;
 use super::canvas::Canvas;
 use super::theme::{ACCENT, DIM, HOVERED, RAISED, SIZE, TEXT, plain};
 use super::widgets::within;

@@ -1,5 +1,6 @@
 //! The editor, as nice-plug sees it. `window` draws and takes input, `app` decides, and `panels` lays out.
 
+mod action;
 mod app;
 mod browser;
 mod canvas;

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use egui::{Align, Color32, CursorIcon, Pos2, Rect, Response, Sense, Shape, Stroke, Vec2, pos2, vec2};
 use nice_plug::prelude::{BoolParam, Enum, EnumParam, Param};
 
-use super::app::Action;
+use super::action::Action;
 use super::canvas::Canvas;
 use super::control::Control;
 use super::theme::{ACCENT, BACKGROUND, DIM, FAULT, HOVERED, RAISED, TEXT, WELL, plain, strong};

@@ -11,7 +11,7 @@ use egui::{Align, Color32, Key, Rect, ScrollArea, Sense, UiBuilder, Vec2, vec2};
 use self::listing::Found;
 pub use self::listing::Listing;
 pub use self::purpose::Purpose;
-use super::app::Action;
+use super::action::Action;
 use super::canvas::Canvas;
 use super::theme::{ACCENT, DIM, HOVERED, PANEL, RAISED, SIZE, TEXT, WARNING, WELL, plain, strong};
 use super::widgets::within;

@@ -4,7 +4,7 @@ use crate::preset::{EXTENSION, users_folder};
 use crate::tasks::{Export, Task};
 
 const AUDIO: &[&str] =
-    &["aif", "aifc", "aiff", "bwf", "caf", "flac", "m4a", "mp3", "oga", "ogg", "rf64", "w64", "wav", "wave"];
+    &["aac", "aif", "aifc", "aiff", "bwf", "caf", "flac", "m4a", "mp3", "oga", "ogg", "rf64", "w64", "wav", "wave"];
 
 /// What a file or a folder is being chosen for.
 #[derive(Clone, Copy, PartialEq)]

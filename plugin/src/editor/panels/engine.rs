@@ -3,7 +3,7 @@
 use betwixt_diffusion::DeviceChoice;
 use egui::{Align, Rect, Shape, Stroke, Vec2, vec2};
 
-use crate::editor::app::Action;
+use crate::editor::action::Action;
 use crate::editor::browser::Purpose;
 use crate::editor::canvas::Canvas;
 use crate::editor::control::Control;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use egui::{Align, Rect, Vec2, vec2};
 
-use crate::editor::app::Action;
+use crate::editor::action::Action;
 use crate::editor::browser::Purpose;
 use crate::editor::canvas::Canvas;
 use crate::editor::menu::{Item, Menu};

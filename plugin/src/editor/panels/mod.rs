@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use egui::{Align, CursorIcon, Rect, Sense, Stroke, Vec2, vec2};
 
-use super::app::Action;
+use super::action::Action;
 use super::browser::Purpose;
 use super::canvas::Canvas;
 use super::input::Dragged;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use betwixt_engines::Source;
 use egui::{Align, Color32, CursorIcon, Mesh, Rect, Sense, Stroke, pos2, vec2};
 
-use crate::editor::app::Action;
+use crate::editor::action::Action;
 use crate::editor::browser::Purpose;
 use crate::editor::canvas::Canvas;
 use crate::editor::control::Control;

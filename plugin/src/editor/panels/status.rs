@@ -3,7 +3,7 @@
 use egui::{Align, Rect, Sense, vec2};
 use nice_plug::prelude::Param;
 
-use crate::editor::app::Action;
+use crate::editor::action::Action;
 use crate::editor::canvas::Canvas;
 use crate::editor::theme::{ACCENT, FAULT, GOOD, PANEL, TEXT, WARNING, WELL, plain};
 use crate::editor::widgets::within;
