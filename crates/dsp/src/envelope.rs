@@ -1,6 +1,6 @@
 //! Spectral envelopes: a frame's power, smoothed until its partials no longer show.
 
-use crate::simd::{TINY, larger, peak};
+use crate::simd::{TINY, larger, peak, smaller};
 use crate::{Framing, Regrid, db_to_gain, hz_to_mel, lerp, mel_to_hz, power_to_db, vectorised};
 
 pub const ENVELOPE_BANDS: usize = 128;
@@ -59,7 +59,10 @@ impl EnvelopeGrid {
     /// straight lines between them. Below the fundamental there is nothing to go by, so the envelope is level.
     pub fn measure_db(&self, magnitudes: &[f32], pitch_hz: Option<f32>) -> Bands {
         let energies: Bands = std::array::from_fn(|band| {
-            magnitudes[self.first_bins[band]..self.first_bins[band + 1]].iter().map(|value| value * value).sum()
+            let (fours, rest) = magnitudes[self.first_bins[band]..self.first_bins[band + 1]].as_chunks::<4>();
+            let sums =
+                fours.iter().fold([0.0; 4], |sums, four| std::array::from_fn(|at| sums[at] + four[at] * four[at]));
+            rest.iter().fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, value| sum + value * value)
         });
         let pitch_hz = pitch_hz.unwrap_or(0.0);
         let reaches_hz = self.least_reaches_hz.map(|hz| larger(hz, pitch_hz));
@@ -91,13 +94,19 @@ impl EnvelopeGrid {
     }
 
     /// Audio thread.
-    pub fn value_at(values: &Bands, hz: f32) -> f32 {
-        let place = place(hz).clamp(0.0, ENVELOPE_BANDS as f32 - 1.001);
-        lerp(values[place as usize], values[place as usize + 1], place.fract())
+    #[inline(always)]
+    pub fn values_at<const COUNT: usize>(values: &Bands, mut hz: [f32; COUNT]) -> [f32; COUNT] {
+        hz.iter_mut().for_each(|hz| *hz = smaller(larger(place(*hz), 0.0), ENVELOPE_BANDS as f32 - 1.001));
+        for place in &mut hz {
+            let below = *place as u8;
+            *place = lerp(values[usize::from(below)], values[usize::from(below) + 1], *place - f32::from(below));
+        }
+        hz
     }
 }
 
 /// In bands, from the centre of the first.
+#[inline(always)]
 fn place(hz: f32) -> f32 {
     hz_to_mel(hz) * (ENVELOPE_BANDS as f32 / hz_to_mel(TOP_HZ)) - 0.5
 }

@@ -2,9 +2,10 @@ use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
 use pulp::bytemuck::cast_slice_mut;
+use pulp::{Arch, Scalar, Simd, WithSimd};
 use rustfft::FftPlanner;
 
-use crate::{Complex, vectorised};
+use crate::Complex;
 
 /// A real FFT of an even size, with its working memory. Neither direction is normalised.
 ///
@@ -16,6 +17,7 @@ pub struct Fft {
     plan: Arc<Plan>,
     paired: Vec<Complex>,
     scratch: Vec<Complex>,
+    arch: Arch,
 }
 
 struct Plan {
@@ -48,7 +50,7 @@ impl Fft {
             Complex::ZERO;
             plan.forward.get_outofplace_scratch_len().max(plan.inverse.get_outofplace_scratch_len())
         ];
-        Self { samples: vec![0.0; size], plan, paired: vec![Complex::ZERO; size / 2 + 1], scratch }
+        Self { samples: vec![0.0; size], plan, paired: vec![Complex::ZERO; size / 2 + 1], scratch, arch: Arch::new() }
     }
 
     /// Audio thread.
@@ -57,13 +59,17 @@ impl Fft {
         let (samples, paired) = (cast_slice_mut(&mut self.samples), &mut self.paired[..half]);
         self.plan.forward.process_outofplace_with_scratch(samples, paired, &mut self.scratch);
         self.paired[half] = self.paired[0];
-        sort_out(&self.paired, &self.plan.turns, 0.5, &mut spectrum[..=half], |turn| *turn);
+        self.arch.dispatch(Sorting::<true> { from: &self.paired, turns: &self.plan.turns, to: &mut spectrum[..=half] });
     }
 
     /// Audio thread. The first and last bins of a real signal have no imaginary part, so theirs is dropped.
     pub fn inverse(&mut self, spectrum: &[Complex]) {
         let half = self.samples.len() / 2;
-        sort_out(&spectrum[..=half], &self.plan.turns, 1.0, &mut self.paired, Complex::conj);
+        self.arch.dispatch(Sorting::<false> {
+            from: &spectrum[..=half],
+            turns: &self.plan.turns,
+            to: &mut self.paired,
+        });
         self.paired[0] = Complex::new(spectrum[0].re + spectrum[half].re, spectrum[0].re - spectrum[half].re);
         let (paired, samples) = (&mut self.paired[..half], cast_slice_mut(&mut self.samples));
         self.plan.inverse.process_outofplace_with_scratch(paired, samples, &mut self.scratch);
@@ -71,19 +77,56 @@ impl Fft {
 }
 
 /// Between a real signal's spectrum and that of its pairs, either way. A bin and its mirror image share their work.
-#[inline(always)]
-fn sort_out(from: &[Complex], turns: &[Complex], gain: f32, to: &mut [Complex], turned: impl Fn(&Complex) -> Complex) {
-    let (count, middle) = (from.len() / 2, from.len().div_ceil(2));
-    // Where there is a middle bin, it is its own image.
-    to[middle - 1] = from[middle - 1].conj() * (2.0 * gain);
-    let (lower, upper) = to.split_at_mut(middle);
-    let sources = from[..count].iter().zip(from[middle..].iter().rev()).zip(turns);
-    vectorised!(
-        for ((low, high), ((own, mirrored), turn)) in lower.iter_mut().zip(upper.iter_mut().rev()).zip(sources) {
-            let (even, odd) = ((own + mirrored.conj()) * gain, (own - mirrored.conj()) * turned(turn) * gain);
-            (*low, *high) = (even + odd, (even - odd).conj());
+///
+/// The vectors are spelt out, for the compiler would gather and scatter the mirror images one at a time.
+struct Sorting<'a, const IS_FORWARD: bool> {
+    from: &'a [Complex],
+    turns: &'a [Complex],
+    to: &'a mut [Complex],
+}
+
+impl<const IS_FORWARD: bool> Sorting<'_, IS_FORWARD> {
+    const GAIN: f32 = if IS_FORWARD { 0.5 } else { 1.0 };
+
+    /// Sorts as many whole vectors from each end as there are. Returns how many bins that is.
+    #[inline(always)]
+    fn sort<S: Simd>(simd: S, [low, high]: [&[Complex]; 2], turns: &[Complex], to: [&mut [Complex]; 2]) -> usize {
+        let mirrored = |mut bins: S::c32s| {
+            cast_slice_mut::<_, [f32; 2]>(std::slice::from_mut(&mut bins)).reverse();
+            simd.conj_c32s(bins)
+        };
+        let scaled = |mut bins: S::c32s| {
+            cast_slice_mut::<_, f32>(std::slice::from_mut(&mut bins)).iter_mut().for_each(|part| *part *= Self::GAIN);
+            bins
+        };
+        let [lower, upper] = to;
+        let (low, high) = (S::as_simd_c32s(low).0, S::as_rsimd_c32s(high).1);
+        let targets = S::as_mut_simd_c32s(lower).0.iter_mut().zip(S::as_mut_rsimd_c32s(upper).1.iter_mut().rev());
+        let sources = low.iter().zip(high.iter().rev()).zip(S::as_simd_c32s(turns).0);
+        for ((lower, upper), ((&own, &image), &turn)) in targets.zip(sources) {
+            let (own, image) = (scaled(own), scaled(mirrored(image)));
+            let turn = if IS_FORWARD { turn } else { simd.conj_c32s(turn) };
+            let (even, odd) = (simd.add_c32s(own, image), simd.mul_e_c32s(simd.sub_c32s(own, image), turn));
+            (*lower, *upper) = (simd.add_c32s(even, odd), mirrored(simd.sub_c32s(even, odd)));
         }
-    );
+        low.len() * S::C32_LANES
+    }
+}
+
+impl<const IS_FORWARD: bool> WithSimd for Sorting<'_, IS_FORWARD> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (count, middle) = (self.from.len() / 2, self.from.len().div_ceil(2));
+        // Where there is a middle bin, it is its own image.
+        self.to[middle - 1] = self.from[middle - 1].conj() * (2.0 * Self::GAIN);
+        let ((lower, upper), (low, high)) = (self.to.split_at_mut(middle), (&self.from[..count], &self.from[middle..]));
+        let done = Self::sort(simd, [low, high], self.turns, [&mut lower[..count], upper]);
+        let (rest, targets) =
+            ([&low[done..], &high[..count - done]], [&mut lower[done..count], &mut upper[..count - done]]);
+        Self::sort(Scalar::new(), rest, &self.turns[done..], targets);
+    }
 }
 
 #[cfg(test)]
@@ -91,11 +134,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_transform_is_the_plain_sum_and_the_inverse_undoes_it() {
+    fn the_transform_is_the_plain_sum_and_the_inverse_undoes_it_on_every_instruction_set() {
         let mut random = fastrand::Rng::with_seed(15);
-        for size in [2, 6, 64, 150] {
+        for (size, arch) in crate::simd::every_arch().flat_map(|arch| [2, 6, 64, 150].map(|size| (size, arch))) {
             let samples: Vec<f32> = (0..size).map(|_| random.f32() - 0.5).collect();
-            let (mut fft, mut spectrum) = (Fft::new(size), vec![Complex::ZERO; size / 2 + 1]);
+            let (mut fft, mut spectrum) = (Fft { arch, ..Fft::new(size) }, vec![Complex::ZERO; size / 2 + 1]);
             fft.samples.copy_from_slice(&samples);
             fft.forward(&mut spectrum);
             for (bin, found) in spectrum.iter().enumerate() {

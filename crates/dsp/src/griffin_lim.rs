@@ -16,6 +16,7 @@ pub struct GriffinLim {
     /// Padded in front to the length of the analysis window.
     synthesis: Vec<f32>,
     analysis: Vec<f32>,
+    both_windows: Vec<f32>,
     /// The share of each sample that later frames will supply.
     still_to_come: Vec<f32>,
     /// The re-analysed window as it would be without the frame that is being iterated.
@@ -44,6 +45,7 @@ impl GriffinLim {
         let still_to_come = (0..size).map(|at| 1.0 - supplied(at).sum::<f32>()).collect();
         Self {
             hop_samples,
+            both_windows: synthesis.iter().zip(&framing.analysis).map(|(a, b)| a * b).collect(),
             synthesis,
             analysis: framing.analysis.clone(),
             still_to_come,
@@ -116,9 +118,9 @@ impl GriffinLim {
         self.fft.inverse(&self.guess);
         let size = self.analysis.len();
         let (samples, surroundings) = (&mut self.fft.samples[..size], &mut self.surroundings[..size]);
-        let [analysis, synthesis, to_come, left, right] = [
+        let [analysis, both_windows, to_come, left, right] = [
             &self.analysis,
-            &self.synthesis,
+            &self.both_windows,
             &self.still_to_come,
             &self.output[0],
             &self.output[self.output.len() - 1],
@@ -130,7 +132,7 @@ impl GriffinLim {
             });
         }
         vectorised!(for at in 0..size {
-            samples[at] = surroundings[at] + samples[at] * synthesis[at] * analysis[at];
+            samples[at] = surroundings[at] + samples[at] * both_windows[at];
         });
         self.fft.forward(&mut self.heard);
         let bins = self.guess.iter_mut().zip(&mut self.turn).zip(self.heard.iter().zip(&self.slacks));

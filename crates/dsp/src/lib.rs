@@ -3,6 +3,7 @@
 //! Constructors allocate. Methods marked "audio thread" neither allocate nor free.
 
 mod all_pole;
+mod band;
 mod dense;
 mod envelope;
 mod fft;
@@ -19,6 +20,7 @@ mod stft;
 mod true_envelope;
 
 pub use all_pole::{AllPole, Lines, morph_by_lines};
+pub use band::{Comparison, compare};
 pub use dense::{Dense, Kernel};
 pub use envelope::{Bands, ENVELOPE_BANDS, EnvelopeGrid};
 pub use fft::Fft;

@@ -1,6 +1,6 @@
 //! Slaney's mel scale: linear up to 1 kHz, logarithmic above.
 
-use crate::simd::dot;
+use crate::simd::{dot, log2};
 
 const HZ_PER_MEL: f32 = 200.0 / 3.0;
 const KNEE_MEL: f32 = 15.0;
@@ -8,8 +8,9 @@ const KNEE_HZ: f32 = 1000.0;
 /// 27 mels span a ratio of 6.4.
 const LOG_STEP: f32 = 0.068_751_78;
 
+#[inline(always)]
 pub fn hz_to_mel(hz: f32) -> f32 {
-    if hz < KNEE_HZ { hz / HZ_PER_MEL } else { KNEE_MEL + (hz / KNEE_HZ).ln() / LOG_STEP }
+    if hz < KNEE_HZ { hz / HZ_PER_MEL } else { KNEE_MEL + log2(hz / KNEE_HZ) * (std::f32::consts::LN_2 / LOG_STEP) }
 }
 
 pub fn mel_to_hz(mel: f32) -> f32 {

@@ -53,7 +53,7 @@ mod tests {
         let (mut response, mut fft) = (vec![Complex::ZERO; 513], Fft::new(1024));
         MinimumPhase::new(48_000.0, 1024, 768).design(&gains_db, &mut response);
         for (bin, found) in response.iter().enumerate().skip(2) {
-            let wanted_db = EnvelopeGrid::value_at(&gains_db, bin as f32 * 48_000.0 / 1024.0);
+            let [wanted_db] = EnvelopeGrid::values_at(&gains_db, [bin as f32 * 48_000.0 / 1024.0]);
             assert!((20.0 * (1024.0 * found.norm()).log10() - wanted_db).abs() < 1.0, "bin {bin}");
         }
         fft.inverse(&response);

@@ -3,8 +3,8 @@
 //! It uses Boersma's normalised autocorrelation: that of the frame, over that of the window. Coming from the
 //! power spectrum, it costs one FFT, is centred on the frame, and is not upset by channels out of phase.
 
-use crate::simd::{TINY, peak};
-use crate::{Complex, Fft, Framing};
+use crate::simd::{TINY, larger, peak};
+use crate::{Complex, Fft, Framing, vectorised};
 
 const LOWEST_HZ: f32 = 40.0;
 const HIGHEST_HZ: f32 = 2200.0;
@@ -27,6 +27,9 @@ const NEARBY_OCTAVES: f32 = 0.15;
 const WEAKEST_ROOT: f32 = 0.05;
 /// About -100 dBFS.
 const QUIETEST_MAGNITUDE: f32 = 2e-6;
+const LEAST_CORRELATION: f32 = 0.25;
+/// Lags that are passed over together.
+const RUN: usize = 16;
 const FEW_PERIODS: f32 = 12.0;
 
 /// How far a sinusoid lies above the middle one of three bins. Exact for a steady one under a Hann window.
@@ -38,6 +41,9 @@ pub struct PitchTracker {
     bin_hz: f32,
     power: Vec<Complex>,
     window_correlation: Vec<f32>,
+    normalised: Vec<f32>,
+    /// With room for a peak at every other lag.
+    candidates: Vec<(f32, f32)>,
     fft: Fft,
     pitch_hz: Option<f32>,
 }
@@ -50,6 +56,8 @@ impl PitchTracker {
             bin_hz: framing.bin_hz(),
             power: vec![Complex::ZERO; LAGS / 2 + 1],
             window_correlation: (0..LAGS / 2).map(|lag| overlap(lag) / overlap(0)).collect(),
+            normalised: vec![0.0; LAGS / 2],
+            candidates: Vec::with_capacity(LAGS / 4),
             fft: Fft::new(LAGS),
             pitch_hz: None,
         }
@@ -72,14 +80,17 @@ impl PitchTracker {
             power.re = magnitude * magnitude;
         }
         self.fft.inverse(&self.power);
+        self.find_candidates();
 
         let near = |hz: f32| {
-            peak(magnitudes.get((hz / self.bin_hz) as usize..).and_then(|rest| rest.get(..2)).unwrap_or_default())
+            let bins = magnitudes.get((hz / self.bin_hz) as usize..).and_then(<[f32]>::first_chunk);
+            bins.map_or(0.0, |&[below, above]| larger(below, above))
         };
-        let rooted = || self.candidates().filter(|&(hz, _)| near(hz).max(near(2.0 * hz)) > WEAKEST_ROOT * strongest);
-        let worst_kept = rooted().map(|(_, aperiodicity)| aperiodicity).fold(1.0, f32::min) + MUCH_BETTER;
+        self.candidates.retain(|&(hz, _)| near(hz).max(near(2.0 * hz)) > WEAKEST_ROOT * strongest);
+        let worst_kept =
+            self.candidates.iter().map(|&(_, aperiodicity)| aperiodicity).fold(1.0, f32::min) + MUCH_BETTER;
         let (mut best, mut best_cost) = (None, f32::INFINITY);
-        for (hz, aperiodicity) in rooted() {
+        for &(hz, aperiodicity) in &self.candidates {
             let stays = previous_hz.is_some_and(|previous| (hz / previous).log2().abs() < NEARBY_OCTAVES);
             let cost = aperiodicity - COST_PER_OCTAVE * hz.log2() - if stays { BONUS_FOR_STAYING } else { 0.0 };
             let limit = if stays { APERIODICITY_TO_GO_ON } else { APERIODICITY_TO_START.min(worst_kept) };
@@ -109,20 +120,31 @@ impl PitchTracker {
     }
 
     /// Each peak of the correlation, as a pitch and the share of the frame that does not repeat at it.
-    fn candidates(&self) -> impl Iterator<Item = (f32, f32)> {
+    fn find_candidates(&mut self) {
         let (lag_times_hz, correlation) = (LAGS as f32 * self.bin_hz, &self.fft.samples);
-        let at = move |lag: usize| correlation[lag] / (correlation[0] * self.window_correlation[lag]).max(TINY);
         // A low rumble stays near 1 over short lags; a period comes only after the correlation has turned.
         let turned = correlation.iter().position(|&value| value < 0.0).unwrap_or(LAGS);
-        let lags = turned.max((lag_times_hz / HIGHEST_HZ) as usize).max(1)
-            ..((lag_times_hz / LOWEST_HZ) as usize).min(LAGS / 2 - 1);
-        lags.filter(move |&lag| correlation[lag] > 0.25 * correlation[0]).filter_map(move |lag| {
-            let (before, top, after) = (at(lag - 1), at(lag), at(lag + 1));
-            (top > before && top >= after).then(|| {
-                let offset = 0.5 * (before - after) / (before - 2.0 * top + after).min(-TINY);
-                (lag_times_hz / (lag as f32 + offset), (1.0 - top + 0.25 * (before - after) * offset).abs())
-            })
-        })
+        let first = turned.max((lag_times_hz / HIGHEST_HZ) as usize).max(1);
+        let end = ((lag_times_hz / LOWEST_HZ) as usize).min(LAGS / 2 - 1);
+        let (normalised, power) = (&mut self.normalised[..=end], correlation[0]);
+        vectorised!(
+            for ((out, value), window) in normalised.iter_mut().zip(correlation).zip(&self.window_correlation) {
+                *out = value / larger(power * window, TINY);
+            }
+        );
+        self.candidates.clear();
+        for start in (first..end).step_by(RUN) {
+            // Most of the correlation is too low to hold a period.
+            if correlation[start..][..RUN].iter().fold(false, |any, &value| any | (value > LEAST_CORRELATION * power)) {
+                for (lag, &[before, top, after]) in (start..).zip(normalised[start - 1..].array_windows()).take(RUN) {
+                    if (top > before) & (top >= after) && correlation[lag] > LEAST_CORRELATION * power {
+                        let offset = 0.5 * (before - after) / (before - 2.0 * top + after).min(-TINY);
+                        let aperiodicity = (1.0 - top + 0.25 * (before - after) * offset).abs();
+                        self.candidates.push((lag_times_hz / (lag as f32 + offset), aperiodicity));
+                    }
+                }
+            }
+        }
     }
 }
 

@@ -8,14 +8,14 @@ pub struct Regrid {
     /// For each point, the source point below it, and how far it lies toward the next.
     below: Vec<u32>,
     shares: Vec<f32>,
-    /// For each run, whether its points lie below consecutive source points, or all below the same one.
+    /// For each run, whether its points lie below consecutive source points, or within two gaps between them.
     runs: Vec<Run>,
 }
 
 #[derive(Clone, Copy)]
 enum Run {
     InStep,
-    InOneGap,
+    InTwoGaps,
     Scattered,
 }
 
@@ -27,9 +27,9 @@ impl Regrid {
             (below, (place - below as f32).clamp(0.0, 1.0))
         };
         let (below, shares): (Vec<u32>, _) = places.into_iter().map(point).unzip();
-        let kind = |run: &[u32]| match [0, 1].map(|step| run.windows(2).all(|pair| pair[1] == pair[0] + step)) {
-            [true, _] => Run::InOneGap,
-            [_, true] => Run::InStep,
+        let kind = |run: &[u32]| match run {
+            _ if run.iter().all(|below| below.wrapping_sub(run[0]) < 2) => Run::InTwoGaps,
+            _ if run.windows(2).all(|pair| pair[1] == pair[0] + 1) => Run::InStep,
             _ => Run::Scattered,
         };
         Self { runs: below.chunks(RUN).map(kind).collect(), below, shares }
@@ -45,11 +45,33 @@ impl Regrid {
             let near = &source[below[0] as usize..];
             match (kind, near.first_chunk::<{ RUN + 1 }>()) {
                 (Run::InStep, Some(near)) => *run = std::array::from_fn(|at| lerp(near[at], near[at + 1], shares[at])),
-                (Run::InOneGap, _) => *run = shares.map(|share| lerp(near[0], near[1], share)),
+                (Run::InTwoGaps, _) => {
+                    let [low, middle, high] = [near[0], near[1], near[2.min(near.len() - 1)]];
+                    let ends = |at: usize| if below[at] == below[0] { (low, middle) } else { (middle, high) };
+                    *run = std::array::from_fn(|at| lerp(ends(at).0, ends(at).1, shares[at]));
+                }
                 _ => (0..RUN).for_each(|at| run[at] = read(below[at], shares[at])),
             }
         });
         let points = self.below.iter().zip(&self.shares).skip(done);
         rest.iter_mut().zip(points).for_each(|(value, (&below, &share))| *value = read(below, share));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spacing_is_read_along_straight_lines_and_the_ends_hold() {
+        let source: Vec<f32> = (0..40).map(|at| (at as f32 * 1.7).sin()).collect();
+        for step in [0.0, 0.03, 0.1, 0.5, 1.0, 2.5] {
+            let (places, mut read) = ((0..100).map(|at| step * (at as f32 - 3.0) + 0.2), [0.0; 100]);
+            Regrid::new(source.len(), places.clone()).apply(&source, &mut read);
+            for (place, read) in places.map(|place| place.clamp(0.0, 39.0)).zip(read) {
+                let expected = lerp(source[place as usize], source[place.ceil() as usize], place.fract());
+                assert!((read - expected).abs() < 1e-6, "{place} in steps of {step}");
+            }
+        }
     }
 }

@@ -1,5 +1,9 @@
 //! Arithmetic in forms that the compiler can vectorise, for the instructions found at run time.
 
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, PI, SQRT_2};
+
+use crate::Complex;
+
 /// The bound makes the closure `FnOnce` itself. Any other kind is called through a shim, which is not always inlined,
 /// and is then compiled for the oldest instructions only.
 #[doc(hidden)]
@@ -32,6 +36,8 @@ pub(crate) fn every_arch() -> impl Iterator<Item = pulp::Arch> {
 /// Keeps divisions and logarithms finite, far below anything audible.
 pub const TINY: f32 = 1e-30;
 const LANES: usize = 16;
+/// Adding this leaves the nearest whole number in the low bits of the sum.
+const ROUNDER: f32 = 12_582_912.0;
 
 /// Within 1e-6, plus rounding. Anything below [`TINY`] counts as that.
 #[inline(always)]
@@ -49,8 +55,6 @@ pub fn log2(value: f32) -> f32 {
 /// Within 1e-6 of its value, exact at whole numbers, and limited to exponents within 120 of zero.
 #[inline(always)]
 pub fn exp2(exponent: f32) -> f32 {
-    // Adding this leaves the nearest whole number in the low bits of the sum.
-    const ROUNDER: f32 = 12_582_912.0;
     let exponent = smaller(larger(exponent, -120.0), 120.0);
     let rounded = exponent + ROUNDER;
     let x = (exponent - (rounded - ROUNDER)) * std::f32::consts::LN_2;
@@ -61,6 +65,38 @@ pub fn exp2(exponent: f32) -> f32 {
 #[inline(always)]
 pub fn pow(base: f32, exponent: f32) -> f32 {
     exp2(log2(base) * exponent)
+}
+
+/// For values within four million of zero.
+#[inline(always)]
+pub fn nearest_whole(value: f32) -> f32 {
+    (value + ROUNDER) - ROUNDER
+}
+
+/// The point of the unit circle at an angle in turns, within 1e-6. Exactly 1 at whole turns.
+#[inline(always)]
+pub fn phasor(turns: f32) -> Complex {
+    // The series at half the angle, which is then doubled.
+    let x = PI * (turns - nearest_whole(turns));
+    let series =
+        |divisors: [f32; 6]| divisors.iter().rev().fold(1.0, |sum, divisor| 1.0 - x * x * (1.0 / divisor) * sum);
+    let (sine, cosine) =
+        (x * series([6.0, 20.0, 42.0, 72.0, 110.0, 156.0]), series([2.0, 12.0, 30.0, 56.0, 90.0, 132.0]));
+    Complex::new(cosine * cosine - sine * sine, 2.0 * sine * cosine)
+}
+
+/// In radians, within 1e-6. Zero's is zero.
+#[inline(always)]
+pub fn angle(value: Complex) -> f32 {
+    let (x, y) = (value.re.abs(), value.im.abs());
+    let (short, long) = (smaller(x, y), larger(larger(x, y), TINY));
+    // The series of the arctangent, from whichever of 0 and 45 degrees is nearer.
+    let is_steep = short > (SQRT_2 - 1.0) * long;
+    let t = if is_steep { short - long } else { short } / if is_steep { short + long } else { long };
+    let series = [13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0].iter().fold(0.0, |sum, odd| 1.0 / odd - t * t * sum);
+    let in_octant = t * series + if is_steep { FRAC_PI_4 } else { 0.0 };
+    let in_quadrant = if y > x { FRAC_PI_2 - in_octant } else { in_octant };
+    if value.re < 0.0 { PI - in_quadrant } else { in_quadrant }.copysign(value.im)
 }
 
 /// One instruction, where `f32::max` takes several. A NaN as `value` gives `floor`.
@@ -118,7 +154,19 @@ mod tests {
     }
 
     #[test]
-    fn every_instruction_set_gives_the_portable_powers_and_sums_bit_for_bit() {
+    fn fast_angles_match_the_standard_library() {
+        for step in -3000..3000 {
+            let turns = step as f32 * 0.000_713;
+            let radians = std::f64::consts::TAU * f64::from(turns);
+            let exact = Complex::new(radians.cos() as f32, radians.sin() as f32);
+            assert!((phasor(turns) - exact).norm() < 1e-6, "{turns}");
+            assert!((angle(exact * 1e-9) - exact.arg()).abs() < 1e-6, "{turns}");
+        }
+        assert_eq!((phasor(0.0), phasor(-3.0), angle(Complex::ZERO)), (Complex::ONE, Complex::ONE, 0.0));
+    }
+
+    #[test]
+    fn every_instruction_set_gives_the_portable_powers_angles_and_sums_bit_for_bit() {
         let values: Vec<f32> =
             (0..999).map(|at| (at as f32 * 0.37).sin().abs() * 1.1_f32.powi(at % 200 - 100)).collect();
         let work = |arch: pulp::Arch| {
@@ -126,7 +174,7 @@ mod tests {
                 #[inline(always)]
                 || {
                     (
-                        values.iter().map(|&value| pow(value, 0.3)).collect::<Vec<_>>(),
+                        values.iter().map(|&value| [pow(value, 0.3), angle(phasor(value))]).collect::<Vec<_>>(),
                         fold_pairs(&values, &values[1..], |a, b| a * b, |a, b| a + b),
                     )
                 },

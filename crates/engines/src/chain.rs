@@ -1,3 +1,4 @@
+use betwixt_dsp::simd::{larger, smaller};
 use betwixt_dsp::{Analyser, Framing, db_to_gain, vectorised};
 
 use crate::curve::GlidingCurve;
@@ -264,5 +265,5 @@ pub fn playable(sample: f32) -> f32 {
 
 #[inline(always)]
 fn limited(sample: f32, loudest: f32) -> f32 {
-    if sample.is_finite() { sample.max(-loudest).min(loudest) } else { 0.0 }
+    if sample.abs() < f32::INFINITY { smaller(larger(sample, -loudest), loudest) } else { 0.0 }
 }

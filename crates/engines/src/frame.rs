@@ -6,6 +6,7 @@ pub const SILENCE: f32 = 1e-10;
 
 /// One sound's spectrum at one moment.
 pub struct Frame {
+    /// One or two.
     pub channels: Vec<Vec<Complex>>,
     /// The root mean square over the channels, which does not cancel as their sum can.
     pub magnitudes: Vec<f32>,
@@ -27,12 +28,10 @@ impl Frame {
 
     /// Audio thread. Brings the rest up to date with `channels`.
     pub fn measure(&mut self) {
-        self.magnitudes.fill(0.0);
-        for channel in &self.channels {
-            vectorised!(self.magnitudes.iter_mut().zip(channel).for_each(|(power, bin)| *power += bin.norm_sqr()));
-        }
-        let share = 1.0 / self.channels.len() as f32;
-        vectorised!(self.magnitudes.iter_mut().for_each(|value| *value = (*value * share).sqrt()));
+        let (left, right) = (&self.channels[0], &self.channels[self.channels.len() - 1]);
+        vectorised!(for (magnitude, (left, right)) in self.magnitudes.iter_mut().zip(left.iter().zip(right)) {
+            *magnitude = (0.5 * (left.norm_sqr() + right.norm_sqr())).sqrt();
+        });
         self.level = dot(&self.magnitudes, &self.magnitudes).sqrt();
     }
 

@@ -29,6 +29,8 @@ pub struct Morpher {
     unison: Unison,
     engines: [Box<dyn Engine>; EngineKind::ALL.len()],
     envelope_to_bins: Regrid,
+    /// The last envelope that was leaned toward, and its gain in each bin.
+    leaning: (Envelope, Vec<f32>),
     /// The engine that played the last frame.
     playing: EngineKind,
     gains: Vec<f32>,
@@ -48,6 +50,7 @@ impl Morpher {
             unison: Unison::new(),
             engines: EngineKind::ALL.map(|kind| kind.build(framing, channels)),
             envelope_to_bins: Regrid::new(ENVELOPE_POINTS, places),
+            leaning: (Envelope::default(), vec![1.0; framing.bins()]),
             playing: EngineKind::default(),
             gains: vec![0.0; framing.bins()],
         }
@@ -123,8 +126,11 @@ impl Morpher {
 
     fn lean(&mut self, envelope_db: &Envelope, hybrid: &mut Frame) {
         if envelope_db.iter().any(|&db| db != 0.0) {
-            self.envelope_to_bins.apply(&envelope_db.map(db_to_gain), &mut self.gains);
-            hybrid.filter(&self.gains);
+            let (last_db, gains) = &mut self.leaning;
+            if std::mem::replace(last_db, *envelope_db) != *envelope_db {
+                self.envelope_to_bins.apply(&envelope_db.map(db_to_gain), gains);
+            }
+            hybrid.filter(gains);
         }
     }
 
@@ -132,9 +138,9 @@ impl Morpher {
         if semitones != 0.0 {
             let (grid, ratio) = (&self.sounds.grid, (-semitones / 12.0).exp2());
             let envelope_db = grid.measure_db(&hybrid.magnitudes, pitch_hz);
+            let shifted_db = EnvelopeGrid::values_at(&envelope_db, grid.centres_hz().map(|hz| hz * ratio));
             let gains_db = std::array::from_fn(|band| {
-                let shifted_db = EnvelopeGrid::value_at(&envelope_db, grid.centres_hz()[band] * ratio);
-                (shifted_db - envelope_db[band]).clamp(-2.0 * LARGEST_FORMANT_GAIN_DB, LARGEST_FORMANT_GAIN_DB)
+                (shifted_db[band] - envelope_db[band]).clamp(-2.0 * LARGEST_FORMANT_GAIN_DB, LARGEST_FORMANT_GAIN_DB)
             });
             grid.spread(&gains_db, &mut self.gains);
             hybrid.filter(&self.gains);

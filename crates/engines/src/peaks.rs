@@ -162,9 +162,7 @@ impl PeakMover {
             );
         }
         for peak in moving {
-            for (channel, moved) in frame.channels.iter().zip(&mut self.moved) {
-                add_shifted(channel, moved, destination(peak), peak.shift_bins, Complex::cis(peak.angle));
-            }
+            add_shifted(&frame.channels, &mut self.moved, destination(peak), peak.shift_bins, Complex::cis(peak.angle));
         }
         std::mem::swap(&mut frame.channels, &mut self.moved);
         frame.measure();
@@ -180,7 +178,7 @@ impl PeakMover {
                 let (bins, mut angles) =
                     (at_a.start.min(at_b.start).min(count)..at_a.end.max(at_b.end).min(count), [0.0; 2]);
                 Overlap::within(frames, bins.clone()).pull_into_phase(factor, &mut angles);
-                turn(frames, bins, angles);
+                turn(frames, bins, angles.map(Complex::cis));
                 (a.angle, b.angle) = (a.angle + angles[0], b.angle + angles[1]);
             }
         }

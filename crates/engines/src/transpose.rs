@@ -3,20 +3,20 @@
 //! Each harmonic moves with the band around it, and turns by the phase that its shift has added up to. That
 //! is a clean frequency shift of each band, so attacks, vibrato and breath come through.
 
-use std::f32::consts::TAU;
-
-use betwixt_dsp::simd::{TINY, larger, smaller};
-use betwixt_dsp::{Complex, EnvelopeGrid, Framing, add_shifted, db_to_gain};
+use betwixt_dsp::simd::{TINY, larger, nearest_whole, phasor, smaller};
+use betwixt_dsp::{Bands, Complex, EnvelopeGrid, Framing, add_shifted, db_to_gain, vectorised};
 
 use crate::frame::Frame;
 
 /// Up to here, a harmonic keeps its number, so that a clarinet stays hollow and a sine stays a sine. Above,
 /// it comes from the nearest one in frequency, so that the sound keeps its bandwidth.
-const NUMBERED_HARMONICS: usize = 12;
+const NUMBERED_HARMONICS: f32 = 12.0;
 /// A formant is kept by changing a harmonic's level, but not so far that noise takes its place.
 const FORMANT_GAINS_DB: [f32; 2] = [-12.0, 12.0];
 /// The main lobe of a Hann window, and a little more.
 const LEAST_HALF_BAND_BINS: f32 = 2.5;
+/// Harmonics planned side by side.
+const RUN: usize = 16;
 
 pub struct Transposer {
     bin_hz: f32,
@@ -49,32 +49,51 @@ impl Transposer {
         let (from, to) = (pitch_hz / self.bin_hz, ratio * pitch_hz / self.bin_hz);
         self.advance([from, to - from]);
         let envelope_db = grid.measure_db(&frame.magnitudes, Some(pitch_hz));
-        let level_db = |bin: f32| EnvelopeGrid::value_at(&envelope_db, bin * self.bin_hz);
         let half_band = (0.5 * to).max(LEAST_HALF_BAND_BINS).min(0.5 * from);
 
         self.moved.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
         let (bins, mut filled) = (frame.magnitudes.len(), 0);
-        for number in 1..=(bins as f32 / to) as usize + 1 {
-            let target = number as f32;
-            let source = if number <= NUMBERED_HARMONICS { target } else { (target * ratio).round().max(1.0) };
-            let gain_db =
-                (level_db(target * to) - level_db(source * from)).clamp(FORMANT_GAINS_DB[0], FORMANT_GAINS_DB[1]);
-            let turns = target * self.turns[1] + (target - source) * self.turns[0];
-            let gain = Complex::from_polar(db_to_gain(gain_db), TAU * turns.fract());
-            let [first, end] = [-half_band, half_band].map(|side| ((target * to + side).ceil() as usize).min(bins));
-            for (channel, moved) in frame.channels.iter().zip(&mut self.moved) {
-                add_shifted(channel, moved, first..end, target * to - source * from, gain);
+        let count = (bins as f32 / to) as usize + 1;
+        vectorised!(for lowest in (1..=count).step_by(RUN) {
+            let (shifts_bins, gains) = self.plan(lowest, [from, to], &envelope_db);
+            for (number, (shift_bins, gain)) in (lowest..=count).zip(shifts_bins.into_iter().zip(gains)) {
+                let centre = number as f32 * to;
+                let first = ((centre - half_band).ceil() as usize).min(bins);
+                let end = ((centre + half_band).ceil() as usize).min(bins);
+                add_shifted(&frame.channels, &mut self.moved, first..end, shift_bins, gain);
+                // Spread further apart, the bands leave gaps. The sound's own floor fills them.
+                if filled < first {
+                    let between = ((filled + first) as f32 / 2.0 / from).floor() + 0.5;
+                    keep_floor(frame, &mut self.moved, filled..first, frame.floor_near((between * from) as usize));
+                }
+                filled = end;
             }
-            // Spread further apart, the bands leave gaps. The sound's own floor fills them.
-            if filled < first {
-                let between = ((filled + first) as f32 / 2.0 / from).floor() + 0.5;
-                keep_floor(frame, &mut self.moved, filled..first, frame.floor_near((between * from) as usize));
-            }
-            filled = end;
-        }
+        });
         std::mem::swap(&mut frame.channels, &mut self.moved);
         frame.pitch_hz = Some(pitch_hz * ratio);
         frame.measure();
+    }
+
+    /// The shifts in bins and the gains of a run of harmonics, for a fundamental that goes `from` one bin `to` another.
+    #[inline(always)]
+    fn plan(&self, lowest: usize, [from, to]: [f32; 2], envelope_db: &Bands) -> ([f32; RUN], [Complex; RUN]) {
+        let [mut shifts_bins, mut turns, mut from_hz, mut to_hz] = [[0.0; RUN]; 4];
+        for at in 0..RUN {
+            let target = lowest as f32 + at as f32;
+            let source =
+                if target <= NUMBERED_HARMONICS { target } else { larger(nearest_whole(target * to / from), 1.0) };
+            (from_hz[at], to_hz[at]) = (source * from * self.bin_hz, target * to * self.bin_hz);
+            shifts_bins[at] = target * to - source * from;
+            turns[at] = target * self.turns[1] + (target - source) * self.turns[0];
+        }
+        let (from_db, to_db) =
+            (EnvelopeGrid::values_at(envelope_db, from_hz), EnvelopeGrid::values_at(envelope_db, to_hz));
+        let mut gains = [Complex::ZERO; RUN];
+        for at in 0..RUN {
+            let gain_db = smaller(larger(to_db[at] - from_db[at], FORMANT_GAINS_DB[0]), FORMANT_GAINS_DB[1]);
+            gains[at] = phasor(turns[at]) * db_to_gain(gain_db);
+        }
+        (shifts_bins, gains)
     }
 
     /// Between two frames' centres, a frequency is the mean of the two.

@@ -3,8 +3,8 @@
 use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 
-use betwixt_dsp::simd::{TINY, dot};
-use betwixt_dsp::{Complex, smoothstep, vectorised};
+use betwixt_dsp::simd::{TINY, angle, larger, nearest_whole, phasor};
+use betwixt_dsp::{Comparison, Complex, compare, smoothstep, vectorised};
 
 use crate::Factor;
 use crate::frame::Frame;
@@ -34,20 +34,16 @@ pub struct Overlap {
 impl Overlap {
     /// Audio thread.
     pub fn within([a, b]: &[Frame; 2], bins: Range<usize>) -> Self {
-        let mut product = Complex::ZERO;
-        for (a, b) in a.channels.iter().zip(&b.channels) {
-            product += a[bins.clone()].iter().zip(&b[bins.clone()]).map(|(a, b)| a * b.conj()).sum::<Complex>();
-        }
-        let [of_a, of_b] =
-            [a, b].map(|frame| dot(&frame.magnitudes[bins.clone()], &frame.magnitudes[bins.clone()]).sqrt());
-        let coherence = product.norm_sqr().sqrt() / (of_a * of_b * a.channels.len() as f32).max(TINY);
+        let Comparison { product, powers: [of_a, of_b] } = compare([&a.channels, &b.channels], bins);
+        let coherence = product.norm_sqr().sqrt() / larger(of_a.sqrt() * of_b.sqrt(), TINY);
         Self { product, tonality: smoothstep(COHERENCE[0], COHERENCE[1], coherence) }
     }
 
     /// Audio thread. Adds to `angles`, in radians, what brings A and B into phase. Only near the middle do
     /// both give way. Elsewhere the nearer sound keeps its phases, and so the shape of its waveform.
+    #[inline(always)]
     pub fn pull_into_phase(&self, factor: Factor, angles: &mut [f32; 2]) {
-        let lead = wrap(self.product.arg() + angles[0] - angles[1]) * self.tonality;
+        let lead = wrap(angle(self.product) + angles[0] - angles[1]) * self.tonality;
         let share_b = smoothstep(0.25, 0.75, factor.0);
         angles[0] = wrap(angles[0] - lead * share_b) * smoothstep(0.0, NEAR_AN_END, factor.0);
         angles[1] = wrap(angles[1] + lead * (1.0 - share_b)) * smoothstep(0.0, NEAR_AN_END, 1.0 - factor.0);
@@ -55,17 +51,18 @@ impl Overlap {
 }
 
 /// Audio thread.
-pub fn turn(frames: &mut [Frame; 2], bins: Range<usize>, angles: [f32; 2]) {
-    for (frame, angle) in frames.iter_mut().zip(angles) {
-        let turn = Complex::cis(angle);
+#[inline(always)]
+pub fn turn(frames: &mut [Frame; 2], bins: Range<usize>, turns: [Complex; 2]) {
+    for (frame, turn) in frames.iter_mut().zip(turns) {
         for channel in &mut frame.channels {
             channel[bins.clone()].iter_mut().for_each(|bin| *bin *= turn);
         }
     }
 }
 
+#[inline(always)]
 pub fn wrap(radians: f32) -> f32 {
-    radians - TAU * (radians / TAU).round()
+    radians - TAU * nearest_whole(radians / TAU)
 }
 
 /// One phase track for each harmonic of the shared pitch.
@@ -88,14 +85,20 @@ impl Unison {
     pub fn join(&mut self, frames: &mut [Frame; 2], pitch_bins: Option<f32>, factor: Factor) {
         let Some(pitch_bins) = pitch_bins else { return *self = Self::new() };
         let bins = frames[0].magnitudes.len();
-        let edge = |index: usize| (((index as f32 + 0.5) * pitch_bins).ceil() as usize).min(bins);
-        let overlaps = std::array::from_fn(|index| Overlap::within(frames, edge(index)..edge(index + 1)));
-        let slides = self.slide(&overlaps, factor);
-        for (index, (angles, mut overlap)) in self.angles.iter_mut().zip(overlaps).enumerate() {
-            let slid = slides.map(|slide| slide * (index + 1) as f32);
-            overlap.product *= Complex::cis(slid[0] - slid[1]);
+        let mut edges = [0; HARMONICS + 1];
+        vectorised!(for (edge, index) in edges.iter_mut().zip(0_u8..) {
+            *edge = (((f32::from(index) + 0.5) * pitch_bins).ceil() as usize).min(bins);
+        });
+        let overlaps = std::array::from_fn(|index| Overlap::within(frames, edges[index]..edges[index + 1]));
+        let ([of_a, of_b], mut turns) = (self.slide(&overlaps, factor), [[Complex::ZERO; 2]; HARMONICS]);
+        vectorised!(for index in 0..HARMONICS {
+            let (number, angles, mut overlap) = (index as i32 as f32 + 1.0, &mut self.angles[index], overlaps[index]);
+            overlap.product *= phasor((of_a - of_b) * number / TAU);
             overlap.pull_into_phase(factor, angles);
-            turn(frames, edge(index)..edge(index + 1), [slid[0] + angles[0], slid[1] + angles[1]]);
+            turns[index] = [phasor((of_a * number + angles[0]) / TAU), phasor((of_b * number + angles[1]) / TAU)];
+        });
+        for (&[first, end], turns) in edges.array_windows().zip(turns) {
+            turn(frames, first..end, turns);
         }
     }
 

@@ -1,9 +1,12 @@
 //! The thesis's morph as published (its sections 4.1 and 4.3).
 
-use betwixt_dsp::lerp;
-use betwixt_dsp::simd::pow;
+use betwixt_dsp::simd::{exp2, larger, log2};
+use betwixt_dsp::{lerp, vectorised};
 
 use crate::Factor;
+
+/// Stretches of equal mass whose places are worked out side by side.
+const RUN: usize = 64;
 
 /// Audio thread. `a`, `b` and `hybrid` hold the mass in each cell between `edges`, spread evenly within it.
 ///
@@ -13,22 +16,34 @@ pub fn interpolate(a: &[f32], b: &[f32], edges: &[f32], factor: Factor, hybrid: 
     hybrid.fill(0.0);
     let (Some(mut in_a), Some(mut in_b)) = (Walk::new(a, edges), Walk::new(b, edges)) else { return };
     let total = lerp(in_a.total as f32, in_b.total as f32, factor.0);
-    let between = |x: f32, y: f32| pow(x, 1.0 - factor.0) * pow(y, factor.0);
-    let mut cell = 0;
-    while in_a.find_mass() && in_b.find_mass() {
-        let (share, from) = (in_a.left.min(in_b.left), between(in_a.place(), in_b.place()));
-        in_a.left -= share;
-        in_b.left -= share;
-        let to = between(in_a.place(), in_b.place());
-
-        let (mut mass, mut from) = (share as f32 * total, from);
-        while cell + 1 < hybrid.len() && edges[cell + 1] < to {
-            let end = edges[cell + 1].max(from);
-            let inside = if end > from { mass * (end - from) / (to - from) } else { 0.0 };
-            hybrid[cell] += inside;
-            (mass, from, cell) = ((mass - inside).max(0.0), end, cell + 1);
+    let (mut cell, mut count) = (0, RUN);
+    while count == RUN {
+        // Where each stretch starts and ends, in A and in B.
+        let (mut shares, mut places) = ([0.0; RUN], [[[1.0; RUN]; 2]; 2]);
+        count = 0;
+        while count < RUN && in_a.find_mass() && in_b.find_mass() {
+            let share = in_a.left.min(in_b.left);
+            for (walk, [starts, ends]) in [&mut in_a, &mut in_b].into_iter().zip(&mut places) {
+                starts[count] = walk.place();
+                walk.left -= share;
+                ends[count] = walk.place();
+            }
+            (shares[count], count) = (share as f32, count + 1);
         }
-        hybrid[cell] += mass;
+        let [in_hybrid, of_b] = &mut places;
+        vectorised!(for (x, y) in in_hybrid.as_flattened_mut().iter_mut().zip(of_b.as_flattened()) {
+            *x = exp2(lerp(log2(*x), log2(*y), factor.0));
+        });
+        for ((share, &from), &to) in shares[..count].iter().zip(&in_hybrid[0]).zip(&in_hybrid[1]) {
+            let (mut mass, mut from) = (share * total, from);
+            while cell + 1 < hybrid.len() && edges[cell + 1] < to {
+                let end = larger(edges[cell + 1], from);
+                let inside = if end > from { mass * (end - from) / (to - from) } else { 0.0 };
+                hybrid[cell] += inside;
+                (mass, from, cell) = (larger(mass - inside, 0.0), end, cell + 1);
+            }
+            hybrid[cell] += mass;
+        }
     }
 }
 
@@ -38,28 +53,31 @@ struct Walk<'a> {
     edges: &'a [f32],
     total: f64,
     cell: usize,
-    /// The share of the total that is still ahead in this cell.
+    /// This cell's share of the total.
+    whole: f64,
+    /// What is still ahead of that.
     left: f64,
 }
 
 impl<'a> Walk<'a> {
     fn new(masses: &'a [f32], edges: &'a [f32]) -> Option<Self> {
         let total: f64 = masses.iter().copied().map(f64::from).sum();
-        total.is_normal().then(|| Self { masses, edges, total, cell: 0, left: f64::from(masses[0]) / total })
+        let whole = f64::from(masses[0]) / total;
+        total.is_normal().then_some(Self { masses, edges, total, cell: 0, whole, left: whole })
     }
 
     /// Steps over what is used up or empty. False at the end.
     fn find_mass(&mut self) -> bool {
         while self.left <= 0.0 && self.cell + 1 < self.masses.len() {
             self.cell += 1;
-            self.left = f64::from(self.masses[self.cell]) / self.total;
+            self.whole = f64::from(self.masses[self.cell]) * self.total.recip();
+            self.left = self.whole;
         }
         self.left > 0.0
     }
 
     fn place(&self) -> f32 {
-        let ahead = self.left * self.total / f64::from(self.masses[self.cell]);
-        lerp(self.edges[self.cell + 1], self.edges[self.cell], ahead as f32)
+        lerp(self.edges[self.cell + 1], self.edges[self.cell], (self.left / self.whole) as f32)
     }
 }
 
