@@ -9,7 +9,7 @@ use std::ops::Range;
 use pulp::bytemuck::{cast, cast_slice};
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::Complex;
+use crate::{Buffer, Complex};
 
 /// The first vector of `bins`.
 #[inline(always)]
@@ -46,12 +46,12 @@ pub struct Comparison {
 }
 
 /// Audio thread.
-pub fn compare(spectra: [&[Vec<Complex>]; 2], bins: Range<usize>) -> Comparison {
+pub fn compare(spectra: [&[Buffer<Complex>]; 2], bins: Range<usize>) -> Comparison {
     Arch::new().dispatch(Comparing { spectra, bins })
 }
 
 struct Comparing<'a> {
-    spectra: [&'a [Vec<Complex>]; 2],
+    spectra: [&'a [Buffer<Complex>]; 2],
     bins: Range<usize>,
 }
 
@@ -92,10 +92,10 @@ mod tests {
     #[test]
     fn every_instruction_set_compares_the_bins_of_the_band_and_no_others() {
         let mut random = fastrand::Rng::with_seed(21);
-        let mut channel = || (0..33).map(|_| Complex::new(random.f32(), random.f32())).collect::<Vec<_>>();
+        let mut channel = || (0..33).map(|_| Complex::new(random.f32(), random.f32())).collect::<Buffer<_>>();
         let (a, b) = ([channel(), channel()], [channel(), channel()]);
         for bins in (0..=33).flat_map(|end| (0..=end).map(move |start| start..end)) {
-            let sum = |x: &[Vec<Complex>; 2], y: &[Vec<Complex>; 2]| -> Complex {
+            let sum = |x: &[Buffer<Complex>; 2], y: &[Buffer<Complex>; 2]| -> Complex {
                 bins.clone().map(|at| x[0][at] * y[0][at].conj() + x[1][at] * y[1][at].conj()).sum()
             };
             for arch in crate::simd::every_arch() {

@@ -5,7 +5,7 @@ use pulp::bytemuck::cast_slice_mut;
 use pulp::{Arch, Scalar, Simd, WithSimd};
 use rustfft::FftPlanner;
 
-use crate::Complex;
+use crate::{Buffer, Complex};
 
 /// A real FFT of an even size, with its working memory. Neither direction is normalised.
 ///
@@ -13,10 +13,10 @@ use crate::Complex;
 /// result one bin at a time, which takes as long as the transform.
 pub struct Fft {
     /// What [`Self::forward`] reads, and spoils, and what [`Self::inverse`] writes.
-    pub samples: Vec<f32>,
+    pub samples: Buffer<f32>,
     plan: Arc<Plan>,
-    paired: Vec<Complex>,
-    scratch: Vec<Complex>,
+    paired: Buffer<Complex>,
+    scratch: Buffer<Complex>,
     arch: Arch,
 }
 
@@ -24,7 +24,7 @@ struct Plan {
     forward: Arc<dyn rustfft::Fft<f32>>,
     inverse: Arc<dyn rustfft::Fft<f32>>,
     /// For each bin, what the odd samples' share is turned by.
-    turns: Vec<Complex>,
+    turns: Buffer<Complex>,
 }
 
 impl Plan {
@@ -46,11 +46,17 @@ impl Plan {
 impl Fft {
     pub fn new(size: usize) -> Self {
         let plan = Plan::shared(size);
-        let scratch = vec![
-            Complex::ZERO;
-            plan.forward.get_outofplace_scratch_len().max(plan.inverse.get_outofplace_scratch_len())
-        ];
-        Self { samples: vec![0.0; size], plan, paired: vec![Complex::ZERO; size / 2 + 1], scratch, arch: Arch::new() }
+        let scratch = Buffer::filled(
+            Complex::ZERO,
+            plan.forward.get_outofplace_scratch_len().max(plan.inverse.get_outofplace_scratch_len()),
+        );
+        Self {
+            samples: Buffer::filled(0.0, size),
+            plan,
+            paired: Buffer::filled(Complex::ZERO, size / 2 + 1),
+            scratch,
+            arch: Arch::new(),
+        }
     }
 
     /// Audio thread.
@@ -138,7 +144,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(15);
         for (size, arch) in crate::simd::every_arch().flat_map(|arch| [2, 6, 64, 150].map(|size| (size, arch))) {
             let samples: Vec<f32> = (0..size).map(|_| random.f32() - 0.5).collect();
-            let (mut fft, mut spectrum) = (Fft { arch, ..Fft::new(size) }, vec![Complex::ZERO; size / 2 + 1]);
+            let (mut fft, mut spectrum) = (Fft { arch, ..Fft::new(size) }, Buffer::filled(Complex::ZERO, size / 2 + 1));
             fft.samples.copy_from_slice(&samples);
             fft.forward(&mut spectrum);
             for (bin, found) in spectrum.iter().enumerate() {

@@ -4,7 +4,7 @@
 //! output so far, so there is no seam and no look-ahead.
 
 use crate::simd::{TINY, larger, smaller};
-use crate::{Complex, Fft, Framing, vectorised};
+use crate::{Buffer, Complex, Fft, Framing, vectorised};
 
 /// A disagreement below this share of the power within a few bins is let be. A moved partial is never quite
 /// consistent at the frame's edges, where the synthesis window hides it; chasing that would add sidebands.
@@ -14,49 +14,49 @@ const NEIGHBOURS: usize = 4;
 pub struct GriffinLim {
     hop_samples: usize,
     /// Padded in front to the length of the analysis window.
-    synthesis: Vec<f32>,
-    analysis: Vec<f32>,
-    both_windows: Vec<f32>,
+    synthesis: Buffer<f32>,
+    analysis: Buffer<f32>,
+    both_windows: Buffer<f32>,
     /// The share of each sample that later frames will supply.
-    still_to_come: Vec<f32>,
+    still_to_come: Buffer<f32>,
     /// The re-analysed window as it would be without the frame that is being iterated.
-    surroundings: Vec<f32>,
+    surroundings: Buffer<f32>,
     synthesis_samples: usize,
     /// Per channel, the overlap-added output under the current window.
-    output: Vec<Vec<f32>>,
+    output: Vec<Buffer<f32>>,
     /// The sum of the channels, as it is being turned.
-    guess: Vec<Complex>,
-    heard: Vec<Complex>,
+    guess: Buffer<Complex>,
+    heard: Buffer<Complex>,
     /// How far all iterations so far have turned each bin.
-    turn: Vec<Complex>,
+    turn: Buffer<Complex>,
     /// Per bin, with room for neighbours at both ends.
-    powers: Vec<f32>,
+    powers: Buffer<f32>,
     /// Per bin, the disagreement that is let be.
-    slacks: Vec<f32>,
+    slacks: Buffer<f32>,
     fft: Fft,
 }
 
 impl GriffinLim {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let (size, hop_samples) = (framing.window_samples(), framing.hop_samples);
-        let mut synthesis = vec![0.0; size - framing.synthesis_samples()];
-        synthesis.extend(&framing.synthesis);
+        let padding = std::iter::repeat_n(0.0, size - framing.synthesis_samples());
+        let synthesis: Buffer<f32> = padding.chain(framing.synthesis.iter().copied()).collect();
         let supplied = |at: usize| (at..size).step_by(hop_samples).map(|at| framing.analysis[at] * synthesis[at]);
         let still_to_come = (0..size).map(|at| 1.0 - supplied(at).sum::<f32>()).collect();
         Self {
             hop_samples,
             both_windows: synthesis.iter().zip(&framing.analysis).map(|(a, b)| a * b).collect(),
             synthesis,
-            analysis: framing.analysis.clone(),
+            analysis: framing.analysis.iter().copied().collect(),
             still_to_come,
-            surroundings: vec![0.0; size],
-            guess: vec![Complex::ZERO; framing.bins()],
+            surroundings: Buffer::filled(0.0, size),
+            guess: Buffer::filled(Complex::ZERO, framing.bins()),
             synthesis_samples: framing.synthesis_samples(),
-            output: vec![vec![0.0; size]; channels],
-            heard: vec![Complex::ZERO; framing.bins()],
-            turn: vec![Complex::ZERO; framing.bins()],
-            powers: vec![0.0; framing.bins() + 2 * NEIGHBOURS],
-            slacks: vec![0.0; framing.bins()],
+            output: vec![Buffer::filled(0.0, size); channels],
+            heard: Buffer::filled(Complex::ZERO, framing.bins()),
+            turn: Buffer::filled(Complex::ZERO, framing.bins()),
+            powers: Buffer::filled(0.0, framing.bins() + 2 * NEIGHBOURS),
+            slacks: Buffer::filled(0.0, framing.bins()),
             fft: Fft::new(size),
         }
     }
@@ -72,7 +72,7 @@ impl GriffinLim {
     }
 
     /// Audio thread. Adds a frame, whose phases are the starting guess and are refined in place.
-    pub fn add_frame(&mut self, spectra: &mut [Vec<Complex>], iterations: u32) {
+    pub fn add_frame(&mut self, spectra: &mut [Buffer<Complex>], iterations: u32) {
         for output in &mut self.output {
             output.copy_within(self.hop_samples.., 0);
             output[self.synthesis.len() - self.hop_samples..].fill(0.0);
@@ -94,7 +94,7 @@ impl GriffinLim {
 
     /// All channels turn together, which keeps the phase differences that place a sound between speakers. So their
     /// sum stands for them. What cancels in it keeps its starting phase.
-    fn start_iterating(&mut self, spectra: &[Vec<Complex>]) {
+    fn start_iterating(&mut self, spectra: &[Buffer<Complex>]) {
         let (left, right, share) = (&spectra[0], &spectra[spectra.len() - 1], 0.5);
         let bins = self.guess.iter_mut().zip(&mut self.powers[NEIGHBOURS..]).zip(left.iter().zip(right));
         vectorised!(for ((guess, power), (left, right)) in bins {
@@ -155,7 +155,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         let input: Vec<f32> = (0..16_384).map(|_| random.f32() - 0.5).collect();
         let (mut analyser, mut synthesiser) = (Analyser::new(framing, 1), GriffinLim::new(framing, 1));
-        let mut spectra = [vec![Complex::ZERO; framing.bins()]];
+        let mut spectra = [Buffer::filled(Complex::ZERO, framing.bins())];
         let mut output = Vec::<f32>::new();
         for hop in input.chunks_exact(framing.hop_samples) {
             output.extend(&synthesiser.output(0)[..hop.len()]);

@@ -4,6 +4,7 @@
 
 mod all_pole;
 mod band;
+mod buffer;
 mod dense;
 mod envelope;
 mod fft;
@@ -21,6 +22,7 @@ mod true_envelope;
 
 pub use all_pole::{AllPole, Lines, morph_by_lines};
 pub use band::{Comparison, compare};
+pub use buffer::Buffer;
 pub use dense::{Dense, Kernel};
 pub use envelope::{Bands, ENVELOPE_BANDS, EnvelopeGrid};
 pub use fft::Fft;

@@ -4,7 +4,7 @@
 //! power spectrum, it costs one FFT, is centred on the frame, and is not upset by channels out of phase.
 
 use crate::simd::{TINY, larger, peak};
-use crate::{Complex, Fft, Framing, vectorised};
+use crate::{Buffer, Complex, Fft, Framing, vectorised};
 
 const LOWEST_HZ: f32 = 40.0;
 const HIGHEST_HZ: f32 = 2200.0;
@@ -39,7 +39,7 @@ pub fn peak_offset(below: f32, height: f32, above: f32) -> f32 {
 
 pub struct PitchTracker {
     bin_hz: f32,
-    power: Vec<Complex>,
+    power: Buffer<Complex>,
     window_correlation: Vec<f32>,
     normalised: Vec<f32>,
     /// With room for a peak at every other lag.
@@ -54,7 +54,7 @@ impl PitchTracker {
         let overlap = |lag: usize| crate::simd::dot(window, &window[lag * window.len() / LAGS..]);
         Self {
             bin_hz: framing.bin_hz(),
-            power: vec![Complex::ZERO; LAGS / 2 + 1],
+            power: Buffer::filled(Complex::ZERO, LAGS / 2 + 1),
             window_correlation: (0..LAGS / 2).map(|lag| overlap(lag) / overlap(0)).collect(),
             normalised: vec![0.0; LAGS / 2],
             candidates: Vec::with_capacity(LAGS / 4),
@@ -158,7 +158,7 @@ mod tests {
         let framing = Framing::studio(rate);
         let (mut analyser, mut tracker) = (Analyser::new(&framing, 1), PitchTracker::new(&framing));
         let (mut spectra, mut samples) =
-            ([vec![Complex::ZERO; framing.bins()]], (0..).map(|at| f64::from(at) / f64::from(rate)));
+            ([Buffer::filled(Complex::ZERO, framing.bins())], (0..).map(|at| f64::from(at) / f64::from(rate)));
         let frame = |_| {
             analyser.incoming(0).fill_with(|| sample(samples.next().unwrap()) as f32);
             analyser.analyse(&mut spectra);

@@ -3,8 +3,8 @@ use std::ops::Range;
 use pulp::bytemuck::{cast, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::Complex;
 use crate::band::{has_vectors, load, mask, vectors};
+use crate::{Buffer, Complex};
 
 /// With four, the sidebands are only 45 dB down.
 const TAPS: usize = 8;
@@ -15,8 +15,8 @@ const TAPS_BELOW: isize = TAPS as isize / 2 - 1;
 /// The phase at the centre of the frame is kept, and so is the partial's course within the frame. Shifts by
 /// whole bins alone would leave sidebands at the frame rate, so the spectrum is interpolated.
 pub fn add_shifted(
-    source: &[Vec<Complex>],
-    target: &mut [Vec<Complex>],
+    source: &[Buffer<Complex>],
+    target: &mut [Buffer<Complex>],
     bins: Range<usize>,
     shift_bins: f32,
     gain: Complex,
@@ -25,8 +25,8 @@ pub fn add_shifted(
 }
 
 struct Shift<'a> {
-    source: &'a [Vec<Complex>],
-    target: &'a mut [Vec<Complex>],
+    source: &'a [Buffer<Complex>],
+    target: &'a mut [Buffer<Complex>],
     bins: Range<usize>,
     shift_bins: f32,
     gain: Complex,
@@ -111,9 +111,9 @@ mod tests {
             let source = [(0..46).map(|_| Complex::new(random.f32(), random.f32())).collect()];
             let (bins, shift_bins, gain) = (random.usize(..count)..count, -3.0 - random.f32(), Complex::new(0.3, -0.8));
             let added = |arch: Arch| {
-                let mut target = [vec![Complex::ONE; 42]];
+                let mut target = [Buffer::filled(Complex::ONE, 42)];
                 arch.dispatch(Shift { source: &source, target: &mut target, bins: bins.clone(), shift_bins, gain });
-                target.concat()
+                target[0].to_vec()
             };
             for target in crate::simd::every_arch().map(added) {
                 assert!(target.iter().zip(added(Arch::Scalar)).all(|(own, portable)| (own - portable).norm() < 1e-5));

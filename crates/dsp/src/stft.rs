@@ -1,14 +1,14 @@
-use crate::{Complex, Fft, Framing, vectorised};
+use crate::{Buffer, Complex, Fft, Framing, vectorised};
 
 /// The analysis half of the streaming STFT, for one sound.
 ///
 /// Spectra are divided by the window's length, so a sound has the same magnitudes at every sample rate.
 pub struct Analyser {
-    window: Vec<f32>,
+    window: Buffer<f32>,
     hop_samples: usize,
     synthesis_samples: usize,
     /// Per channel, the window that was analysed last, then the hop that is being filled.
-    history: Vec<Vec<f32>>,
+    history: Vec<Buffer<f32>>,
     fft: Fft,
 }
 
@@ -19,7 +19,7 @@ impl Analyser {
             window: framing.analysis.iter().map(|weight| weight / size as f32).collect(),
             hop_samples: framing.hop_samples,
             synthesis_samples: framing.synthesis_samples(),
-            history: vec![vec![0.0; size + framing.hop_samples]; channels],
+            history: vec![Buffer::filled(0.0, size + framing.hop_samples); channels],
             fft: Fft::new(size),
         }
     }
@@ -50,7 +50,7 @@ impl Analyser {
     }
 
     /// Audio thread. Transforms the window that ends with the incoming hop, and makes room for the next.
-    pub fn analyse(&mut self, spectra: &mut [Vec<Complex>]) {
+    pub fn analyse(&mut self, spectra: &mut [Buffer<Complex>]) {
         for (history, spectrum) in self.history.iter_mut().zip(spectra) {
             history.copy_within(self.hop_samples.., 0);
             vectorised!(

@@ -1,7 +1,7 @@
 //! The curve that rests on a spectrum's peaks, and the floor that lies between them.
 
 use crate::simd::{TINY, larger, peak};
-use crate::{Complex, Fft, Framing, Regrid, db_to_gain, lerp, power_to_db, vectorised};
+use crate::{Buffer, Complex, Fft, Framing, Regrid, db_to_gain, lerp, power_to_db, vectorised};
 
 const STEPS: usize = 512;
 pub const OUTLINE_POINTS: usize = STEPS + 1;
@@ -25,7 +25,7 @@ pub struct TrueEnvelope {
     bin_hz: f32,
     spectrum_db: Vec<f32>,
     fft: Fft,
-    cepstrum: Vec<Complex>,
+    cepstrum: Buffer<Complex>,
     to_bins: Regrid,
 }
 
@@ -36,7 +36,7 @@ impl TrueEnvelope {
             bin_hz,
             spectrum_db: vec![0.0; framing.bins().min((STEPS as f32 * OUTLINE_STEP_HZ / bin_hz) as usize)],
             fft: Fft::new(2 * STEPS),
-            cepstrum: vec![Complex::ZERO; STEPS + 1],
+            cepstrum: Buffer::filled(Complex::ZERO, STEPS + 1),
             to_bins: Regrid::new(STEPS + 1, (0..framing.bins()).map(|bin| bin as f32 * bin_hz / OUTLINE_STEP_HZ)),
         }
     }
@@ -145,7 +145,7 @@ mod tests {
     fn the_envelope_rests_on_the_partials_and_the_floor_on_the_noise() {
         let (framing, mut random) = (Framing::studio(48_000.0), fastrand::Rng::with_seed(9));
         let level_db = |hz: f32| -30.0 + 12.0 * (hz / 500.0).cos();
-        let (mut analyser, mut spectra) = (Analyser::new(&framing, 1), [vec![Complex::ZERO; framing.bins()]]);
+        let (mut analyser, mut spectra) = (Analyser::new(&framing, 1), [Buffer::filled(Complex::ZERO, framing.bins())]);
         let mut times = (0..).map(|at| at as f32 / 48_000.0);
         for _ in 0..4 {
             analyser.incoming(0).fill_with(|| {

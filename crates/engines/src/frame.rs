@@ -1,5 +1,5 @@
 use betwixt_dsp::simd::dot;
-use betwixt_dsp::{Complex, Framing, power_to_db, vectorised};
+use betwixt_dsp::{Buffer, Complex, Framing, power_to_db, vectorised};
 
 /// A level of about -200 dB.
 pub const SILENCE: f32 = 1e-10;
@@ -7,9 +7,9 @@ pub const SILENCE: f32 = 1e-10;
 /// One sound's spectrum at one moment.
 pub struct Frame {
     /// One or two.
-    pub channels: Vec<Vec<Complex>>,
+    pub channels: Vec<Buffer<Complex>>,
     /// The root mean square over the channels, which does not cancel as their sum can.
-    pub magnitudes: Vec<f32>,
+    pub magnitudes: Buffer<f32>,
     /// The norm of `magnitudes`.
     pub level: f32,
     pub pitch_hz: Option<f32>,
@@ -19,8 +19,8 @@ impl Frame {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let bins = framing.bins();
         Self {
-            channels: vec![vec![Complex::ZERO; bins]; channels],
-            magnitudes: vec![0.0; bins],
+            channels: vec![Buffer::filled(Complex::ZERO, bins); channels],
+            magnitudes: Buffer::filled(0.0, bins),
             level: 0.0,
             pitch_hz: None,
         }

@@ -8,7 +8,7 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use betwixt_dsp::simd::{TINY, peak};
-use betwixt_dsp::{Complex, Framing, add_shifted, lerp, peak_offset};
+use betwixt_dsp::{Buffer, Complex, Framing, add_shifted, lerp, peak_offset};
 
 use crate::frame::Frame;
 use crate::sounds::Sounds;
@@ -54,7 +54,7 @@ pub struct PeakMover {
     earlier: [Vec<Peak>; 2],
     /// Indices into both lists of peaks.
     pairs: Vec<[usize; 2]>,
-    moved: Vec<Vec<Complex>>,
+    moved: Vec<Buffer<Complex>>,
 }
 
 impl PeakMover {
@@ -66,7 +66,7 @@ impl PeakMover {
             peaks: lists(),
             earlier: lists(),
             pairs: Vec::with_capacity(MOST_PEAKS),
-            moved: vec![vec![Complex::ZERO; framing.bins()]; channels],
+            moved: vec![Buffer::filled(Complex::ZERO, framing.bins()); channels],
         }
     }
 

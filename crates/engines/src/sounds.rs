@@ -1,5 +1,5 @@
 use betwixt_dsp::simd::{TINY, dot, larger, pow};
-use betwixt_dsp::{Bands, EnvelopeGrid, Framing, lerp, vectorised};
+use betwixt_dsp::{Bands, Buffer, EnvelopeGrid, Framing, lerp, vectorised};
 
 use crate::Factor;
 use crate::frame::{Frame, SILENCE};
@@ -23,7 +23,7 @@ pub struct Sounds {
     pub freedom: f32,
     /// The higher of the pitches that the sounds came with.
     pub widest_pitch_hz: Option<f32>,
-    gains: Vec<f32>,
+    gains: Buffer<f32>,
 }
 
 impl Sounds {
@@ -34,7 +34,7 @@ impl Sounds {
             grid: EnvelopeGrid::new(framing),
             freedom: 0.0,
             widest_pitch_hz: None,
-            gains: vec![0.0; framing.bins()],
+            gains: Buffer::filled(0.0, framing.bins()),
         }
     }
 

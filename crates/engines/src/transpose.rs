@@ -4,7 +4,7 @@
 //! is a clean frequency shift of each band, so attacks, vibrato and breath come through.
 
 use betwixt_dsp::simd::{TINY, larger, nearest_whole, phasor, smaller};
-use betwixt_dsp::{Bands, Complex, EnvelopeGrid, Framing, add_shifted, db_to_gain, vectorised};
+use betwixt_dsp::{Bands, Buffer, Complex, EnvelopeGrid, Framing, add_shifted, db_to_gain, vectorised};
 
 use crate::frame::Frame;
 
@@ -21,7 +21,7 @@ const RUN: usize = 16;
 pub struct Transposer {
     bin_hz: f32,
     turns_per_bin: f32,
-    moved: Vec<Vec<Complex>>,
+    moved: Vec<Buffer<Complex>>,
     /// The fundamental and its shift in bins, at the last frame if that was transposed.
     last_bins: Option<[f32; 2]>,
     /// Their phases, in turns.
@@ -33,7 +33,7 @@ impl Transposer {
         Self {
             bin_hz: framing.bin_hz(),
             turns_per_bin: framing.hop_samples as f32 / framing.window_samples() as f32,
-            moved: vec![vec![Complex::ZERO; framing.bins()]; channels],
+            moved: vec![Buffer::filled(Complex::ZERO, framing.bins()); channels],
             last_bins: None,
             turns: [0.0; 2],
         }
@@ -105,7 +105,7 @@ impl Transposer {
 }
 
 /// Audio thread. Copies `bins` of a frame, with whatever stands above `floor` cut down to it.
-pub fn keep_floor(frame: &Frame, target: &mut [Vec<Complex>], bins: std::ops::Range<usize>, floor: f32) {
+pub fn keep_floor(frame: &Frame, target: &mut [Buffer<Complex>], bins: std::ops::Range<usize>, floor: f32) {
     for (channel, target) in frame.channels.iter().zip(target) {
         let sources = channel[bins.clone()].iter().zip(&frame.magnitudes[bins.clone()]);
         for (target, (bin, &magnitude)) in target[bins.clone()].iter_mut().zip(sources) {

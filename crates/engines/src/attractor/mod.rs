@@ -9,7 +9,7 @@ mod oscillator;
 mod predictor;
 
 use betwixt_dsp::simd::TINY;
-use betwixt_dsp::{Complex, Framing, lerp, smoothstep};
+use betwixt_dsp::{Buffer, Complex, Framing, lerp, smoothstep};
 
 pub use self::orbits::{Orbits, Unfit};
 use self::oscillator::Oscillator;
@@ -39,7 +39,7 @@ pub struct Attractor {
     /// The two sounds fused, and the oscillator.
     handover: Sounds,
     unison: Unison,
-    spectrum: [Vec<Complex>; 1],
+    spectrum: [Buffer<Complex>; 1],
 }
 
 impl Attractor {
@@ -53,7 +53,7 @@ impl Attractor {
             voicing: 0.0,
             handover: Sounds::new(framing, channels),
             unison: Unison::new(),
-            spectrum: [vec![Complex::ZERO; framing.bins()]],
+            spectrum: [Buffer::filled(Complex::ZERO, framing.bins())],
         }
     }
 

@@ -3,7 +3,7 @@
 //! Iterating at the played pitch would cost more with every octave. So the model runs one cycle in two hops, and
 //! that cycle, without the harmonics that would alias, is what the samples are read from.
 
-use betwixt_dsp::{Analyser, Complex, Fft, Framing, lerp, smoothstep};
+use betwixt_dsp::{Analyser, Buffer, Complex, Fft, Framing, lerp, smoothstep};
 
 use super::Orbits;
 use super::note::MOST_HARMONICS;
@@ -25,10 +25,10 @@ pub struct Oscillator {
     cycle: (Cycle, usize),
     /// Of the last whole one.
     modelled: [Complex; MOST_HARMONICS],
-    harmonics: Vec<Complex>,
+    harmonics: Buffer<Complex>,
     /// Its samples are the newest cycle.
     fft: Fft,
-    earlier_cycle: Vec<f32>,
+    earlier_cycle: Buffer<f32>,
     pitch_hz: Option<f32>,
     turns: f64,
     /// The moment between two frames' centres, from the end of the first and from the start of the second.
@@ -43,9 +43,9 @@ impl Oscillator {
             trajectory: None,
             cycle: ([0.0; _], 0),
             modelled: [Complex::ZERO; _],
-            harmonics: vec![Complex::ZERO; TABLE_SAMPLES / 2 + 1],
+            harmonics: Buffer::filled(Complex::ZERO, TABLE_SAMPLES / 2 + 1),
             fft: Fft::new(TABLE_SAMPLES),
-            earlier_cycle: vec![0.0; TABLE_SAMPLES],
+            earlier_cycle: Buffer::filled(0.0, TABLE_SAMPLES),
             pitch_hz: None,
             turns: 0.0,
             crossing_seconds: (framing.window_samples() - framing.hop_samples) as f32 / 2.0 / framing.sample_rate_hz,
@@ -58,7 +58,7 @@ impl Oscillator {
     }
 
     /// Audio thread. Plays one more hop, and analyses it with those before.
-    pub fn play(&mut self, pitch_hz: f32, spectrum: &mut [Vec<Complex>; 1]) {
+    pub fn play(&mut self, pitch_hz: f32, spectrum: &mut [Buffer<Complex>; 1]) {
         self.earlier_cycle.copy_from_slice(&self.fft.samples);
         self.draw_cycle(pitch_hz);
         let last_hz = self.pitch_hz.replace(pitch_hz);

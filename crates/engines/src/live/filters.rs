@@ -1,25 +1,25 @@
 //! Filters each sound with no delay of its own, adds the two, and fades from each frame's filters to the next.
 
-use betwixt_dsp::{Bands, Complex, Fft, Framing, MinimumPhase, vectorised};
+use betwixt_dsp::{Bands, Buffer, Complex, Fft, Framing, MinimumPhase, vectorised};
 
 use super::{HOPS_PER_FRAME, Recent};
 
 pub struct Filters {
     designer: MinimumPhase,
     /// The older pair and the newer.
-    responses: [[Vec<Complex>; 2]; 2],
+    responses: [[Buffer<Complex>; 2]; 2],
     /// Per channel.
     hops_since_aimed: Vec<usize>,
     inputs: [Recent; 2],
-    spectra: [Vec<Complex>; 2],
-    sum: Vec<Complex>,
+    spectra: [Buffer<Complex>; 2],
+    sum: Buffer<Complex>,
     fft: Fft,
 }
 
 impl Filters {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let size = framing.hop_samples;
-        let bins = || vec![Complex::ZERO; size / 2 + 1];
+        let bins = || Buffer::filled(Complex::ZERO, size / 2 + 1);
         let mut filters = Self {
             designer: MinimumPhase::new(framing.sample_rate_hz, size, size - size / HOPS_PER_FRAME),
             responses: [[bins(), bins()], [bins(), bins()]],

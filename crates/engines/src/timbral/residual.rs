@@ -2,7 +2,7 @@
 
 use betwixt_dsp::simd::{TINY, larger};
 use betwixt_dsp::{
-    Analyser, Complex, Framing, OUTLINE_POINTS, Outline, TrueEnvelope, morph_by_lines, smoothstep, vectorised,
+    Analyser, Buffer, Complex, Framing, OUTLINE_POINTS, Outline, TrueEnvelope, morph_by_lines, smoothstep, vectorised,
 };
 
 use crate::Factor;
@@ -28,11 +28,11 @@ pub struct Residual {
     settled_db: Option<Outline>,
     random: fastrand::Rng,
     analyser: Analyser,
-    noise: [Vec<Complex>; 1],
-    settled: Vec<f32>,
-    wanted: Vec<f32>,
+    noise: [Buffer<Complex>; 1],
+    settled: Buffer<f32>,
+    wanted: Buffer<f32>,
     /// What each bin is multiplied by.
-    changes: Vec<Complex>,
+    changes: Buffer<Complex>,
 }
 
 impl Residual {
@@ -44,10 +44,10 @@ impl Residual {
             settled_db: None,
             random: fastrand::Rng::with_seed(SEED),
             analyser: Analyser::new(framing, 1),
-            noise: [vec![Complex::ZERO; framing.bins()]],
-            settled: vec![0.0; framing.bins()],
-            wanted: vec![0.0; framing.bins()],
-            changes: vec![Complex::ZERO; framing.bins()],
+            noise: [Buffer::filled(Complex::ZERO, framing.bins())],
+            settled: Buffer::filled(0.0, framing.bins()),
+            wanted: Buffer::filled(0.0, framing.bins()),
+            changes: Buffer::filled(Complex::ZERO, framing.bins()),
         }
     }
 
