@@ -1,4 +1,4 @@
-use betwixt_dsp::simd::{TINY, dot, larger, pow};
+use betwixt_dsp::simd::{TINY, dot, larger};
 use betwixt_dsp::{Bands, Buffer, EnvelopeGrid, Framing, lerp, vectorised};
 
 use crate::Factor;
@@ -7,8 +7,6 @@ use crate::frame::{Frame, SILENCE};
 /// Lifted further than this, what a sound has in a band is only its noise.
 const LARGEST_BOOST_DB: f32 = 24.0;
 const LARGEST_CUT_DB: f32 = 60.0;
-/// Fine structures are blended at this power of their magnitudes.
-const COMPRESSION: f32 = 0.3;
 
 /// The gains that take one envelope to another, as far as that is of use.
 pub fn matching_gains_db<const POINTS: usize>(own_db: &[f32; POINTS], shared_db: &[f32; POINTS]) -> [f32; POINTS] {
@@ -61,13 +59,13 @@ impl Sounds {
         self.share_envelope(&own_db, &std::array::from_fn(|band| lerp(own_db[0][band], own_db[1][band], factor.0)));
     }
 
-    /// Audio thread. The two fine structures as one, in which a partial that only one of them has fades.
+    /// Audio thread. The two fine structures as one. Their fourth roots are blended, so a partial that only one of
+    /// them has fades.
     pub fn blend(&mut self, factor: Factor, hybrid: &mut Frame) {
         let [a, b] = &self.frames;
         let (gain_a, gain_b) = (1.0 / a.level.max(SILENCE), 1.0 / b.level.max(SILENCE));
         vectorised!(for (hybrid, (a, b)) in hybrid.magnitudes.iter_mut().zip(a.magnitudes.iter().zip(&b.magnitudes)) {
-            let blend = lerp(pow(a * gain_a, COMPRESSION), pow(b * gain_b, COMPRESSION), factor.0);
-            *hybrid = pow(blend, 1.0 / COMPRESSION);
+            *hybrid = lerp((a * gain_a).sqrt().sqrt(), (b * gain_b).sqrt().sqrt(), factor.0).powi(4);
         });
         self.place(factor, hybrid);
     }
