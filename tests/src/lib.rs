@@ -13,7 +13,7 @@ use betwixt_clips::Clip;
 pub use callbacks::Requests;
 pub use events::{Automation, Edit};
 pub use host::{Instance, Setup, Sidechain, scan};
-pub use process::{memory_mb, peak_memory_mb, threads};
+pub use process::{allocated_mb, memory_mb, peak_memory_mb, threads};
 pub use soak::{Soaked, soak};
 pub use state::State;
 

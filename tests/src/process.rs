@@ -5,7 +5,24 @@ fn status(key: &str) -> usize {
     status.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next()?.parse().ok()).unwrap_or(0)
 }
 
-/// Without what the allocator has been given back and is keeping.
+/// What has been allocated and not freed. Leaks are judged by this, for glibc keeps the free top of each thread's
+/// arena, so that [`memory_mb`] goes up and down by 40 MB with no leak.
+pub fn allocated_mb() -> f32 {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        unsafe extern "C" {
+            safe fn mallinfo() -> Counts;
+        }
+        #[repr(C)]
+        struct Counts([std::ffi::c_int; 10]);
+        let Counts([_, _, _, _, mapped, _, _, in_arenas, ..]) = mallinfo();
+        (mapped as f32 + in_arenas as f32) / (1 << 20) as f32
+    }
+    #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+    0.0
+}
+
+/// Resident, once the allocator has given back what it will.
 pub fn memory_mb() -> f32 {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {

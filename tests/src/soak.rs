@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use betwixt_clips::Clip;
 
-use crate::{Automation, ENGINES, Instance, Setup, bundle, factory_sound, memory_mb, silence};
+use crate::{Automation, ENGINES, Instance, Setup, allocated_mb, bundle, factory_sound, silence};
 
 const RATE: u32 = 48_000;
 const ROUND_SECONDS: f32 = 2.0;
@@ -39,7 +39,7 @@ const HIGHEST_PEAK: f32 = 16.0 * 4.0 * 4.0;
 
 pub struct Soaked {
     /// After a third of the time and at the end, each with one state loaded and the worker idle.
-    pub memory_mb: [f32; 2],
+    pub allocated_mb: [f32; 2],
     pub state_loads: usize,
 }
 
@@ -54,7 +54,7 @@ pub fn soak(seconds: u32, seed: u64) -> Result<Soaked> {
     sounds.push(silence(RATE, ROUND_SECONDS));
 
     let (rounds, mut soaked) =
-        ((seconds as f32 / ROUND_SECONDS) as usize, Soaked { memory_mb: [0.0; 2], state_loads: 0 });
+        ((seconds as f32 / ROUND_SECONDS) as usize, Soaked { allocated_mb: [0.0; 2], state_loads: 0 });
     for round in 1..=rounds {
         let event = |_| {
             let index = random.usize(..CONTROLS.len());
@@ -93,7 +93,7 @@ pub fn soak(seconds: u32, seed: u64) -> Result<Soaked> {
             plugin.reactivate(Setup::stereo(RATE))?;
             // The worker has to notice that its job is no longer wanted.
             std::thread::sleep(std::time::Duration::from_secs(2));
-            soaked.memory_mb[mark] = memory_mb();
+            soaked.allocated_mb[mark] = allocated_mb();
         }
     }
     Ok(soaked)

@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::path::Path;
 use std::time::Duration;
 
-use betwixt_hosts::{Instance, Setup, Soaked, State, bundle, factory_sound, memory_mb, scan, soak, threads};
+use betwixt_hosts::{Instance, Setup, Soaked, State, allocated_mb, bundle, factory_sound, scan, soak, threads};
 use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_NOW};
 use serde_json::json;
 
@@ -63,15 +63,14 @@ fn scanning_learning_beside_another_runtime_coming_and_going_and_soaking_leave_n
     });
     let mut random = fastrand::Rng::with_seed(5);
     come_and_go(22, &states, &mut random);
-    let before = (threads(), memory_mb());
+    // A thread's stack or a library that stayed behind would be a mapping, and no allocation.
+    let held = || (threads(), allocated_mb(), std::fs::read_to_string("/proc/self/maps").unwrap().lines().count());
+    let before = held();
     come_and_go(200, &states, &mut random);
-    assert!(
-        threads() == before.0 && memory_mb() < before.1 + 10.0,
-        "{before:?}, then {} and {}",
-        threads(),
-        memory_mb()
-    );
+    let after = held();
+    assert!(before.1 > 1.0, "the allocator's count is seen");
+    assert!(after.0 == before.0 && after.1 < before.1 + 2.0 && after.2 < before.2 + 40, "{before:?}, then {after:?}");
 
-    let Soaked { memory_mb: [early, late], state_loads } = soak(180, 2).unwrap();
+    let Soaked { allocated_mb: [early, late], state_loads } = soak(180, 2).unwrap();
     assert!(state_loads > 3 && late < early + 10.0, "{early} MB, then {late} MB");
 }

@@ -4,9 +4,9 @@ use betwixt_hosts::{Soaked, soak};
 
 fn main() -> anyhow::Result<()> {
     let seconds = std::env::args().nth(1).map_or(Ok(3600), |seconds| seconds.parse())?;
-    let Soaked { memory_mb: [early, late], state_loads } = soak(seconds, 1)?;
+    let Soaked { allocated_mb: [early, late], state_loads } = soak(seconds, 1)?;
     println!(
-        "{seconds} s and {state_loads} state loads with no fault. Memory: {early:.0} MB after a third, {late:.0} MB at the end."
+        "{seconds} s and {state_loads} state loads with no fault. Allocated: {early:.0} MB after a third, {late:.0} MB at the end."
     );
     Ok(())
 }
