@@ -41,8 +41,9 @@ impl Arguments {
                 sorted.clips.push(word.into());
             } else {
                 // Every option of nice-plug's has a value, which is the next word unless it is joined on.
-                let is_bare = if text.starts_with("--") { !text.contains('=') } else { text.len() == 2 };
-                match (is_bare && text.starts_with('-')).then(|| words.next()).flatten() {
+                let takes_the_next =
+                    matches!(text.as_bytes(), [b'-', _]) || text.starts_with("--") && !text.contains('=');
+                match takes_the_next.then(|| words.next()).flatten() {
                     Some(name) if text == "--preset" => sorted.preset = Some(name),
                     value => sorted.others.extend([word].into_iter().chain(value)),
                 }

@@ -27,10 +27,14 @@ impl Regrid {
             (below, (place - below as f32).clamp(0.0, 1.0))
         };
         let (below, shares): (Vec<u32>, _) = places.into_iter().map(point).unzip();
-        let kind = |run: &[u32]| match run {
-            _ if run.iter().all(|below| below.wrapping_sub(run[0]) < 2) => Run::InTwoGaps,
-            _ if run.windows(2).all(|pair| pair[1] == pair[0] + 1) => Run::InStep,
-            _ => Run::Scattered,
+        let kind = |run: &[u32]| {
+            if run.iter().all(|below| below.wrapping_sub(run[0]) < 2) {
+                Run::InTwoGaps
+            } else if run.windows(2).all(|pair| pair[1] == pair[0] + 1) {
+                Run::InStep
+            } else {
+                Run::Scattered
+            }
         };
         Self { runs: below.chunks(RUN).map(kind).collect(), below, shares }
     }

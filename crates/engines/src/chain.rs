@@ -265,5 +265,5 @@ pub fn playable(sample: f32) -> f32 {
 
 #[inline(always)]
 fn limited(sample: f32, loudest: f32) -> f32 {
-    if sample.abs() < f32::INFINITY { smaller(larger(sample, -loudest), loudest) } else { 0.0 }
+    if sample.is_finite() { smaller(larger(sample, -loudest), loudest) } else { 0.0 }
 }

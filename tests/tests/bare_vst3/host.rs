@@ -16,7 +16,8 @@ use vst3::Steinberg::{IPluginBaseTrait, IPluginFactory, IPluginFactoryTrait, kRe
 use vst3::{ComPtr, ComWrapper, Interface};
 
 use crate::allocator::{CALLS, COUNTING};
-use crate::objects::{Changes, Queue, Stream};
+use crate::changes::{Changes, Queue};
+use crate::stream::Stream;
 
 pub const RATE: u32 = 48_000;
 

@@ -3,8 +3,10 @@
 
 #[path = "../common/allocator.rs"]
 mod allocator;
+#[path = "../common/changes.rs"]
+mod changes;
 mod host;
-mod objects;
+mod stream;
 
 use betwixt_clips::Clip;
 use betwixt_hosts::{Automation, Sidechain, factory_sound, silence};

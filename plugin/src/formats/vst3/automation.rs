@@ -163,55 +163,15 @@ extern "system" fn uncounted(_: *mut FUnknown) -> u32 {
 }
 
 #[cfg(test)]
+#[path = "../../../../tests/tests/common/changes.rs"]
+mod changes;
+
+#[cfg(test)]
 mod tests {
-    use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+    use vst3::ComWrapper;
 
+    use super::changes::{Changes, Queue};
     use super::*;
-
-    struct Queue(ParamID, Vec<(i32, f64)>);
-    struct Changes(Vec<ComWrapper<Queue>>);
-
-    impl Class for Queue {
-        type Interfaces = (IParamValueQueue,);
-    }
-
-    impl Class for Changes {
-        type Interfaces = (IParameterChanges,);
-    }
-
-    impl IParamValueQueueTrait for Queue {
-        unsafe fn getParameterId(&self) -> ParamID {
-            self.0
-        }
-
-        unsafe fn getPointCount(&self) -> i32 {
-            self.1.len() as i32
-        }
-
-        unsafe fn getPoint(&self, index: i32, offset: *mut i32, value: *mut f64) -> tresult {
-            // SAFETY: the caller gives places for both.
-            unsafe { (*offset, *value) = self.1[index as usize] };
-            kResultOk
-        }
-
-        unsafe fn addPoint(&self, _: i32, _: f64, _: *mut i32) -> tresult {
-            unreachable!()
-        }
-    }
-
-    impl IParameterChangesTrait for Changes {
-        unsafe fn getParameterCount(&self) -> i32 {
-            self.0.len() as i32
-        }
-
-        unsafe fn getParameterData(&self, index: i32) -> *mut IParamValueQueue {
-            self.0[index as usize].as_com_ref().unwrap().as_ptr()
-        }
-
-        unsafe fn addParameterData(&self, _: *const ParamID, _: *mut i32) -> *mut IParamValueQueue {
-            unreachable!()
-        }
-    }
 
     #[test]
     fn each_point_is_played_at_its_sample_and_only_midi_is_left_to_the_wrapper() {
