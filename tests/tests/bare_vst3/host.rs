@@ -83,6 +83,22 @@ impl Instance {
         unsafe { [self.processor.getLatencySamples(), self.processor.getTailSamples()].map(|count| count as usize) }
     }
 
+    /// Each parameter whose value is not its default, with that value.
+    pub fn moved_parameters(&self) -> Vec<(&str, f64)> {
+        let controller = self.component.cast::<IEditController>().unwrap();
+        let moved = |(index, (_, id)): (i32, &'_ (String, ParamID))| {
+            // SAFETY: zeroes are valid for the structure that the call fills.
+            unsafe {
+                let mut info = zeroed();
+                controller.getParameterInfo(index, &mut info);
+                let value = controller.getParamNormalized(*id);
+                (value != info.defaultNormalizedValue).then_some((index as usize, value))
+            }
+        };
+        let found = (0..).zip(&self.parameters).filter_map(moved);
+        found.map(|(index, value)| (&*self.parameters[index].0, value)).collect()
+    }
+
     pub fn save(&self) -> Vec<u8> {
         let stream = ComWrapper::new(Stream { bytes: Vec::new().into(), place: 0.into() });
         // SAFETY: the stream outlives the call.

@@ -111,3 +111,19 @@ fn a_bad_state_is_refused_and_changes_no_control() {
     assert!(plugin.load(&first));
     assert_eq!(values(&plugin.save()), values(&first));
 }
+
+/// Ardour reads every parameter back after it has loaded a state, and sends on those that differ from its own record.
+#[test]
+fn a_reopened_project_reports_no_midi_controller_that_the_host_has_not_sent() {
+    let ([a, b], plugin) = (sounds(0.1), Instance::new());
+    plugin.process(&a, &b, &[(0, "Morph", 0.0)]);
+    let saved = plugin.save();
+    drop(plugin);
+
+    let reopened = Instance::new();
+    assert!(reopened.load(&saved));
+    assert_eq!(reopened.moved_parameters(), [("Morph", 0.0)]);
+    reopened.process(&a, &b, &[(0, "MIDI Ch. 3 CC 7", 0.25), (9, "MIDI Ch. 3 CC 7", 0.75)]);
+    assert!(reopened.load(&saved));
+    assert_eq!(reopened.moved_parameters(), [("Morph", 0.0), ("MIDI Ch. 3 CC 7", 0.75)]);
+}

@@ -4,7 +4,6 @@
 //! opened or closed at that moment, that thread panics, and the host aborts when the last instance is removed.
 
 use std::cell::Cell;
-use std::ops::Range;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
@@ -16,13 +15,12 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::{FUnknown, FUnknownVtbl, TUID, kNoInterface, kResultOk, tresult};
 
+use super::midi_values::{MIDI_IDS, MidiValues};
 use crate::params::BetwixtParams;
-
-/// The parameters by which the wrapper takes in 130 controllers on 16 channels.
-const MIDI_IDS: Range<ParamID> = (1 << 31) - 130 * 16..1 << 31;
 
 pub struct Automation {
     pub params: Arc<BetwixtParams>,
+    pub midi_values: MidiValues,
     ids: Vec<(ParamID, ParamPtr)>,
     /// Of the block that is being processed.
     lanes: AtomicRefCell<Vec<Lane>>,
@@ -43,7 +41,7 @@ struct Lane {
 impl Automation {
     pub fn new(params: Arc<BetwixtParams>) -> Self {
         let ids: Vec<_> = params.param_map().into_iter().map(|(id, pointer, _)| (vst3_id(&id), pointer)).collect();
-        Self { params, lanes: AtomicRefCell::new(Vec::with_capacity(ids.len())), ids }
+        Self { params, midi_values: MidiValues::new(), lanes: AtomicRefCell::new(Vec::with_capacity(ids.len())), ids }
     }
 
     /// Audio thread. `process` is given the changes that are left for the wrapper, which are MIDI's.
@@ -65,6 +63,8 @@ impl Automation {
             };
             lanes.extend(all.take(self.ids.len()));
         }
+        // SAFETY: the caller's promise.
+        unsafe { self.note_midi_values(changes) };
         let outcome = process((&raw mut others).cast());
         // A call with no samples does not reach the plugin, and a point can lie past the end of its block.
         self.advance_to(usize::MAX);
@@ -86,6 +86,21 @@ impl Automation {
 
     fn param(&self, id: ParamID) -> Option<ParamPtr> {
         self.ids.iter().find(|(own, _)| *own == id).map(|&(_, param)| param)
+    }
+
+    /// # Safety
+    /// `changes` is the host's.
+    unsafe fn note_midi_values(&self, changes: ComRef<IParameterChanges>) {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let queues = (0..changes.getParameterCount()).map(|index| changes.getParameterData(index));
+            for queue in queues.filter_map(|queue| ComRef::from_raw(queue)) {
+                let (count, mut offset, mut value) = (queue.getPointCount(), 0, 0.0);
+                if count > 0 && queue.getPoint(count - 1, &mut offset, &mut value) == kResultOk {
+                    self.midi_values.set(queue.getParameterId(), value);
+                }
+            }
+        }
     }
 
     /// # Safety

@@ -1,6 +1,7 @@
 //! The VST3 entry points.
 
 mod automation;
+mod midi_values;
 mod repairs;
 
 use std::ffi::c_void;

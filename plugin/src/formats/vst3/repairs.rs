@@ -84,7 +84,11 @@ impl Vst3Repairs {
             (*self.table.get()).write(repaired);
             let of_component = [*(*component).vtbl, IComponentVtbl { setState: set_state, ..*(*component).vtbl }];
             let of_controller = *(*controller).vtbl;
-            (*self.of_controller.get()).write(IEditControllerVtbl { setParamNormalized: set_value, ..of_controller });
+            (*self.of_controller.get()).write(IEditControllerVtbl {
+                getParamNormalized: get_value,
+                setParamNormalized: set_value,
+                ..of_controller
+            });
             (*controller).vtbl = Arc::as_ptr(self).byte_add(offset_of!(Self, of_controller)).cast();
             let tables = TABLES.get_or_init(|| Tables { original, of_controller, of_component });
             ((*processor).vtbl, (*component).vtbl) = (Arc::as_ptr(self).cast(), &tables.of_component[1]);
@@ -100,12 +104,29 @@ unsafe extern "system" fn set_processing(this: *mut IAudioProcessor, is_on: TBoo
     })
 }
 
+/// # Safety
+/// `apply` has pointed the controller's table into the repairs, which outlive the call.
+unsafe fn repairs_of<'a>(controller: *mut IEditController) -> &'a Vst3Repairs {
+    // SAFETY: the caller's promise.
+    unsafe { &*(*controller).vtbl.byte_sub(offset_of!(Vst3Repairs, of_controller)).cast() }
+}
+
+/// The wrapper makes up a value for MIDI's parameters.
+unsafe extern "system" fn get_value(this: *mut IEditController, id: ParamID) -> f64 {
+    // SAFETY: the host's own arguments, and `apply` has pointed the table into the repairs.
+    TABLES.get().map_or(0.0, |tables| unsafe {
+        let of_midi = repairs_of(this).automation.midi_values.get(id);
+        of_midi.unwrap_or_else(|| (tables.of_controller.getParamNormalized)(this, id))
+    })
+}
+
 /// Keeps a change from the wrapper, as [`Automation`] does. While audio runs, the value comes with the audio too.
 unsafe extern "system" fn set_value(this: *mut IEditController, id: ParamID, value: f64) -> tresult {
     // SAFETY: the host's own arguments, and `apply` has pointed the table into the repairs.
     TABLES.get().map_or(kInvalidArgument, |tables| unsafe {
-        let own = &*(*this).vtbl.byte_sub(offset_of!(Vst3Repairs, of_controller)).cast::<Vst3Repairs>();
-        if own.is_processing.load(SeqCst) || own.automation.set(id, value) {
+        let own = repairs_of(this);
+        if own.automation.midi_values.set(id, value) || own.is_processing.load(SeqCst) || own.automation.set(id, value)
+        {
             return kResultOk;
         }
         (tables.of_controller.setParamNormalized)(this, id, value)
