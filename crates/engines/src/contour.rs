@@ -4,42 +4,16 @@
 //! it. So the finished output is compared with the sources every millisecond or two, and corrected where it
 //! strays. Small differences are left alone, for they are the ripple of low notes, and following it distorts.
 
-use betwixt_dsp::simd::{TINY, dot, larger, peak, pow, smaller};
-use betwixt_dsp::{db_to_gain, lerp, power_to_db, smoothstep, vectorised};
+use betwixt_dsp::simd::{TINY, dot, larger, peak, smaller};
+use betwixt_dsp::{db_to_gain, power_to_db, vectorised};
 
-use crate::Factor;
+use crate::loudness::Loudness;
 
-/// Levels are interpolated at this power, which is close to how loudness grows with amplitude.
-const LOUDNESS_EXPONENT: f32 = 0.6;
 const MEMORY_SECONDS: f32 = 0.02;
 const LEFT_ALONE_DB: f32 = 3.0;
 const LARGEST_BOOST_DB: f32 = 6.0;
 /// No sample passes full scale, or the sounds' own peak if that is higher, by more than 12 dB.
 const HEADROOM: f32 = 4.0;
-
-/// How the two sounds' levels make the hybrid's.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Loudness {
-    /// B's share of the contour.
-    pub share: f32,
-    pub trim_db: f32,
-    /// 0 where the output is one of the sounds, and has the right contour already.
-    pub needs_watching: f32,
-}
-
-impl Loudness {
-    pub fn new(factor: Factor, dynamics: f32, trim_db: f32) -> Self {
-        let share = lerp(factor.0, if dynamics > 0.0 { 1.0 } else { 0.0 }, dynamics.abs());
-        let from_an_end = factor.0.min(1.0 - factor.0).max((share - factor.0).abs());
-        Self { share, trim_db, needs_watching: smoothstep(0.0, 0.02, from_an_end) }
-    }
-
-    /// Colonel and Keene's Eq. 7, on loudness in place of amplitude.
-    pub fn level(&self, a: f32, b: f32) -> f32 {
-        let [a, b] = [a, b].map(|level| pow(level, LOUDNESS_EXPONENT));
-        pow(lerp(a, b, self.share), 1.0 / LOUDNESS_EXPONENT) * db_to_gain(self.trim_db)
-    }
-}
 
 pub struct Contour {
     block_samples: usize,

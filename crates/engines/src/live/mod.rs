@@ -16,11 +16,12 @@ use self::levels::Levels;
 use self::period::PeriodFollower;
 use self::shifter::Shifter;
 use self::steering::Steering;
-use crate::contour::{Contour, Loudness};
-use crate::frame::Frame;
-use crate::melody::Meeting;
+use crate::contour::Contour;
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
+use crate::loudness::Loudness;
 use crate::mixer::Ramp;
-use crate::morpher::Morpher;
+use crate::pitch::melody::Meeting;
 use crate::{Controls, Factor, PitchMode};
 
 const HOPS_PER_FRAME: usize = 8;
@@ -47,6 +48,14 @@ impl Recent {
         let first = samples.len() - count;
         &mut samples[first..]
     }
+}
+
+/// What the long frames have decided, besides the hybrid's spectrum.
+pub struct Target {
+    pub meeting: Meeting,
+    pub mode: PitchMode,
+    pub timbre: Factor,
+    pub trim_db: f32,
 }
 
 pub struct Live {
@@ -125,11 +134,11 @@ impl Live {
     }
 
     /// Audio thread. Takes in what the engine has made of the last long frame.
-    pub fn steer(&mut self, hybrid: &Frame, morpher: &Morpher, factor: Factor, mode: PitchMode) {
-        (self.meeting, self.wanted_trim_db) = (morpher.melody.meeting(factor, mode), morpher.loudness.trim_db);
-        let are_in_unison =
-            mode != PitchMode::Both && morpher.sounds.frames.iter().all(|frame| frame.pitch_hz.is_some());
-        self.filters.aim(&self.steering.gains_db(hybrid, &morpher.sounds.grid, morpher.timbre, are_in_unison));
+    pub fn steer(&mut self, hybrid: &Frame, sounds: &Sounds, Target { meeting, mode, timbre, trim_db }: Target) {
+        self.meeting = meeting;
+        self.wanted_trim_db = trim_db;
+        let are_in_unison = mode != PitchMode::Both && sounds.frames.iter().all(|frame| frame.pitch_hz.is_some());
+        self.filters.aim(&self.steering.gains_db(hybrid, &sounds.grid, timbre, are_in_unison));
     }
 
     /// Audio thread. `arrived` gives a side's channel over the hop that has just ended. Finishes a hop.

@@ -3,7 +3,7 @@
 use betwixt_dsp::{Analyser, Bands, ENVELOPE_BANDS, EnvelopeGrid, Framing, lerp, power_to_db, smoothstep};
 
 use crate::Factor;
-use crate::frame::{Frame, SILENCE};
+use crate::frames::frame::{Frame, SILENCE};
 
 /// A gain is found for sound that has passed, and the next attack meets it unprepared.
 const GAINS_DB: [f32; 2] = [-40.0, 20.0];

@@ -1,14 +1,23 @@
 //! Every engine that there is.
 
+pub mod attractor;
+mod departure;
+pub mod diffusion;
+pub mod engine;
+mod neural;
+mod peaks;
+mod timbral;
+mod transport;
+
 use betwixt_dsp::Framing;
 
-use crate::EngineKind;
-use crate::attractor::Attractor;
-use crate::diffusion::Diffusion;
-use crate::engine::Engine;
-use crate::neural::Neural;
-use crate::timbral::Timbral;
-use crate::transport::Transport;
+use self::attractor::Attractor;
+use self::diffusion::Diffusion;
+use self::engine::Engine;
+use self::neural::Neural;
+use self::timbral::Timbral;
+use self::transport::Transport;
+use crate::controls::EngineKind;
 
 impl EngineKind {
     /// In the order of the discriminants.

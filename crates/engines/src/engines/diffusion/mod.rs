@@ -10,9 +10,9 @@ use betwixt_dsp::{Analyser, Bands, Complex, Framing, lerp, smoothstep};
 use self::hybrids::{Body, MOST_BANDS};
 pub use self::hybrids::{Hybrids, LONGEST_HYBRID_SECONDS, Pictures, Voices};
 use crate::Factor;
-use crate::engine::{Engine, Request};
-use crate::frame::Frame;
-use crate::sounds::Sounds;
+use crate::engines::engine::{Engine, Request};
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
 
 const LARGEST_DEPARTURE_DB: f32 = 18.0;
 /// A picture this quiet is near the model's floor, where it has no shape to give.

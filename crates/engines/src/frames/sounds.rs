@@ -2,7 +2,7 @@ use betwixt_dsp::simd::{TINY, dot, larger};
 use betwixt_dsp::{Bands, Buffer, EnvelopeGrid, Framing, lerp, vectorised};
 
 use crate::Factor;
-use crate::frame::{Frame, SILENCE};
+use crate::frames::frame::{Frame, SILENCE};
 
 /// Lifted further than this, what a sound has in a band is only its noise.
 const LARGEST_BOOST_DB: f32 = 24.0;

@@ -2,7 +2,7 @@
 
 use betwixt_dsp::{Framing, PitchTracker, lerp, smoothstep};
 
-use crate::frame::Frame;
+use crate::frames::frame::Frame;
 use crate::{Factor, PitchMode};
 
 /// After a sound loses its pitch, the last one counts for this long. So a consonant or a short rest in one sound

@@ -7,7 +7,7 @@ use betwixt_dsp::simd::{TINY, angle, larger, nearest_whole, phasor};
 use betwixt_dsp::{Comparison, Complex, compare, smoothstep, vectorised};
 
 use crate::Factor;
-use crate::frame::Frame;
+use crate::frames::frame::Frame;
 
 /// Above these, harmonics are too unsteady to beat.
 const HARMONICS: usize = 64;

@@ -1,5 +1,5 @@
-use crate::frame::Frame;
-use crate::sounds::Sounds;
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
 use crate::{Controls, Factor, Material};
 
 /// How many short blocks an engine has to prepare a hop in.

@@ -1,29 +1,28 @@
-use betwixt_dsp::simd::{larger, smaller};
-use betwixt_dsp::{Analyser, Framing, db_to_gain, vectorised};
+//! Two streams in, their morph out. The steps are in the order of the signal: [`analyse`], [`pitch`], [`engine`],
+//! [`articulate`] and [`synthesise`].
 
+mod analyse;
+mod articulate;
+mod engine;
+mod pitch;
+mod steps;
+mod synthesise;
+#[cfg(test)]
+mod tests;
+
+use betwixt_dsp::simd::{larger, smaller};
+use betwixt_dsp::{Framing, db_to_gain, vectorised};
+
+use self::steps::{Hop, LAST_STUDIO_STEP, STEPS_PER_HOP, Steps};
 use crate::curve::GlidingCurve;
-use crate::engine::{PREPARING_PARTS, Request};
-use crate::frame::Frame;
-use crate::live::Live;
 use crate::mixer::{Levels, Mixer, Ramp};
-use crate::morpher::Morpher;
 use crate::playback::Player;
-use crate::studio::Studio;
-use crate::{Controls, Curve, Latency, Material, PitchMode, Playhead, Position, Source, Waypoint};
+use crate::{Controls, Curve, Latency, Material, Playhead, Position, Source, Waypoint};
 
 /// 60 dB over full scale. Limiting the input here keeps every square and product after it finite.
 const LOUDEST_SAMPLE: f32 = 1000.0;
 /// Some programs write floats on the scale of 16-bit integers, and no loudspeaker is at stake in a file.
 pub(crate) const LOUDEST_IN_A_FILE: f32 = 65_536.0;
-
-/// A hop's work is done a part at a time, at fixed samples, so that no short block has to hold all of it.
-const STEPS_PER_HOP: usize = 16;
-const FIRST_ENGINE_STEP: usize = 3;
-const LAST_ENGINE_STEP: usize = FIRST_ENGINE_STEP + PREPARING_PARTS;
-/// The step at which Studio has its frame finished. The synthesis window leaves that much time.
-const LAST_STUDIO_STEP: usize = 8;
-/// Live plays a short hop at each even step, so it is steered at an odd one.
-const STEERING_STEP: usize = 9;
 
 /// What can change from one sample to the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,22 +39,14 @@ pub struct Chain {
     player: Player,
     /// Per channel, of A and B.
     gains: Vec<[Ramp; 2]>,
-    analysers: [Analyser; 2],
-    morpher: Morpher,
-    hybrid: Frame,
-    /// What the frame that is being worked on was asked for with, and where it lies in the clips.
-    asked: (Waypoint, Controls, f64),
+    steps: Steps,
     latency: Latency,
-    studio: Studio,
-    live: Live,
     mixers: Vec<Mixer>,
     curve: GlidingCurve,
     /// Played in place of the curve while a search probes the engine.
     pub(crate) held_waypoint: Option<Waypoint>,
     pub(crate) loudest_sample: f32,
     samples_into_hop: usize,
-    /// False in the first hop, before there is a frame to work on.
-    has_a_frame: bool,
 }
 
 impl Chain {
@@ -64,19 +55,13 @@ impl Chain {
         Self {
             player: Player::new(sample_rate_hz, channels),
             gains: vec![[(); 2].map(|()| Ramp::new(sample_rate_hz)); channels],
-            analysers: std::array::from_fn(|_| Analyser::new(&framing, channels)),
-            morpher: Morpher::new(&framing, channels),
-            hybrid: Frame::new(&framing, channels),
-            asked: Default::default(),
+            steps: Steps::new(&framing, channels),
             latency: Latency::Studio,
-            studio: Studio::new(&framing, channels),
-            live: Live::new(&framing, channels),
             mixers: (0..channels).map(|_| Mixer::new(framing.window_samples(), sample_rate_hz)).collect(),
             curve: GlidingCurve::new(),
             held_waypoint: None,
             loudest_sample: LOUDEST_SAMPLE,
             samples_into_hop: 0,
-            has_a_frame: false,
             framing,
         }
     }
@@ -84,7 +69,7 @@ impl Chain {
     pub fn latency_samples(&self, latency: Latency) -> usize {
         match latency {
             Latency::Studio => self.framing.window_samples(),
-            Latency::Live => self.live.latency_samples(),
+            Latency::Live => self.steps.live.latency_samples(),
         }
     }
 
@@ -92,7 +77,7 @@ impl Chain {
     pub fn hop_samples(&self, latency: Latency) -> usize {
         match latency {
             Latency::Studio => self.framing.hop_samples,
-            Latency::Live => self.live.hop_samples(),
+            Latency::Live => self.steps.live.hop_samples(),
         }
     }
 
@@ -112,12 +97,10 @@ impl Chain {
     /// The clips play on.
     fn restart(&mut self, latency: Latency) {
         let latency_samples = self.latency_samples(latency);
-        self.analysers.iter_mut().for_each(Analyser::reset);
-        self.morpher.reset();
-        self.studio.reset();
-        self.live.reset();
+        self.steps.reset();
         self.mixers.iter_mut().for_each(|mixer| mixer.reset(latency_samples));
-        (self.latency, self.samples_into_hop, self.has_a_frame) = (latency, 0, false);
+        self.latency = latency;
+        self.samples_into_hop = 0;
     }
 
     /// Audio thread. The curve glides in, unless nothing has been played since the last reset.
@@ -172,38 +155,39 @@ impl Chain {
             for (channel, (samples, mixer)) in a.iter_mut().zip(&mut self.mixers).enumerate() {
                 let samples = &mut samples.as_mut()[done..done + count];
                 vectorised!(samples.iter_mut().for_each(|sample| *sample = limited(*sample, loudest)));
-                self.analysers[0].incoming(channel)[in_hop.clone()].copy_from_slice(samples);
+                self.steps.analysis.analysers[0].incoming(channel)[in_hop.clone()].copy_from_slice(samples);
 
                 let of_b = b.get(channel).and_then(|samples| samples.as_ref().get(done..)).unwrap_or_default();
-                let (given, lacking) =
-                    self.analysers[1].incoming(channel)[in_hop.clone()].split_at_mut(count.min(of_b.len()));
+                let (given, lacking) = self.steps.analysis.analysers[1].incoming(channel)[in_hop.clone()]
+                    .split_at_mut(count.min(of_b.len()));
                 vectorised!(given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = limited(*sent, loudest)));
                 lacking.fill(0.0);
-                for (side, analyser) in self.analysers.iter_mut().enumerate() {
+                for (side, analyser) in self.steps.analysis.analysers.iter_mut().enumerate() {
                     let samples = &mut analyser.incoming(channel)[in_hop.clone()];
                     self.player.play(side, channel, samples);
                     self.gains[channel][side].apply(db_to_gain(settings.controls.gains_db[side]), samples);
                 }
                 let (finished, since) = match self.latency {
                     Latency::Studio => (
-                        self.studio.finished(channel),
+                        self.steps.synthesiser.finished(channel),
                         in_hop.start + (STEPS_PER_HOP - LAST_STUDIO_STEP) * step_samples,
                     ),
-                    Latency::Live => (self.live.finished(channel), in_hop.start),
+                    Latency::Live => (self.steps.live.finished(channel), in_hop.start),
                 };
                 let first = since % finished.len();
                 mixer.mix(settings.levels, samples, &mut finished[first..first + count]);
             }
-            for (side, analyser) in self.analysers.iter().enumerate() {
+            for (side, analyser) in self.steps.analysis.analysers.iter().enumerate() {
                 tap(side, [0, self.mixers.len() - 1].map(|channel| &analyser.arrived(channel)[in_hop.clone()]));
             }
             self.player.advance(count);
             done += count;
             self.samples_into_hop = in_hop.end % self.framing.hop_samples;
-            if self.latency == Latency::Live && in_hop.end.is_multiple_of(self.live.hop_samples()) {
-                let (hop, factor) = (in_hop.end - self.live.hop_samples()..in_hop.end, self.waypoint(settings).factor);
-                self.live.play(
-                    |side, channel| &self.analysers[side].arrived(channel)[hop.clone()],
+            if self.latency == Latency::Live && in_hop.end.is_multiple_of(self.steps.live.hop_samples()) {
+                let (hop, factor) =
+                    (in_hop.end - self.steps.live.hop_samples()..in_hop.end, self.waypoint(settings).factor);
+                self.steps.live.play(
+                    |side, channel| &self.steps.analysis.analysers[side].arrived(channel)[hop.clone()],
                     factor,
                     &settings.controls,
                 );
@@ -221,39 +205,12 @@ impl Chain {
     /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
     fn work(&mut self, step: usize, settings: &Settings, material: &Material) {
         if step == 0 {
-            for (analyser, frame) in self.analysers.iter_mut().zip(&mut self.morpher.sounds.frames) {
-                analyser.analyse(&mut frame.channels);
-            }
             self.curve.advance(self.framing.hop_seconds());
             let place = self.player.place(self.framing.window_samples() / 2, settings, material);
-            self.asked = (self.waypoint(settings), settings.controls, place / f64::from(self.framing.sample_rate_hz));
-            self.has_a_frame = true;
+            let seconds = place / f64::from(self.framing.sample_rate_hz);
+            self.steps.begin(Hop { waypoint: self.waypoint(settings), controls: settings.controls, seconds });
         }
-        let (waypoint, controls, seconds) = &self.asked;
-        let request =
-            Request { factor: waypoint.factor, on_curve: waypoint.factor, controls, material, seconds: *seconds };
-        match (step, self.latency) {
-            _ if !self.has_a_frame => {}
-            (1, _) => self.morpher.listen(waypoint, request),
-            (2, _) => self.morpher.bring_to_one_pitch(waypoint.factor, controls.pitch),
-            (FIRST_ENGINE_STEP..LAST_ENGINE_STEP, _) => self.morpher.prepare(step - FIRST_ENGINE_STEP, request),
-            (LAST_ENGINE_STEP, _) => self.morpher.morph(waypoint, request, &mut self.hybrid),
-            (LAST_STUDIO_STEP, Latency::Studio) => {
-                // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
-                let is_a_source = waypoint.factor.end().is_some() && controls.keep_the_ends();
-                let iterations = if is_a_source { 0 } else { controls.iterations };
-                self.studio.add_frame(&mut self.hybrid, iterations, &self.analysers, self.morpher.loudness);
-            }
-            (STEERING_STEP, Latency::Live) => {
-                let mode = if controls.pitch == PitchMode::Both && self.morpher.joins_pitches() {
-                    PitchMode::Glide
-                } else {
-                    controls.pitch
-                };
-                self.live.steer(&self.hybrid, &self.morpher, waypoint.factor, mode);
-            }
-            _ => {}
-        }
+        self.steps.run(step, material);
     }
 }
 

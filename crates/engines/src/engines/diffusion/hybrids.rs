@@ -6,7 +6,7 @@ use betwixt_dsp::{db_to_gain, lerp, power_to_db};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::Factor;
-use crate::contour::Loudness;
+use crate::loudness::Loudness;
 
 pub const LONGEST_HYBRID_SECONDS: f32 = 60.0;
 pub const MOST_BANDS: usize = 256;

@@ -10,10 +10,10 @@ use std::ops::Range;
 use betwixt_dsp::simd::{TINY, peak};
 use betwixt_dsp::{Buffer, Complex, Framing, add_shifted, lerp, peak_offset};
 
-use crate::frame::Frame;
-use crate::sounds::Sounds;
-use crate::transpose::keep_floor;
-use crate::unison::{Overlap, turn, wrap};
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
+use crate::pitch::transpose::keep_floor;
+use crate::pitch::unison::{Overlap, turn, wrap};
 use crate::{Factor, Mass};
 
 const MOST_PEAKS: usize = 128;

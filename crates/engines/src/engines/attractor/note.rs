@@ -4,7 +4,7 @@ use betwixt_dsp::simd::{TINY, dot};
 use betwixt_dsp::{Analyser, Framing, PitchTracker};
 use serde::{Deserialize, Serialize};
 
-use crate::frame::Frame;
+use crate::frames::frame::Frame;
 
 pub const MOST_HARMONICS: usize = 64;
 pub const SHORTEST_SECONDS: f32 = 0.15;

@@ -6,11 +6,11 @@ mod residual;
 use betwixt_dsp::{Framing, OUTLINE_POINTS, Outline, TrueEnvelope, lerp, morph_by_lines};
 
 use self::residual::Residual;
-use crate::departure::Departure;
-use crate::engine::{Engine, Request};
-use crate::frame::Frame;
-use crate::peaks::PeakMover;
-use crate::sounds::{Sounds, matching_gains_db};
+use crate::engines::departure::Departure;
+use crate::engines::engine::{Engine, Request};
+use crate::engines::peaks::PeakMover;
+use crate::frames::frame::Frame;
+use crate::frames::sounds::{Sounds, matching_gains_db};
 use crate::{Factor, Mass, PitchMode};
 
 /// The two envelopes are morphed apart, and the residual must not bury the partials.

@@ -8,11 +8,11 @@ mod cumulative;
 
 use betwixt_dsp::{Bands, ENVELOPE_BANDS, Framing, db_to_gain, power_to_db};
 
-use crate::departure::Departure;
-use crate::engine::{Engine, Request};
-use crate::frame::Frame;
-use crate::peaks::PeakMover;
-use crate::sounds::Sounds;
+use crate::engines::departure::Departure;
+use crate::engines::engine::{Engine, Request};
+use crate::engines::peaks::PeakMover;
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
 use crate::{Factor, Mass};
 
 pub struct Transport {

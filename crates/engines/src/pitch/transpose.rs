@@ -6,7 +6,7 @@
 use betwixt_dsp::simd::{TINY, larger, nearest_whole, phasor, smaller};
 use betwixt_dsp::{Bands, Buffer, Complex, EnvelopeGrid, Framing, add_shifted, db_to_gain, vectorised};
 
-use crate::frame::Frame;
+use crate::frames::frame::Frame;
 
 /// Up to here, a harmonic keeps its number, so that a clarinet stays hollow and a sine stays a sine. Above,
 /// it comes from the nearest one in frequency, so that the sound keeps its bandwidth.

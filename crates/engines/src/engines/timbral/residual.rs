@@ -6,9 +6,9 @@ use betwixt_dsp::{
 };
 
 use crate::Factor;
-use crate::departure::Departure;
-use crate::frame::Frame;
-use crate::sounds::Sounds;
+use crate::engines::departure::Departure;
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
 
 const SEED: u64 = 2010;
 /// A bin is residual up to the first of these times the hybrid's floor, and a partial from the second.

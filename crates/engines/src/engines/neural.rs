@@ -4,9 +4,9 @@ use betwixt_autoencoder::{BINS, COMPRESSION, Latent, Network, SAMPLE_RATE_HZ, WI
 use betwixt_dsp::simd::pow;
 use betwixt_dsp::{Framing, Regrid, lerp, vectorised};
 
-use crate::engine::{Engine, Request};
-use crate::frame::Frame;
-use crate::sounds::Sounds;
+use crate::engines::engine::{Engine, Request};
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
 use crate::{Factor, PitchMode};
 
 const MODEL_BIN_HZ: f32 = SAMPLE_RATE_HZ as f32 / WINDOW_SAMPLES as f32;

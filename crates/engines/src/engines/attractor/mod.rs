@@ -14,11 +14,11 @@ use betwixt_dsp::{Buffer, Complex, Framing, lerp, smoothstep};
 pub use self::orbits::{Orbits, Unfit};
 use self::oscillator::Oscillator;
 use crate::Factor;
-use crate::engine::{Engine, PREPARING_PARTS, Request};
-use crate::frame::Frame;
-use crate::sounds::Sounds;
-use crate::transpose::keep_floor;
-use crate::unison::Unison;
+use crate::engines::engine::{Engine, PREPARING_PARTS, Request};
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
+use crate::pitch::transpose::keep_floor;
+use crate::pitch::unison::Unison;
 
 /// Within this of an end, the attractor hands over to the sound itself.
 const HANDOVER: f32 = 0.15;

@@ -1,0 +1,48 @@
+//! The second step: both sounds are brought to one pitch, and into phase.
+
+use betwixt_dsp::Framing;
+
+use crate::controls::{Factor, PitchMode};
+use crate::frames::sounds::Sounds;
+use crate::pitch::melody::Melody;
+use crate::pitch::transpose::Transposer;
+use crate::pitch::unison::Unison;
+
+pub struct Pitch {
+    bin_hz: f32,
+    pub melody: Melody,
+    transposers: [Transposer; 2],
+    unison: Unison,
+}
+
+impl Pitch {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        Self {
+            bin_hz: framing.bin_hz(),
+            melody: Melody::new(framing),
+            transposers: std::array::from_fn(|_| Transposer::new(framing, channels)),
+            unison: Unison::new(),
+        }
+    }
+
+    /// Audio thread.
+    pub fn reset(&mut self) {
+        self.melody.reset();
+        self.transposers.iter_mut().for_each(Transposer::reset);
+        self.unison = Unison::new();
+    }
+
+    /// Audio thread. `timbre` says whose phases count for more.
+    pub fn bring_together(&mut self, sounds: &mut Sounds, factor: Factor, timbre: Factor, mode: PitchMode) {
+        let Sounds { frames, grid, freedom, widest_pitch_hz, .. } = sounds;
+        let ratios = self.melody.meeting(factor, mode).ratios();
+        *widest_pitch_hz = frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
+        for ((transposer, frame), ratio) in self.transposers.iter_mut().zip(&mut *frames).zip(ratios) {
+            transposer.transpose(frame, ratio, grid);
+        }
+        *freedom = if mode == PitchMode::Both { 1.0 } else { self.melody.unpitched() };
+        let pitches = frames.each_ref().map(|frame| frame.pitch_hz);
+        let shared_hz = pitches[0].and(pitches[1]).filter(|_| mode != PitchMode::Both);
+        self.unison.join(frames, shared_hz.map(|hz| hz / self.bin_hz), timbre);
+    }
+}

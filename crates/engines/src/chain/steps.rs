@@ -1,0 +1,140 @@
+//! Takes one hop through the steps.
+
+use betwixt_dsp::{Complex, Framing};
+
+use super::analyse::{Analysis, Balance};
+use super::articulate::Articulator;
+use super::engine::Engines;
+use super::pitch::Pitch;
+use super::synthesise::Synthesiser;
+use crate::controls::{Controls, Latency, PitchMode};
+use crate::curve::Waypoint;
+use crate::engines::engine::{PREPARING_PARTS, Request};
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
+use crate::live::{Live, Target};
+use crate::loudness::Loudness;
+use crate::material::Material;
+
+/// A hop's work is done a part at a time, at fixed samples, so that no short block has to hold all of it.
+pub const STEPS_PER_HOP: usize = 16;
+const FIRST_ENGINE_STEP: usize = 3;
+const LAST_ENGINE_STEP: usize = FIRST_ENGINE_STEP + PREPARING_PARTS;
+/// The step at which Studio has its frame finished. The synthesis window leaves that much time.
+pub const LAST_STUDIO_STEP: usize = 8;
+/// Live plays a short hop at each even step, so it is steered at an odd one.
+const STEERING_STEP: usize = 9;
+
+/// What a hop is asked to play.
+#[derive(Clone, Copy)]
+pub struct Hop {
+    pub waypoint: Waypoint,
+    pub controls: Controls,
+    /// Where the frame's centre lies in the clips.
+    pub seconds: f64,
+}
+
+pub struct Steps {
+    pub analysis: Analysis,
+    pitch: Pitch,
+    engines: Engines,
+    articulator: Articulator,
+    pub synthesiser: Synthesiser,
+    pub live: Live,
+    /// `None` until the first hop has arrived.
+    hop: Option<Hop>,
+    balance: Balance,
+    sounds: Sounds,
+    pub hybrid: Frame,
+}
+
+impl Steps {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        Self {
+            analysis: Analysis::new(framing, channels),
+            pitch: Pitch::new(framing, channels),
+            engines: Engines::new(framing, channels),
+            articulator: Articulator::new(framing),
+            synthesiser: Synthesiser::new(framing, channels),
+            live: Live::new(framing, channels),
+            hop: None,
+            balance: Balance::default(),
+            sounds: Sounds::new(framing, channels),
+            hybrid: Frame::new(framing, channels),
+        }
+    }
+
+    /// Audio thread.
+    pub fn reset(&mut self) {
+        self.analysis.reset();
+        self.pitch.reset();
+        self.engines.reset();
+        self.synthesiser.reset();
+        self.live.reset();
+        self.hop = None;
+    }
+
+    /// Audio thread. Before step 0.
+    pub fn begin(&mut self, hop: Hop) {
+        self.hop = Some(hop);
+    }
+
+    /// Audio thread.
+    pub fn run(&mut self, step: usize, material: &Material) {
+        let Some(hop) = self.hop else { return };
+        let Hop { waypoint, ref controls, seconds } = hop;
+        let factor = waypoint.factor;
+        let request = Request { factor: self.balance.timbre, on_curve: factor, controls, material, seconds };
+        match (step, controls.latency) {
+            (0, _) => self.analysis.transform(&mut self.sounds.frames),
+            (1, _) => self.listen(&waypoint, request),
+            (2, _) => self.pitch.bring_together(&mut self.sounds, factor, self.balance.timbre, controls.pitch),
+            (FIRST_ENGINE_STEP..LAST_ENGINE_STEP, _) if !self.balance.is_silent() => {
+                self.engines.playing().prepare(step - FIRST_ENGINE_STEP, &mut self.sounds, request);
+            }
+            (LAST_ENGINE_STEP, _) => self.morph(&waypoint, request),
+            (LAST_STUDIO_STEP, Latency::Studio) => self.synthesise(request),
+            (STEERING_STEP, Latency::Live) => self.steer(request),
+            _ => {}
+        }
+    }
+
+    fn listen(&mut self, waypoint: &Waypoint, request: Request) {
+        let controls = request.controls;
+        self.engines.choose(request.material.fits.engine_for(controls.engine));
+        let lift_db = self.engines.playing().lift_db(request) * (1.0 - controls.dynamics.abs());
+        let loudness = Loudness::new(waypoint.factor, controls.dynamics, waypoint.trim_db + lift_db);
+        self.balance = self.analysis.weigh(&mut self.sounds.frames, waypoint.factor, loudness);
+        self.pitch.melody.follow(&mut self.sounds.frames);
+    }
+
+    /// The hybrid's pitch is the higher, if there are still two.
+    fn morph(&mut self, waypoint: &Waypoint, request: Request) {
+        let hybrid = &mut self.hybrid;
+        if self.balance.is_silent() {
+            hybrid.level = 0.0;
+            return hybrid.channels.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
+        }
+        let pitch_hz = self.sounds.frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
+        self.engines.playing().morph(&mut self.sounds, request, hybrid);
+        hybrid.pitch_hz = pitch_hz;
+        self.articulator.lean(&waypoint.envelope_db, hybrid);
+        self.articulator.shift_formants(request.controls.formant_semitones, &self.sounds.grid, hybrid);
+        hybrid.set_level(self.balance.level);
+    }
+
+    fn synthesise(&mut self, Request { on_curve, controls, .. }: Request) {
+        // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
+        let is_a_source = on_curve.end().is_some() && controls.keep_the_ends();
+        let iterations = if is_a_source { 0 } else { controls.iterations };
+        self.synthesiser.add_frame(&mut self.hybrid, iterations, &self.analysis.analysers, self.balance.loudness);
+    }
+
+    fn steer(&mut self, Request { factor: timbre, on_curve, controls, .. }: Request) {
+        let is_joined = controls.pitch == PitchMode::Both && self.engines.joins_pitches();
+        let mode = if is_joined { PitchMode::Glide } else { controls.pitch };
+        let meeting = self.pitch.melody.meeting(on_curve, mode);
+        let target = Target { meeting, mode, timbre, trim_db: self.balance.loudness.trim_db };
+        self.live.steer(&self.hybrid, &self.sounds, target);
+    }
+}

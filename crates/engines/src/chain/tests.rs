@@ -1,0 +1,47 @@
+use betwixt_autoencoder::Model;
+use betwixt_dsp::simd::{dot, squared_distance};
+use betwixt_dsp::{Analyser, Framing};
+
+use super::steps::{Hop, STEPS_PER_HOP, Steps};
+use crate::controls::{Controls, Factor, MOST_ITERATIONS};
+use crate::curve::Waypoint;
+use crate::frames::frame::Frame;
+use crate::material::Material;
+
+/// How far Griffin-Lim's magnitudes are from the ones that the engine asked for, relative to those.
+fn inconsistency(names: [&str; 2], iterations: u32) -> f32 {
+    let sounds = names.map(|name| {
+        let path = format!("{}/../../assets/sounds/{name}.flac", env!("CARGO_MANIFEST_DIR"));
+        betwixt_clips::read(path.as_ref()).unwrap().clip.channels.remove(0)
+    });
+    let framing = Framing::studio(44_100.0);
+    let (mut steps, material) = (Steps::new(&framing, 1), Material::new(Model::bundled().unwrap()));
+    let (mut output, mut frame) = (Analyser::new(&framing, 1), Frame::new(&framing, 1));
+    let (mut asked, mut heard, mut played) = (Vec::new(), Vec::new(), vec![0.0; 4096 - framing.synthesis_samples()]);
+    let controls = Controls { iterations, ..Controls::default() };
+    for hop in 0..200 {
+        for (analyser, sound) in steps.analysis.analysers.iter_mut().zip(&sounds) {
+            analyser.incoming(0).copy_from_slice(&sound[hop * 1024..][..1024]);
+        }
+        steps.begin(Hop { waypoint: Waypoint::plain(Factor(0.5)), controls, seconds: 0.0 });
+        (0..STEPS_PER_HOP).for_each(|step| steps.run(step, &material));
+        steps.hybrid.measure();
+        asked.extend(&steps.hybrid.magnitudes);
+        played.extend(&steps.synthesiser.griffin_lim.output(0)[..1024]);
+        output.incoming(0).copy_from_slice(&played[hop * 1024..][..1024]);
+        output.analyse(&mut frame.channels);
+        frame.measure();
+        heard.extend(&frame.magnitudes);
+    }
+    // A frame is whole three hops after it was added.
+    (squared_distance(&heard[3 * framing.bins()..], &asked) / dot(&asked, &asked)).sqrt()
+}
+
+#[test]
+fn each_griffin_lim_iteration_lowers_the_inconsistency_of_real_hybrids() {
+    for pair in [["voice", "organ"], ["tabla", "pad"], ["piano", "drums"]] {
+        let figures: Vec<f32> = (0..=MOST_ITERATIONS).map(|iterations| inconsistency(pair, iterations)).collect();
+        println!("{pair:?}: {figures:.4?}");
+        assert!(figures.is_sorted_by(|fewer, more| more < fewer), "{pair:?}: {figures:?}");
+    }
+}

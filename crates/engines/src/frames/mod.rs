@@ -1,0 +1,4 @@
+//! The two sounds' spectra at one moment, and what every engine does with them.
+
+pub mod frame;
+pub mod sounds;
