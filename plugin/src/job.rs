@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use betwixt_diffusion::DeviceChoice;
-use betwixt_engines::{Controls, Curve, Effort, EngineKind, Fits, Material};
-use betwixt_learning::Error;
+use betwixt_engines::{Controls, Curve, Effort, EngineKind, Fits, Material, Measure};
+use betwixt_learning::{Error, StepSizes};
 
 use crate::memory::Contents;
 use crate::params::CurveChoice;
@@ -12,8 +12,15 @@ use crate::state::Curves;
 use crate::take::Take;
 
 /// The controls that are no matter of taste to a curve: with others, it is a curve for other sounds.
-pub fn footing(controls: &Controls) -> (bool, Effort) {
-    (controls.align, controls.effort)
+pub fn footing(controls: &Controls) -> (bool, Effort, Measure) {
+    (controls.align, controls.effort, controls.measure)
+}
+
+/// What a job has found.
+pub struct Found {
+    pub curve: Curve,
+    pub steps: Option<StepSizes>,
+    pub fits: Fits,
 }
 
 /// One curve of one engine.
@@ -77,19 +84,28 @@ impl Job {
         footing(controls) != footing(&self.controls) || is_long && is_unready && chosen != EngineKind::Diffusion
     }
 
-    pub fn finish(&self, contents: &mut Contents, outcome: Result<(Curve, Fits), Error>) {
+    pub fn finish(&self, contents: &mut Contents, outcome: Result<Found, Error>) {
         let (engine, all) = (self.controls.engine, &mut contents.stored.curves);
         match (outcome, self.curve) {
             (Err(error), _) if error.is_cancelled() => return,
-            (Ok((curve, _)), CurveChoice::Diffusion) => {
-                all.entry(engine).and_modify(|curves| curves.diffusion = Some(curve));
+            (Ok(Found { curve, steps, .. }), CurveChoice::Diffusion) => {
+                all.entry(engine).and_modify(|curves| {
+                    curves.diffusion = Some(curve);
+                    curves.diffusion_steps = steps;
+                });
             }
             (Err(error), CurveChoice::Diffusion) => return contents.work.diffusion_failure = Some(error.to_string()),
-            (Ok((perceptual, fits)), _) => {
-                all.insert(
-                    engine,
-                    Curves { controls: self.controls, outdated: false, perceptual, diffusion: None, fits },
-                );
+            (Ok(Found { curve, steps, fits }), _) => {
+                let curves = Curves {
+                    controls: self.controls,
+                    outdated: false,
+                    perceptual: curve,
+                    diffusion: None,
+                    perceptual_steps: steps,
+                    diffusion_steps: None,
+                    fits,
+                };
+                all.insert(engine, curves);
             }
             (Err(error), _) => {
                 // When it is the pack that fails, what an earlier one made of these sounds plays on.

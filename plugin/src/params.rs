@@ -6,7 +6,7 @@ use std::sync::Arc;
 use betwixt_autoencoder::LATENTS;
 use betwixt_engines::{
     Controls, Effort, EngineKind, GAIN_RANGE_DB, Latency, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP,
-    Mass, PitchMode, Position, Settings, Source,
+    Mass, Measure, PitchMode, Position, Settings, Source,
 };
 use nice_plug::prelude::*;
 
@@ -14,9 +14,26 @@ use crate::capture::Order;
 use crate::memory::Memory;
 
 /// What MIDI can control, in the order of [`BetwixtParams::continuous`].
-pub const CONTINUOUS_IDS: [&str; 8 + LATENTS] = [
-    "morph", "dynamics", "formant", "detail", "gain_a", "gain_b", "mix", "output", "warp_1", "warp_2", "warp_3",
-    "warp_4", "warp_5", "warp_6", "warp_7", "warp_8", "warp_9", "warp_10",
+pub const CONTINUOUS_IDS: [&str; 9 + LATENTS] = [
+    "morph",
+    "articulation",
+    "dynamics",
+    "formant",
+    "detail",
+    "gain_a",
+    "gain_b",
+    "mix",
+    "output",
+    "warp_1",
+    "warp_2",
+    "warp_3",
+    "warp_4",
+    "warp_5",
+    "warp_6",
+    "warp_7",
+    "warp_8",
+    "warp_9",
+    "warp_10",
 ];
 pub const MOST_EDITS: i32 = 99;
 
@@ -69,6 +86,10 @@ pub struct BetwixtParams {
     /// Counts changes to what is stored, for only a parameter can tell a host that its project has changed.
     #[id = "edits"]
     pub edits: IntParam,
+    #[id = "articulation"]
+    pub articulation: FloatParam,
+    #[id = "measure"]
+    pub measure: EnumParam<MeasureChoice>,
     #[persist = "memory"]
     pub memory: Memory,
 }
@@ -103,6 +124,15 @@ pub enum CurveChoice {
     Perceptual,
     #[id = "linear"]
     Linear,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum MeasureChoice {
+    #[id = "hearing"]
+    Hearing,
+    #[id = "spdp"]
+    #[name = "SPDP"]
+    Spdp,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Enum)]
@@ -204,6 +234,8 @@ impl Default for BetwixtParams {
             output: number("Output", levels.output_db, Levels::OUTPUT_RANGE_DB, 1).with_unit(" dB"),
             bypass: BoolParam::new("Bypass", levels.bypass).make_bypass(),
             edits: IntParam::new("Edits", 0, IntRange::Linear { min: 0, max: MOST_EDITS }).non_automatable(),
+            articulation: percentage("Articulation", controls.articulation, -1.0),
+            measure: EnumParam::new("Measure", MeasureChoice::Hearing).non_automatable(),
             memory,
         }
     }
@@ -211,8 +243,8 @@ impl Default for BetwixtParams {
 
 impl BetwixtParams {
     pub fn continuous(&self) -> [&FloatParam; CONTINUOUS_IDS.len()] {
-        let Self { morph, dynamics, formant, detail, gain_a, gain_b, mix, output, warp, .. } = self;
-        let named = [morph, dynamics, formant, detail, gain_a, gain_b, mix, output];
+        let Self { morph, articulation, dynamics, formant, detail, gain_a, gain_b, mix, output, warp, .. } = self;
+        let named = [morph, articulation, dynamics, formant, detail, gain_a, gain_b, mix, output];
         std::array::from_fn(|at| named.get(at).copied().unwrap_or_else(|| &warp[at - named.len()].gain))
     }
 
@@ -229,7 +261,7 @@ impl BetwixtParams {
     /// Audio thread.
     pub fn settings(&self) -> Settings {
         let continuous = self.continuous();
-        let [morph, dynamics, formant_semitones, detail, gain_a, gain_b, mix, output_db, warp @ ..]: [f32;
+        let [morph, articulation, dynamics, formant_semitones, detail, gain_a, gain_b, mix, output_db, warp @ ..]: [f32;
             CONTINUOUS_IDS.len()] =
             std::array::from_fn(|index| playing(continuous[index], self.memory.midi.held(index, continuous[index])));
         let controls = Controls {
@@ -240,6 +272,11 @@ impl BetwixtParams {
                 PitchChoice::KeepA => PitchMode::KeepA,
                 PitchChoice::KeepB => PitchMode::KeepB,
                 PitchChoice::Both => PitchMode::Both,
+            },
+            articulation,
+            measure: match self.measure.value() {
+                MeasureChoice::Hearing => Measure::Hearing,
+                MeasureChoice::Spdp => Measure::Spdp,
             },
             dynamics,
             formant_semitones,

@@ -68,7 +68,7 @@ impl Preset {
         let read = || {
             let is_json = text.starts_with('{') && bytes.len() <= MOST_BYTES;
             let file: File = parse_versioned(is_json.then_some(text).ok_or("is not a Betwixt preset")?)?;
-            Self::new(stem(path), &file.parameters, Stored::parse(file.memory.get())?)
+            Self::new(stem(path), &values::migrated(file.parameters), Stored::parse(file.memory.get())?)
         };
         read().map_err(|problem| FileError::new(path, problem))
     }

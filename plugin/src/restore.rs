@@ -58,7 +58,8 @@ pub fn was_refused() -> bool {
 /// With a value for every parameter.
 fn read(state: &PluginState) -> Result<(PluginState, Stored), String> {
     let stored = Stored::parse(state.fields.get(FIELD).ok_or("is not Betwixt's")?)?;
-    let checked = values::checked(&state.params.iter().map(|(id, value)| (id.clone(), Value::from(value))).collect())?;
+    let given = state.params.iter().map(|(id, value)| (id.clone(), Value::from(value))).collect();
+    let checked = values::checked(&values::migrated(given))?;
     let params = values::of(&checked).into_iter().map(|(id, value)| (id, value.into())).collect();
     Ok((PluginState { version: state.version.clone(), params, fields: Default::default() }, stored))
 }

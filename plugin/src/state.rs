@@ -8,7 +8,8 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use betwixt_autoencoder::Model;
 use betwixt_diffusion::DeviceChoice;
-use betwixt_engines::{Controls, Curve, EngineKind, Fits};
+use betwixt_engines::{Controls, Curve, EngineKind, Factor, Fits, Measure};
+use betwixt_learning::{MEASURED_STEPS, StepSizes};
 use nice_plug::prelude::PluginState;
 use serde::{Deserialize, Serialize};
 
@@ -68,9 +69,30 @@ pub struct Curves {
     pub outdated: bool,
     pub perceptual: Curve,
     pub diffusion: Option<Curve>,
+    /// How large each curve's steps were measured to be.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub perceptual_steps: Option<StepSizes>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub diffusion_steps: Option<StepSizes>,
     /// What the engine plays from, which its curves belong to.
     #[serde(flatten)]
     pub fits: Fits,
+}
+
+impl Curves {
+    fn are_sound(&self, engine: EngineKind) -> bool {
+        let mut sizes = self.perceptual_steps.iter().chain(&self.diffusion_steps).flatten();
+        self.controls.engine == engine
+            && self.controls.are_in_range()
+            && sizes.all(|size| (0.0..=MEASURED_STEPS as f32 + 1.0).contains(size))
+    }
+
+    /// A Hearing curve holds the summed distance at each factor, and so the steps that Linear takes.
+    fn linear_steps(&self) -> Option<StepSizes> {
+        let summed = |step: usize| self.perceptual.position_of(Factor(step as f32 / MEASURED_STEPS as f32)).0;
+        let is_known = self.controls.measure == Measure::Hearing && self.perceptual_steps.is_some();
+        is_known.then(|| std::array::from_fn(|step| MEASURED_STEPS as f32 * (summed(step + 1) - summed(step))))
+    }
 }
 
 /// It is kept as it came even if it is damaged, and the rest of the project still opens.
@@ -117,6 +139,16 @@ impl Stored {
         }
     }
 
+    /// Of the curve that is playing, if they have been measured.
+    pub fn step_sizes(&self, engine: EngineKind, playing: CurveChoice) -> Option<StepSizes> {
+        let curves = self.curves.get(&self.fits().engine_for(engine))?;
+        match playing {
+            CurveChoice::Diffusion => curves.diffusion_steps,
+            CurveChoice::Perceptual => curves.perceptual_steps,
+            CurveChoice::Linear => curves.linear_steps(),
+        }
+    }
+
     pub fn own_model(&self) -> Option<Arc<Model>> {
         self.model.as_ref()?.unpacked().clone().ok()
     }
@@ -143,7 +175,7 @@ impl Stored {
         let stored: Self = parse_versioned(json)?;
         let mut takes = stored.sides.iter().flat_map(|side| side.clip.iter().chain(&side.capture));
         let is_sound = takes.all(Take::is_sound)
-            && stored.curves.iter().all(|(engine, it)| it.controls.engine == *engine && it.controls.are_in_range())
+            && stored.curves.iter().all(|(engine, it)| it.are_sound(*engine))
             && stored.midi.values().all(StoredBinding::is_sound)
             && stored.editor_zoom.is_finite();
         // Unpacked here, so that nobody has to while holding the lock.

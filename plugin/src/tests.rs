@@ -339,6 +339,7 @@ fn a_preset_and_a_model_of_format_1_open_whole() {
         serde_json::from_slice::<serde_json::Value>(&std::fs::read(folder.join("preset.betwixt")).unwrap()).unwrap()
     });
     assert!(old["parameters"].as_object().unwrap().iter().all(|(id, value)| new["parameters"][id] == *value));
+    assert!(new["parameters"]["measure"] == "spdp" && new["parameters"]["articulation"] == 0.0);
     assert!(["sides", "curves"].iter().all(|key| new["memory"][key] == old["memory"][key]));
     rig.run(Task::LoadModel(Some(fixtures.join("autoencoder.model")))).unwrap();
     assert!(rig.params.memory.lock().stored.own_model().is_some() && rig.play(1).power() > 1e-3);

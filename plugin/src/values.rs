@@ -39,6 +39,12 @@ pub fn checked(values: &Values) -> Result<BetwixtParams, String> {
     set_unseen(&params, values).map(|()| params)
 }
 
+/// What was stored before there was a choice of Measure has curves that are even by SPDP, and keeps to that.
+pub fn migrated(mut stored: Values) -> Values {
+    stored.entry("measure".into()).or_insert(Value::Choice("spdp".into()));
+    stored
+}
+
 /// Sets values that have been checked, in place of any MIDI controller's. Returns the IDs that the host has to be told of.
 pub fn change(params: &BetwixtParams, values: &Values) -> Vec<String> {
     // SAFETY: the pointers are into `params`.

@@ -12,13 +12,16 @@ use betwixt_learning::{Error, Pair, Study, Watch, recipe_for};
 use parking_lot::{Mutex, MutexGuard};
 use thread_priority::{ThreadPriority, set_current_thread_priority};
 
-use crate::job::{Job, footing};
+use crate::job::{Found, Job};
 use crate::memory::Contents;
 use crate::params::BetwixtParams;
 use crate::take::Take;
 
 /// The audio thread cannot wake the worker without a system call, so the worker looks for itself.
 const POLL: Duration = Duration::from_millis(50);
+
+/// The rest goes to measuring the steps of the curve that was found.
+const SEARCHING_SHARE_OF_TIME: f32 = 0.85;
 
 const LONGEST_GOODBYE: Duration = Duration::from_millis(800);
 
@@ -95,7 +98,7 @@ impl Drop for Worker {
     }
 }
 
-/// What is known of a pair, for all engines, with the generation, the sounds and the footing that it holds for.
+/// What is known of a pair, for all engines, with the generation, the sounds, Align and the Effort that it holds for.
 type Studied = Option<((u64, [Take; 2], (bool, Effort)), Study)>;
 
 struct Desk {
@@ -158,9 +161,9 @@ impl Desk {
         });
     }
 
-    fn find_curve(&self, job: &Job, studied: &mut Studied, watch: Watch) -> Result<(Curve, Fits), Error> {
+    fn find_curve(&self, job: &Job, studied: &mut Studied, watch: Watch) -> Result<Found, Error> {
         checkpoint(watch, 0.0)?;
-        let key = (job.generation, job.sounds.clone(), footing(&job.controls));
+        let key = (job.generation, job.sounds.clone(), (job.controls.align, job.controls.effort));
         studied.take_if(|(held, _)| *held != key);
         let (_, study) = studied.get_or_insert_with(|| {
             let [a, b] = betwixt_offline::conformed(&job.sounds[0].unpack(), &job.sounds[1].unpack());
@@ -168,17 +171,20 @@ impl Desk {
         });
         let consult = |pair: &Pair, watch: Watch| self.consult_model(job, pair, watch);
         let material = |fits: &Fits| Material { fits: fits.clone(), ..job.material.clone() };
+        let searching = &within(watch, [0.0, SEARCHING_SHARE_OF_TIME]);
         let (curve, fits) = match job.fits.clone() {
             Some(fits) => {
-                (study.diffusion_curve(job.controls, material(&fits), &consult, watch)?.map(|it| it.curve), fits)
+                (study.diffusion_curve(job.controls, material(&fits), &consult, searching)?.map(|it| it.curve), fits)
             }
             None => {
                 let fitted = if job.controls.engine == EngineKind::Diffusion { 0.9 } else { 0.0 };
-                let fits = study.fit(job.controls.engine, &consult, &within(watch, [0.0, fitted]))?;
-                (study.perceptual_curve(job.controls, material(&fits), &within(watch, [fitted, 1.0]))?, fits)
+                let fits = study.fit(job.controls.engine, &consult, &within(searching, [0.0, fitted]))?;
+                (study.perceptual_curve(job.controls, material(&fits), &within(searching, [fitted, 1.0]))?, fits)
             }
         };
-        Ok((curve.unwrap_or(Curve::linear()), fits))
+        let measuring = &within(watch, [SEARCHING_SHARE_OF_TIME, 1.0]);
+        let steps = curve.map(|curve| study.step_sizes(job.controls, material(&fits), &curve, measuring));
+        Ok(Found { curve: curve.unwrap_or(Curve::linear()), steps: steps.transpose()?.flatten(), fits })
     }
 
     /// The pack is held only for this, so an idle instance has none of its memory.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use betwixt_autoencoder::{LATENTS, Latent};
 use betwixt_engines::{
     Controls, Effort, EngineKind, GAIN_RANGE_DB, Latency, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP,
-    Mass, PitchMode,
+    Mass, Measure, PitchMode,
 };
 use clap::{Args, ValueEnum};
 
@@ -18,6 +18,9 @@ pub struct Sound {
     /// The pitch played where both sounds have one
     #[arg(long, value_enum, default_value = "glide")]
     pitch: Pitch,
+    /// Leans the shape of the spectrum over time (words, hits, wah) toward A's (-1) or B's (1)
+    #[arg(long, value_parser = within(-1.0..=1.0), default_value_t = 0.0)]
+    articulation: f32,
     /// Leans the loudness contour toward A's (-1) or B's (1)
     #[arg(long, value_parser = within(-1.0..=1.0), default_value_t = 0.0)]
     dynamics: f32,
@@ -33,6 +36,9 @@ pub struct Sound {
     /// Transport: what is accumulated
     #[arg(long, value_enum, default_value = "magnitude")]
     mass: MassFlag,
+    /// What "even" means to the curve
+    #[arg(long, value_enum, default_value = "hearing")]
+    measure: MeasureFlag,
     /// How far the diffusion model is fitted to the two sounds
     #[arg(long, value_enum, default_value = "quick")]
     effort: EffortFlag,
@@ -95,6 +101,14 @@ enum MassFlag {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+enum MeasureFlag {
+    /// Neighbouring steps are equally far apart to a model of the ear
+    Hearing,
+    /// SoundMorpher's proportion of the distances from A and B
+    Spdp,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 enum EffortFlag {
     /// No fitting
     Quick,
@@ -128,6 +142,11 @@ impl Sound {
                 Pitch::KeepA => PitchMode::KeepA,
                 Pitch::KeepB => PitchMode::KeepB,
                 Pitch::Both => PitchMode::Both,
+            },
+            articulation: self.articulation,
+            measure: match self.measure {
+                MeasureFlag::Hearing => Measure::Hearing,
+                MeasureFlag::Spdp => Measure::Spdp,
             },
             dynamics: self.dynamics,
             formant_semitones: self.formant,

@@ -71,6 +71,11 @@ impl GriffinLim {
         &self.output[channel][self.synthesis.len() - self.synthesis_samples..]
     }
 
+    /// For each sample of [`Self::output`], the share that later frames will supply.
+    pub fn still_to_come(&self) -> &[f32] {
+        &self.still_to_come[self.synthesis.len() - self.synthesis_samples..]
+    }
+
     /// Audio thread. Adds a frame, whose phases are the starting guess and are refined in place.
     pub fn add_frame(&mut self, spectra: &mut [Buffer<Complex>], iterations: u32) {
         for output in &mut self.output {

@@ -35,7 +35,7 @@ pub(crate) fn every_arch() -> impl Iterator<Item = pulp::Arch> {
 
 /// Keeps divisions and logarithms finite, far below anything audible.
 pub const TINY: f32 = 1e-30;
-const LANES: usize = 16;
+pub(crate) const LANES: usize = 16;
 /// Adding this leaves the nearest whole number in the low bits of the sum.
 const ROUNDER: f32 = 12_582_912.0;
 
@@ -50,6 +50,14 @@ pub fn log2(value: f32) -> f32 {
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     let s2 = s * s;
     exponent as f32 + s * (2.885_39 + s2 * (0.961_796_7 + s2 * (0.577_078 + s2 * 0.42)))
+}
+
+/// Within 0.01, for a positive normal number, and with no division.
+#[inline(always)]
+pub fn rough_log2(value: f32) -> f32 {
+    let bits = value.to_bits() as i32;
+    let fraction = (bits & 0x007f_ffff) as f32 * (1.0 / 8_388_608.0);
+    ((bits >> 23) - 127) as f32 + fraction * (1.3466 - 0.3466 * fraction)
 }
 
 /// Within 1e-6 of its value, exact at whole numbers, and limited to exponents within 120 of zero.
@@ -124,6 +132,25 @@ fn fold_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32, join: impl F
     a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).chain(lanes).fold(0.0, &join)
 }
 
+/// By halves, which is a few vector operations.
+#[inline(always)]
+pub(crate) fn sum_of_lanes(lanes: [f32; LANES]) -> f32 {
+    let eight: [f32; 8] = std::array::from_fn(|at| lanes[at] + lanes[at + 8]);
+    let four: [f32; 4] = std::array::from_fn(|at| eight[at] + eight[at + 4]);
+    (four[0] + four[2]) + (four[1] + four[3])
+}
+
+/// For use inside [`vectorised!`].
+#[inline(always)]
+pub fn sum(values: &[f32]) -> f32 {
+    let (runs, rest) = values.as_chunks::<LANES>();
+    let mut lanes = [0.0; LANES];
+    for run in runs {
+        lanes.iter_mut().zip(run).for_each(|(lane, value)| *lane += value);
+    }
+    sum_of_lanes(lanes) + rest.iter().sum::<f32>()
+}
+
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     vectorised!(fold_pairs(a, b, |a, b| a * b, |a, b| a + b))
 }
@@ -148,6 +175,7 @@ mod tests {
             let value = exponent.exp2();
             assert!((exp2(exponent) / value - 1.0).abs() < 1e-6, "{exponent}");
             assert!((log2(value) - exponent).abs() < 3e-6, "{exponent}");
+            assert!((rough_log2(value) - exponent).abs() < 0.01, "{exponent}");
         }
         assert_eq!(exp2(0.0), 1.0);
         assert!(log2(0.0).is_finite() && exp2(1e9).is_finite() && exp2(-1e9) > 0.0);
@@ -187,6 +215,7 @@ mod tests {
     fn reductions_count_the_values_after_the_last_whole_vector() {
         let values: Vec<f32> = (1..=35).map(|value| -(value as f32)).collect();
         assert_eq!(peak(&values), 35.0);
+        assert_eq!(sum(&values), -630.0);
         assert_eq!(dot(&values, &[1.0; 35]), -630.0);
         assert_eq!(squared_distance(&values, &[0.0; 35]), 14_910.0);
     }

@@ -44,6 +44,11 @@ impl Analyser {
         &mut self.history[channel][self.hop_samples..]
     }
 
+    /// Audio thread. The window that was analysed last.
+    pub fn last_window(&self, channel: usize) -> &[f32] {
+        &self.history[channel][..self.window.len()]
+    }
+
     /// Audio thread. The input from the moment at which [`crate::GriffinLim::output`] starts.
     pub fn in_step_with_output(&self, channel: usize) -> &[f32] {
         &self.history[channel][self.window.len() - self.synthesis_samples..self.window.len()]

@@ -20,6 +20,11 @@ impl Factor {
         (self.0 == 0.0 || self.0 == 1.0).then_some(self.0 as usize)
     }
 
+    /// Toward A by -1, and toward B by 1.
+    pub(crate) fn leaned(self, by: f32) -> Self {
+        Self(betwixt_dsp::lerp(self.0, if by > 0.0 { 1.0 } else { 0.0 }, by.abs()))
+    }
+
     /// 0 at either end, where the output has to be the sound itself, and 1 a little way in.
     pub(crate) fn away_from_the_ends(self) -> f32 {
         betwixt_dsp::smoothstep(0.0, 0.02, self.0.min(1.0 - self.0))
@@ -89,6 +94,32 @@ pub enum Latency {
     Live,
 }
 
+/// What "even" means to a curve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Measure {
+    /// Neighbouring steps are equally far apart to a model of the ear.
+    #[default]
+    Hearing,
+    /// SoundMorpher's: each step's distance from A is the right share of its distances from A and B.
+    Spdp,
+}
+
+impl Measure {
+    /// What is stored without a measure was found when there was only this one.
+    pub const fn unstated() -> Self {
+        Self::Spdp
+    }
+
+    fn is_unstated(&self) -> bool {
+        *self == Self::unstated()
+    }
+}
+
+fn is_zero(value: &f32) -> bool {
+    *value == 0.0
+}
+
 /// Everything but Morph that shapes the hybrid. A curve is even for the controls that it was found with.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -110,6 +141,11 @@ pub struct Controls {
     /// Of A and B on their way to the engine. The dry path has none.
     pub gains_db: [f32; 2],
     pub latency: Latency,
+    /// Leans the shape of the spectrum over time toward A's, at -1, or B's, at 1.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub articulation: f32,
+    #[serde(default = "Measure::unstated", skip_serializing_if = "Measure::is_unstated")]
+    pub measure: Measure,
 }
 
 impl Default for Controls {
@@ -127,6 +163,8 @@ impl Default for Controls {
             effort: Effort::default(),
             gains_db: [0.0; 2],
             latency: Latency::default(),
+            articulation: 0.0,
+            measure: Measure::default(),
         }
     }
 }
@@ -136,25 +174,39 @@ impl Controls {
         Self { engine, ..self }
     }
 
-    /// Whether the output at an end is that end's sound.
-    pub(crate) fn keep_the_ends(&self) -> bool {
-        let Self { dynamics, formant_semitones, detail, warp, .. } = Self::default();
+    /// B's share of the loudness contour.
+    pub(crate) fn loudness_share(&self, factor: Factor) -> Factor {
+        factor.leaned(self.articulation).leaned(self.dynamics)
+    }
+
+    /// Whether the output is simply one of the two sounds.
+    pub(crate) fn plays_a_source(&self, factor: Factor) -> bool {
+        factor.end().is_some() && self.keep_the_ends()
+    }
+
+    fn keep_the_ends(&self) -> bool {
+        let Self { articulation, dynamics, formant_semitones, detail, warp, .. } = Self::default();
         !matches!(self.pitch, PitchMode::KeepA | PitchMode::KeepB)
-            && (self.dynamics, self.formant_semitones) == (dynamics, formant_semitones)
+            && (self.articulation, self.dynamics, self.formant_semitones) == (articulation, dynamics, formant_semitones)
             && (self.engine != EngineKind::Neural || (self.detail, self.warp) == (detail, warp))
     }
 
     /// Equal, but for what a host's rounding can do.
     pub fn are_near(&self, other: &Self) -> bool {
-        let numbers =
-            |it: &Self| [it.dynamics, it.formant_semitones, it.detail].into_iter().chain(it.warp).chain(it.gains_db);
-        let Self { dynamics, formant_semitones, detail, warp, gains_db, .. } = *other;
-        *other == Self { dynamics, formant_semitones, detail, warp, gains_db, ..*self }
+        let numbers = |it: &Self| {
+            [it.articulation, it.dynamics, it.formant_semitones, it.detail]
+                .into_iter()
+                .chain(it.warp)
+                .chain(it.gains_db)
+        };
+        let Self { articulation, dynamics, formant_semitones, detail, warp, gains_db, .. } = *other;
+        *other == Self { articulation, dynamics, formant_semitones, detail, warp, gains_db, ..*self }
             && numbers(self).zip(numbers(other)).all(|(own, other)| (own - other).abs() < 1e-3)
     }
 
     pub fn are_in_range(&self) -> bool {
         (0.0..=1.0).contains(&self.detail)
+            && self.articulation.abs() <= 1.0
             && self.dynamics.abs() <= 1.0
             && self.formant_semitones.abs() <= MOST_FORMANT_SEMITONES
             && self.warp.iter().all(|gain| (0.0..=MOST_WARP).contains(gain))

@@ -71,6 +71,14 @@ impl Curve {
         &self.inner_knots[..self.count]
     }
 
+    /// Where the curve first reaches a factor.
+    pub fn position_of(&self, factor: Factor) -> Position {
+        let points = self.knots().iter().map(|knot| [knot.position.0, knot.waypoint.factor.0]);
+        let high = points.clone().find(|point| point[1] >= factor.0).unwrap_or([1.0; 2]);
+        let low = points.take_while(|point| point[1] < factor.0).last().unwrap_or([0.0; 2]);
+        Position(lerp(low[0], high[0], (factor.0 - low[1]) / (high[1] - low[1]).max(f32::MIN_POSITIVE)))
+    }
+
     /// Audio thread.
     pub fn at(&self, position: Position) -> Waypoint {
         let end = |at: f32| Knot { position: Position(at), waypoint: Waypoint::plain(Factor(at)) };

@@ -8,6 +8,7 @@ mod contour;
 mod controls;
 mod curve;
 mod engines;
+mod fluctuation;
 mod frames;
 mod live;
 mod loudness;
@@ -15,12 +16,14 @@ mod material;
 mod mixer;
 mod pitch;
 mod playback;
+mod presence;
 mod render;
 
-pub use chain::{Chain, Settings, playable};
+pub use chain::input::playable;
+pub use chain::{Chain, Settings};
 pub use controls::{
     Controls, Effort, EngineKind, Factor, GAIN_RANGE_DB, Latency, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP,
-    Mass, PitchMode, Position,
+    Mass, Measure, PitchMode, Position,
 };
 pub use curve::{Curve, ENVELOPE_POINTS, Envelope, Knot, Waypoint, envelope_place};
 pub use engines::attractor::{Orbits, Unfit};

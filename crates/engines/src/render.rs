@@ -30,7 +30,7 @@ pub struct Streamer {
 impl Streamer {
     pub fn new(sample_rate_hz: u32, channels: usize, controls: Controls, material: Material) -> Self {
         let mut chain = Chain::new(sample_rate_hz as f32, channels);
-        chain.loudest_sample = crate::chain::LOUDEST_IN_A_FILE;
+        chain.loudest_sample = crate::chain::input::LOUDEST_IN_A_FILE;
         Self { levels: Levels::default(), chain, sample_rate_hz, channels, controls, material }
     }
 

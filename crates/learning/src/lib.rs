@@ -1,14 +1,20 @@
 //! Fits engines to two sounds, and finds the curves that make the Morph slider even. Not for the audio thread.
 
+mod by_hearing;
+mod by_spdp;
 mod even;
 mod guide;
+mod level;
 mod pair;
+mod probe;
+mod step_sizes;
 mod study;
 
 pub use betwixt_diffusion::Watch;
 use betwixt_engines::{LONGEST_HYBRID_SECONDS, Unfit};
 pub use even::DiffusionCurve;
 pub use pair::{Pair, even_excerpts};
+pub use step_sizes::{MEASURED_STEPS, StepSizes};
 pub use study::{Consult, Study, recipe_for};
 
 #[derive(Debug, thiserror::Error)]

@@ -10,6 +10,8 @@ use betwixt_engines::{
 
 use crate::even::Learner;
 use crate::guide::Guide;
+use crate::probe::Prober;
+use crate::step_sizes::{self, StepSizes};
 use crate::{DiffusionCurve, Error, Pair};
 
 const MODEL_SHARE_OF_TIME: f32 = 0.8;
@@ -70,8 +72,8 @@ impl Study {
         material: Material,
         watch: Watch,
     ) -> Result<Option<Curve>, Error> {
-        let mut learner = Learner::new(self.heard_by(controls.engine), controls, material);
-        Ok(learner.has_a_way_to_go().then(|| learner.perceptual_curve(watch)).transpose()?)
+        let learner = Learner::new(self.heard_by(controls.engine), controls, material);
+        Ok(learner.map(|mut learner| learner.perceptual_curve(watch)).transpose()?)
     }
 
     /// `None` as for [`Self::perceptual_curve`].
@@ -82,13 +84,25 @@ impl Study {
         consult: Consult,
         watch: Watch,
     ) -> Result<Option<DiffusionCurve>, Error> {
-        if !Learner::new(self.heard_by(controls.engine), controls, material.clone()).has_a_way_to_go() {
+        if Learner::new(self.heard_by(controls.engine), controls, material.clone()).is_none() {
             return Ok(None);
         }
         let series = self.series(controls.engine, consult, &within(watch, [0.0, MODEL_SHARE_OF_TIME]))?;
         let guide = Guide::new(series, controls.engine == EngineKind::Diffusion);
-        let mut learner = Learner::new(self.heard_by(controls.engine), controls, material);
-        Ok(Some(learner.diffusion_curve(&guide, &within(watch, [MODEL_SHARE_OF_TIME, 1.0]))?))
+        let learner = Learner::new(self.heard_by(controls.engine), controls, material);
+        let watch = &within(watch, [MODEL_SHARE_OF_TIME, 1.0]);
+        Ok(learner.map(|mut learner| learner.diffusion_curve(&guide, watch)).transpose()?)
+    }
+
+    /// Plays the pair along `curve`, whatever measure that was found by. `None` if nothing changes.
+    pub fn step_sizes(
+        &self,
+        controls: Controls,
+        material: Material,
+        curve: &Curve,
+        watch: Watch,
+    ) -> Result<Option<StepSizes>, Error> {
+        Ok(step_sizes::measure(&mut Prober::new(self.heard_by(controls.engine), controls, material), curve, watch)?)
     }
 
     /// Hybrids are tied to their moments, so the engine that plays them cannot be tried on excerpts.

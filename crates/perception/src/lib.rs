@@ -2,6 +2,7 @@
 
 mod attack;
 mod frechet;
+mod hearing;
 mod onsets;
 mod score;
 mod search;
@@ -10,6 +11,7 @@ mod spdp;
 mod timbre;
 
 pub use attack::{AmplitudeEnvelope, Landmarks};
+pub use hearing::{Ear, Heard};
 pub use onsets::{Onset, onsets};
 pub use score::{MEL_BANDS, Score, Scored, StepScore};
 pub use search::{Probe, Search};

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_diffusion::DeviceChoice;
 use betwixt_engines::{Curve, Factor, Orbits};
+use betwixt_learning::StepSizes;
 
 use super::control::Control;
 use crate::monitor::Monitor;
@@ -21,6 +22,7 @@ pub struct View {
     pub has_own_clip: [bool; 2],
     pub is_capturing_a_clip: [bool; 2],
     pub curve: (CurveChoice, Curve),
+    pub step_sizes: Option<StepSizes>,
     /// Of each sound: its pitch, and a period of its attractor.
     pub orbits: Option<[(f32, Arc<[f32]>); 2]>,
     pub model: Option<String>,
@@ -41,11 +43,13 @@ impl View {
         let (settings, choice, contents) = (params.settings(), params.curve.value(), params.memory.lock());
         let (stored, order) = (&contents.stored, params.memory.orders.wanted().unwrap_or_default());
         let orbits = stored.fits().orbits;
+        let curve = stored.curve(settings.controls.engine, choice);
         let view = Self {
             takes: stored.sides.each_ref().map(|side| side.played().cloned()),
             has_own_clip: stored.sides.each_ref().map(|side| side.clip.is_some()),
             is_capturing_a_clip: order.sides.map(|is_wanted| is_wanted && order.as_clips),
-            curve: stored.curve(settings.controls.engine, choice),
+            curve,
+            step_sizes: stored.step_sizes(settings.controls.engine, curve.0),
             orbits: None,
             model: stored.model.as_ref().map(|model| model.name.clone()),
             pack: stored.pack.as_deref().map(file_name),

@@ -109,3 +109,19 @@ fn the_same_sound_on_both_inputs_comes_out_as_it_went_in() {
     plugin.reactivate(USUAL).unwrap();
     assert!(residue_db(&plugin.bounce(&a, &a, &[]).unwrap(), &a, 0..a.len()) < -60.0);
 }
+
+#[test]
+fn a_curve_is_stored_with_its_measured_steps_and_another_measure_starts_a_new_search() {
+    let largest_step = |curves: &serde_json::Value| {
+        curves["perceptual_steps"].as_array().unwrap().iter().map(|size| size.as_f64().unwrap()).fold(0.0, f64::max)
+    };
+    let ([a, b], mut plugin) = (sounds(48_000, 0.1), reopen(USUAL));
+    plugin.process(&a, &b, &[(0, "Measure", 1.0)]).unwrap();
+    let by_spdp = std::iter::repeat_with(|| plugin.wait_for_curve("neural", "perceptual").unwrap().memory())
+        .map(|mut memory| memory["curves"]["neural"].take())
+        .take(1000)
+        .find(|curves| curves["controls"]["measure"] != "hearing")
+        .unwrap();
+    let [by_hearing, by_spdp] = [&LEARNED.memory()["curves"]["neural"], &by_spdp].map(largest_step);
+    assert!(by_hearing < 1.2 && by_hearing < by_spdp, "{by_hearing} and {by_spdp}");
+}

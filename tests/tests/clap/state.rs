@@ -14,6 +14,7 @@ fn bad_states() -> Vec<State> {
         ("/sides/0/capture/audio/length", json!(u64::MAX)),
         ("/sides/1/capture/looped/end", json!(999_999_999)),
         ("/curves/neural/perceptual/0/factor", json!(9)),
+        ("/curves/neural/perceptual_steps/3", json!(-1)),
         ("/curves/attractor/orbits/0/pitch_hz", json!(1e-9)),
         ("/midi/morph/controller", json!(200)),
     ];
@@ -86,11 +87,16 @@ fn a_state_of_format_1_opens_whole_and_plays_every_engine() {
     let (saved, nothing) = (plugin.save().unwrap(), silence(48_000, 1.0));
     assert!(state.json()["params"].as_object().unwrap().iter().all(|(id, value)| saved.json()["params"][id] == *value));
     assert!(["sides", "curves", "midi"].iter().all(|key| saved.memory()[key] == state.memory()[key]));
+    assert!(
+        saved.json()["params"]["measure"]["string"] == "spdp" && saved.json()["params"]["articulation"]["f32"] == 0.0
+    );
+    assert!(open(USUAL).save().unwrap().json()["params"]["measure"]["string"] == "hearing");
     let heard: Vec<_> = (0..ENGINES.len())
         .map(|engine| {
             plugin.reactivate(USUAL).unwrap();
             plugin.process(&nothing, &nothing, &[(0, "Engine", engine as f64)]).unwrap()
         })
         .collect();
+    assert!(plugin.save().unwrap().memory()["curves"] == state.memory()["curves"], "no new search has started");
     assert!(heard.iter().all(|sound| sound.power() > 1e-3) && heard[1..].iter().all(|sound| *sound != heard[0]));
 }

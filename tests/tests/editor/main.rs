@@ -146,7 +146,7 @@ fn a_musician_loads_clips_drags_morph_changes_the_engine_and_chooses_a_preset() 
     screen.drop_file(screen.children(Some(seat.window))[0], [900, 200], &file);
     seat.until_value("Source B", 1.0);
 
-    seat.drag([520, 216], [200, 220]);
+    seat.drag([520, 200], [200, 204]);
     seat.until(|seat| {
         seat.plugin.edits.last().is_some_and(|edit| edit.1 == Edit::End) && seat.plugin.value("Morph").unwrap() == 0.0
     });
@@ -154,9 +154,13 @@ fn a_musician_loads_clips_drags_morph_changes_the_engine_and_chooses_a_preset() 
     assert!(seat.edits_of("Dynamics").is_empty() && seat.plays("oboe"));
     seat.click([140, 458]);
     seat.until_value("Engine", 1.0);
-    seat.click([775, 216]);
+    seat.click([775, 200]);
     seat.until_value("Morph", 1.0);
     assert!(seat.plays("organ"));
+    seat.drag([520, 312], [300, 312]);
+    seat.until_value("Articulation", 0.0);
+    seat.click([990, 430]);
+    seat.until_value("Measure", 1.0);
 
     seat.click([400, 30]);
     seat.click([340, 167]);

@@ -1,52 +1,84 @@
 //! The first step: each sound's spectrum, and from their levels, the hybrid's.
 
-use betwixt_dsp::{Analyser, Framing};
+use betwixt_dsp::{Analyser, Framing, smoothstep};
 
-use crate::controls::Factor;
+use crate::controls::{Controls, Factor};
+use crate::fluctuation::Fluctuation;
 use crate::frames::frame::{Frame, SILENCE};
-use crate::loudness::{Loudness, weighted_by_presence};
+use crate::frames::sounds::Sounds;
+use crate::loudness::Loudness;
+use crate::presence::Presence;
 
 /// How the two sounds stand to each other in one hop.
 #[derive(Clone, Copy, Default)]
 pub struct Balance {
+    pub presence: Presence,
     pub loudness: Loudness,
     /// The hybrid's.
     pub level: f32,
+    pub on_curve: Factor,
     /// The factor, leaned toward a sound while the other is silent.
     pub timbre: Factor,
+    /// The same two, leaned by Articulation as well.
+    pub shape_on_curve: Factor,
+    pub shape: Factor,
 }
 
 impl Balance {
     pub fn is_silent(&self) -> bool {
         self.level < SILENCE
     }
+
+    /// 0 where the output is one of the sounds, which has the right shape already.
+    pub fn needs_short_frames(&self) -> f32 {
+        self.loudness.needs_watching.max(smoothstep(0.0, 0.02, (self.shape_on_curve.0 - self.on_curve.0).abs()))
+    }
 }
 
 pub struct Analysis {
+    framing: Framing,
     pub analysers: [Analyser; 2],
+    presence: Presence,
+    fluctuation: Fluctuation,
 }
 
 impl Analysis {
     pub fn new(framing: &Framing, channels: usize) -> Self {
-        Self { analysers: std::array::from_fn(|_| Analyser::new(framing, channels)) }
+        let analysers = std::array::from_fn(|_| Analyser::new(framing, channels));
+        Self { framing: framing.clone(), analysers, presence: Presence::default(), fluctuation: Fluctuation::default() }
     }
 
     /// Audio thread.
     pub fn reset(&mut self) {
         self.analysers.iter_mut().for_each(Analyser::reset);
+        self.presence = Presence::default();
+        self.fluctuation = Fluctuation::default();
     }
 
     /// Audio thread. Of the window that ends with the hop that has just arrived.
     pub fn transform(&mut self, frames: &mut [Frame; 2]) {
         for (analyser, frame) in self.analysers.iter_mut().zip(frames) {
             analyser.analyse(&mut frame.channels);
+            frame.take_out_offsets();
         }
     }
 
     /// Audio thread.
-    pub fn weigh(&mut self, frames: &mut [Frame; 2], factor: Factor, loudness: Loudness) -> Balance {
-        frames.iter_mut().for_each(Frame::measure);
-        let [a, b] = frames.each_ref().map(|frame| frame.level);
-        Balance { loudness, level: loudness.level(a, b), timbre: weighted_by_presence(a, b, factor, loudness.share) }
+    pub fn weigh(&mut self, sounds: &mut Sounds, factor: Factor, trim_db: f32, controls: &Controls) -> Balance {
+        sounds.frames.iter_mut().for_each(Frame::measure);
+        let levels = sounds.frames.each_ref().map(|frame| frame.level);
+        self.presence.follow(levels, &self.framing);
+        sounds.odds_of_b = self.fluctuation.follow(levels, &self.framing);
+        let loudness = Loudness::new(factor, controls.loudness_share(factor), trim_db);
+        let shape_on_curve = factor.leaned(controls.articulation);
+        Balance {
+            presence: self.presence,
+            loudness,
+            level: loudness.level(levels[0], levels[1]),
+            on_curve: factor,
+            timbre: self.presence.weighted(levels, factor, loudness.share),
+            shape_on_curve,
+            shape: self.presence.weighted(levels, shape_on_curve, loudness.share),
+        }
     }
 }

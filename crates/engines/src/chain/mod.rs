@@ -3,26 +3,27 @@
 
 mod analyse;
 mod articulate;
+mod band_targets;
+mod bands;
 mod engine;
+pub mod input;
 mod pitch;
 mod steps;
 mod synthesise;
 #[cfg(test)]
 mod tests;
+mod transients;
 
-use betwixt_dsp::simd::{larger, smaller};
+use std::ops::Range;
+
 use betwixt_dsp::{Framing, db_to_gain, vectorised};
 
-use self::steps::{Hop, LAST_STUDIO_STEP, STEPS_PER_HOP, Steps};
+use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
+use self::steps::{Hop, STEPS_PER_HOP, Steps, next_step};
 use crate::curve::GlidingCurve;
 use crate::mixer::{Levels, Mixer, Ramp};
 use crate::playback::Player;
 use crate::{Controls, Curve, Latency, Material, Playhead, Position, Source, Waypoint};
-
-/// 60 dB over full scale. Limiting the input here keeps every square and product after it finite.
-const LOUDEST_SAMPLE: f32 = 1000.0;
-/// Some programs write floats on the scale of 16-bit integers, and no loudspeaker is at stake in a file.
-pub(crate) const LOUDEST_IN_A_FILE: f32 = 65_536.0;
 
 /// What can change from one sample to the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -83,7 +84,9 @@ impl Chain {
 
     /// How long the output can go on after both inputs have ended.
     pub fn tail_samples(&self, latency: Latency) -> usize {
-        self.latency_samples(latency) + self.framing.window_samples()
+        // Live lets go of a DC offset only when the long frames have.
+        let lag_samples = if latency == Latency::Live { self.framing.window_samples() } else { 0 };
+        self.latency_samples(latency) + self.framing.window_samples() + lag_samples
     }
 
     /// Audio thread. Forgets the sound so far.
@@ -148,33 +151,31 @@ impl Chain {
         while done < length {
             let ready = self.player.prepare(settings, material);
             let step = self.samples_into_hop / step_samples;
-            let next_step =
-                if self.latency == Latency::Studio && step >= LAST_STUDIO_STEP { STEPS_PER_HOP } else { step + 1 };
+            let next_step = next_step(step, self.latency);
             let count = (length - done).min(next_step * step_samples - self.samples_into_hop).min(ready);
             let in_hop = self.samples_into_hop..self.samples_into_hop + count;
             for (channel, (samples, mixer)) in a.iter_mut().zip(&mut self.mixers).enumerate() {
                 let samples = &mut samples.as_mut()[done..done + count];
-                vectorised!(samples.iter_mut().for_each(|sample| *sample = limited(*sample, loudest)));
+                vectorised!(samples.iter_mut().for_each(|sample| *sample = within_reason(*sample, loudest)));
                 self.steps.analysis.analysers[0].incoming(channel)[in_hop.clone()].copy_from_slice(samples);
 
                 let of_b = b.get(channel).and_then(|samples| samples.as_ref().get(done..)).unwrap_or_default();
                 let (given, lacking) = self.steps.analysis.analysers[1].incoming(channel)[in_hop.clone()]
                     .split_at_mut(count.min(of_b.len()));
-                vectorised!(given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = limited(*sent, loudest)));
+                vectorised!(
+                    given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = within_reason(*sent, loudest))
+                );
                 lacking.fill(0.0);
                 for (side, analyser) in self.steps.analysis.analysers.iter_mut().enumerate() {
                     let samples = &mut analyser.incoming(channel)[in_hop.clone()];
                     self.player.play(side, channel, samples);
                     self.gains[channel][side].apply(db_to_gain(settings.controls.gains_db[side]), samples);
                 }
-                let (finished, since) = match self.latency {
-                    Latency::Studio => (
-                        self.steps.synthesiser.finished(channel),
-                        in_hop.start + (STEPS_PER_HOP - LAST_STUDIO_STEP) * step_samples,
-                    ),
-                    Latency::Live => (self.steps.live.finished(channel), in_hop.start),
+                let finished = match self.latency {
+                    Latency::Studio => self.steps.synthesiser.finished(channel),
+                    Latency::Live => self.steps.live.finished(channel),
                 };
-                let first = since % finished.len();
+                let first = in_hop.start % finished.len();
                 mixer.mix(settings.levels, samples, &mut finished[first..first + count]);
             }
             for (side, analyser) in self.steps.analysis.analysers.iter().enumerate() {
@@ -183,14 +184,9 @@ impl Chain {
             self.player.advance(count);
             done += count;
             self.samples_into_hop = in_hop.end % self.framing.hop_samples;
-            if self.latency == Latency::Live && in_hop.end.is_multiple_of(self.steps.live.hop_samples()) {
-                let (hop, factor) =
-                    (in_hop.end - self.steps.live.hop_samples()..in_hop.end, self.waypoint(settings).factor);
-                self.steps.live.play(
-                    |side, channel| &self.steps.analysis.analysers[side].arrived(channel)[hop.clone()],
-                    factor,
-                    &settings.controls,
-                );
+            let hop_samples = self.hop_samples(self.latency);
+            if in_hop.end.is_multiple_of(hop_samples) {
+                self.end_hop(in_hop.end - hop_samples..in_hop.end, settings);
             }
             if in_hop.end == next_step * step_samples {
                 self.work(next_step % STEPS_PER_HOP, settings, material);
@@ -200,6 +196,21 @@ impl Chain {
 
     fn waypoint(&self, settings: &Settings) -> Waypoint {
         self.held_waypoint.unwrap_or_else(|| self.curve.at(settings.position))
+    }
+
+    /// `samples` are those of the long hop that have just been completed: all of it, or one of Live's short hops.
+    fn end_hop(&mut self, samples: Range<usize>, settings: &Settings) {
+        let factor = self.waypoint(settings).factor;
+        let analysers = &mut self.steps.analysis.analysers;
+        if !settings.controls.plays_a_source(factor) {
+            for analyser in &mut *analysers {
+                (0..self.mixers.len()).for_each(|channel| cut_spikes(&mut analyser.incoming(channel)[samples.clone()]));
+            }
+        }
+        if self.latency == Latency::Live {
+            let arrived = |side: usize, channel| &analysers[side].arrived(channel)[samples.clone()];
+            self.steps.live.play(arrived, factor, &settings.controls);
+        }
     }
 
     /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
@@ -212,15 +223,4 @@ impl Chain {
         }
         self.steps.run(step, material);
     }
-}
-
-/// Audio thread. A sample that the chain can work with, whatever the host sent.
-#[inline(always)]
-pub fn playable(sample: f32) -> f32 {
-    limited(sample, LOUDEST_SAMPLE)
-}
-
-#[inline(always)]
-fn limited(sample: f32, loudest: f32) -> f32 {
-    if sample.is_finite() { smaller(larger(sample, -loudest), loudest) } else { 0.0 }
 }

@@ -34,13 +34,13 @@ impl Pitch {
 
     /// Audio thread. `timbre` says whose phases count for more.
     pub fn bring_together(&mut self, sounds: &mut Sounds, factor: Factor, timbre: Factor, mode: PitchMode) {
-        let Sounds { frames, grid, freedom, widest_pitch_hz, .. } = sounds;
+        let Sounds { frames, grid, are_partials_free, widest_pitch_hz, .. } = sounds;
         let ratios = self.melody.meeting(factor, mode).ratios();
         *widest_pitch_hz = frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
         for ((transposer, frame), ratio) in self.transposers.iter_mut().zip(&mut *frames).zip(ratios) {
             transposer.transpose(frame, ratio, grid);
         }
-        *freedom = if mode == PitchMode::Both { 1.0 } else { self.melody.unpitched() };
+        *are_partials_free = mode == PitchMode::Both;
         let pitches = frames.each_ref().map(|frame| frame.pitch_hz);
         let shared_hz = pitches[0].and(pitches[1]).filter(|_| mode != PitchMode::Both);
         self.unison.join(frames, shared_hz.map(|hz| hz / self.bin_hz), timbre);

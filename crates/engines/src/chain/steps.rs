@@ -1,9 +1,11 @@
 //! Takes one hop through the steps.
 
-use betwixt_dsp::{Complex, Framing};
+use betwixt_dsp::{Framing, lerp};
 
 use super::analyse::{Analysis, Balance};
 use super::articulate::Articulator;
+use super::band_targets::BandTargets;
+use super::bands::SHORT_FRAMES;
 use super::engine::Engines;
 use super::pitch::Pitch;
 use super::synthesise::Synthesiser;
@@ -13,7 +15,6 @@ use crate::engines::engine::{PREPARING_PARTS, Request};
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 use crate::live::{Live, Target};
-use crate::loudness::Loudness;
 use crate::material::Material;
 
 /// A hop's work is done a part at a time, at fixed samples, so that no short block has to hold all of it.
@@ -21,9 +22,17 @@ pub const STEPS_PER_HOP: usize = 16;
 const FIRST_ENGINE_STEP: usize = 3;
 const LAST_ENGINE_STEP: usize = FIRST_ENGINE_STEP + PREPARING_PARTS;
 /// The step at which Studio has its frame finished. The synthesis window leaves that much time.
-pub const LAST_STUDIO_STEP: usize = 8;
+const SYNTHESIS_STEP: usize = 8;
+/// From then on, Studio finishes a short hop at each multiple of this.
+const STEPS_PER_SHORT_HOP: usize = STEPS_PER_HOP / SHORT_FRAMES;
 /// Live plays a short hop at each even step, so it is steered at an odd one.
 const STEERING_STEP: usize = 9;
+
+/// The next step at which there is work, or the end of the hop.
+pub fn next_step(step: usize, latency: Latency) -> usize {
+    let is_idle = latency == Latency::Studio && step >= SYNTHESIS_STEP;
+    (step + 1).next_multiple_of(if is_idle { STEPS_PER_SHORT_HOP } else { 1 })
+}
 
 /// What a hop is asked to play.
 #[derive(Clone, Copy)]
@@ -39,6 +48,7 @@ pub struct Steps {
     pitch: Pitch,
     engines: Engines,
     articulator: Articulator,
+    targets: BandTargets,
     pub synthesiser: Synthesiser,
     pub live: Live,
     /// `None` until the first hop has arrived.
@@ -54,7 +64,8 @@ impl Steps {
             analysis: Analysis::new(framing, channels),
             pitch: Pitch::new(framing, channels),
             engines: Engines::new(framing, channels),
-            articulator: Articulator::new(framing),
+            articulator: Articulator::new(framing, channels),
+            targets: BandTargets::new(framing),
             synthesiser: Synthesiser::new(framing, channels),
             live: Live::new(framing, channels),
             hop: None,
@@ -69,6 +80,7 @@ impl Steps {
         self.analysis.reset();
         self.pitch.reset();
         self.engines.reset();
+        self.targets.reset();
         self.synthesiser.reset();
         self.live.reset();
         self.hop = None;
@@ -93,41 +105,53 @@ impl Steps {
                 self.engines.playing().prepare(step - FIRST_ENGINE_STEP, &mut self.sounds, request);
             }
             (LAST_ENGINE_STEP, _) => self.morph(&waypoint, request),
-            (LAST_STUDIO_STEP, Latency::Studio) => self.synthesise(request),
+            (SYNTHESIS_STEP, Latency::Studio) => self.synthesise(request),
             (STEERING_STEP, Latency::Live) => self.steer(request),
             _ => {}
+        }
+        if controls.latency == Latency::Studio && step.is_multiple_of(STEPS_PER_SHORT_HOP) {
+            let index = (step + STEPS_PER_HOP - SYNTHESIS_STEP) % STEPS_PER_HOP / STEPS_PER_SHORT_HOP;
+            self.synthesiser.finish_short_hop(index, &self.analysis.analysers, &self.targets);
         }
     }
 
     fn listen(&mut self, waypoint: &Waypoint, request: Request) {
         let controls = request.controls;
         self.engines.choose(request.material.fits.engine_for(controls.engine));
-        let lift_db = self.engines.playing().lift_db(request) * (1.0 - controls.dynamics.abs());
-        let loudness = Loudness::new(waypoint.factor, controls.dynamics, waypoint.trim_db + lift_db);
-        self.balance = self.analysis.weigh(&mut self.sounds.frames, waypoint.factor, loudness);
-        self.pitch.melody.follow(&mut self.sounds.frames);
+        let own_say = (1.0 - controls.articulation.abs()) * (1.0 - controls.dynamics.abs());
+        let trim_db = waypoint.trim_db + own_say * self.engines.playing().lift_db(request);
+        self.balance = self.analysis.weigh(&mut self.sounds, waypoint.factor, trim_db, controls);
+        self.pitch.melody.follow(&mut self.sounds.frames, &self.balance.presence);
+        self.articulator.listen(&self.sounds, controls.articulation);
+        if controls.latency == Latency::Studio {
+            self.targets.listen(&self.sounds.frames);
+        }
     }
 
     /// The hybrid's pitch is the higher, if there are still two.
     fn morph(&mut self, waypoint: &Waypoint, request: Request) {
-        let hybrid = &mut self.hybrid;
-        if self.balance.is_silent() {
-            hybrid.level = 0.0;
-            return hybrid.channels.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
-        }
+        let (hybrid, controls) = (&mut self.hybrid, request.controls);
         let pitch_hz = self.sounds.frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
+        if self.balance.is_silent() {
+            return hybrid.silence();
+        }
         self.engines.playing().morph(&mut self.sounds, request, hybrid);
         hybrid.pitch_hz = pitch_hz;
+        self.articulator.articulate(controls.articulation, &self.balance, &self.sounds.grid, hybrid);
         self.articulator.lean(&waypoint.envelope_db, hybrid);
-        self.articulator.shift_formants(request.controls.formant_semitones, &self.sounds.grid, hybrid);
+        self.articulator.shift_formants(controls.formant_semitones, &self.sounds.grid, hybrid);
         hybrid.set_level(self.balance.level);
     }
 
     fn synthesise(&mut self, Request { on_curve, controls, .. }: Request) {
+        let [a, b] = &self.sounds.frames;
+        let share = self.balance.loudness.share;
+        self.hybrid.put_in_offsets([0, 1].map(|channel| lerp(a.offsets[channel], b.offsets[channel], share)));
+        let has_own_envelope = controls.formant_semitones != 0.0 || self.engines.playing().has_own_envelope(controls);
+        self.targets.aim(&self.hybrid, &self.sounds.frames, self.balance, has_own_envelope);
         // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
-        let is_a_source = on_curve.end().is_some() && controls.keep_the_ends();
-        let iterations = if is_a_source { 0 } else { controls.iterations };
-        self.synthesiser.add_frame(&mut self.hybrid, iterations, &self.analysis.analysers, self.balance.loudness);
+        let iterations = if controls.plays_a_source(on_curve) { 0 } else { controls.iterations };
+        self.synthesiser.add_frame(&mut self.hybrid, iterations, self.balance.loudness);
     }
 
     fn steer(&mut self, Request { factor: timbre, on_curve, controls, .. }: Request) {

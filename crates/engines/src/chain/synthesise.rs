@@ -1,7 +1,9 @@
-//! The last step, in Studio: plays the hybrid's frames, a window late.
+//! The last step, in Studio: plays the hybrid's frames, a window late, and then restores what they have smeared.
 
 use betwixt_dsp::{Analyser, Framing, GriffinLim};
 
+use super::band_targets::BandTargets;
+use super::transients::Transients;
 use crate::contour::Contour;
 use crate::frames::frame::Frame;
 use crate::loudness::Loudness;
@@ -10,6 +12,7 @@ const OVERLAPPING_FRAMES: usize = 4;
 
 pub struct Synthesiser {
     pub(super) griffin_lim: GriffinLim,
+    transients: Transients,
     contour: Contour,
     /// Of the frames that the finished hop is made of.
     recent: Option<[Loudness; OVERLAPPING_FRAMES]>,
@@ -17,33 +20,41 @@ pub struct Synthesiser {
 
 impl Synthesiser {
     pub fn new(framing: &Framing, channels: usize) -> Self {
+        let griffin_lim = GriffinLim::new(framing, channels);
+        let transients = Transients::new(framing, channels, &griffin_lim);
         // Blocks of 1.5 ms, and 3 ms of look-ahead.
-        let sizes = [1, 16, 8].map(|parts| framing.hop_samples / parts);
-        Self {
-            griffin_lim: GriffinLim::new(framing, channels),
-            contour: Contour::new(framing.sample_rate_hz, channels, sizes),
-            recent: None,
-        }
+        let sizes = [1, 4, 2].map(|parts| transients.hop_samples() / parts);
+        Self { griffin_lim, transients, contour: Contour::new(framing.sample_rate_hz, channels, sizes), recent: None }
     }
 
+    /// Audio thread.
     pub fn reset(&mut self) {
         self.griffin_lim.reset();
+        self.transients.reset();
         self.contour.reset();
         self.recent = None;
     }
 
+    /// The last short hop.
     pub fn finished(&mut self, channel: usize) -> &mut [f32] {
         self.contour.finished(channel)
     }
 
-    /// Audio thread. Finishes a hop.
-    pub fn add_frame(&mut self, hybrid: &mut Frame, iterations: u32, sources: &[Analyser; 2], loudness: Loudness) {
+    /// Audio thread.
+    pub fn add_frame(&mut self, hybrid: &mut Frame, iterations: u32, loudness: Loudness) {
         self.griffin_lim.add_frame(&mut hybrid.channels, iterations);
         let recent = self.recent.get_or_insert([loudness; OVERLAPPING_FRAMES]);
         recent.rotate_left(1);
         recent[OVERLAPPING_FRAMES - 1] = loudness;
-        let sounds = |sound: usize, channel| {
-            sources.get(sound).map_or(self.griffin_lim.output(channel), |it| it.in_step_with_output(channel))
+    }
+
+    /// Audio thread. `index` counts the short hops since the last frame.
+    pub fn finish_short_hop(&mut self, index: usize, sources: &[Analyser; 2], targets: &BandTargets) {
+        let Some(recent) = &self.recent else { return };
+        self.transients.add_frame(index, sources, &self.griffin_lim, targets);
+        let sounds = |sound: usize, channel| match sources.get(sound) {
+            Some(source) => self.transients.source(index, source, channel),
+            None => self.transients.output(channel),
         };
         self.contour.shape(sounds, recent);
     }

@@ -17,6 +17,11 @@ pub trait Engine: Send {
     /// defaults, factor 0 gives A, and 1 gives B.
     fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame);
 
+    /// Whether the hybrid's envelope departs from the mean of the two from one hop to the next, and not only slowly.
+    fn has_own_envelope(&self, _: &Controls) -> bool {
+        true
+    }
+
     /// Audio thread. How far the hybrid is to be louder, just now, than the two sounds make it.
     fn lift_db(&self, _: Request) -> f32 {
         0.0

@@ -4,27 +4,28 @@ use betwixt_autoencoder::{BINS, COMPRESSION, Latent, Network, SAMPLE_RATE_HZ, WI
 use betwixt_dsp::simd::pow;
 use betwixt_dsp::{Framing, Regrid, lerp, vectorised};
 
+use crate::controls::{Controls, PitchMode};
 use crate::engines::engine::{Engine, Request};
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
-use crate::{Factor, PitchMode};
 
 const MODEL_BIN_HZ: f32 = SAMPLE_RATE_HZ as f32 / WINDOW_SAMPLES as f32;
 /// Added to what the decoder gives, which can be zero, before dividing by it. About 100 dB down.
 const DECODER_FLOOR: f32 = 0.03;
-const MEMORY_SECONDS: f32 = 0.15;
+const MEMORY_SECONDS: f32 = 0.3;
 
 pub struct Neural {
     network: Network,
     /// The network has bins of its own, so the audio path is never resampled.
     to_model: Regrid,
     from_model: Regrid,
-    /// A and B as the network sees them: on the host's bins, then on the model's.
-    normalised: [Vec<f32>; 2],
+    /// A frame as the network sees it, on the host's bins.
+    normalised: Vec<f32>,
+    /// A and B, on the model's.
     seen: Box<[[f32; BINS]; 2]>,
     /// On the model's bins: the decoded hybrid over the blend of the decoded sounds.
     departures: Box<[f32; BINS]>,
-    /// That, and the decoded hybrid, on the host's bins.
+    /// On the host's bins: that as a plain gain, and the decoded hybrid.
     for_host: [Vec<f32>; 2],
     /// Encoded, and still to be decoded.
     latents: Option<[Latent; 2]>,
@@ -42,7 +43,7 @@ impl Neural {
             network: Network::default(),
             to_model: Regrid::new(bins, (0..BINS).map(|bin| bin as f32 * ratio)),
             from_model: Regrid::new(BINS, (0..bins).map(|bin| bin as f32 / ratio)),
-            normalised: std::array::from_fn(|_| vec![0.0; bins]),
+            normalised: vec![0.0; bins],
             seen: Box::new([[0.0; BINS]; 2]),
             departures: Box::new([1.0; BINS]),
             for_host: [vec![1.0; bins], vec![0.0; bins]],
@@ -63,21 +64,32 @@ impl Neural {
             *departure = lerp((decoded + DECODER_FLOOR) / (blend + DECODER_FLOOR), *departure, memory);
         });
         self.from_model.apply(&*self.departures, &mut self.for_host[0]);
+        vectorised!(self.for_host[0].iter_mut().for_each(|gain| *gain = pow(*gain, 1.0 / COMPRESSION)));
         if controls.detail < 1.0 {
             self.from_model.apply(decoded, &mut self.for_host[1]);
         }
     }
 
-    /// Multiplies in the sounds' ratio to their own reconstructions, and undoes the compression. At an end the
-    /// hybrid is that sound's reconstruction, so the decoder cancels out and leaves the sound itself.
-    fn restore_detail(&mut self, factor: Factor, detail: f32, hybrid: &mut [f32]) {
-        let bins = hybrid.len();
-        let [a, b] = self.normalised.each_ref().map(|row| &row[..bins]);
-        let [departures, decoded] = self.for_host.each_ref().map(|row| &row[..bins]);
-        vectorised!(for bin in 0..bins {
-            let detailed = departures[bin] * lerp(a[bin], b[bin], factor.0);
-            hybrid[bin] = pow(lerp(decoded[bin], detailed, detail), 1.0 / COMPRESSION);
+    /// `hybrid` holds the blend of the sounds, and gets the decoder's departure from its own blend multiplied in. At an
+    /// end there is none, which leaves the sound itself.
+    fn restore_detail(&mut self, detail: f32, hybrid: &mut [f32]) {
+        let [departures, decoded] = &self.for_host;
+        vectorised!(hybrid.iter_mut().zip(departures).for_each(|(own, departure)| *own *= departure));
+        if detail == 1.0 {
+            return;
+        }
+        normalise(hybrid, &mut self.normalised);
+        vectorised!(for (hybrid, (detailed, decoded)) in hybrid.iter_mut().zip(self.normalised.iter().zip(decoded)) {
+            *hybrid = pow(lerp(*decoded, *detailed, detail), 1.0 / COMPRESSION);
         });
+    }
+
+    fn encode(&mut self, sounds: &Sounds, request: Request) {
+        for (frame, seen) in sounds.frames.iter().zip(&mut *self.seen) {
+            normalise(&frame.magnitudes, &mut self.normalised);
+            self.to_model.apply(&self.normalised, &mut seen[..self.bins_in_range]);
+        }
+        self.latents = Some(self.network.encode(&request.material.model, self.seen.each_ref()));
     }
 }
 
@@ -89,7 +101,7 @@ impl Engine for Neural {
     }
 
     fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
-        let Request { factor, controls, material, .. } = request;
+        let Request { factor, controls, .. } = request;
         // With full Detail the network is heard only through what is smoothed, so its two halves take turns.
         let is_urgent = controls.detail < 1.0 || factor.end().is_some();
         match part {
@@ -97,27 +109,27 @@ impl Engine for Neural {
                 if controls.pitch != PitchMode::Both {
                     sounds.share_mean_envelope(factor);
                 }
-                let rows = sounds.frames.iter().zip(&mut self.normalised);
-                rows.for_each(|(frame, row)| normalise(&frame.magnitudes, row));
                 self.hops_since_decoding += 1;
             }
-            1 if is_urgent || self.latents.is_none() => {
-                for (normalised, seen) in self.normalised.iter().zip(&mut *self.seen) {
-                    self.to_model.apply(normalised, &mut seen[..self.bins_in_range]);
-                }
-                self.latents = Some(self.network.encode(&material.model, self.seen.each_ref()));
-            }
+            1 if is_urgent || self.latents.is_none() => self.encode(sounds, request),
             2 if is_urgent || self.hops_since_decoding > 1 => {
                 if let Some(latents) = self.latents.take() {
                     self.decode(latents, request);
                 }
             }
+            // The encoder has had the sounds as they came, as in the paper.
+            3 if controls.pitch == PitchMode::Both => sounds.share_mean_envelope(factor),
             _ => {}
         }
     }
 
+    fn has_own_envelope(&self, controls: &Controls) -> bool {
+        controls.detail < 1.0
+    }
+
     fn morph(&mut self, sounds: &mut Sounds, Request { factor, controls, .. }: Request, hybrid: &mut Frame) {
-        self.restore_detail(factor, controls.detail, &mut hybrid.magnitudes);
-        sounds.place(factor, hybrid);
+        sounds.blend_magnitudes(factor, &mut hybrid.magnitudes);
+        self.restore_detail(controls.detail, &mut hybrid.magnitudes);
+        sounds.place(hybrid);
     }
 }

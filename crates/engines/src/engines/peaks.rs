@@ -78,7 +78,7 @@ impl PeakMover {
     pub fn bring_together(&mut self, sounds: &mut Sounds, factor: Factor, mass: Mass) -> bool {
         std::mem::swap(&mut self.peaks, &mut self.earlier);
         self.reset();
-        if sounds.freedom == 0.0 {
+        if !sounds.are_partials_free {
             return false;
         }
         for side in 0..2 {
@@ -95,7 +95,7 @@ impl PeakMover {
         };
         let mut any_moved = false;
         for (side, share) in [factor.0, 1.0 - factor.0].into_iter().enumerate() {
-            self.plan(side, share * sounds.freedom, if side == 0 { octaves_apart } else { -octaves_apart });
+            self.plan(side, share, if side == 0 { octaves_apart } else { -octaves_apart });
             any_moved |= self.shift(side, &mut sounds.frames[side]);
         }
         self.join_pairs(&mut sounds.frames, factor);

@@ -13,6 +13,8 @@ pub struct Frame {
     /// The norm of `magnitudes`.
     pub level: f32,
     pub pitch_hz: Option<f32>,
+    /// Per channel, the DC offset that has been taken out.
+    pub offsets: [f32; 2],
 }
 
 impl Frame {
@@ -23,7 +25,31 @@ impl Frame {
             magnitudes: Buffer::filled(0.0, bins),
             level: 0.0,
             pitch_hz: None,
+            offsets: [0.0; 2],
         }
+    }
+
+    /// Audio thread. An offset is no sound. Left in, it would be taken for one in a rest, and amplified.
+    pub fn take_out_offsets(&mut self) {
+        for (channel, offset) in self.channels.iter_mut().zip(&mut self.offsets) {
+            *offset = 2.0 * channel[0].re;
+            add_offset(channel, -*offset);
+        }
+    }
+
+    /// Audio thread. In place of any that it has.
+    pub fn put_in_offsets(&mut self, offsets: [f32; 2]) {
+        self.take_out_offsets();
+        self.channels.iter_mut().zip(offsets).for_each(|(channel, offset)| add_offset(channel, offset));
+        self.offsets = offsets;
+    }
+
+    /// Audio thread.
+    pub fn silence(&mut self) {
+        self.channels.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
+        self.magnitudes.fill(0.0);
+        self.level = 0.0;
+        self.pitch_hz = None;
     }
 
     /// Audio thread. Brings the rest up to date with `channels`.
@@ -72,4 +98,10 @@ impl Frame {
     pub fn floor_near(&self, bin: usize) -> f32 {
         self.magnitudes.iter().skip(bin.saturating_sub(1)).take(3).copied().fold(0.0, f32::max)
     }
+}
+
+/// Audio thread. Under a Hann window, a constant lies in the first two bins.
+pub fn add_offset(spectrum: &mut [Complex], offset: f32) {
+    spectrum[0].re += 0.5 * offset;
+    spectrum[1].re -= 0.25 * offset;
 }

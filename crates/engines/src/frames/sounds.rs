@@ -1,7 +1,8 @@
 use betwixt_dsp::simd::{TINY, dot, larger};
 use betwixt_dsp::{Bands, Buffer, EnvelopeGrid, Framing, lerp, vectorised};
 
-use crate::Factor;
+use super::blend::Blender;
+use crate::controls::Factor;
 use crate::frames::frame::{Frame, SILENCE};
 
 /// Lifted further than this, what a sound has in a band is only its noise.
@@ -17,10 +18,14 @@ pub fn matching_gains_db<const POINTS: usize>(own_db: &[f32; POINTS], shared_db:
 pub struct Sounds {
     pub frames: [Frame; 2],
     pub grid: EnvelopeGrid,
-    /// From 0 to 1: how free an engine is to move single partials. It is 0 while there is a pitch to keep.
-    pub freedom: f32,
+    /// Whether an engine may move single partials, which would take a chord off its notes.
+    pub are_partials_free: bool,
     /// The higher of the pitches that the sounds came with.
     pub widest_pitch_hz: Option<f32>,
+    /// How far B's fine structure is favoured, for being the steadier sound's.
+    pub odds_of_b: f32,
+    blender: Blender,
+    weights: [Buffer<f32>; 2],
     gains: Buffer<f32>,
 }
 
@@ -30,8 +35,11 @@ impl Sounds {
         Self {
             frames,
             grid: EnvelopeGrid::new(framing),
-            freedom: 0.0,
+            are_partials_free: false,
             widest_pitch_hz: None,
+            odds_of_b: 1.0,
+            blender: Blender::new(framing),
+            weights: [(); 2].map(|()| Buffer::filled(0.0, framing.bins())),
             gains: Buffer::filled(0.0, framing.bins()),
         }
     }
@@ -59,15 +67,27 @@ impl Sounds {
         self.share_envelope(&own_db, &std::array::from_fn(|band| lerp(own_db[0][band], own_db[1][band], factor.0)));
     }
 
-    /// Audio thread. The two fine structures as one. Their fourth roots are blended, so a partial that only one of
-    /// them has fades.
+    /// Audio thread. The two fine structures as one, once they share an envelope.
     pub fn blend(&mut self, factor: Factor, hybrid: &mut Frame) {
+        self.blend_magnitudes(factor, &mut hybrid.magnitudes);
+        self.place(hybrid);
+    }
+
+    /// Audio thread. For an engine that changes them before it has them [placed](Self::place).
+    pub fn blend_magnitudes(&mut self, factor: Factor, magnitudes: &mut [f32]) {
+        self.blender.blend(&self.frames, factor, self.odds_of_b, magnitudes);
+    }
+
+    /// Audio thread. For two sounds whose partials lie at the same places. Their fourth roots are interpolated, so what only one of them has
+    /// fades.
+    pub fn interpolate(&mut self, factor: Factor, hybrid: &mut Frame) {
         let [a, b] = &self.frames;
         let (gain_a, gain_b) = (1.0 / a.level.max(SILENCE), 1.0 / b.level.max(SILENCE));
         vectorised!(for (hybrid, (a, b)) in hybrid.magnitudes.iter_mut().zip(a.magnitudes.iter().zip(&b.magnitudes)) {
             *hybrid = lerp((a * gain_a).sqrt().sqrt(), (b * gain_b).sqrt().sqrt(), factor.0).powi(4);
         });
-        self.place(factor, hybrid);
+        self.blender.shares.fill(factor.0.powi(2) / (factor.0.powi(2) + (1.0 - factor.0).powi(2)));
+        self.place(hybrid);
     }
 
     /// Audio thread. Gives the hybrid's magnitudes the phases and the stereo image of the two sounds, each bin
@@ -75,20 +95,29 @@ impl Sounds {
     ///
     /// Colonel and Keene's Eq. 8 averages the two angles, which jumps whenever one of them wraps. The angle of the
     /// weighted sum, which that equation sets out to approximate, does not.
-    pub fn place(&mut self, factor: Factor, hybrid: &mut Frame) {
+    pub fn place(&mut self, hybrid: &mut Frame) {
         let [a, b] = &self.frames;
-        let (weight_a, weight_b) = ((1.0 - factor.0) / a.level.max(SILENCE), factor.0 / b.level.max(SILENCE));
+        let bins = hybrid.magnitudes.len();
+        let [scale_a, scale_b] = [a, b].map(|frame| 1.0 / frame.level.max(SILENCE));
         hybrid.level = dot(&hybrid.magnitudes, &hybrid.magnitudes).sqrt();
-        let of_both = a.magnitudes.iter().zip(&b.magnitudes);
-        vectorised!(for ((gain, magnitude), (a, b)) in self.gains.iter_mut().zip(&hybrid.magnitudes).zip(of_both) {
-            *gain = magnitude / larger((a * weight_a).powi(2) + (b * weight_b).powi(2), TINY).sqrt();
+        let [of_a, of_b, wanted, shares] =
+            [&a.magnitudes, &b.magnitudes, &hybrid.magnitudes, &self.blender.shares].map(|row| &row[..bins]);
+        let [weights_a, weights_b] = self.weights.each_mut().map(|row| &mut row[..bins]);
+        let gains = &mut self.gains[..bins];
+        vectorised!(for bin in 0..bins {
+            weights_a[bin] = scale_a * larger(1.0 - shares[bin], 0.0).sqrt();
+            weights_b[bin] = scale_b * shares[bin].sqrt();
+            let power = (of_a[bin] * weights_a[bin]).powi(2) + (of_b[bin] * weights_b[bin]).powi(2);
+            gains[bin] = wanted[bin] / larger(power, TINY).sqrt();
         });
         for (channel, (a, b)) in hybrid.channels.iter_mut().zip(a.channels.iter().zip(&b.channels)) {
-            vectorised!(for ((bin, gain), (a, b)) in channel.iter_mut().zip(&self.gains).zip(a.iter().zip(b)) {
-                let (a, b) = (a * weight_a, b * weight_b);
+            let (channel, a, b) = (&mut channel[..bins], &a[..bins], &b[..bins]);
+            vectorised!(for bin in 0..bins {
+                let (a, b) = (a[bin] * weights_a[bin], b[bin] * weights_b[bin]);
                 // Where the two cancel, any phase will do.
                 let direction = a + b + 1e-14;
-                *bin = direction * (gain * ((a.norm_sqr() + b.norm_sqr()) / larger(direction.norm_sqr(), TINY)).sqrt());
+                let scale = ((a.norm_sqr() + b.norm_sqr()) / larger(direction.norm_sqr(), TINY)).sqrt();
+                channel[bin] = direction * (gains[bin] * scale);
             });
         }
     }

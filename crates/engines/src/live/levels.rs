@@ -5,7 +5,8 @@ use betwixt_dsp::{lerp, vectorised};
 
 use super::{BLOCKS_PER_HOP, Recent};
 use crate::Factor;
-use crate::loudness::{Loudness, weighted_by_presence};
+use crate::loudness::Loudness;
+use crate::presence::weighted_by_presence;
 
 /// Two stages of this leave little of a low note's ripple.
 const MEMORY_SECONDS: f32 = 0.012;

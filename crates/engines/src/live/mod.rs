@@ -5,6 +5,7 @@
 
 mod filters;
 mod levels;
+mod offset;
 mod period;
 mod shifter;
 mod steering;
@@ -13,6 +14,7 @@ use betwixt_dsp::{Framing, lerp};
 
 use self::filters::Filters;
 use self::levels::Levels;
+use self::offset::Offset;
 use self::period::PeriodFollower;
 use self::shifter::Shifter;
 use self::steering::Steering;
@@ -63,11 +65,14 @@ pub struct Live {
     block_samples: usize,
     /// The share of a control's old value that outlasts a hop.
     memory: f32,
-    /// Each from two blocks before the hop: as they came, and at the hybrid's pitch.
+    /// Each from two blocks before the hop: as they came, without their offsets, and at the hybrid's pitch.
+    inputs: [Recent; 2],
     sources: [Recent; 2],
     carriers: [Recent; 2],
     /// From one block before the hop.
     hybrid: Recent,
+    /// Per side and channel.
+    offsets: [[Offset; 2]; 2],
     followers: [PeriodFollower; 2],
     shifters: [Shifter; 2],
     levels: Levels,
@@ -78,7 +83,7 @@ pub struct Live {
     handovers: Vec<[Ramp; 3]>,
     meeting: Meeting,
     wanted_trim_db: f32,
-    /// The factor, Dynamics and the trim, smoothed.
+    /// The factor, its share of the loudness and the trim, smoothed.
     smoothed: Option<[f32; 3]>,
     hops_into_frame: usize,
 }
@@ -92,9 +97,11 @@ impl Live {
             hop_samples,
             block_samples,
             memory: (-(hop_samples as f32) / rate / CONTROL_SECONDS).exp(),
+            inputs: [recent(2), recent(2)],
             sources: [recent(2), recent(2)],
             carriers: [recent(2), recent(2)],
             hybrid: recent(1),
+            offsets: Default::default(),
             followers: [(); 2].map(|()| PeriodFollower::new(rate)),
             shifters: [(); 2].map(|()| Shifter::new(rate, hop_samples)),
             levels: Levels::new(rate, block_samples),
@@ -118,7 +125,9 @@ impl Live {
     }
 
     pub fn reset(&mut self) {
-        self.sources.iter_mut().chain(&mut self.carriers).chain([&mut self.hybrid]).for_each(Recent::reset);
+        let sides = [&mut self.inputs, &mut self.sources, &mut self.carriers];
+        sides.into_iter().flatten().chain([&mut self.hybrid]).for_each(Recent::reset);
+        self.offsets = Default::default();
         self.followers.iter_mut().for_each(PeriodFollower::reset);
         self.shifters.iter_mut().for_each(Shifter::reset);
         self.levels.reset();
@@ -137,6 +146,9 @@ impl Live {
     pub fn steer(&mut self, hybrid: &Frame, sounds: &Sounds, Target { meeting, mode, timbre, trim_db }: Target) {
         self.meeting = meeting;
         self.wanted_trim_db = trim_db;
+        for (offsets, frame) in self.offsets.iter_mut().zip(&sounds.frames) {
+            offsets.iter_mut().zip(frame.offsets).for_each(|(offset, found)| offset.take_in(found));
+        }
         let are_in_unison = mode != PitchMode::Both && sounds.frames.iter().all(|frame| frame.pitch_hz.is_some());
         self.filters.aim(&self.steering.gains_db(hybrid, &sounds.grid, timbre, are_in_unison));
     }
@@ -144,18 +156,19 @@ impl Live {
     /// Audio thread. `arrived` gives a side's channel over the hop that has just ended. Finishes a hop.
     pub fn play<'a>(&mut self, arrived: impl Fn(usize, usize) -> &'a [f32], factor: Factor, controls: &Controls) {
         let (hop, block, channels) = (self.hop_samples, self.block_samples, self.handovers.len());
-        for (side, sources) in self.sources.iter_mut().enumerate() {
-            (0..channels).for_each(|channel| sources.advance(channel, hop).copy_from_slice(arrived(side, channel)));
+        for (side, channel) in (0..2).flat_map(|side| (0..channels).map(move |channel| (side, channel))) {
+            self.inputs[side].advance(channel, hop).copy_from_slice(arrived(side, channel));
+            self.offsets[side][channel].subtract(arrived(side, channel), self.sources[side].advance(channel, hop));
         }
         self.bring_to_one_pitch();
 
-        let wanted = [factor.0, controls.dynamics, self.wanted_trim_db];
+        let wanted = [factor.0, controls.loudness_share(factor).0, self.wanted_trim_db];
         let last = self.smoothed.unwrap_or(wanted);
         let near = |at: usize| {
             lerp(wanted[at], last[at], if (wanted[at] - last[at]).abs() > 1e-7 { self.memory } else { 0.0 })
         };
-        let [smooth_factor, dynamics, trim_db] = *self.smoothed.insert(std::array::from_fn(near));
-        let loudness = Loudness::new(Factor(smooth_factor), dynamics, trim_db);
+        let [smooth_factor, share, trim_db] = *self.smoothed.insert(std::array::from_fn(near));
+        let loudness = Loudness::new(Factor(smooth_factor), Factor(share), trim_db);
         let gains = self.levels.gains(&self.sources, Factor(smooth_factor), loudness);
         for channel in 0..channels {
             let fill = |side: usize, input: &mut [f32]| {
@@ -165,13 +178,13 @@ impl Live {
         }
         self.contour.shape(|sound, channel| &self.sources.get(sound).unwrap_or(&self.hybrid).0[channel], &[loudness]);
 
-        let end = factor.end().filter(|_| controls.keep_the_ends());
+        let end = factor.end().filter(|_| controls.plays_a_source(factor));
         for (channel, [of_a, of_b, of_hybrid]) in self.handovers.iter_mut().enumerate() {
             let output = self.contour.finished(channel);
             of_hybrid.apply(f32::from(end.is_none()), output);
             for (side, ramp) in [of_a, of_b].into_iter().enumerate() {
-                // The oldest hop of a source has no further use.
-                let own = &mut self.sources[side].0[channel][..hop];
+                // The oldest hop of an input has no further use.
+                let own = &mut self.inputs[side].0[channel][..hop];
                 ramp.apply(f32::from(end == Some(side)), own);
                 output.iter_mut().zip(own).for_each(|(sample, own)| *sample += *own);
             }

@@ -1,9 +1,11 @@
 //! Chooses the one pitch that both sounds are brought to.
 
-use betwixt_dsp::{Framing, PitchTracker, lerp, smoothstep};
+use betwixt_dsp::{Framing, PitchTracker, smoothstep};
 
+use super::polyphony::Polyphony;
+use crate::controls::{Factor, PitchMode};
 use crate::frames::frame::Frame;
-use crate::{Factor, PitchMode};
+use crate::presence::Presence;
 
 /// After a sound loses its pitch, the last one counts for this long. So a consonant or a short rest in one sound
 /// does not throw the other back to its own pitch.
@@ -21,6 +23,9 @@ const SNAP_SLACK_SEMITONES: f32 = 0.3;
 /// One sound's pitch, through its gaps.
 struct Line {
     tracker: PitchTracker,
+    polyphony: Polyphony,
+    /// The highest level of the note that is sounding, or was last.
+    note_level: f32,
     /// Above 1 Hz.
     last_octaves: f32,
     pitched_hops: u32,
@@ -32,8 +37,18 @@ struct Line {
 }
 
 impl Line {
-    fn follow(&mut self, frame: &mut Frame, hop_seconds: f32) {
-        frame.pitch_hz = self.tracker.track(&frame.magnitudes);
+    /// A note that never reaches `faintest_level` is only hum.
+    fn follow(&mut self, frame: &mut Frame, faintest_level: f32, hop_seconds: f32) {
+        let found_hz = self.tracker.track(&frame.magnitudes);
+        self.polyphony.follow(self.tracker.foreign_share(), frame.level, hop_seconds);
+        let goes_on = |hz: f32| self.pitched_hops > 0 && (hz.log2() - self.last_octaves).abs() < LEAP_OCTAVES;
+        let note_level = if found_hz.is_some_and(goes_on) { self.note_level.max(frame.level) } else { frame.level };
+        frame.pitch_hz = found_hz.filter(|_| note_level > faintest_level && !self.polyphony.is_found);
+        if frame.pitch_hz.is_some() {
+            self.note_level = note_level;
+        } else if self.polyphony.is_found || self.note_level < faintest_level {
+            (self.seconds_unpitched, self.seconds_since_a_note) = (f32::MAX, f32::MAX);
+        }
         self.seconds_unpitched += hop_seconds;
         self.seconds_since_a_note += hop_seconds;
         self.pitched_hops = if frame.pitch_hz.is_some() { self.pitched_hops.saturating_add(1) } else { 0 };
@@ -89,6 +104,8 @@ impl Melody {
     pub fn new(framing: &Framing) -> Self {
         let line = |_| Line {
             tracker: PitchTracker::new(framing),
+            polyphony: Polyphony::default(),
+            note_level: 0.0,
             last_octaves: 0.0,
             pitched_hops: 0,
             seconds_unpitched: f32::MAX,
@@ -101,6 +118,8 @@ impl Melody {
     pub fn reset(&mut self) {
         for line in &mut self.lines {
             line.tracker.reset();
+            line.polyphony = Polyphony::default();
+            line.note_level = 0.0;
             line.seconds_since_a_note = f32::MAX;
             (line.last_octaves, line.pitched_hops, line.seconds_unpitched) = (0.0, 0, f32::MAX);
         }
@@ -108,8 +127,10 @@ impl Melody {
     }
 
     /// Audio thread. Gives each frame its pitch.
-    pub fn follow(&mut self, frames: &mut [Frame; 2]) {
-        self.lines.iter_mut().zip(frames).for_each(|(line, frame)| line.follow(frame, self.hop_seconds));
+    pub fn follow(&mut self, frames: &mut [Frame; 2], presence: &Presence) {
+        for (side, (line, frame)) in self.lines.iter_mut().zip(frames).enumerate() {
+            line.follow(frame, presence.faintest_note(side), self.hop_seconds);
+        }
         let [a, b] = &mut self.lines;
         a.let_go_if_due(b.legato);
         b.let_go_if_due(a.legato);
@@ -134,10 +155,5 @@ impl Melody {
             PitchMode::Snap | PitchMode::Glide => factor.0,
         };
         Meeting { shares: [share * b.trust(), (share - 1.0) * a.trust()], ..unmoved }
-    }
-
-    /// 1 where neither sound has had a pitch lately, and 0 where either has one.
-    pub fn unpitched(&self) -> f32 {
-        lerp(1.0 - self.lines[0].trust(), 0.0, self.lines[1].trust())
     }
 }

@@ -70,6 +70,10 @@ impl Deck {
     pub fn follow<'a>(&self, track: &'a Track, aim: Aim) -> Voice<'a> {
         let grain = self.grain_samples() as i64;
         let ideal = aim.sample.round() as i64 - grain;
+        if self.next.is_none() && aim.time == grain as f64 {
+            // Whatever stretching follows, a sound that starts at once keeps its attack.
+            return Voice::plain(track, 0);
+        }
         let Some(leeway) = aim.leeway else { return Voice::plain(track, ideal) };
         let (earliest, reach) = (leeway.start as i64, (REACH_GRAINS * grain as f32) as i64);
         let latest = (leeway.end as i64 - 2 * grain).max(earliest);

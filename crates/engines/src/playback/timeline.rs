@@ -13,6 +13,8 @@ const LEAST_SUSTAIN: f64 = 0.2;
 const MOST_KEPT: f64 = 0.9;
 /// Kept whole before an onset, so that any splice is over by then, and after it.
 const HIT_SECONDS: [f64; 2] = [0.012, 0.05];
+/// Two notes that both start within this are struck, and their starts are kept whole as hits are.
+const STRUCK_SECONDS: f64 = 0.015;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Pace {
@@ -44,6 +46,8 @@ impl Segment {
 /// Where a track is to be at some moment.
 pub(super) struct Aim {
     pub sample: f64,
+    /// The moment that was asked for.
+    pub time: f64,
     /// What may be played in its place, to splice without a click. `None` where the track is not stretched.
     pub leeway: Option<Range<f64>>,
 }
@@ -51,17 +55,22 @@ pub(super) struct Aim {
 #[derive(Clone)]
 pub struct Timeline {
     segments: Vec<Segment>,
+    /// How long a splice needs to be over before a hit.
+    lead_samples: f64,
 }
 
 impl Timeline {
     pub fn new(tracks: [&Track; 2]) -> Self {
-        rhythm::pair_hits(tracks)
-            .map_or_else(|| Self::of_notes(tracks), |hits| Self::of_hits(&hits, tracks[0].sample_rate_hz))
+        let margins = HIT_SECONDS.map(|seconds| (seconds * f64::from(tracks[0].sample_rate_hz)).round());
+        let segments = match rhythm::pair_hits(tracks) {
+            Some(hits) => Self::of_hits(&hits, margins),
+            None => Self::of_notes(tracks, margins),
+        };
+        Self { segments, lead_samples: margins[0] }
     }
 
     /// The last pair is where the two end.
-    fn of_hits(hits: &[[f64; 2]], sample_rate_hz: u32) -> Self {
-        let [before, after] = HIT_SECONDS.map(|seconds| (seconds * f64::from(sample_rate_hz)).round());
+    fn of_hits(hits: &[[f64; 2]], [before, after]: [f64; 2]) -> Vec<Segment> {
         let (mut segments, mut reached) = (Vec::new(), [0.0; 2]);
         let mut go_to = |ends: [f64; 2], pace: Pace| {
             segments.push(Segment { sources: [0, 1].map(|side| reached[side]..ends[side]), pace });
@@ -75,18 +84,28 @@ impl Timeline {
             go_to(hit.map(|at| at + after.min((room(hit, next) / 2.0).floor())), Pace::Hit);
         }
         go_to(hits[hits.len() - 1], Pace::Linear);
-        Self { segments }
+        segments
     }
 
-    fn of_notes(tracks: [&Track; 2]) -> Self {
-        let marks = tracks.map(|track| {
+    fn of_notes(tracks: [&Track; 2], [before, after]: [f64; 2]) -> Vec<Segment> {
+        let mut marks = tracks.map(|track| {
             let Landmarks { attack, release } = track.envelope.landmarks(track.len());
             let sustained = release[0].max(attack[1] + LEAST_SUSTAIN * (release[1] - attack[1]));
             [0.0, attack[0], attack[1], sustained, release[1], track.len() as f64]
         });
-        let paces = [Pace::Linear, Pace::Logarithmic, Pace::Linear, Pace::Logarithmic, Pace::Linear];
+        let mut paces = [Pace::Linear, Pace::Logarithmic, Pace::Linear, Pace::Logarithmic, Pace::Linear];
+        let [a, b] = marks;
+        if (a[2] - a[1]).max(b[2] - b[1]) < STRUCK_SECONDS * f64::from(tracks[0].sample_rate_hz) {
+            let before = before.min(a[1]).min(b[1]).floor();
+            let after = after.min((a[4] - a[1]).min(b[4] - b[1]) / 2.0).floor();
+            for marks in &mut marks {
+                let onset = marks[1].floor();
+                [marks[1], marks[2], marks[3]] = [onset - before, onset + after, marks[3].max(onset + after)];
+            }
+            paces[1] = Pace::Hit;
+        }
         let segment = |(at, pace)| Segment { sources: marks.map(|marks: [f64; 6]| marks[at]..marks[at + 1]), pace };
-        Self { segments: paces.into_iter().enumerate().map(segment).collect() }
+        paces.into_iter().enumerate().map(segment).collect()
     }
 
     /// The length between the two sounds', in samples. `share` is B's.
@@ -101,8 +120,16 @@ impl Timeline {
             (self.segments[index].sources[side].clone(), &self.segments[self.segments.len() - 1]);
         // A splice that reached into a hit would play it twice.
         let has_hits = self.segments[1].pace == Pace::Hit;
+        if has_hits && time > length - self.lead_samples && self.segments[0].duration(share) < self.lead_samples {
+            // A hit that opens the loop has its lead at the loop's end.
+            return Aim { sample: time - length, time, leeway: None };
+        }
         let leeway = if has_hits { start..end } else { 0.0..last.sources[side].end };
-        Aim { sample: start + passed * (end - start), leeway: ((end - start - duration).abs() > 0.5).then_some(leeway) }
+        Aim {
+            sample: start + passed * (end - start),
+            time,
+            leeway: ((end - start - duration).abs() > 0.5).then_some(leeway),
+        }
     }
 
     /// Audio thread. The same moment in the two as they are aligned half-way.

@@ -146,3 +146,31 @@ fn at_its_end_a_clip_that_is_longer_than_a_plays_whole_also_under_hybrids() {
     let heard = play_clips(&sounds, 2, |_| (Playhead::Free, settings));
     assert!(error_db(&heard[SECOND / 2..3 * SECOND / 2], &sounds[1][0][SECOND / 2..3 * SECOND / 2]) < -60.0);
 }
+
+#[test]
+fn two_hits_keep_their_attack_when_they_are_aligned_and_on_each_pass_of_a_loop() {
+    let mut random = fastrand::Rng::with_seed(9);
+    let mut hit = |silence: f64, decay: f64, seconds: f64| {
+        let gain = |time: f64| if time < silence { 0.0 } else { (-(time - silence) / decay).exp() };
+        vec![synthesise(|time| gain(time) * (random.f64() - 0.5)).remove(0)[..(seconds * 44_100.0) as usize].to_vec()]
+    };
+    let first_db = |samples: &[f32]| {
+        let start = samples.iter().position(|sample| sample.abs() > 0.25).unwrap();
+        power_db(&samples[start..start + SECOND / 500])
+    };
+    for (silences, decays) in [([0.0, 0.0], [0.05, 0.3]), ([0.0, 0.0], [0.08, 0.02]), ([0.03, 0.1], [0.05, 0.2])] {
+        let sounds = [hit(silences[0], decays[0], 0.5), hit(silences[1], decays[1], 1.5)];
+        let (aligned, own_db) = (Aligned::new([&sounds[0], &sounds[1]], RATE), first_db(&sounds[0][0]));
+        for position in [0.2, 0.5, 0.9].map(Position) {
+            let [a, b] = aligned.stretched(aligned.length(position), |_| position);
+            let heard_db = first_db(&hybrid(&a, &b, position.0, Controls::default())[0]);
+            assert!(heard_db > own_db - 2.5, "{heard_db} for {own_db} dB at {position:?}, {decays:?}");
+        }
+        let heard = play_clips(&sounds, 2, |_| (Playhead::Free, clips_at(0.5, true)));
+        let loudest_db = |pass: &[f32]| pass.chunks(SECOND / 500).map(power_db).fold(f32::MIN, f32::max);
+        for pass in heard.chunks(SECOND / 2).filter(|_| silences[0] == 0.0) {
+            let heard_db = power_db(&pass[..SECOND / 500]);
+            assert!(heard_db > loudest_db(pass) - 3.0 && heard_db > own_db - 3.0, "{heard_db} dB, {decays:?}");
+        }
+    }
+}

@@ -1,12 +1,15 @@
 //! The chain as a listener meets it, on whole sounds.
 
 mod align;
+mod articulation;
 mod attractor;
 mod diffusion;
 mod fusion;
+mod level;
 mod live;
 mod measure;
 mod neural;
+mod pitch;
 mod shared;
 mod timbral;
 mod transport;

@@ -64,12 +64,16 @@ fn two_decaying_plucks_give_a_decaying_pluck() {
 
 #[test]
 fn a_formant_slides_and_mass_changes_how() {
+    let by_each_mass = |a: &Sound, b: &Sound| {
+        [Mass::Magnitude, Mass::Power]
+            .map(|mass| hybrid(a, b, 0.5, Controls { engine: EngineKind::Transport, mass, ..Controls::default() }))
+    };
     let (a, b) = (vowel(110.0, 600.0), vowel(110.0, 2400.0));
-    let [by_magnitude, by_power] = [Mass::Magnitude, Mass::Power]
-        .map(|mass| hybrid(&a, &b, 0.5, Controls { engine: EngineKind::Transport, mass, ..Controls::default() }));
-    for spectrum in [&by_magnitude, &by_power].map(Spectrum::of) {
+    for spectrum in by_each_mass(&a, &b).each_ref().map(Spectrum::of) {
         let at_the_ends = spectrum.strongest_db(500.0..700.0).max(spectrum.strongest_db(2200.0..2600.0));
         assert!(spectrum.strongest_db(1000.0..1400.0) > at_the_ends + 3.0);
     }
+    // A sawtooth's power lies in its first harmonics, and its magnitude in all of them.
+    let [by_magnitude, by_power] = by_each_mass(&sawtooth(110.0), &b);
     assert!(error_db(&magnitudes(&by_power), &magnitudes(&by_magnitude)) > -25.0);
 }

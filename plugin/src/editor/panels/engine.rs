@@ -90,8 +90,11 @@ fn transport(canvas: &mut Canvas, rect: Rect) {
     let tips =
         ["Quiet partials have their say in where things move.", "The strongest partials decide where things move."];
     canvas.choice(within(rect, 14.0, 36.0, 200.0, 30.0), &canvas.params.mass, ACCENT, &tips);
-    let lines =
-        ["Carries each part of A's spectrum to its place in B's,", "so that the sound slides and does not fade."];
+    let lines = [
+        "Carries each part of A's spectrum to its place in B's,",
+        "so that the sound slides and does not fade.",
+        "Chords keep their notes, unless Pitch is Both.",
+    ];
     about(canvas, within(rect, 246.0, 10.0, 354.0, 100.0), "Transport", &lines);
 }
 

@@ -47,7 +47,7 @@ fn choices(canvas: &mut Canvas, rect: Rect) {
     };
     let engines = [
         "Interpolates inside an autoencoder. Suits any two sounds.",
-        "Slides A's spectrum toward B's. Suits textures and chords.",
+        "Slides A's formants toward B's. Suits textures and drums.",
         "Moves formants and partials. Suits notes and voices.",
         "Mixes models of the two waveforms. Needs a steady note on each side.",
         "Plays the diffusion model's own hybrids of two clips.",
@@ -67,6 +67,11 @@ fn choices(canvas: &mut Canvas, rect: Rect) {
     canvas.choice(row(canvas, 0.0, 410.0, "Engine"), &params.engine, ACCENT, &engines);
     canvas.choice(row(canvas, 422.0, 314.0, "Pitch"), &params.pitch, ACCENT, &pitches);
     canvas.choice(row(canvas, 748.0, 260.0, "Curve"), &params.curve, ACCENT, &curves);
+    let measures = [
+        "Even means that neighbouring steps are equally far apart to a model of the ear.",
+        "Even means SoundMorpher's proportion of the distances from A and from B.",
+    ];
+    canvas.choice(within(rect, 872.0, -3.0, 136.0, 21.0), &params.measure, DIM, &measures);
 }
 
 fn output(canvas: &mut Canvas, rect: Rect, scope: &Scope) {

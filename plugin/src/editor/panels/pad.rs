@@ -1,13 +1,14 @@
-//! Morph across and Dynamics up, over the three spectra; and below, the curve.
+//! Morph across and Dynamics up, over the three spectra; and below, Articulation and the curve.
 
 use betwixt_engines::Position;
+use betwixt_learning::{MEASURED_STEPS, StepSizes};
 use egui::{Align, Color32, Mesh, Pos2, Rect, Response, Sense, Shape, Stroke, Vec2, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
 use crate::editor::control::Control;
 use crate::editor::scope::{BANDS, Scope};
-use crate::editor::theme::{DIM, HOVERED, PANEL, RAISED, SIDES, TEXT, WELL, between, plain, strong};
-use crate::editor::widgets::within;
+use crate::editor::theme::{DIM, HOVERED, PANEL, SIDES, TEXT, WELL, between, plain, strong};
+use crate::editor::widgets::{column, within};
 use crate::monitor::OUTPUT;
 use crate::status::name;
 
@@ -15,7 +16,6 @@ const PUCK_RADIUS: f32 = 15.0;
 const MARGIN: f32 = 24.0;
 /// Dynamics holds its centre over this share of the height, so that a sideways drag leaves it alone.
 const DETENT: f32 = 0.16;
-const STEPS: usize = 10;
 
 pub fn show(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
     canvas.fill(rect, PANEL);
@@ -30,8 +30,21 @@ pub fn show(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
         canvas.paint().circle_filled(rect.min + vec2(x + 8.0, 26.0), 3.0, colour);
         canvas.text(within(rect, x + 16.0, 10.0, 50.0, 32.0), Align::LEFT, label, plain(11.5), DIM);
     }
-    pad(canvas, within(rect, 12.0, 48.0, 520.0, 216.0), scope);
+    pad(canvas, within(rect, 12.0, 48.0, 520.0, 184.0), scope);
+    articulation(canvas, within(rect, 12.0, 238.0, 520.0, 28.0));
     curve(canvas, within(rect, 12.0, 272.0, 520.0, 72.0));
+}
+
+fn articulation(canvas: &mut Canvas, rect: Rect) {
+    let param = &canvas.params.articulation;
+    let tip = "Whose words, hits and wah shape the sound, whatever Morph is. At A, with Morph at B, B's notes speak A's words.";
+    canvas.text(within(rect, 0.0, 0.0, 90.0, 28.0), Align::LEFT, "Articulation", plain(12.0), DIM);
+    for (side, x) in [(0, 92.0), (1, 404.0)] {
+        canvas.text(within(rect, x, 0.0, MARGIN, 28.0), Align::Center, ["A", "B"][side], strong(13.0), SIDES[side]);
+    }
+    let colour = SIDES[usize::from(canvas.value(Control::of(param)) > 0.5)];
+    canvas.slider(within(rect, 120.0, 2.0, 280.0, 24.0), param, colour, tip);
+    canvas.reading(within(rect, 446.0, 2.0, 74.0, 24.0), Align::RIGHT, Control::of(param), plain(12.5));
 }
 
 fn pad(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
@@ -124,12 +137,12 @@ fn spectrum(canvas: &Canvas, rect: Rect, heights: &[f32; BANDS], colour: Color32
     canvas.paint().extend(points.array_windows().map(|&pair| Shape::line_segment(pair, stroke)));
 }
 
-/// Its height is how far the engine goes. The dots are even steps of Morph.
+/// Its height is how far the engine goes. The dots are even moves of Morph.
 fn curve(canvas: &mut Canvas, rect: Rect) {
     let (morph, field, (choice, curve)) =
         (Control::of(&canvas.params.morph), rect.shrink2(vec2(MARGIN, 11.0)), &canvas.view.curve);
     let point = |position: f32| field.lerp_inside(vec2(position, 1.0 - curve.at(Position(position)).factor.0));
-    let tip = "How far the engine goes for each place of Morph. The dots are steps that sound even.";
+    let tip = "The line is how far the engine goes. The bars are how large each step was measured to sound.";
     let response = canvas.sense(rect, "curve", Sense::click_and_drag(), tip);
     if let Some(at) = follow(canvas, &response, field, point(canvas.value(morph))) {
         canvas.hold(morph, at.x);
@@ -137,26 +150,31 @@ fn curve(canvas: &mut Canvas, rect: Rect) {
     canvas.habits(&response, morph);
 
     canvas.fill(rect, WELL);
-    canvas.paint().line_segment([field.left_bottom(), field.right_top()], Stroke::new(1.0, RAISED));
-    canvas.text(
-        within(rect, 10.0, 3.0, 200.0, 20.0),
-        Align::LEFT,
-        &format!("{} curve", name(*choice)),
-        plain(11.0),
-        DIM,
-    );
+    let sizes = canvas.view.step_sizes;
+    sizes.iter().for_each(|sizes| step_bars(canvas, field.with_max_y(rect.bottom() - 4.0), sizes));
+    let evenness = sizes.map_or(String::new(), |sizes| {
+        format!(": the largest step is {:.1} times the mean", sizes.into_iter().fold(0.0, f32::max))
+    });
+    let title = format!("{} curve{evenness}", name(*choice));
+    canvas.text(within(rect, 10.0, 3.0, 340.0, 20.0), Align::LEFT, &title, plain(11.0), DIM);
     for part in 0..100 {
         let ends = [part, part + 1].map(|at| at as f32 / 100.0);
         canvas.paint().line_segment(ends.map(point), Stroke::new(1.5, between(ends[0])));
     }
-    for position in (0..=STEPS).map(|step| step as f32 / STEPS as f32) {
-        canvas.paint().vline(
-            point(position).x,
-            point(position).y..=rect.bottom() - 4.0,
-            Stroke::new(1.0, HOVERED.gamma_multiply(0.6)),
-        );
+    for position in (0..=MEASURED_STEPS).map(|step| step as f32 / MEASURED_STEPS as f32) {
         canvas.paint().circle_filled(point(position), 3.0, between(position));
     }
     let value = canvas.value(morph);
     canvas.paint().circle(point(value), 5.5, between(value), Stroke::new(1.5, TEXT));
+}
+
+/// A step of the mean size fills two fifths of the height, up to a faint line.
+fn step_bars(canvas: &Canvas, rect: Rect, sizes: &StepSizes) {
+    let top = |size: f32| rect.bottom() - rect.height() * (0.4 * size).min(1.0);
+    for (step, &size) in sizes.iter().enumerate() {
+        let bar = column(rect, step, MEASURED_STEPS).shrink2(vec2(3.0, 0.0)).with_min_y(top(size));
+        let colour = between((step as f32 + 0.5) / MEASURED_STEPS as f32);
+        canvas.paint().rect_filled(bar, 2.0, colour.gamma_multiply(0.22));
+    }
+    canvas.paint().hline(rect.x_range(), top(1.0), Stroke::new(1.0, HOVERED));
 }

@@ -118,6 +118,6 @@ impl Engine for Attractor {
         self.voicing += (voicing - self.voicing).clamp(-step, step);
         let share = Factor(self.voicing * smoothstep(0.0, HANDOVER, factor.0.min(1.0 - factor.0)));
         self.unison.join(&mut self.handover.frames, Some(pitch_bins), share);
-        self.handover.blend(share, hybrid);
+        self.handover.interpolate(share, hybrid);
     }
 }

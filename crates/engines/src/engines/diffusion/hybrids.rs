@@ -109,7 +109,7 @@ impl Pictures {
             self.centres_hz.windows(2).zip(&levels_db).map(power).sum::<f32>().sqrt()
         };
         let of_picture = |(picture, &place): (usize, &f32)| {
-            let loudness = Loudness::new(Factor(place), 0.0, 0.0);
+            let loudness = Loudness::new(Factor(place), Factor(place), 0.0);
             let usual: Vec<f32> =
                 (0..self.frames()).map(|at| loudness.level(level(0, at), level(self.last(), at))).collect();
             let lifts_db: Vec<f32> =

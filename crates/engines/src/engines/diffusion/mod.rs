@@ -94,6 +94,7 @@ impl Engine for Diffusion {
     fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame) {
         let Request { factor, on_curve, seconds, .. } = request;
         let Some(hybrids) = request.material.fits.hybrids.as_deref().filter(|_| on_curve.end().is_none()) else {
+            sounds.share_mean_envelope(factor);
             return sounds.blend(factor, hybrid);
         };
         match &hybrids.body {
@@ -114,7 +115,7 @@ impl Engine for Diffusion {
                         self.listen(voices, neighbour, seconds, side);
                     }
                 }
-                self.neighbours.blend(Factor(share), hybrid);
+                self.neighbours.interpolate(Factor(share), hybrid);
             }
         }
     }

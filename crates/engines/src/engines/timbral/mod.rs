@@ -57,7 +57,7 @@ impl Timbral {
     /// partial's own jitter and inharmonicity. Returns the pitch that both then have.
     fn join_partials(&mut self, sounds: &mut Sounds, factor: Factor) -> Option<f32> {
         let pitches_hz = sounds.frames[0].pitch_hz.zip(sounds.frames[1].pitch_hz);
-        sounds.freedom = f32::from(pitches_hz.is_some());
+        sounds.are_partials_free = pitches_hz.is_some();
         self.peaks.bring_together(sounds, factor, Mass::Magnitude);
         let pitch_hz = pitches_hz.map(|(a, b)| lerp(a.log2(), b.log2(), factor.0).exp2())?;
         sounds.frames.iter_mut().for_each(|frame| frame.pitch_hz = Some(pitch_hz));
@@ -99,7 +99,10 @@ impl Engine for Timbral {
             self.reset();
             return hybrid.copy_from(&sounds.frames[side]);
         }
-        sounds.blend(factor, hybrid);
+        match self.pitch_hz {
+            Some(_) => sounds.interpolate(factor, hybrid),
+            None => sounds.blend(factor, hybrid),
+        }
         if let Some((floor_db, pitch_hz)) = self.floor_db.zip(self.pitch_hz) {
             let floor_db = std::array::from_fn(|at| floor_db[at].min(self.shared_db[at] - LEAST_CLEARANCE_DB));
             self.residual.replace(&mut self.finder, &floor_db, pitch_hz, factor, hybrid);

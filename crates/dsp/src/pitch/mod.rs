@@ -3,18 +3,27 @@
 //! It uses Boersma's normalised autocorrelation: that of the frame, over that of the window. Coming from the
 //! power spectrum, it costs one FFT, is centred on the frame, and is not upset by channels out of phase.
 
+mod partials;
+
+pub use self::partials::peak_offset;
+use self::partials::{Partials, is_one_series};
 use crate::simd::{TINY, larger, peak};
 use crate::{Buffer, Complex, Fft, Framing, vectorised};
 
-const LOWEST_HZ: f32 = 40.0;
-const HIGHEST_HZ: f32 = 2200.0;
+/// A piano's range, and a little more.
+const LOWEST_HZ: f32 = 26.0;
+const HIGHEST_HZ: f32 = 4400.0;
 /// Higher partials add more noise than evidence, and lower ones are rumble.
-const HEARD_HZ: [f32; 2] = [30.0, 5000.0];
+const HEARD_HZ: [f32; 2] = [15.0, 5000.0];
 /// Lags are in this fraction of the window, whatever the sample rate.
 const LAGS: usize = 4096;
 /// The share of a frame that is not periodic, below which a pitch starts, and up to which one goes on.
 const APERIODICITY_TO_START: f32 = 0.2;
 const APERIODICITY_TO_GO_ON: f32 = 0.5;
+/// A voice that glides is never very periodic, so a pitch may return more easily within a second and half an octave.
+const APERIODICITY_TO_RETURN: f32 = 0.4;
+const RECENT_FRAMES: u32 = 40;
+const RECENT_OCTAVES: f32 = 0.5;
 /// Twice a period is a period too, so each doubling has to fit this much better.
 const COST_PER_OCTAVE: f32 = 0.05;
 /// But one formant ringing far above the pitch is never chosen over a period that fits this much better.
@@ -22,20 +31,14 @@ const MUCH_BETTER: f32 = 0.1;
 /// Less than an octave costs, or a melody that leaps up an octave would be left behind.
 const BONUS_FOR_STAYING: f32 = 0.035;
 const NEARBY_OCTAVES: f32 = 0.15;
-/// A chord repeats at a pitch that none of its notes has. In a real note, one of the first two harmonics is
-/// at most 26 dB below the strongest.
-const WEAKEST_ROOT: f32 = 0.05;
+/// From here up, a band of noise such as an "s" can seem to repeat, so a note has to have a partial that stands alone.
+const HISS_HZ: f32 = 1800.0;
 /// About -100 dBFS.
 const QUIETEST_MAGNITUDE: f32 = 2e-6;
 const LEAST_CORRELATION: f32 = 0.25;
 /// Lags that are passed over together.
 const RUN: usize = 16;
 const FEW_PERIODS: f32 = 12.0;
-
-/// How far a sinusoid lies above the middle one of three bins. Exact for a steady one under a Hann window.
-pub fn peak_offset(below: f32, height: f32, above: f32) -> f32 {
-    2.0 * (above - below) / (below + 2.0 * height + above).max(TINY)
-}
 
 pub struct PitchTracker {
     bin_hz: f32,
@@ -45,7 +48,10 @@ pub struct PitchTracker {
     /// With room for a peak at every other lag.
     candidates: Vec<(f32, f32)>,
     fft: Fft,
+    partials: Partials,
     pitch_hz: Option<f32>,
+    /// The last pitch, and how many frames have had none since.
+    recent: Option<(f32, u32)>,
 }
 
 impl PitchTracker {
@@ -59,41 +65,57 @@ impl PitchTracker {
             normalised: vec![0.0; LAGS / 2],
             candidates: Vec::with_capacity(LAGS / 4),
             fft: Fft::new(LAGS),
+            partials: Partials::new(),
             pitch_hz: None,
+            recent: None,
         }
     }
 
     /// Audio thread.
     pub fn reset(&mut self) {
+        self.partials.reset();
         self.pitch_hz = None;
+        self.recent = None;
+    }
+
+    /// Audio thread. Of the last frame's partials, by amplitude, the share that is held by other notes. Near 0 for one
+    /// note and for noise.
+    pub fn foreign_share(&self) -> f32 {
+        self.partials.foreign_share(self.pitch_hz.map(|hz| hz / self.bin_hz))
     }
 
     /// Audio thread. The next frame's pitch, if it has exactly one.
     pub fn track(&mut self, magnitudes: &[f32]) -> Option<f32> {
-        let [first, last] = HEARD_HZ.map(|hz| ((hz / self.bin_hz) as usize).min(magnitudes.len() - 1).min(LAGS / 2));
+        let [first, last] =
+            HEARD_HZ.map(|hz| ((hz / self.bin_hz).ceil() as usize).min(magnitudes.len() - 1).min(LAGS / 2));
         let strongest = peak(&magnitudes[first..last]);
         let previous_hz = self.pitch_hz.take();
+        let older = self.recent.map(|(hz, frames)| (hz, frames + 1)).filter(|(_, frames)| *frames < RECENT_FRAMES);
+        self.recent = previous_hz.map(|hz| (hz, 0)).or(older);
         if strongest < QUIETEST_MAGNITUDE {
+            self.partials.reset();
             return None;
         }
+        self.partials.find(&magnitudes[..last], strongest);
         for (power, magnitude) in self.power[first..last].iter_mut().zip(&magnitudes[first..last]) {
             power.re = magnitude * magnitude;
         }
         self.fft.inverse(&self.power);
         self.find_candidates();
 
-        let near = |hz: f32| {
-            let bins = magnitudes.get((hz / self.bin_hz) as usize..).and_then(<[f32]>::first_chunk);
-            bins.map_or(0.0, |&[below, above]| larger(below, above))
-        };
-        self.candidates.retain(|&(hz, _)| near(hz).max(near(2.0 * hz)) > WEAKEST_ROOT * strongest);
+        self.candidates.retain(|&(hz, aperiodicity)| {
+            let is_note = hz < HISS_HZ || self.partials.alone_near(hz / self.bin_hz).is_some();
+            aperiodicity < APERIODICITY_TO_GO_ON && is_note && is_one_series(magnitudes, strongest, hz / self.bin_hz)
+        });
         let worst_kept =
             self.candidates.iter().map(|&(_, aperiodicity)| aperiodicity).fold(1.0, f32::min) + MUCH_BETTER;
         let (mut best, mut best_cost) = (None, f32::INFINITY);
         for &(hz, aperiodicity) in &self.candidates {
             let stays = previous_hz.is_some_and(|previous| (hz / previous).log2().abs() < NEARBY_OCTAVES);
             let cost = aperiodicity - COST_PER_OCTAVE * hz.log2() - if stays { BONUS_FOR_STAYING } else { 0.0 };
-            let limit = if stays { APERIODICITY_TO_GO_ON } else { APERIODICITY_TO_START.min(worst_kept) };
+            let returns = self.recent.is_some_and(|(recent, _)| (hz / recent).log2().abs() < RECENT_OCTAVES);
+            let to_start = if returns { APERIODICITY_TO_RETURN } else { APERIODICITY_TO_START };
+            let limit = if stays { APERIODICITY_TO_GO_ON } else { to_start.min(worst_kept) };
             if cost < best_cost && aperiodicity < limit {
                 (best_cost, best) = (cost, Some(hz));
             }
@@ -102,8 +124,12 @@ impl PitchTracker {
         self.pitch_hz
     }
 
-    /// With few periods in the window, the correlation wavers with the phase. The harmonics' peaks do not.
+    /// With few periods in the window, the correlation wavers with the phase, and with few samples in a period it is
+    /// coarse. The harmonics' peaks are neither.
     fn refine(&self, hz: f32, magnitudes: &[f32]) -> f32 {
+        if hz > HISS_HZ {
+            return self.partials.alone_near(hz / self.bin_hz).map_or(hz, |bin| bin * self.bin_hz);
+        }
         if hz > FEW_PERIODS * self.bin_hz {
             return hz;
         }
@@ -214,6 +240,14 @@ mod tests {
     fn a_leap_of_an_octave_is_followed() {
         let pitches = track(44_100.0, |time| tone(if time < 1.0 { 220.0 } else { 440.0 }, &[1.0, 0.5, 0.3], time));
         assert!(cents(pitches[37], 220.0) < 3.0 && cents(pitches[44], 440.0) < 3.0);
+    }
+
+    #[test]
+    fn both_ends_of_a_piano_are_found() {
+        for (rate, hz) in [44_100.0, 48_000.0].into_iter().flat_map(|rate| [(rate, 27.5), (rate, 4186.0)]) {
+            let pitches = track(rate, |time| tone(hz, &[1.0, 0.5, 0.3], time));
+            assert!(pitches.iter().all(|&found| cents(found, hz) < 50.0), "{hz} Hz at {rate}: {pitches:?}");
+        }
     }
 
     #[test]
