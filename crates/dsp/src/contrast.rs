@@ -2,14 +2,27 @@
 
 use std::f32::consts::LOG10_2;
 
-use crate::simd::{TINY, rough_log2};
-use crate::{Buffer, Framing, Regrid, vectorised};
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::simd::{LANES, TINY, rough_log2};
+use crate::{Buffer, Framing, lerp, vectorised};
 
 /// About 170 Hz.
-const BLOCK_BINS: usize = 16;
+const BLOCK_BINS: usize = LANES;
 const LEAST_REACH_BLOCKS: f32 = 2.0;
 /// A little more than the spacing of the highest note's harmonics.
 const MOST_REACH_BLOCKS: usize = 32;
+
+/// How far each bin lies from the centre of one block to that of the next.
+const SHARES: [f32; BLOCK_BINS] = {
+    let mut shares = [0.0; BLOCK_BINS];
+    let mut bin = 0;
+    while bin < BLOCK_BINS {
+        shares[bin] = (bin as f32 + 0.5) / BLOCK_BINS as f32;
+        bin += 1;
+    }
+    shares
+};
 
 /// A value for each block of bins, taken over the blocks around it.
 pub struct Contrast {
@@ -23,17 +36,16 @@ pub struct ContrastMeter {
     block_hz: f32,
     /// Each block's sum of powers, and of their logarithms, with the first and the last repeated on either side.
     sums: [Buffer<f32>; 2],
-    to_bins: Regrid,
+    logs: Buffer<f32>,
 }
 
 impl ContrastMeter {
     pub fn new(framing: &Framing) -> Self {
         let blocks = framing.bins() / BLOCK_BINS;
-        let place = |bin: usize| (bin as f32 + 0.5) / BLOCK_BINS as f32 - 0.5;
         Self {
             block_hz: BLOCK_BINS as f32 * framing.bin_hz(),
             sums: [(); 2].map(|()| Buffer::filled(0.0, blocks + 2 * MOST_REACH_BLOCKS)),
-            to_bins: Regrid::new(blocks, (0..framing.bins()).map(place)),
+            logs: Buffer::filled(0.0, framing.bins()),
         }
     }
 
@@ -58,21 +70,52 @@ impl ContrastMeter {
 
     /// Audio thread. From blocks to bins, along straight lines.
     pub fn spread(&self, per_block: &[f32], per_bin: &mut [f32]) {
-        self.to_bins.apply(per_block, per_bin);
+        let (first, rest) = per_bin.split_at_mut(BLOCK_BINS / 2);
+        let (between, last) = rest.split_at_mut((per_block.len() - 1) * BLOCK_BINS);
+        first.fill(per_block[0]);
+        last.fill(per_block[per_block.len() - 1]);
+        vectorised!(for (bins, &[from, to]) in
+            between.as_chunks_mut::<BLOCK_BINS>().0.iter_mut().zip(per_block.array_windows())
+        {
+            for (bin, share) in bins.iter_mut().zip(SHARES) {
+                *bin = lerp(from, to, share);
+            }
+        });
     }
 
     fn sum_blocks(&mut self, powers: &[f32]) {
-        let [of_powers, of_logs] = &mut self.sums;
-        let sums = of_powers[MOST_REACH_BLOCKS..].iter_mut().zip(&mut of_logs[MOST_REACH_BLOCKS..]);
-        vectorised!(for ((of_powers, of_logs), block) in sums.zip(powers.as_chunks::<BLOCK_BINS>().0) {
-            *of_powers = crate::simd::sum_of_lanes(*block);
-            *of_logs = crate::simd::sum_of_lanes(block.map(|power| rough_log2(power + TINY)));
-        });
+        // A pass of its own, or the compiler would work out the logarithms a few at a time.
+        vectorised!(self.logs.iter_mut().zip(powers).for_each(|(log, power)| *log = rough_log2(power + TINY)));
+        for (sums, values) in self.sums.iter_mut().zip([powers, &self.logs]) {
+            Arch::new().dispatch(BlockSums { values, sums: &mut sums[MOST_REACH_BLOCKS..] });
+        }
         for sums in &mut self.sums {
             let end = sums.len() - MOST_REACH_BLOCKS;
             let (first, last) = (sums[MOST_REACH_BLOCKS], sums[end - 1]);
             sums[..MOST_REACH_BLOCKS].fill(first);
             sums[end..].fill(last);
+        }
+    }
+}
+
+/// The vectors are spelt out, for the compiler would add up each one's lanes one at a time.
+struct BlockSums<'a> {
+    values: &'a [f32],
+    sums: &'a mut [f32],
+}
+
+impl WithSimd for BlockSums<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (sum, block) in self.sums.iter_mut().zip(self.values.as_chunks::<BLOCK_BINS>().0) {
+            let vectors = S::as_simd_f32s(block).0;
+            let mut sums = vectors[0];
+            for &vector in &vectors[1..] {
+                sums = simd.add_f32s(sums, vector);
+            }
+            *sum = simd.reduce_sum_f32s(sums);
         }
     }
 }

@@ -77,20 +77,24 @@ impl EnvelopeGrid {
             let (mut sums, mut counts) = ([0.0; RUN], [TINY; RUN]);
             for (near, energy) in energies.iter().enumerate().take(end).skip(first) {
                 let (hz, count) = (self.centres_hz[near], (self.first_bins[near + 1] - self.first_bins[near]) as f32);
-                let weights: [f32; RUN] =
-                    std::array::from_fn(|at| larger(reaches_hz[at] - (hz - centres_hz[at]).abs(), 0.0));
-                sums = std::array::from_fn(|at| sums[at] + weights[at] * energy);
-                counts = std::array::from_fn(|at| counts[at] + weights[at] * count);
+                for at in 0..RUN {
+                    let weight = larger(reaches_hz[at] - (hz - centres_hz[at]).abs(), 0.0);
+                    sums[at] += weight * energy;
+                    counts[at] += weight * count;
+                }
             }
-            *powers = std::array::from_fn(|at| sums[at] / counts[at]);
+            (0..RUN).for_each(|at| powers[at] = sums[at] / counts[at]);
         });
         let floor = FLOOR * peak(&powers);
-        vectorised!(powers.map(|power| power_to_db(power + floor)))
+        vectorised!(powers.iter_mut().for_each(|power| *power = power_to_db(*power + floor)));
+        powers
     }
 
     /// Audio thread. Turns gains in dB per band into plain gains per bin.
     pub fn spread(&self, gains_db: &Bands, gains: &mut [f32]) {
-        self.to_bins.apply(&vectorised!(gains_db.map(db_to_gain)), gains);
+        let mut per_band = *gains_db;
+        vectorised!(per_band.iter_mut().for_each(|gain| *gain = db_to_gain(*gain)));
+        self.to_bins.apply(&per_band, gains);
     }
 
     /// Audio thread.

@@ -1,7 +1,9 @@
 //! Weighted sums of a power spectrum, in bands of hearing.
 
-use crate::simd::{LANES, sum_of_lanes};
-use crate::{Buffer, vectorised};
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::Buffer;
+use crate::simd::LANES;
 
 /// The corner of Glasberg and Moore's scale of equivalent rectangular bandwidths.
 const CORNER_HZ: f32 = 229.0;
@@ -32,16 +34,30 @@ impl FilterBank {
 
     /// Audio thread.
     pub fn apply(&self, powers: &[f32], bands: &mut [f32]) {
-        let runs = powers.as_chunks::<LANES>().0;
-        vectorised!(for (band, (first, weights)) in bands.iter_mut().zip(&self.filters) {
-            let mut sums = [0.0; LANES];
-            for (weights, powers) in weights.iter().zip(&runs[*first..]) {
-                for lane in 0..LANES {
-                    sums[lane] += weights[lane] * powers[lane];
-                }
+        Arch::new().dispatch(Filtering { bank: self, powers, bands });
+    }
+}
+
+/// The vectors are spelt out, for the compiler would add up each one's lanes one at a time.
+struct Filtering<'a> {
+    bank: &'a FilterBank,
+    powers: &'a [f32],
+    bands: &'a mut [f32],
+}
+
+impl WithSimd for Filtering<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (band, (first, weights)) in self.bands.iter_mut().zip(&self.bank.filters) {
+            let powers = S::as_simd_f32s(&self.powers[first * LANES..]).0;
+            let mut sums = simd.splat_f32s(0.0);
+            for (&weights, &powers) in S::as_simd_f32s(weights.as_flattened()).0.iter().zip(powers) {
+                sums = simd.mul_add_e_f32s(weights, powers, sums);
             }
-            *band = sum_of_lanes(sums);
-        });
+            *band = simd.reduce_sum_f32s(sums);
+        }
     }
 }
 
@@ -50,12 +66,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_band_is_the_weighted_sum_of_its_bins() {
+    fn each_band_is_the_weighted_sum_of_its_bins_on_every_instruction_set() {
         let filter = |bins: std::ops::Range<usize>| (0..65).map(|bin| 0.5 * f32::from(bins.contains(&bin))).collect();
         let powers: Vec<f32> = (0..65).map(|bin| bin as f32).collect();
-        let mut bands = [9.0; 3];
-        FilterBank::new([filter(3..5), filter(15..50), filter(0..0)]).apply(&powers, &mut bands);
-        assert_eq!(bands, [3.5, 560.0, 0.0]);
+        let bank = FilterBank::new([filter(3..5), filter(15..50), filter(0..0)]);
+        for arch in crate::simd::every_arch() {
+            let mut bands = [9.0; 3];
+            arch.dispatch(Filtering { bank: &bank, powers: &powers, bands: &mut bands });
+            assert_eq!(bands, [3.5, 560.0, 0.0]);
+        }
     }
 
     #[test]

@@ -1,3 +1,4 @@
+use crate::simd::larger;
 use crate::{lerp, vectorised};
 
 /// Points worked out together.
@@ -8,14 +9,17 @@ pub struct Regrid {
     /// For each point, the source point below it, and how far it lies toward the next.
     below: Vec<u32>,
     shares: Vec<f32>,
-    /// For each run, whether its points lie below consecutive source points, or within two gaps between them.
     runs: Vec<Run>,
 }
 
+/// How the points of a run lie among the source's, so that most can be read as whole vectors.
 #[derive(Clone, Copy)]
 enum Run {
-    InStep,
     InTwoGaps,
+    /// Each point's source lies so far on from `first` as the point is in the run, or up to two further.
+    NearlyInStep {
+        first: u32,
+    },
     Scattered,
 }
 
@@ -28,10 +32,12 @@ impl Regrid {
         };
         let (below, shares): (Vec<u32>, _) = places.into_iter().map(point).unzip();
         let kind = |run: &[u32]| {
+            let starts = run.iter().zip(0..).map(|(&below, at)| i64::from(below) - at);
+            let first = starts.clone().min().unwrap_or(0);
             if run.iter().all(|below| below.wrapping_sub(run[0]) < 2) {
                 Run::InTwoGaps
-            } else if run.windows(2).all(|pair| pair[1] == pair[0] + 1) {
-                Run::InStep
+            } else if first >= 0 && first as usize + RUN + 3 <= source_points && starts.max() <= Some(first + 2) {
+                Run::NearlyInStep { first: first as u32 }
             } else {
                 Run::Scattered
             }
@@ -46,15 +52,29 @@ impl Regrid {
         let done = runs.len() * RUN;
         let plans = self.below.as_chunks::<RUN>().0.iter().zip(self.shares.as_chunks::<RUN>().0).zip(&self.runs);
         vectorised!(for (run, ((below, shares), kind)) in runs.iter_mut().zip(plans) {
-            let near = &source[below[0] as usize..];
-            match (kind, near.first_chunk::<{ RUN + 1 }>()) {
-                (Run::InStep, Some(near)) => *run = std::array::from_fn(|at| lerp(near[at], near[at + 1], shares[at])),
-                (Run::InTwoGaps, _) => {
+            match *kind {
+                Run::InTwoGaps => {
+                    let near = &source[below[0] as usize..];
                     let [low, middle, high] = [near[0], near[1], near[2.min(near.len() - 1)]];
-                    let ends = |at: usize| if below[at] == below[0] { (low, middle) } else { (middle, high) };
-                    *run = std::array::from_fn(|at| lerp(ends(at).0, ends(at).1, shares[at]));
+                    let mut values = [0.0; RUN];
+                    for at in 0..RUN {
+                        let (from, to) = if below[at] == below[0] { (low, middle) } else { (middle, high) };
+                        values[at] = lerp(from, to, shares[at]);
+                    }
+                    *run = values;
                 }
-                _ => (0..RUN).for_each(|at| run[at] = read(below[at], shares[at])),
+                Run::NearlyInStep { first } => {
+                    let near = &source[first as usize..][..RUN + 3];
+                    let mut values = [0.0; RUN];
+                    for at in 0..RUN {
+                        let place = (below[at] - first - at as u32) as i32 as f32 + shares[at];
+                        for tap in 0..4 {
+                            values[at] += near[at + tap] * larger(1.0 - (place - tap as f32).abs(), 0.0);
+                        }
+                    }
+                    *run = values;
+                }
+                Run::Scattered => (0..RUN).for_each(|at| run[at] = read(below[at], shares[at])),
             }
         });
         let points = self.below.iter().zip(&self.shares).skip(done);
@@ -69,7 +89,7 @@ mod tests {
     #[test]
     fn every_spacing_is_read_along_straight_lines_and_the_ends_hold() {
         let source: Vec<f32> = (0..40).map(|at| (at as f32 * 1.7).sin()).collect();
-        for step in [0.0, 0.03, 0.1, 0.5, 1.0, 2.5] {
+        for step in [0.0, 0.03, 0.1, 0.5, 0.92, 1.0, 1.09, 2.5] {
             let (places, mut read) = ((0..100).map(|at| step * (at as f32 - 3.0) + 0.2), [0.0; 100]);
             Regrid::new(source.len(), places.clone()).apply(&source, &mut read);
             for (place, read) in places.map(|place| place.clamp(0.0, 39.0)).zip(read) {

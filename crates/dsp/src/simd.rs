@@ -129,15 +129,22 @@ fn fold_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32, join: impl F
             lanes[lane] = join(term(a[lane], b[lane]), lanes[lane]);
         }
     }
-    a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).chain(lanes).fold(0.0, &join)
+    let mut result = join_lanes(lanes, &join);
+    for (&a, &b) in a_rest.iter().zip(b_rest) {
+        result = join(term(a, b), result);
+    }
+    result
 }
 
 /// By halves, which is a few vector operations.
 #[inline(always)]
-pub(crate) fn sum_of_lanes(lanes: [f32; LANES]) -> f32 {
-    let eight: [f32; 8] = std::array::from_fn(|at| lanes[at] + lanes[at + 8]);
-    let four: [f32; 4] = std::array::from_fn(|at| eight[at] + eight[at + 4]);
-    (four[0] + four[2]) + (four[1] + four[3])
+fn join_lanes(mut lanes: [f32; LANES], join: impl Fn(f32, f32) -> f32) -> f32 {
+    for half in [8, 4, 2, 1] {
+        for lane in 0..half {
+            lanes[lane] = join(lanes[lane + half], lanes[lane]);
+        }
+    }
+    lanes[0]
 }
 
 /// For use inside [`vectorised!`].
@@ -148,7 +155,7 @@ pub fn sum(values: &[f32]) -> f32 {
     for run in runs {
         lanes.iter_mut().zip(run).for_each(|(lane, value)| *lane += value);
     }
-    sum_of_lanes(lanes) + rest.iter().sum::<f32>()
+    join_lanes(lanes, |a, b| a + b) + rest.iter().sum::<f32>()
 }
 
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {

@@ -10,7 +10,7 @@ use crate::level::{Level, trim_db};
 use crate::probe::Prober;
 
 /// The first probes each halve the largest gap.
-const FIRST_PROBES: usize = 7;
+const FIRST_PROBES: usize = 5;
 /// Then they give way to renders at this many even steps. A distance does not quite add up from its parts, so only gaps
 /// of about one size can be compared.
 const PARTS: usize = 14;

@@ -117,11 +117,9 @@ fn a_curve_is_stored_with_its_measured_steps_and_another_measure_starts_a_new_se
     };
     let ([a, b], mut plugin) = (sounds(48_000, 0.1), reopen(USUAL));
     plugin.process(&a, &b, &[(0, "Measure", 1.0)]).unwrap();
-    let by_spdp = std::iter::repeat_with(|| plugin.wait_for_curve("neural", "perceptual").unwrap().memory())
-        .map(|mut memory| memory["curves"]["neural"].take())
-        .take(1000)
-        .find(|curves| curves["controls"]["measure"] != "hearing")
-        .unwrap();
+    // SPDP is stored as no measure at all.
+    let state = plugin.wait_for(|state| state.memory()["curves"]["neural"]["controls"]["measure"].is_null()).unwrap();
+    let by_spdp = state.memory()["curves"]["neural"].take();
     let [by_hearing, by_spdp] = [&LEARNED.memory()["curves"]["neural"], &by_spdp].map(largest_step);
     assert!(by_hearing < 1.2 && by_hearing < by_spdp, "{by_hearing} and {by_spdp}");
 }

@@ -113,22 +113,29 @@ impl Partials {
 /// Audio thread. A chord repeats at a pitch that none of its notes has, and so does a note whose fundamental has been
 /// filtered out. But the note has all of its harmonics from some point on, and the chord only a few.
 pub fn is_one_series(magnitudes: &[f32], strongest: f32, pitch_bins: f32) -> bool {
-    let highest = |bins: &[f32]| bins.iter().fold(0.0, |highest, &bin| larger(bin, highest));
+    let highest = |bins: &[f32]| match *bins {
+        [below, above] => larger(below, above),
+        _ => bins.iter().fold(0.0, |highest, &bin| larger(bin, highest)),
+    };
     let height = |number: usize| {
         let place = number as f32 * pitch_bins;
         let reach = 0.5 * MISTUNING * place;
-        magnitudes.get((place - reach) as usize..=(place + reach) as usize + 1).map_or(0.0, highest)
+        magnitudes.get((place - reach) as u32 as usize..(place + reach) as u32 as usize + 2).map_or(0.0, highest)
     };
     let is_there = |number: &usize| height(*number) > WEAKEST_ROOT * strongest;
     let Some(first) = (1..=HIGHEST_FIRST_HARMONIC).find(is_there) else { return false };
     if first == 1 {
         return true;
     }
-    let last = (first..first + 2 * UNBROKEN_HARMONICS).rfind(is_there).unwrap_or(first);
     let is_gap = |number: usize| {
         let above = larger(height(number + 1), height(number + 2));
         height(number) < GAP * smaller(height(number - 1), above)
     };
+    // Most candidates are a multiple of the true period, and end here.
+    if height(first + 1) < GAP * WEAKEST_ROOT * strongest {
+        return false;
+    }
+    let last = (first..first + 2 * UNBROKEN_HARMONICS).rfind(is_there).unwrap_or(first);
     let is_long_enough = last + 1 - first >= if first == 2 { 2 } else { UNBROKEN_HARMONICS - 2 };
     is_long_enough && !(first + 1..last.min(first + UNBROKEN_HARMONICS)).any(is_gap)
 }

@@ -110,11 +110,12 @@ impl BandTargets {
         let depth = if balance.is_silent() { 0.0 } else { OVERSHOOT * balance.needs_short_frames() };
         let lowest_hz = self.pitches_hz.into_iter().chain([hybrid.pitch_hz]).flatten().fold(f32::MAX, f32::min);
         let lag_db = if has_own_envelope { 0.0 } else { LARGEST_LAG_DB };
-        let changes_db = self.changes_db([a.db, b.db], &balance);
+        let mut depths = self.changes_db([a.db, b.db], &balance);
+        vectorised!(depths.iter_mut().for_each(|own| *own = depth * smoothstep(CHANGE_DB[0], CHANGE_DB[1], *own)));
         let target = Target {
             balance,
             colour_db: self.colour_db(&heard.db, &mean_db([&a, &b], &balance, &[0.0; BANDS]), balance.level, lag_db),
-            depths: vectorised!(changes_db.map(|db| depth * smoothstep(CHANGE_DB[0], CHANGE_DB[1], db))),
+            depths,
             left_alone_db: RIPPLE_DB * (1.0 - smoothstep(RIPPLING_HZ[0], RIPPLING_HZ[1], lowest_hz)),
         };
         self.history.targets = [self.history.targets[1], target];

@@ -53,7 +53,7 @@ impl Synthesiser {
         let Some(recent) = &self.recent else { return };
         self.transients.add_frame(index, sources, &self.griffin_lim, targets);
         let sounds = |sound: usize, channel| match sources.get(sound) {
-            Some(source) => self.transients.source(index, source, channel),
+            Some(source) => &self.transients.source(index, source, channel)[..2 * self.transients.hop_samples()],
             None => self.transients.output(channel),
         };
         self.contour.shape(sounds, recent);

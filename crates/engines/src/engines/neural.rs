@@ -13,6 +13,8 @@ const MODEL_BIN_HZ: f32 = SAMPLE_RATE_HZ as f32 / WINDOW_SAMPLES as f32;
 /// Added to what the decoder gives, which can be zero, before dividing by it. About 100 dB down.
 const DECODER_FLOOR: f32 = 0.03;
 const MEMORY_SECONDS: f32 = 0.3;
+/// With full Detail the network is heard only through what is smoothed, so it runs once in this many hops.
+const HOPS_PER_DECODING: i32 = 4;
 
 pub struct Neural {
     network: Network,
@@ -102,7 +104,6 @@ impl Engine for Neural {
 
     fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
         let Request { factor, controls, .. } = request;
-        // With full Detail the network is heard only through what is smoothed, so its two halves take turns.
         let is_urgent = controls.detail < 1.0 || factor.end().is_some();
         match part {
             0 => {
@@ -111,8 +112,11 @@ impl Engine for Neural {
                 }
                 self.hops_since_decoding += 1;
             }
-            1 if is_urgent || self.latents.is_none() => self.encode(sounds, request),
-            2 if is_urgent || self.hops_since_decoding > 1 => {
+            // The two halves have a hop each.
+            1 if is_urgent || self.latents.is_none() && self.hops_since_decoding >= HOPS_PER_DECODING - 1 => {
+                self.encode(sounds, request)
+            }
+            2 if is_urgent || self.hops_since_decoding >= HOPS_PER_DECODING => {
                 if let Some(latents) = self.latents.take() {
                     self.decode(latents, request);
                 }
