@@ -204,11 +204,11 @@ impl ClapPlugin for Betwixt {
                 page.add_param(&params.curve);
                 [&params.free_run, &params.learn, &params.bypass].into_iter().for_each(|param| page.add_param(param));
             });
+            section.add_page("Warp", |page| params.warp.iter().for_each(|warp| page.add_param(&warp.gain)));
             section.add_page("Shape", |page| {
                 let shape = [&params.morph, &params.articulation, &params.dynamics, &params.formant];
                 shape.into_iter().for_each(|param| page.add_param(param));
             });
-            section.add_page("Warp", |page| params.warp.iter().for_each(|warp| page.add_param(&warp.gain)));
         });
     }
 }

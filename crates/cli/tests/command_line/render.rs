@@ -1,15 +1,30 @@
 use std::fs;
 
 use betwixt_clips::Clip;
-use betwixt_perception::Spdp;
+use betwixt_perception::{Ear, Heard, Spdp};
 
 use crate::{Desk, largest_difference};
+
+#[test]
+fn by_default_neighbouring_steps_are_equally_far_apart_to_the_ear() {
+    let desk = Desk::new();
+    let largest_step = |flags: &str| {
+        desk.succeed(&format!("render a.wav b.wav -o steps --steps 11 {flags}"));
+        let hear = |step: usize| Ear::new(44_100).hear(&desk.read(&format!("steps/{step:02}.wav")).channels);
+        let heard: Vec<Heard> = (0..11).map(hear).collect();
+        let sizes: Vec<f32> = heard.windows(2).map(|pair| pair[0].distance(&pair[1])).collect();
+        10.0 * sizes.iter().copied().fold(0.0, f32::max) / sizes.iter().sum::<f32>()
+    };
+    let [learned, linear] = ["", "--curve linear"].map(largest_step);
+    assert!(learned < 1.2 && learned < linear, "{learned} and {linear}");
+}
 
 #[test]
 fn steps_run_evenly_from_a_to_b_on_both_learned_curves() {
     let desk = Desk::new();
     let middles = ["perceptual", "diffusion"].map(|curve| {
-        let messages = desk.succeed(&format!("render a.wav b.wav -o {curve}/steps --steps 7 --curve {curve}"));
+        let messages =
+            desk.succeed(&format!("render a.wav b.wav -o {curve}/steps --steps 7 --curve {curve} --measure spdp"));
         assert_eq!(messages.contains("The diffusion model is running on the "), curve == "diffusion");
         let steps: Vec<Clip> = (0..7).map(|step| desk.read(&format!("{curve}/steps/0{step}.wav"))).collect();
         assert!(largest_difference(&steps[0].channels[1], &desk.read("a.wav").channels[0]) < 1e-4);
@@ -92,7 +107,7 @@ fn between_a_continuous_sound_and_a_sparse_one_the_diffusion_engines_steps_are_e
     let mut sparse = desk.read("a.wav");
     sparse.channels[0].iter_mut().enumerate().for_each(|(at, sample)| *sample *= f32::from(at % 44_100 < 5000));
     desk.write("sparse.wav", &sparse);
-    desk.succeed("render b.wav sparse.wav -o steps --steps 11 --engine diffusion");
+    desk.succeed("render b.wav sparse.wav -o steps --steps 11 --engine diffusion --measure spdp");
     let steps: Vec<Clip> = (0..11).map(|step| desk.read(&format!("steps/{step:02}.wav"))).collect();
     let mut spdp = Spdp::new(44_100, &steps[0].channels, &steps[10].channels);
     let gaps_db: Vec<f32> =

@@ -11,7 +11,7 @@ fn scores(desk: &Desk, steps: &str) -> Value {
 fn even_steps_score_as_even_and_linear_ones_do_not() {
     let desk = Desk::new();
     let [even, linear] = ["perceptual", "linear"].map(|curve| {
-        desk.succeed(&format!("render a.wav b.wav -o {curve} --steps 5 --curve {curve}"));
+        desk.succeed(&format!("render a.wav b.wav -o {curve} --steps 5 --curve {curve} --measure spdp"));
         scores(&desk, curve)
     });
     assert!(even["spdp_error"].as_f64() < Some(0.03) && linear["spdp_error"].as_f64() > Some(0.05), "{even} {linear}");

@@ -11,7 +11,7 @@ use crate::simd::{TINY, larger, peak};
 use crate::{Buffer, Complex, Fft, Framing, vectorised};
 
 /// A piano's range, and a little more.
-const LOWEST_HZ: f32 = 26.0;
+const LOWEST_HZ: f32 = 25.0;
 const HIGHEST_HZ: f32 = 4400.0;
 /// Higher partials add more noise than evidence, and lower ones are rumble.
 const HEARD_HZ: [f32; 2] = [15.0, 5000.0];
@@ -160,10 +160,11 @@ impl PitchTracker {
         );
         self.candidates.clear();
         for start in (first..end).step_by(RUN) {
-            // Most of the correlation is too low to hold a period.
-            if correlation[start..][..RUN].iter().fold(false, |any, &value| any | (value > LEAST_CORRELATION * power)) {
+            // Most of the correlation is too low to hold a period. At the longest lags, so is the window's own.
+            let least = LEAST_CORRELATION.min(0.7 * self.window_correlation[start]) * power;
+            if correlation[start..][..RUN].iter().fold(false, |any, &value| any | (value > least)) {
                 for (lag, &[before, top, after]) in (start..).zip(normalised[start - 1..].array_windows()).take(RUN) {
-                    if (top > before) & (top >= after) && correlation[lag] > LEAST_CORRELATION * power {
+                    if (top > before) & (top >= after) && correlation[lag] > least {
                         let offset = 0.5 * (before - after) / (before - 2.0 * top + after).min(-TINY);
                         let aperiodicity = (1.0 - top + 0.25 * (before - after) * offset).abs();
                         self.candidates.push((lag_times_hz / (lag as f32 + offset), aperiodicity));

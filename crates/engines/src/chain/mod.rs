@@ -84,8 +84,12 @@ impl Chain {
 
     /// How long the output can go on after both inputs have ended.
     pub fn tail_samples(&self, latency: Latency) -> usize {
-        // Live lets go of a DC offset only when the long frames have.
-        let lag_samples = if latency == Latency::Live { self.framing.window_samples() } else { 0 };
+        let lag_samples = match latency {
+            // The last short frame spreads what it holds over its own length.
+            Latency::Studio => self.framing.hop_samples,
+            // A DC offset is let go only when the long frames have lost it.
+            Latency::Live => self.framing.window_samples(),
+        };
         self.latency_samples(latency) + self.framing.window_samples() + lag_samples
     }
 

@@ -180,7 +180,7 @@ unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the host's own argument.
     let ask = || unsafe {
         let original = &repaired(plugin).original;
-        Some(table::<clap_plugin_tail>(original, CLAP_EXT_TAIL)?.get?(plugin).max(2 * latency(plugin)))
+        Some(table::<clap_plugin_tail>(original, CLAP_EXT_TAIL)?.get?(plugin).max(3 * latency(plugin)))
     };
     ask().unwrap_or(0)
 }

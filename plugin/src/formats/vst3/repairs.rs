@@ -155,7 +155,7 @@ unsafe extern "system" fn set_up(this: *mut IAudioProcessor, setup: *mut Process
 unsafe extern "system" fn tail_samples(this: *mut IAudioProcessor) -> u32 {
     // SAFETY: the host's own argument.
     TABLES.get().map_or(0, |tables| unsafe {
-        (tables.original.getTailSamples)(this).max(2 * (tables.original.getLatencySamples)(this))
+        (tables.original.getTailSamples)(this).max(3 * (tables.original.getLatencySamples)(this))
     })
 }
 
