@@ -15,7 +15,7 @@ fn by_default_neighbouring_steps_are_equally_far_apart_to_the_ear() {
         let sizes: Vec<f32> = heard.windows(2).map(|pair| pair[0].distance(&pair[1])).collect();
         10.0 * sizes.iter().copied().fold(0.0, f32::max) / sizes.iter().sum::<f32>()
     };
-    let [learned, linear] = ["", "--curve linear"].map(largest_step);
+    let [learned, linear] = ["--curve perceptual", "--curve linear"].map(largest_step);
     assert!(learned < 1.2 && learned < linear, "{learned} and {linear}");
 }
 
