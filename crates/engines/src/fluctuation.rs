@@ -2,6 +2,8 @@
 
 use betwixt_dsp::Framing;
 
+use crate::loudness::LOUDNESS_EXPONENT;
+
 const MEMORY_SECONDS: f32 = 1.5;
 /// A change per hop, as a share of the loudness. Sounds that move less than this are all alike in being steady.
 const STEADY: f32 = 0.02;
@@ -22,7 +24,7 @@ impl Fluctuation {
     pub fn follow(&mut self, levels: [f32; 2], framing: &Framing) -> f32 {
         let memory = 1.0 - framing.hop_seconds() / MEMORY_SECONDS;
         let [a, b] = [0, 1].map(|side| {
-            let loudness = levels[side].powf(0.6);
+            let loudness = levels[side].powf(LOUDNESS_EXPONENT);
             let change = (loudness - std::mem::replace(&mut self.last[side], loudness)).abs();
             self.loudness_sums[side] = memory * self.loudness_sums[side] + loudness + 1e-12;
             self.change_sums[side] = memory * self.change_sums[side] + change + 1e-14;

@@ -6,7 +6,7 @@ use betwixt_dsp::{db_to_gain, lerp, smoothstep};
 use crate::controls::Factor;
 
 /// Levels are interpolated at this power, which is close to how loudness grows with amplitude.
-const LOUDNESS_EXPONENT: f32 = 0.6;
+pub const LOUDNESS_EXPONENT: f32 = 0.6;
 
 /// How the two sounds' levels make the hybrid's.
 #[derive(Clone, Copy, Debug, Default)]

@@ -6,6 +6,7 @@ use betwixt_dsp::{Framing, db_to_gain, lerp, power_to_db, smoothstep, vectorised
 use super::analyse::Balance;
 use super::bands::{BANDS, BandLevels, Bands, PerBand};
 use crate::frames::frame::Frame;
+use crate::loudness::LOUDNESS_EXPONENT;
 
 const GAINS_DB: [f32; 2] = [-60.0, 18.0];
 /// Overlapping frames and bands dilute a correction, so it is made this much larger.
@@ -149,7 +150,7 @@ impl BandTargets {
     /// Loud frames count for more, so that what a rest has left behind is soon forgotten.
     fn colour_db(&mut self, heard_db: &PerBand, mean_db: &PerBand, level: f32, lag_db: f32) -> PerBand {
         let earlier = self.memory * self.history.colour_weight;
-        self.history.colour_weight = earlier + level.powf(0.6) + 1e-12;
+        self.history.colour_weight = earlier + level.powf(LOUDNESS_EXPONENT) + 1e-12;
         let memory = earlier / self.history.colour_weight;
         let last_db = &self.history.targets[1].colour_db;
         std::array::from_fn(|band| {

@@ -78,8 +78,8 @@ impl Sounds {
         self.blender.blend(&self.frames, factor, self.odds_of_b, magnitudes);
     }
 
-    /// Audio thread. For two sounds whose partials lie at the same places. Their fourth roots are interpolated, so what only one of them has
-    /// fades.
+    /// Audio thread. For two sounds whose partials lie at the same places. Their fourth roots are interpolated, so what
+    /// only one of them has fades.
     pub fn interpolate(&mut self, factor: Factor, hybrid: &mut Frame) {
         let [a, b] = &self.frames;
         let (gain_a, gain_b) = (1.0 / a.level.max(SILENCE), 1.0 / b.level.max(SILENCE));

@@ -3,6 +3,8 @@
 //! Single frames of a piece of music often have one pitch, from its bass or its tune, and moving those would put the
 //! whole piece out of key for a moment. So this is judged over many frames.
 
+use crate::loudness::LOUDNESS_EXPONENT;
+
 const MEMORY_SECONDS: f32 = 1.5;
 /// The mean share of foreign partials at which a sound is taken for chords, and below which it is one voice again.
 const SHARE_TO_START: f32 = 0.038;
@@ -24,7 +26,7 @@ impl Polyphony {
     pub fn follow(&mut self, foreign_share: f32, level: f32, hop_seconds: f32) {
         // One note rings on into the next for a moment.
         let share = foreign_share.min(std::mem::replace(&mut self.last_share, foreign_share));
-        let weight = level.powf(0.6) + 1e-12;
+        let weight = level.powf(LOUDNESS_EXPONENT) + 1e-12;
         let memory = 1.0 - hop_seconds / MEMORY_SECONDS;
         self.shares = memory * self.shares + weight * share + 1e-20;
         self.weights = memory * self.weights + weight;
