@@ -1,64 +1,51 @@
-//! Betwixt as a plugin: parameters, state, the worker and the editor. The DSP is in `betwixt-engines`.
+//! Betwixt as a plugin. This file only wires the floors below, and each of those imports only from lower ones:
+//! `editor`, then `audio` and `worker`, then `project`. The DSP is in `betwixt-engines`.
+#![forbid(unsafe_code)]
 
-mod active;
-mod capture;
+mod audio;
 mod editor;
-mod errands;
-mod factory;
-mod feed;
-mod formats;
-mod job;
-mod memory;
-mod midi;
-mod monitor;
-mod params;
-mod preset;
-mod restore;
+mod project;
 mod standalone;
-mod state;
-mod status;
-mod take;
-mod tasks;
 #[cfg(test)]
 mod tests;
-mod values;
 mod worker;
 
+use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
-use betwixt_autoencoder::Model;
-use betwixt_engines::{EngineKind, Source};
+use betwixt_wrappers::Host;
 use nice_plug::prelude::*;
 
-use crate::active::Active;
-use crate::formats::{ClapLatency, Vst3Repairs};
-use crate::monitor::Monitor;
-use crate::params::BetwixtParams;
-pub use crate::standalone::run_standalone;
+use crate::audio::meters::Meters;
+use crate::audio::processor::{AudioConfig, Processor};
+use crate::project::Project;
+use crate::project::host_state::{self, HostParams};
 use crate::worker::Worker;
 
+betwixt_wrappers::export_clap!(Betwixt);
+betwixt_wrappers::export_vst3!(Betwixt);
+
+pub fn run_standalone() -> ExitCode {
+    standalone::run::<Betwixt>()
+}
+
 pub struct Betwixt {
-    params: Arc<BetwixtParams>,
-    monitor: Arc<Monitor>,
-    active: Option<Active>,
-    clap_latency: Option<Arc<ClapLatency>>,
-    vst3: Option<Arc<Vst3Repairs>>,
-    /// Started by the first activation, so that a scan starts no thread, and kept until the instance goes.
-    worker: Option<Worker>,
+    project: Arc<Project>,
+    host: Arc<Host>,
+    meters: Arc<Meters>,
+    processor: Option<Processor>,
+    worker: Arc<Worker>,
 }
 
 impl Default for Betwixt {
     fn default() -> Self {
-        let vst3 = Vst3Repairs::take();
-        let of_vst3 = vst3.as_ref().map(|repairs| repairs.automation.params.clone());
+        let project = standalone::take_prepared().unwrap_or_default();
         Self {
-            params: of_vst3.unwrap_or_else(|| Arc::new(standalone::take_prepared().unwrap_or_default())),
-            vst3,
-            monitor: Arc::default(),
-            active: None,
-            clap_latency: ClapLatency::take(),
-            worker: None,
+            host: Host::new(project.params.clone()),
+            meters: Arc::default(),
+            processor: None,
+            worker: Arc::new(Worker::new(project.clone(), worker::resources())),
+            project,
         }
     }
 }
@@ -95,15 +82,15 @@ impl Plugin for Betwixt {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
+        Arc::new(HostParams::new(self.project.clone()))
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Some(editor::Editor::new(self.params.clone(), self.monitor.clone()))
+        Some(editor::new(self.project.params.clone(), self.worker.clone(), self.meters.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
-        restore::judge(state);
+        host_state::check(state);
     }
 
     fn activate(
@@ -112,25 +99,21 @@ impl Plugin for Betwixt {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        let Ok(model) = Model::bundled() else { return false };
-        let sample_rate_hz = config.sample_rate.round() as u32;
-        if !betwixt_clips::SAMPLE_RATES_HZ.contains(&sample_rate_hz) {
-            return false;
-        }
-        let channels = layout.main_output_channels.map_or(1, NonZeroU32::get) as usize;
-        let (recorder, feed) = self.params.memory.activate(sample_rate_hz, channels, model);
-        let active =
-            Active::new(config.sample_rate, channels, recorder, feed, config.process_mode == ProcessMode::Offline);
-        let samples = self.active.insert(active).latency_samples(&self.params.settings());
-        self.clap_latency.as_ref().map_or_else(|| context.set_latency_samples(samples), |latency| latency.set(samples));
-        self.monitor.sample_rate_hz.store(sample_rate_hz, Relaxed);
-        self.worker.get_or_insert_with(|| Worker::start(self.params.clone(), worker::resources()));
-        self.reset();
+        let config = AudioConfig {
+            sample_rate_hz: config.sample_rate,
+            channels: layout.main_output_channels.map_or(1, NonZeroU32::get) as usize,
+            is_offline: config.process_mode == ProcessMode::Offline,
+        };
+        let Some(processor) = Processor::new(&self.project, self.meters.clone(), config) else { return false };
+        let latency = processor.latency_samples();
+        self.host.set_latency(latency, context.plugin_api(), |samples| context.set_latency_samples(samples));
+        self.processor = Some(processor);
+        self.worker.start();
         true
     }
 
     fn reset(&mut self) {
-        self.active.iter_mut().for_each(Active::reset);
+        self.processor.iter_mut().for_each(Processor::reset);
     }
 
     fn process(
@@ -139,43 +122,9 @@ impl Plugin for Betwixt {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some(active) = &mut self.active else { return ProcessStatus::Normal };
-        let (length, b) = (buffer.samples(), aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable));
-        let (is_playing, mut position, mut done) = (context.transport().playing, context.transport().pos_samples(), 0);
-        // JACK's transport is stopped unless another program rolls it, so there clips do not wait for it.
-        position.take_if(|_| !is_playing && context.plugin_api() == PluginApi::Standalone);
-        let mut next_controller = || {
-            std::iter::from_fn(|| context.next_event()).find_map(|event| match event {
-                NoteEvent::MidiCC { timing, cc, value, .. } => Some((timing as usize, cc, value)),
-                _ => None,
-            })
-        };
-        // The block is cut at each event, or block size would change the sound.
-        let mut controller = next_controller();
-        loop {
-            let next_point = self.vst3.as_ref().and_then(|repairs| repairs.automation.advance_to(done));
-            while let Some((_, cc, value)) = controller.filter(|&(at, ..)| at.min(length) <= done) {
-                self.params.memory.midi.receive(cc, value, &self.params.continuous());
-                controller = next_controller();
-            }
-            if done == length {
-                break;
-            }
-            let end = next_point.into_iter().chain(controller.map(|(at, ..)| at)).fold(length, usize::min);
-            let position = position.map(|position| position.saturating_add(done as i64));
-            active.play(buffer.as_slice(), b, done..end, (is_playing, position), &self.params, &self.monitor);
-            done = end;
-        }
-        let settings = self.params.settings();
-        // The host is told only if this is news.
-        let samples = active.latency_samples(&settings);
-        self.clap_latency.as_ref().map_or_else(|| context.set_latency_samples(samples), |latency| latency.set(samples));
-        // A clip sounds with no input, so the host must not put the plugin to sleep.
-        if settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion {
-            ProcessStatus::KeepAlive
-        } else {
-            ProcessStatus::Tail(active.tail_samples(&settings))
-        }
+        let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
+        let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+        processor.process(buffer, sidechain, &self.host, context)
     }
 }
 
@@ -188,28 +137,7 @@ impl ClapPlugin for Betwixt {
         &[ClapFeature::AudioEffect, ClapFeature::PhaseVocoder, ClapFeature::Stereo, ClapFeature::Mono];
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
-        let params = &self.params;
-        context.add_section("Betwixt", |section| {
-            section.add_page("Play", |page| {
-                [&params.morph, &params.dynamics, &params.formant].into_iter().for_each(|param| page.add_param(param));
-                page.add_param(&params.engine);
-                page.add_param(&params.pitch);
-                [&params.detail, &params.mix, &params.output].into_iter().for_each(|param| page.add_param(param));
-            });
-            section.add_page("Sources", |page| {
-                page.add_param(&params.source_a);
-                page.add_param(&params.gain_a);
-                page.add_param(&params.source_b);
-                page.add_param(&params.gain_b);
-                page.add_param(&params.curve);
-                [&params.free_run, &params.learn, &params.bypass].into_iter().for_each(|param| page.add_param(param));
-            });
-            section.add_page("Warp", |page| params.warp.iter().for_each(|warp| page.add_param(&warp.gain)));
-            section.add_page("Shape", |page| {
-                let shape = [&params.morph, &params.articulation, &params.dynamics, &params.formant];
-                shape.into_iter().for_each(|param| page.add_param(param));
-            });
-        });
+        project::remote_controls::add_pages(&self.project.params, context);
     }
 }
 

@@ -3,13 +3,14 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
 
-use crate::params::BetwixtParams;
-use crate::tasks::Task;
-use crate::{Betwixt, factory};
+use crate::project::{Project, factory};
+use crate::worker::command::Command;
+use crate::worker::{self, Worker};
 
 const USAGE: &str = "\
 Betwixt without a host.
@@ -20,7 +21,7 @@ A and B are audio files to loop. Without them, A is the audio input, and on JACK
 ";
 
 /// nice-plug makes the plugin itself, and takes no arguments for it.
-static PREPARED: Mutex<Option<BetwixtParams>> = Mutex::new(None);
+static PREPARED: Mutex<Option<Arc<Project>>> = Mutex::new(None);
 
 #[derive(Debug, Default, PartialEq)]
 struct Arguments {
@@ -53,46 +54,37 @@ impl Arguments {
     }
 }
 
-pub fn take_prepared() -> Option<BetwixtParams> {
+pub fn take_prepared() -> Option<Arc<Project>> {
     PREPARED.lock().take()
 }
 
-pub fn run_standalone() -> ExitCode {
+pub fn run<P: Plugin>() -> ExitCode {
     let Arguments { clips, preset, others: words } = Arguments::sort(std::env::args_os());
     let preset = preset.map(|name| {
         let index = factory::PRESETS.iter().position(|preset| name.eq_ignore_ascii_case(&preset.name));
-        if index.is_some() { Task::LoadFactoryPreset(index) } else { Task::LoadPreset(name.into()) }
+        if index.is_some() { Command::LoadFactoryPreset(index) } else { Command::LoadPreset(name.into()) }
     });
-    let clips = clips.into_iter().enumerate().map(|(side, path)| Task::LoadClip(side, path));
-    let tasks = preset.into_iter().chain(clips).collect();
+    let clips = clips.into_iter().enumerate().map(|(side, path)| Command::LoadClip(side, path));
+    let commands = preset.into_iter().chain(clips).collect();
     if words.iter().any(|word| word == "--help" || word == "-h") {
         println!("{USAGE}");
     }
-    if let Err(error) = prepare(tasks) {
+    if let Err(error) = prepare(commands) {
         eprintln!("error: {error}");
         return ExitCode::FAILURE;
     }
     let words = words.iter().map(|word| word.to_string_lossy().into_owned());
-    if nice_export_standalone_with_args::<Betwixt, _>(words) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if nice_export_standalone_with_args::<P, _>(words) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn prepare(tasks: Vec<Task>) -> Result<(), String> {
-    let params = BetwixtParams::default();
-    for task in tasks {
-        let done = task.run(&params, &|_| true)?;
-        done.message.iter().for_each(|message| eprintln!("warning: {message}"));
+fn prepare(commands: Vec<Command>) -> Result<(), String> {
+    let project = Arc::<Project>::default();
+    let worker = Worker::new(project.clone(), worker::resources());
+    for command in commands {
+        worker.run_now(command)?.message.iter().for_each(|message| eprintln!("warning: {message}"));
     }
-    *PREPARED.lock() = Some(params);
+    *PREPARED.lock() = Some(project);
     Ok(())
-}
-
-/// nice-plug catches these signals, and heeds them only while it has no window.
-pub fn let_signals_end_the_program() {
-    #[cfg(unix)]
-    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-        // SAFETY: the default action runs none of the program's code.
-        unsafe { libc::signal(signal, libc::SIG_DFL) };
-    }
 }
 
 #[cfg(test)]
@@ -107,7 +99,8 @@ mod tests {
             ("it -b dummy --preset=p a --tempo 90 b", "it -b dummy --tempo 90"),
             ("it -bdummy a --tempo=90 b --preset p third", "it -bdummy --tempo=90 third"),
         ] {
-            let (clips, preset) = (vec!["a".into(), "b".into()], Some("p".into()));
+            let clips = vec!["a".into(), "b".into()];
+            let preset = Some("p".into());
             assert_eq!(Arguments::sort(words(line).into_iter()), Arguments { clips, preset, others: words(others) });
         }
     }

@@ -44,7 +44,8 @@ pub struct Soaked {
 }
 
 pub fn soak(seconds: u32, seed: u64) -> Result<Soaked> {
-    let (mut plugin, mut random) = (Instance::new(&bundle(), Setup::stereo(RATE))?, fastrand::Rng::with_seed(seed));
+    let mut plugin = Instance::new(&bundle(), Setup::stereo(RATE))?;
+    let mut random = fastrand::Rng::with_seed(seed);
     let names = ["voice", "organ", "drums", "pad", "piano", "flute"];
     let mut sounds: Vec<Clip> = names.iter().map(|name| factory_sound(name, RATE, ROUND_SECONDS)).collect();
     let blank = plugin.save()?;
@@ -53,8 +54,8 @@ pub fn soak(seconds: u32, seed: u64) -> Result<Soaked> {
     let mut states = [plugin.save()?, blank.clone(), blank];
     sounds.push(silence(RATE, ROUND_SECONDS));
 
-    let (rounds, mut soaked) =
-        ((seconds as f32 / ROUND_SECONDS) as usize, Soaked { allocated_mb: [0.0; 2], state_loads: 0 });
+    let rounds = (seconds as f32 / ROUND_SECONDS) as usize;
+    let mut soaked = Soaked { allocated_mb: [0.0; 2], state_loads: 0 };
     for round in 1..=rounds {
         let event = |_| {
             let index = random.usize(..CONTROLS.len());

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::{PRODUCT, cargo, run, tools};
+use crate::commands::{PRODUCT, cargo, run};
+use crate::tools;
 
 /// Beside a binary that is not in a bundle: the two programs, and a CLAP on Linux or Windows.
 pub const LOOSE_RESOURCES: &str = "Betwixt.resources";

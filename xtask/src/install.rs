@@ -15,10 +15,12 @@ pub fn install(bundled: &Path) -> Result<()> {
         _ => [".vst3", ".clap"],
     };
     for (name, folder) in [("Betwixt.vst3", vst3), (LOOSE_RESOURCES, clap), ("Betwixt.clap", clap)] {
-        let (built, folder) = (bundled.join(name), base.join(folder));
+        let built = bundled.join(name);
+        let folder = base.join(folder);
         if built.exists() {
             // Writing into a library that a host has open would crash the host; replacing the file does not.
-            let (partial, installed) = (folder.join(format!(".{name}.partial")), folder.join(name));
+            let partial = folder.join(format!(".{name}.partial"));
+            let installed = folder.join(name);
             fs::create_dir_all(&folder)?;
             remove(&partial)?;
             copy(&built, &partial)?;

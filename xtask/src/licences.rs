@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-use crate::cargo;
+use crate::commands::cargo;
 
 /// Each text stands once, under the crates that have it.
 pub fn of_the_crates() -> Result<String> {

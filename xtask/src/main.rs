@@ -1,6 +1,9 @@
 //! `cargo xtask`: builds, tests and installs Betwixt.
+#![forbid(unsafe_code)]
 
 mod bundle;
+mod commands;
+mod floors;
 mod install;
 mod licences;
 mod package;
@@ -9,7 +12,9 @@ mod tools;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
+
+use crate::commands::{PRODUCT, cargo, run};
 
 const USAGE: &str = "\
 Usage: cargo xtask <task>
@@ -18,15 +23,12 @@ Usage: cargo xtask <task>
   bundle    build the plugin bundles, the standalone program and the command line
   install   bundle, and put the bundles in your plugin folders
   test      bundle, and run the tests; with --models, those that need PyTorch
-  lint      rustfmt, clippy, ruff and mypy
+  lint      rustfmt, clippy, ruff, mypy, and the order of the plugin's floors
   bench     speed and memory of the engines and of learning
   soak      an hour of audio with random automation and state loads
   package   an archive of everything, tried out in another folder
 
 Each installs what it needs.";
-
-/// Every task builds the same set of packages, so that their features, and the build, are shared.
-const PRODUCT: [&str; 5] = ["--release", "--locked", "--workspace", "--exclude", "xtask"];
 
 fn main() -> Result<()> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("xtask lies in the workspace")?;
@@ -62,6 +64,7 @@ fn test(target: &Path) -> Result<()> {
     bundle::bundle(target)?;
     let python = tools::python_with_test_tools(target)?;
     run(cargo().args(["test", "--no-fail-fast"]).args(PRODUCT))?;
+    run(cargo().args(["test", "--locked", "--package", "xtask"]))?;
     run(Command::new(python).args(["-m", "pytest", "tests/vst3"]).env("BETWIXT_BUNDLES", target.join("bundled")))
 }
 
@@ -75,6 +78,7 @@ fn test_models(target: &Path) -> Result<()> {
 }
 
 fn lint(target: &Path) -> Result<()> {
+    floors::check("plugin/src".as_ref())?;
     tools::install_what_builds_need()?;
     let python = tools::python_with_test_tools(target)?;
     run(cargo().args(["fmt", "--all", "--check"]))?;
@@ -82,24 +86,4 @@ fn lint(target: &Path) -> Result<()> {
         run(Command::new(&python).arg("-m").args(tool))?;
     }
     run(cargo().args(["clippy", "--locked", "--workspace", "--all-targets", "--", "--deny", "warnings"]))
-}
-
-fn cargo() -> Command {
-    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    // `cargo run` sets these for xtask itself. Build scripts that watch them would run again, and rebuild all
-    // that depends on them, whenever cargo was last started by hand.
-    for (name, _) in std::env::vars_os() {
-        if name.to_str().is_some_and(|name| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_")) {
-            cargo.env_remove(name);
-        }
-    }
-    cargo
-}
-
-fn run(command: &mut Command) -> Result<()> {
-    let status = command.status().with_context(|| format!("{} does not start", command.get_program().display()))?;
-    let words: Vec<_> =
-        [command.get_program()].into_iter().chain(command.get_args()).map(|word| word.to_string_lossy()).collect();
-    ensure!(status.success(), "`{}` failed ({status})", words.join(" "));
-    Ok(())
 }

@@ -7,11 +7,13 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::bundle::{LOOSE_RESOURCES, copy, remove};
-use crate::{licences, run};
+use crate::commands::run;
+use crate::licences;
 
 pub fn package(target: &Path) -> Result<()> {
     let name = format!("Betwixt-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
-    let (scratch, release) = (tempfile::tempdir_in(target)?, target.join("release"));
+    let scratch = tempfile::tempdir_in(target)?;
+    let release = target.join("release");
     let folder = scratch.path().join(&name);
     // The CLAP and the two programs share the loose resources.
     copy(&target.join("bundled"), &folder)?;

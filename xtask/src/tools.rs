@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::run;
+use crate::commands::run;
 
 /// What DawDreamer loads, Vulkan with SwiftShader, what writes the test files, and a screen to drive the editor on.
 pub const TO_TEST: &[&str] = &[

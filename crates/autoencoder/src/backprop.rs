@@ -49,7 +49,8 @@ impl Pass {
     /// Returns the summed loss.
     pub fn forward(&mut self, parameters: &[f32], loss: Loss) -> f32 {
         for layer in 0..LAYERS {
-            let (inputs, outputs) = (WIDTHS[layer], WIDTHS[layer + 1]);
+            let inputs = WIDTHS[layer];
+            let outputs = WIDTHS[layer + 1];
             let (weights, biases) = parameters[layer_range(layer)].split_at(inputs * outputs);
             let mut values = biases.repeat(self.targets.len() / BINS);
             Matrix::new(&self.activations[layer], inputs).add_product(Matrix::new(weights, outputs), &mut values);
@@ -61,7 +62,8 @@ impl Pass {
         self.slopes.resize(outputs.len(), 0.0);
         vectorised!(
             for (slope, (output, &target)) in self.slopes.iter_mut().zip(outputs.iter_mut().zip(&self.targets)) {
-                (*slope, *output) = (loss.weight(*output, target) * (*output - target), *output - target);
+                *slope = loss.weight(*output, target) * (*output - target);
+                *output -= target;
             }
         );
         betwixt_dsp::simd::dot(&self.slopes, outputs)
@@ -71,7 +73,9 @@ impl Pass {
     pub fn backward(&mut self, parameters: &[f32]) {
         self.gradients.fill(0.0);
         for layer in (0..LAYERS).rev() {
-            let (inputs, outputs, received) = (WIDTHS[layer], WIDTHS[layer + 1], &self.activations[layer]);
+            let inputs = WIDTHS[layer];
+            let outputs = WIDTHS[layer + 1];
+            let received = &self.activations[layer];
             let (of_weights, of_biases) = self.gradients[layer_range(layer)].split_at_mut(inputs * outputs);
             Matrix::new(received, inputs).transposed().add_product(Matrix::new(&self.slopes, outputs), of_weights);
             for row in self.slopes.chunks_exact(outputs) {
@@ -109,10 +113,11 @@ impl<'a> Matrix<'a> {
     }
 
     fn add_product(self, right: Matrix<'_>, sums: &mut [f32]) {
-        let ([rows, inner], columns) = (self.shape, right.shape[1]);
+        let [rows, inner] = self.shape;
+        let columns = right.shape[1];
         assert_eq!((inner, sums.len()), (right.shape[0], rows * columns));
-        let ([a, b], [a_strides, b_strides]) =
-            ([self, right].map(|m| m.values.as_ptr()), [self.strides, right.strides]);
+        let [a, b] = [self, right].map(|m| m.values.as_ptr());
+        let [a_strides, b_strides] = [self.strides, right.strides];
         // SAFETY: both views lie inside their slices by construction, and the shapes were just checked.
         unsafe {
             matrixmultiply::sgemm(

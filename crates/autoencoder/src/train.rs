@@ -113,13 +113,15 @@ impl Trainer {
         self.steps_done == self.most_steps || self.stalls == MOST_STALLS
     }
 
-    /// `watch` is told how much of the longest possible run is done. `None` at the end, or once `watch` refuses.
-    pub fn run_round(&mut self, watch: &dyn Fn(f32) -> bool) -> Option<Round> {
-        let (mut error, mut steps) = (0.0, 0);
+    /// `on_progress` is told how much of the longest possible run is done. `None` at the end, or once `on_progress` refuses.
+    pub fn run_round(&mut self, on_progress: &dyn Fn(f32) -> bool) -> Option<Round> {
+        let mut error = 0.0;
+        let mut steps = 0;
         // Measuring should take a small part of the time, however much is held out.
         let length = STEPS_PER_ROUND.max(4 * self.held_out.len() / BATCH);
-        while steps < length && !self.is_done() && watch(self.steps_done as f32 / self.most_steps as f32) {
-            (error, steps) = (error + self.step(), steps + 1);
+        while steps < length && !self.is_done() && on_progress(self.steps_done as f32 / self.most_steps as f32) {
+            error += self.step();
+            steps += 1;
         }
         let held_out_loss = (steps > 0).then(|| self.held_out_loss())?;
         self.stalls += i32::from(self.plan.passes.is_none() && held_out_loss > PROGRESS * self.best_loss);
@@ -181,8 +183,10 @@ impl Trainer {
         let [first_bias, second_bias] = DECAYS.map(|decay| 1.0 - decay.powf(self.steps_done as f32));
         let pace = (self.steps_done as f32 / WARM_UP_STEPS).min(1.0 - progress) * 0.5_f32.powi(self.stalls / 2);
         let rate = PEAK_RATE * pace * second_bias.sqrt() / first_bias;
-        let ([first, second], [one, other]) = (&mut self.moments, &self.halves);
-        let (moments, gradients) = (first.iter_mut().zip(second), one.gradients.iter().zip(&other.gradients));
+        let [first, second] = &mut self.moments;
+        let [one, other] = &self.halves;
+        let moments = first.iter_mut().zip(second);
+        let gradients = one.gradients.iter().zip(&other.gradients);
         vectorised!(for ((parameter, (one, other)), (first, second)) in
             self.parameters.iter_mut().zip(gradients).zip(moments)
         {
@@ -249,7 +253,8 @@ mod tests {
     }
 
     fn error_of(model: &Model) -> f32 {
-        let (mut network, frames) = (Network::default(), notes());
+        let mut network = Network::default();
+        let frames = notes();
         let of_frame = |index| {
             let frame: [f32; BINS] = frames.frame(index).collect::<Vec<_>>().try_into().unwrap();
             let latents = network.encode(model, [&frame]);
@@ -261,7 +266,8 @@ mod tests {
     #[test]
     fn the_saved_model_has_the_loss_that_training_reported_and_beats_the_mean_frame() {
         let trainer = trained(Plan { from_scratch: true, loss: Loss::Even, passes: Some(140), ..Plan::default() });
-        let (loss, error) = (trainer.best_loss(), error_of(&Model::from_bytes(&trainer.model_file()).unwrap()));
+        let loss = trainer.best_loss();
+        let error = error_of(&Model::from_bytes(&trainer.model_file()).unwrap());
         assert!(loss < trainer.mean_frame_loss() / 2.0, "{loss} against {}", trainer.mean_frame_loss());
         assert!((error / loss - 1.0).abs() < 0.02, "{error} against {loss}");
     }

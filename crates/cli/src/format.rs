@@ -6,7 +6,7 @@ use betwixt_clips::Encoding;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use crate::Usage;
+use crate::usage::Usage;
 
 const NOT_WRITTEN: [&str; 10] = ["aac", "aif", "aifc", "aiff", "caf", "m4a", "mp3", "ogg", "opus", "w64"];
 

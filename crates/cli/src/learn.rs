@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use betwixt_diffusion::{DeviceChoice, Fitting, Pack, Recipe, Runtime, Series};
-use betwixt_engines::{Controls, Curve, Material};
-use betwixt_learning::{Pair, Study, Watch, recipe_for};
+use betwixt_engines::{Controls, Curve, EngineData};
+use betwixt_learning::{OnProgress, Pair, PairLearner, recipe_for};
 use clap::{Args, ValueEnum};
 
 use crate::console::Console;
@@ -58,21 +58,22 @@ impl Learning {
     /// Puts what the engine needs in `material`.
     pub fn run(
         &self,
-        study: &mut Study,
+        learner: &mut PairLearner,
         controls: Controls,
-        material: &mut Material,
+        material: &mut EngineData,
         console: &Console,
     ) -> Result<Curve> {
-        let consult = |pair: &Pair, watch: Watch| self.consult(pair, controls, console, watch);
-        let watch = &|done| console.show(done);
+        let run_diffusion =
+            |pair: &Pair, on_progress: OnProgress| self.run_diffusion(pair, controls, console, on_progress);
+        let on_progress = &|done| console.show(done);
         console.begin("Fitting");
-        material.fits = study.fit(controls.engine, &consult, watch)?;
+        material.fits = learner.fit(controls.engine, &run_diffusion, on_progress)?;
         console.begin("Finding the curve");
         let curve = match self.curve {
             Kind::Linear => Some(Curve::linear()),
-            Kind::Perceptual => study.perceptual_curve(controls, material.clone(), watch)?,
+            Kind::Perceptual => learner.perceptual_curve(controls, material.clone(), on_progress)?,
             Kind::Diffusion => {
-                let found = study.diffusion_curve(controls, material.clone(), &consult, watch);
+                let found = learner.diffusion_curve(controls, material.clone(), &run_diffusion, on_progress);
                 found.context("the Diffusion curve cannot be found")?.map(|found| {
                     let error = found.unrefined_error;
                     console.say(format_args!(
@@ -83,18 +84,19 @@ impl Learning {
             }
         };
         Ok(curve.unwrap_or_else(|| {
-            let cause = if study.pair.has_a_silent_side() { "one sound is silent" } else { "the two sounds are alike" };
+            let cause =
+                if learner.pair.has_a_silent_side() { "one sound is silent" } else { "the two sounds are alike" };
             console.warn(format_args!("{cause}, so the curve is linear"));
             Curve::linear()
         }))
     }
 
-    fn consult(
+    fn run_diffusion(
         &self,
         pair: &Pair,
         controls: Controls,
         console: &Console,
-        watch: Watch,
+        on_progress: OnProgress,
     ) -> Result<Series, betwixt_diffusion::Error> {
         let resources = crate::setup::resources().with_runtime(self.runtime.as_deref());
         let device = match self.device {
@@ -103,7 +105,7 @@ impl Learning {
             DeviceFlag::Gpu => DeviceChoice::Gpu,
         };
         let folder = self.diffusion_model.as_ref().unwrap_or(&resources.pack);
-        let mut pack = Pack::load(&Runtime::load(&resources)?, folder, device, watch)?;
+        let mut pack = Pack::load(&Runtime::load(&resources)?, folder, device, on_progress)?;
         console.say(format_args!("The diffusion model is running on {}.", pack.device()));
 
         let usual = recipe_for(controls.effort);
@@ -115,7 +117,7 @@ impl Learning {
             &mut pack,
             [&pair.a, &pair.b],
             Recipe { fitting, hybrids: self.hybrids.into(), ..usual },
-            watch,
+            on_progress,
         )?;
         if let Some(cause) = pack.gpu_failure() {
             console.warn(format_args!("the CPU took over, for {cause}"));

@@ -1,4 +1,5 @@
 //! Betwixt on the command line.
+#![forbid(unsafe_code)]
 
 mod console;
 mod format;
@@ -11,10 +12,13 @@ mod series;
 mod setup;
 mod sound;
 mod train;
+mod usage;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+
+use crate::usage::Usage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,11 +46,6 @@ enum Command {
     #[command(after_help = "Example:\n  betwixt completions bash > ~/.local/share/bash-completion/completions/betwixt")]
     Completions { shell: clap_complete::Shell },
 }
-
-/// Arguments that do not go together, in a way that clap cannot see.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct Usage(String);
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {

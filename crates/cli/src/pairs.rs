@@ -28,7 +28,8 @@ pub fn read(list: &Path, out: &Path, extension: Option<&str>) -> Result<Vec<Job>
     // Only one row can be the header. A second that looks like it is a pair whose files are missing.
     let names = rows.iter().take_while(is_a_title).take_while(|row| row.cells.len() == 1).count();
     let titles = names + usize::from(rows.get(names).is_some_and(|row| is_a_title(&row)));
-    let (mut jobs, mut lines) = (Vec::new(), HashMap::new());
+    let mut jobs = Vec::new();
+    let mut lines = HashMap::new();
     for Row { line, cells } in &rows[titles..] {
         let failed = |problem: String| FileError::new(list, format!("{problem} (line {line})"));
         let stem = |name: &String| Path::new(name).file_stem().unwrap_or_default().to_string_lossy().into_owned();

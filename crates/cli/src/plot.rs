@@ -24,14 +24,15 @@ pub fn draw(score: &Score, steps: &[Scored], names: &[String]) -> Result<Vec<u8>
     {
         let page = BitMapBackend::with_buffer(&mut pixels, SIZE).into_drawing_area();
         let (top, bottom) = page.margin(12, 12, 12, 12).split_vertically(380);
-        let (top, shown) =
-            (top.titled("Mel spectrograms, 0 to 8 kHz, over 80 dB", (FONT, 22))?, steps.len().min(MOST_SPECTROGRAMS));
+        let top = top.titled("Mel spectrograms, 0 to 8 kHz, over 80 dB", (FONT, 22))?;
+        let shown = steps.len().min(MOST_SPECTROGRAMS);
         let names = crate::series::shortened(names, LETTERS_ACROSS / shown);
         for (place, area) in top.split_evenly((1, shown)).iter().enumerate() {
             let index = (place * (steps.len() - 1) + shown / 2 - 1) / (shown - 1);
             spectrogram(&area.margin(4, 12, 2, 2).titled(&names[index], (FONT, 17))?, &steps[index].log_mel())?;
         }
-        let (charts, steps) = (bottom.split_evenly((1, 3)), &score.steps);
+        let charts = bottom.split_evenly((1, 3));
+        let steps = &score.steps;
         let title = format!("Evenness: SPDP error {:.3}", score.spdp_error);
         path(&charts[0], &title, ["even place", "SPDP"], steps, true, |step| (step.even, step.spdp))?;
         let title = format!("Timbre path: length {:.2}", score.timbre_path);
@@ -48,9 +49,11 @@ pub fn draw(score: &Score, steps: &[Scored], names: &[String]) -> Result<Vec<u8>
 }
 
 fn spectrogram(area: &Area, log_mel: &[f32]) -> Result<()> {
-    let ((width, height), frames) = (area.dim_in_pixel(), log_mel.len() / MEL_BANDS);
+    let (width, height) = area.dim_in_pixel();
+    let frames = log_mel.len() / MEL_BANDS;
     for (x, y) in (0..width as usize).flat_map(|x| (0..height).map(move |y| (x, y))) {
-        let (first, band) = (x * frames / width as usize, (height - 1 - y) as usize * MEL_BANDS / height as usize);
+        let first = x * frames / width as usize;
+        let band = (height - 1 - y) as usize * MEL_BANDS / height as usize;
         let column = first..((x + 1) * frames / width as usize).max(first + 1);
         let db = column.map(|frame| log_mel[frame * MEL_BANDS + band]).fold(-80.0, f32::max);
         area.draw_pixel((x as i32, y as i32), &ViridisRGB::get_color(1.0 + db / 80.0))?;
@@ -89,7 +92,8 @@ fn path(
 }
 
 fn span(values: impl Iterator<Item = f32> + Clone) -> Range<f32> {
-    let (low, high) = (values.clone().fold(f32::MAX, f32::min), values.fold(f32::MIN, f32::max));
+    let low = values.clone().fold(f32::MAX, f32::min);
+    let high = values.fold(f32::MIN, f32::max);
     let margin = (0.08 * (high - low)).max(0.002 + 0.002 * high.abs());
     low - margin..high + margin
 }

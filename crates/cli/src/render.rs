@@ -4,18 +4,20 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result, ensure};
 use betwixt_autoencoder::Model;
 use betwixt_clips::{Encoding, PendingFile};
-use betwixt_engines::{Material, Position};
-use betwixt_offline::{Breakpoints, Course, NewFolders, Render, Sources, read_model, refuse_to_overwrite, steps_in};
+use betwixt_engines::{EngineData, Position};
+use betwixt_offline::{
+    Breakpoints, MorphMotion, NewFolders, Render, Sources, read_model, refuse_to_overwrite, steps_in,
+};
 use clap::Args;
 use rayon::prelude::*;
 
-use crate::Usage;
 use crate::console::Console;
 use crate::format::Format;
 use crate::learn::Learning;
 use crate::pairs::{self, Job};
 use crate::series::{is_a_step, sounds_in};
 use crate::sound::{Sound, within};
+use crate::usage::Usage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -62,7 +64,7 @@ pub struct Arguments {
 struct Plan<'a> {
     job: &'a Job,
     encoding: Encoding,
-    outputs: Vec<(PathBuf, Course<'a>)>,
+    outputs: Vec<(PathBuf, MorphMotion<'a>)>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -80,7 +82,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return arguments.render(&plans[0], &model, &console);
     }
 
-    let (_folders, tally) = (NewFolders::create(&arguments.out)?, Mutex::new([0, 0]));
+    let _folders = NewFolders::create(&arguments.out)?;
+    let tally = Mutex::new([0, 0]);
     console.begin("Rendering");
     plans.par_iter().for_each(|plan| {
         let own = console.for_job(plan.job.out.display());
@@ -90,7 +93,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 .inspect_err(|error| own.say(format_args!("error: {error:#}")))
                 .is_err();
         let [done, failed] = &mut *tally.lock().expect("counting does not panic");
-        (*done, *failed) = (*done + 1, *failed + usize::from(has_failed));
+        *done += 1;
+        *failed += usize::from(has_failed);
         console.show(*done as f32 / plans.len() as f32);
     });
     let [done, failed] = tally.into_inner()?;
@@ -127,8 +131,8 @@ impl Arguments {
         let encoding = self.format.encoding(self.steps.is_none().then_some(&job.out))?;
         let outputs = match (self.steps, &self.sweep) {
             (Some(steps), _) => steps_in(&job.out, steps, encoding),
-            (_, Some(_)) => vec![(job.out.clone(), breakpoints.map_or(Course::Sweep, Course::Drawn))],
-            _ => vec![(job.out.clone(), Course::Still(Position(self.morph)))],
+            (_, Some(_)) => vec![(job.out.clone(), breakpoints.map_or(MorphMotion::Sweep, MorphMotion::Drawn))],
+            _ => vec![(job.out.clone(), MorphMotion::Still(Position(self.morph)))],
         };
         Ok(Plan { job, encoding, outputs })
     }
@@ -138,27 +142,29 @@ impl Arguments {
         let _folders = self.steps.map(|_| NewFolders::create(&job.out)).transpose()?;
         // To fail before the slow part.
         outputs.iter().try_for_each(|(path, _)| PendingFile::create(path).map(drop))?;
-        let ([a, b], controls) = (&job.sounds, self.sound.controls());
+        let [a, b] = &job.sounds;
+        let controls = self.sound.controls();
         console.begin("Reading");
-        let (sources, mut study) =
+        let (sources, mut learner) =
             Sources::open([a, b], controls.align, &|notice| console.warn(notice), &|done| console.show(done))?;
-        if let [(_, Course::Drawn(table))] = outputs[..]
+        if let [(_, MorphMotion::Drawn(table))] = outputs[..]
             && table.last_seconds() > 2.0 * sources.seconds()
         {
-            let (drawn, own) = (table.last_seconds(), sources.seconds());
+            let drawn = table.last_seconds();
+            let own = sources.seconds();
             console.warn(format_args!("the sweep runs to {drawn} s, and {} ends at {own:.2} s", a.display()));
         }
-        let mut material = Material::new(model.clone());
-        let curve = self.learning.run(&mut study, controls, &mut material, console).with_context(|| {
+        let mut material = EngineData::new(model.clone());
+        let curve = self.learning.run(&mut learner, controls, &mut material, console).with_context(|| {
             format!("{:?} cannot morph {} (A) and {} (B)", controls.engine, a.display(), b.display())
         })?;
-        drop(study);
+        drop(learner);
 
         console.begin("Rendering");
         let render =
             Render { sources: &sources, controls, levels: self.sound.levels(), material, curve, encoding: *encoding };
         let shares = Mutex::new(vec![0.0; outputs.len()]);
-        let write = |(index, (path, course)): (usize, &(PathBuf, Course))| {
+        let write = |(index, (path, course)): (usize, &(PathBuf, MorphMotion))| {
             render.write(path, *course, &|done| {
                 let mut shares = shares.lock().expect("adding does not panic");
                 shares[index] = done;

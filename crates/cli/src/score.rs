@@ -8,8 +8,9 @@ use clap::Args;
 use rayon::prelude::*;
 
 use crate::console::{Console, print};
+use crate::plot;
 use crate::series::sounds_in;
-use crate::{Usage, plot};
+use crate::usage::Usage;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -59,7 +60,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     console.begin("Scoring");
     let sounds = paths.par_iter().map(read).collect::<Result<Vec<_>>>()?;
     let seconds = sounds.iter().map(Scored::seconds);
-    let (shortest, longest) = (seconds.clone().fold(f64::MAX, f64::min), seconds.fold(0.0, f64::max));
+    let shortest = seconds.clone().fold(f64::MAX, f64::min);
+    let longest = seconds.fold(0.0, f64::max);
     if longest > 1.05 * shortest {
         console.warn(format_args!("the sounds differ in length, so the first {shortest:.2} s of each are scored"));
     }

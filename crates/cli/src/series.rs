@@ -3,18 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-
-const EXTENSIONS: [&str; 11] = ["aac", "aif", "aifc", "aiff", "caf", "flac", "m4a", "mp3", "ogg", "w64", "wav"];
+use betwixt_clips::{AUDIO_EXTENSIONS, has_extension};
 
 /// In the order of the numbers in their names, so that 2 comes before 10, and 0.25 before 0.5.
 pub fn sounds_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = folder.read_dir().with_context(|| format!("{} cannot be read", folder.display()))?;
     let mut names: Vec<_> = entries.map(|entry| entry.map(|entry| entry.file_name())).collect::<Result<_, _>>()?;
-    names.retain(|name| {
-        let extension = Path::new(name).extension().unwrap_or_default();
-        !name.as_encoded_bytes().starts_with(b".")
-            && EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
-    });
+    names.retain(|name| !name.as_encoded_bytes().starts_with(b".") && has_extension(name.as_ref(), AUDIO_EXTENSIONS));
     names.sort_by_cached_key(|name| (numbers_in(name.as_ref()), name.clone()));
     Ok(names.into_iter().map(|name| folder.join(name)).collect())
 }

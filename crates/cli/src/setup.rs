@@ -24,7 +24,8 @@ pub fn resources() -> Resources {
 
 pub fn run() -> Result<()> {
     let folder = users_folder().context("there is no home folder to keep the runtime in")?;
-    let (resources, parent) = (Resources::in_folder(&folder), folder.with_file_name(""));
+    let resources = Resources::in_folder(&folder);
+    let parent = folder.with_file_name("");
     let unwritable = || format!("{} cannot be written to", parent.display());
     if Runtime::load(&resources).is_err() {
         eprintln!("Fetching ONNX Runtime {}", betwixt_setup::VERSION);

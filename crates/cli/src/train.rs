@@ -57,7 +57,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         seed: arguments.seed,
         takes_two_cores: true,
     };
-    let (console, started) = (Console::new()?, Instant::now());
+    let console = Console::new()?;
+    let started = Instant::now();
     let report = |report: Report| match report {
         Report::Skipped(error) => console.say(format_args!("skipped: {error}")),
         Report::Warning(notice) => console.warn(notice),
@@ -78,8 +79,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     console.begin("Reading");
     let training = Training { sounds: &arguments.sounds, held_out: &arguments.held_out, out: &arguments.out, plan };
     let Trained { losses: [first, best], was_interrupted } = training.run(&report, &|done| console.show(done))?;
-    let (opening, out) =
-        (if was_interrupted { "Stopped, and kept the best so far in" } else { "Saved" }, arguments.out.display());
+    let opening = if was_interrupted { "Stopped, and kept the best so far in" } else { "Saved" };
+    let out = arguments.out.display();
     console.say(format_args!("{opening} {out}. The held-out loss went from {first:.5} to {best:.5}."));
     Ok(())
 }

@@ -63,7 +63,8 @@ impl Clip {
     /// If either rate is zero.
     pub fn resampled(&self, sample_rate_hz: u32) -> Self {
         self.map(sample_rate_hz, |channel| {
-            let (mut resampler, mut output) = (Resampler::new(self.sample_rate_hz, sample_rate_hz), Vec::new());
+            let mut resampler = Resampler::new(self.sample_rate_hz, sample_rate_hz);
+            let mut output = Vec::new();
             resampler.push(channel, &mut output);
             resampler.finish(&mut output);
             output
@@ -88,7 +89,8 @@ mod tests {
     #[test]
     fn resampling_keeps_a_sound_in_time() {
         for (from, to) in [(44_100, 48_000), (48_000, 44_100), (8000, 44_100), (192_000, 48_000), (22_254, 44_100)] {
-            let (resampled, expected) = (tone(from).resampled(to), tone(to));
+            let resampled = tone(from).resampled(to);
+            let expected = tone(to);
             assert_eq!(resampled.len(), expected.len());
             for at in expected.len() / 4..expected.len() * 3 / 4 {
                 assert!((resampled.channels[0][at] - expected.channels[0][at]).abs() < 1e-3, "{from} to {to}");

@@ -1,21 +1,24 @@
 //! Audio files, and sounds held in memory: reading, resampling, writing and storing them.
+#![forbid(unsafe_code)]
 
 mod clip;
+mod deprecated;
 mod embedded;
+mod packed;
 mod pending;
 mod read;
 mod resample;
-mod stored;
 mod stream;
 mod write;
 
 use std::path::{Path, PathBuf};
 
 pub use clip::{Clip, LONGEST_SECONDS, SAMPLE_RATES_HZ};
+pub use deprecated::*;
 pub use embedded::decode_flac;
+pub use packed::PackedClip;
 pub use pending::{PendingFile, WrittenFile};
 pub use read::{Loaded, Reader, read};
-pub use stored::StoredClip;
 pub use stream::Stream;
 pub use write::{Encoding, Writer, write, write_wav};
 
@@ -42,4 +45,13 @@ pub fn open(path: &Path) -> Result<std::fs::File, FileError> {
         metadata if metadata.len() == 0 => Err(FileError::new(path, "is empty")),
         _ => std::fs::File::open(path).map_err(unopened),
     }
+}
+
+/// What audio files are called. It is for listing a folder: a file is read by its content, whatever its name.
+pub const AUDIO_EXTENSIONS: &[&str] =
+    &["aac", "aif", "aifc", "aiff", "bwf", "caf", "flac", "m4a", "mp3", "oga", "ogg", "rf64", "w64", "wav", "wave"];
+
+/// In any letter case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))
 }

@@ -18,7 +18,8 @@ impl Resampler {
     /// # Panics
     /// If either rate is zero.
     pub fn new(from_hz: u32, to_hz: u32) -> Self {
-        let (from, to) = (from_hz as usize, to_hz as usize);
+        let from = from_hz as usize;
+        let to = to_hz as usize;
         // The filter delays by half a chunk, which is whole samples only if the chunk has an even number of
         // the periods in which both rates' samples coincide.
         let period = from / greatest_common_divisor(from, to);
@@ -73,7 +74,8 @@ impl Resampler {
             rubato::Resampler::process(filter, &input, None).expect("the buffer is one chunk long").take_data();
         let (dropped, kept) = converted.split_at(self.to_drop.min(converted.len()));
         let kept = &kept[..kept.len().min(still_due)];
-        (self.to_drop, self.given) = (self.to_drop - dropped.len(), self.given + kept.len() as u64);
+        self.to_drop -= dropped.len();
+        self.given += kept.len() as u64;
         output.extend(kept);
         self.waiting.clear();
     }

@@ -38,13 +38,15 @@ impl Stream {
 
     /// Fills `block`, which has the stream's channels.
     pub fn fill(&mut self, block: &mut [impl AsMut<[f32]>]) -> Result<(), FileError> {
-        let (length, mut done) = (block[0].as_mut().len(), 0);
+        let length = block[0].as_mut().len();
+        let mut done = 0;
         while done < length {
             let count = (self.ready[0].len() - self.used).min(length - done);
             for (channel, ready) in block.iter_mut().zip(&self.ready) {
                 channel.as_mut()[done..done + count].copy_from_slice(&ready[self.used..self.used + count]);
             }
-            (done, self.used) = (done + count, self.used + count);
+            done += count;
+            self.used += count;
             if self.used == self.ready[0].len() {
                 self.read_on()?;
             }
@@ -55,7 +57,8 @@ impl Stream {
     /// These stretches, which are in order, one after another.
     pub fn excerpts(&mut self, ranges: &[Range<usize>]) -> Result<Clip, FileError> {
         const SKIPPED_AT_ONCE: usize = 1 << 16;
-        let (mut channels, mut reached) = (vec![Vec::new(); self.ready.len()], 0);
+        let mut channels = vec![Vec::new(); self.ready.len()];
+        let mut reached = 0;
         for range in ranges {
             for start in (reached..range.start).step_by(SKIPPED_AT_ONCE) {
                 self.fill(&mut vec![vec![0.0; SKIPPED_AT_ONCE.min(range.start - start)]; channels.len()])?;
@@ -75,7 +78,8 @@ impl Stream {
         };
         if self.used > KEPT_SECONDS * self.sample_rate_hz as usize || self.has_dropped_any {
             self.ready.iter_mut().for_each(Vec::clear);
-            (self.used, self.has_dropped_any) = (0, true);
+            self.used = 0;
+            self.has_dropped_any = true;
         }
         let mut block = vec![Vec::new(); resamplers.len()];
         let planes = reader.next_block()?;
@@ -89,7 +93,8 @@ impl Stream {
         let block = Clip { sample_rate_hz: self.sample_rate_hz, channels: block }.with_channels(self.ready.len());
         self.ready.iter_mut().zip(block.channels).for_each(|(ready, block)| ready.extend(block));
         if !self.has_ended {
-            (self.notices, self.has_ended) = (reader.notices(), is_at_the_end);
+            self.notices = reader.notices();
+            self.has_ended = is_at_the_end;
         }
         if is_at_the_end {
             self.reading = self.has_dropped_any.then(|| start(&self.path, self.sample_rate_hz)).transpose()?;

@@ -51,8 +51,10 @@ impl Writer {
         channels: usize,
         length: usize,
     ) -> Result<Self, FileError> {
-        let (pending, bits) = (PendingFile::create(path)?, encoding.bits());
-        let (mut file, count) = (BufWriter::new(pending.handle()?), (channels * length) as u64);
+        let pending = PendingFile::create(path)?;
+        let bits = encoding.bits();
+        let mut file = BufWriter::new(pending.handle()?);
+        let count = (channels * length) as u64;
         let sink = if let Encoding::Flac { .. } = encoding {
             let flac =
                 FlacSampleWriter::new(file, Options::default(), sample_rate_hz, bits, channels as u8, Some(count));
@@ -100,8 +102,8 @@ impl Writer {
     /// With triangular dither, which makes the error a steady hiss that does not depend on the sound.
     fn quantise(&mut self, sample: f32) -> i32 {
         let full_scale = f64::from(1 << (self.encoding.bits() - 1));
-        (self.clipped_samples, self.peak) =
-            (self.clipped_samples + u64::from(sample.abs() > 1.0), self.peak.max(sample.abs()));
+        self.clipped_samples += u64::from(sample.abs() > 1.0);
+        self.peak = self.peak.max(sample.abs());
         let dithered = f64::from(sample) * full_scale + self.dither.f64() - self.dither.f64();
         dithered.round().clamp(-full_scale, full_scale - 1.0) as i32
     }
@@ -122,7 +124,8 @@ pub fn write_wav(path: &Path, clip: &Clip) -> Result<(), FileError> {
 
 /// 32 bits are float. Past 4 GB it is RF64.
 fn wav_header(bits: u32, sample_rate_hz: u32, channels: u32, length: u64) -> Vec<u8> {
-    let (is_float, block_bytes) = (bits == 32, channels * bits / 8);
+    let is_float = bits == 32;
+    let block_bytes = channels * bits / 8;
     let word = |number: u64| u32::try_from(number).unwrap_or(u32::MAX).to_le_bytes();
     let chunk = |name: &[u8], body: &[u8]| [name, &word(body.len() as u64), body].concat();
     let fields = [

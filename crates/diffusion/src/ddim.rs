@@ -1,18 +1,10 @@
 //! Deterministic DDIM, both ways: SoundMorpher's Eq. 3 and 4. `training/betwixt_training/ddim.py` is its twin.
 
-use crate::{Error, Pack, Watch, part};
+use crate::{Error, OnProgress, Pack, SampledLatent, part};
 
 /// Eq. 4 needs the noise at the point that it is about to reach. Each round brings that guess closer to
 /// what sampling will see there, and so the round trip closer to where it began.
 const INVERSION_ROUNDS: usize = 3;
-
-/// A latent on its way to or from noise.
-#[derive(Clone)]
-pub struct Traveller {
-    pub state: Vec<f32>,
-    pub embedding: Vec<f32>,
-    pub guidance: f32,
-}
 
 pub struct Sampler<'a> {
     pack: &'a mut Pack,
@@ -30,7 +22,8 @@ struct Step {
 impl<'a> Sampler<'a> {
     /// With the pack's own number of steps, unless another is given.
     pub fn new(pack: &'a mut Pack, steps: Option<usize>) -> Self {
-        let (manifest, total) = (&pack.manifest, pack.manifest.gammas.len());
+        let manifest = &pack.manifest;
+        let total = pack.manifest.gammas.len();
         let count = steps.unwrap_or(manifest.sampling_steps).clamp(1, total);
         let timestep = |at: usize| match manifest.first_timestep {
             Some(first) => (first + at * (total / count)).min(total - 1),
@@ -49,17 +42,17 @@ impl<'a> Sampler<'a> {
     }
 
     /// Takes each latent to the noise that [`Self::sample`] turns into it.
-    pub fn invert(&mut self, travellers: &mut [Traveller], watch: Watch) -> Result<(), Error> {
-        let batches = travellers.chunks_mut(self.pack.manifest.largest_batch);
+    pub fn invert(&mut self, sampled_latents: &mut [SampledLatent], on_progress: OnProgress) -> Result<(), Error> {
+        let batches = sampled_latents.chunks_mut(self.pack.manifest.largest_batch);
         let parts = batches.len() * self.steps.len();
         for (number, batch) in batches.enumerate() {
             let mut noises = vec![vec![0.0; batch[0].state.len()]; batch.len()];
             for (index, step) in self.steps.iter().enumerate() {
-                let watch = part(watch, number * self.steps.len() + index, parts);
+                let on_progress = part(on_progress, number * self.steps.len() + index, parts);
                 for _ in 0..INVERSION_ROUNDS {
                     let mut guesses = batch.to_vec();
                     slide(&mut guesses, &noises, step.cleaner_gamma, step.noisier_gamma);
-                    noises = self.pack.predict_noise(&guesses, step.timestep, &watch)?;
+                    noises = self.pack.predict_noise(&guesses, step.timestep, &on_progress)?;
                 }
                 slide(batch, &noises, step.cleaner_gamma, step.noisier_gamma);
             }
@@ -67,13 +60,13 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    pub fn sample(&mut self, travellers: &mut [Traveller], watch: Watch) -> Result<(), Error> {
-        let batches = travellers.chunks_mut(self.pack.manifest.largest_batch);
+    pub fn sample(&mut self, sampled_latents: &mut [SampledLatent], on_progress: OnProgress) -> Result<(), Error> {
+        let batches = sampled_latents.chunks_mut(self.pack.manifest.largest_batch);
         let parts = batches.len() * self.steps.len();
         for (number, batch) in batches.enumerate() {
             for (index, step) in self.steps.iter().rev().enumerate() {
-                let watch = part(watch, number * self.steps.len() + index, parts);
-                let noises = self.pack.predict_noise(batch, step.timestep, &watch)?;
+                let on_progress = part(on_progress, number * self.steps.len() + index, parts);
+                let noises = self.pack.predict_noise(batch, step.timestep, &on_progress)?;
                 slide(batch, &noises, step.noisier_gamma, step.cleaner_gamma);
             }
         }
@@ -82,10 +75,10 @@ impl<'a> Sampler<'a> {
 }
 
 /// Moves each state to another level of noise, along the line that its noise gives.
-fn slide(batch: &mut [Traveller], noises: &[Vec<f32>], from_gamma: f32, to_gamma: f32) {
+fn slide(batch: &mut [SampledLatent], noises: &[Vec<f32>], from_gamma: f32, to_gamma: f32) {
     let of_state = (to_gamma / from_gamma).sqrt();
     let of_noise = (1.0 - to_gamma).sqrt() - of_state * (1.0 - from_gamma).sqrt();
-    for (traveller, noise) in batch.iter_mut().zip(noises) {
-        traveller.state.iter_mut().zip(noise).for_each(|(state, noise)| *state = of_state * *state + of_noise * noise);
+    for (sampled, noise) in batch.iter_mut().zip(noises) {
+        sampled.state.iter_mut().zip(noise).for_each(|(state, noise)| *state = of_state * *state + of_noise * noise);
     }
 }

@@ -1,7 +1,7 @@
 //! SoundMorpher's Algorithm 1, steps 1 and 2: each sound's embedding, then LoRA matrices for the pair.
 
 use crate::pack::LORA_RANK;
-use crate::{Encoded, Error, Lora, Pack, Watch, part};
+use crate::{Encoded, Error, Lora, NoisedLatents, OnProgress, Pack, part};
 
 const SEED: u64 = 2024;
 /// The paper's 150 steps at 0.001. With the bundled pack, half as many at 0.004 reach a lower loss.
@@ -31,45 +31,32 @@ pub struct Fit {
     pub loss_after: f32,
 }
 
-/// Two latents, and the noise that is added to them at their timesteps.
-#[derive(Clone, Copy)]
-pub struct Draw<'a> {
-    pub latents: [&'a [f32]; 2],
-    pub timesteps: [usize; 2],
-    pub noise: &'a [f32],
-    /// `None` is the unconditional branch.
-    pub embeddings: Option<&'a [f32]>,
-}
-
-pub struct Gradients {
-    pub loss: f32,
-    /// A's, then B's.
-    pub embeddings: Vec<f32>,
-    pub lora: Lora,
-}
-
 impl Fitting {
     /// Changes the embeddings in `windows`, which hold A and B, and the pack's LoRA matrices. A long sound's windows
     /// take turns, and their embeddings all move together.
-    pub fn run(self, pack: &mut Pack, windows: &mut [[Encoded; 2]], watch: Watch) -> Result<Option<Fit>, Error> {
+    pub fn run(
+        self,
+        pack: &mut Pack,
+        windows: &mut [[Encoded; 2]],
+        on_progress: OnProgress,
+    ) -> Result<Option<Fit>, Error> {
         pack.loras.iter_mut().flat_map(|lora| &mut lora.0).for_each(|matrix| matrix.fill(0.0));
         if self == Self::default() {
             return Ok(None);
         }
         let unconditional_steps = self.lora_steps.div_ceil(STEPS_PER_UNCONDITIONAL_STEP);
-        let (all_steps, offsets) = (
-            self.embedding_steps + self.lora_steps + unconditional_steps + 2 * DRAWS_PER_LOSS,
-            vec![0.0; 2 * pack.manifest.embedding_size],
-        );
+        let all_steps = self.embedding_steps + self.lora_steps + unconditional_steps + 2 * DRAWS_PER_LOSS;
+        let offsets = vec![0.0; 2 * pack.manifest.embedding_size];
         let mut fitter =
-            Fitter { pack, windows, offsets, random: fastrand::Rng::with_seed(SEED), steps: 0, all_steps, watch };
+            Fitter { pack, windows, offsets, random: fastrand::Rng::with_seed(SEED), steps: 0, all_steps, on_progress };
         let loss_before = fitter.loss()?;
         fitter.fit_embeddings(self.embedding_steps)?;
         let rate =
             (LORA_RATES[0] * (PAPER_LORA_STEPS / self.lora_steps as f32).powi(2)).clamp(LORA_RATES[0], LORA_RATES[1]);
         fitter.fit_lora(true, LORA_RANK, self.lora_steps, rate)?;
         fitter.fit_lora(false, UNCONDITIONAL_RANK, unconditional_steps, rate)?;
-        let (loss_after, offsets) = (fitter.loss()?, fitter.offsets);
+        let loss_after = fitter.loss()?;
+        let offsets = fitter.offsets;
         for pair in windows {
             pair.iter_mut()
                 .flat_map(|sound| &mut sound.embedding)
@@ -89,7 +76,7 @@ struct Fitter<'a> {
     random: fastrand::Rng,
     steps: usize,
     all_steps: usize,
-    watch: Watch<'a>,
+    on_progress: OnProgress<'a>,
 }
 
 impl Fitter<'_> {
@@ -134,7 +121,7 @@ impl Fitter<'_> {
         &mut self,
         conditioned: bool,
         timestep: Option<usize>,
-        run: fn(&mut Pack, Draw, Watch) -> Result<T, Error>,
+        run: fn(&mut Pack, NoisedLatents, OnProgress) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let [a, b] = &self.windows[self.random.u32(..self.windows.len() as u32) as usize];
         let count = self.pack.manifest.gammas.len() as u32;
@@ -144,10 +131,14 @@ impl Fitter<'_> {
             a.embedding.iter().chain(&b.embedding).zip(&self.offsets).map(|(value, offset)| value + offset);
         let embeddings = conditioned.then(|| embeddings.collect::<Vec<_>>());
         self.steps += 1;
-        let watch = part(self.watch, self.steps - 1, self.all_steps);
-        let draw =
-            Draw { latents: [&a.latent, &b.latent], timesteps, noise: &noise, embeddings: embeddings.as_deref() };
-        run(self.pack, draw, &watch)
+        let on_progress = part(self.on_progress, self.steps - 1, self.all_steps);
+        let draw = NoisedLatents {
+            latents: [&a.latent, &b.latent],
+            timesteps,
+            noise: &noise,
+            embeddings: embeddings.as_deref(),
+        };
+        run(self.pack, draw, &on_progress)
     }
 }
 

@@ -50,7 +50,8 @@ impl FrontEnd {
 
     /// The whole sound, as frames of `bands` values in dB.
     pub fn log_mel(&self, sound: &Clip) -> Vec<f32> {
-        let (bank, mut log_mel) = (self.bank(), Vec::new());
+        let bank = self.bank();
+        let mut log_mel = Vec::new();
         let mut spectrogram = Spectrogram::new(self.fft_samples, self.fft_samples, self.hop_samples);
         let sound = sound.resampled(self.sample_rate_hz);
         if self.scale == Scale::PowerBelowPeak {

@@ -10,7 +10,7 @@ use ort::value::TensorRef;
 
 use crate::manifest::GraphFiles;
 use crate::runtime::gpu_turn;
-use crate::{Device, Error, Runtime, Watch, checkpoint};
+use crate::{Device, Error, OnProgress, Runtime, checkpoint};
 
 /// A large model takes many seconds a step, so a step can be cancelled this often.
 const POLL: Duration = Duration::from_millis(100);
@@ -44,17 +44,17 @@ impl Graph {
         folder: &Path,
         files: &GraphFiles,
         sibling: Option<&Self>,
-        watch: Watch,
+        on_progress: OnProgress,
     ) -> Result<Self, Error> {
         let weights = match sibling.filter(|sibling| sibling.weights.0 == files.weights.file) {
             Some(sibling) => sibling.weights.clone(),
-            None => (files.weights.file.clone(), files.weights.read(folder, watch)?.into()),
+            None => (files.weights.file.clone(), files.weights.read(folder, on_progress)?.into()),
         };
         Ok(Self {
             runtime: runtime.clone(),
             folder: folder.to_owned(),
             name: files.graph.file.display().to_string(),
-            graph: files.graph.read(folder, watch)?,
+            graph: files.graph.read(folder, on_progress)?,
             weights,
             session: None,
             device: Device::Cpu,
@@ -69,7 +69,8 @@ impl Graph {
     /// Also frees the session's memory.
     pub fn move_to(&mut self, device: Device) {
         let _turn = gpu_turn(self.device);
-        (self.session, self.device) = (None, device);
+        self.session = None;
+        self.device = device;
     }
 
     /// Checks that each named output has its size and is finite.
@@ -77,14 +78,14 @@ impl Graph {
         &mut self,
         inputs: &[Input],
         outputs: [(&str, usize); OUTPUTS],
-        watch: Watch,
+        on_progress: OnProgress,
     ) -> Result<[Vec<f32>; OUTPUTS], Error> {
-        checkpoint(watch, 0.0)?;
-        let problem = match self.try_to_run(inputs, outputs, watch) {
+        checkpoint(on_progress, 0.0)?;
+        let problem = match self.try_to_run(inputs, outputs, on_progress) {
             Ok(results) => return Ok(results),
             Err(problem) => problem,
         };
-        checkpoint(watch, 0.0)?;
+        checkpoint(on_progress, 0.0)?;
         if self.device == Device::Cpu {
             return Err(Error::Pack {
                 path: self.folder.clone(),
@@ -93,7 +94,7 @@ impl Graph {
         }
         self.gpu_failure = Some(format!("on {}, {} {problem}", self.device, self.name));
         self.move_to(Device::Cpu);
-        self.run(inputs, outputs, watch)
+        self.run(inputs, outputs, on_progress)
     }
 
     fn open(&self) -> Result<Session, String> {
@@ -106,7 +107,7 @@ impl Graph {
         &mut self,
         inputs: &[Input],
         outputs: [(&str, usize); OUTPUTS],
-        watch: Watch,
+        on_progress: OnProgress,
     ) -> Result<[Vec<f32>; OUTPUTS], String> {
         let _turn = gpu_turn(self.device);
         let session = self.session.take().map_or_else(|| self.open(), Ok);
@@ -114,7 +115,8 @@ impl Graph {
         let stopped = |error: ort::Error| format!("does not run: {error}");
         let tensors = inputs.iter().map(tensor).collect::<ort::Result<Vec<_>>>().map_err(stopped)?;
         let options = RunOptions::new().map_err(stopped)?;
-        let results = watching(watch, &options, || session.run_with_options(tensors, &options)).map_err(stopped)?;
+        let results =
+            watching(on_progress, &options, || session.run_with_options(tensors, &options)).map_err(stopped)?;
 
         let mut checked = [const { Vec::new() }; OUTPUTS];
         for (checked, (name, size)) in checked.iter_mut().zip(outputs) {
@@ -134,7 +136,8 @@ impl Graph {
     /// Leaves the graph on `device` with a session that cannot run it.
     #[cfg(test)]
     pub fn break_on(&mut self, device: Device, other: &Self) {
-        (self.session, self.device) = (other.open().ok(), device);
+        self.session = other.open().ok();
+        self.device = device;
     }
 }
 
@@ -152,14 +155,14 @@ fn tensor<'a>((name, shape, values): &Input<'a>) -> ort::Result<(&'static str, S
     Ok((name, value))
 }
 
-/// Runs on this thread, at its priority, while another asks `watch` whether to go on.
-fn watching<T>(watch: Watch, options: &RunOptions, run: impl FnOnce() -> T) -> T {
+/// Runs on this thread, at its priority, while another asks `on_progress` whether to go on.
+fn watching<T>(on_progress: OnProgress, options: &RunOptions, run: impl FnOnce() -> T) -> T {
     std::thread::scope(|scope| {
         let (_running, finished) = channel::<()>();
         // Without the thread, the step only takes longer to cancel.
         let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-                if !watch(0.0) {
+                if !on_progress(0.0) {
                     return drop(options.terminate());
                 }
             }

@@ -5,7 +5,7 @@ use betwixt_dsp::simd::{TINY, dot};
 use betwixt_perception::{Probe, Search, proportion};
 
 use crate::front_end::top_db;
-use crate::{Encoded, Error, Sampler, Traveller, Watch, part};
+use crate::{Encoded, Error, OnProgress, SampledLatent, Sampler, part};
 
 const TOLERANCE: f32 = 0.01;
 /// Each round samples one guess for every step that is still missed, as one batch.
@@ -13,18 +13,21 @@ const ROUNDS: usize = 3;
 
 /// One window of two sounds, inverted to noise.
 pub struct Morph {
-    ends: [Traveller; 2],
+    ends: [SampledLatent; 2],
     /// The least and the most of Eq. 13.
     guidance: [f32; 2],
 }
 
 impl Morph {
     /// Inverts with the guidance that the ends are sampled with, so that the ends are the two sounds.
-    pub fn new(sampler: &mut Sampler, sounds: [Encoded; 2], watch: Watch) -> Result<Self, Error> {
+    pub fn new(sampler: &mut Sampler, sounds: [Encoded; 2], on_progress: OnProgress) -> Result<Self, Error> {
         let guidance = sampler.pack().manifest.guidance;
-        let mut ends =
-            sounds.map(|Encoded { latent, embedding }| Traveller { state: latent, embedding, guidance: guidance[0] });
-        sampler.invert(&mut ends, watch)?;
+        let mut ends = sounds.map(|Encoded { latent, embedding }| SampledLatent {
+            state: latent,
+            embedding,
+            guidance: guidance[0],
+        });
+        sampler.invert(&mut ends, on_progress)?;
         Ok(Self { ends, guidance })
     }
 
@@ -33,17 +36,23 @@ impl Morph {
     }
 
     /// Algorithm 3: the log-mel window at each factor.
-    pub fn hybrids(&self, sampler: &mut Sampler, factors: &[f32], watch: Watch) -> Result<Vec<Vec<f32>>, Error> {
-        let ([a, b], [least, most]) = (&self.ends, self.guidance);
-        let start = |&factor: &f32| Traveller {
+    pub fn hybrids(
+        &self,
+        sampler: &mut Sampler,
+        factors: &[f32],
+        on_progress: OnProgress,
+    ) -> Result<Vec<Vec<f32>>, Error> {
+        let [a, b] = &self.ends;
+        let [least, most] = self.guidance;
+        let start = |&factor: &f32| SampledLatent {
             state: slerp(&a.state, &b.state, factor),
             embedding: a.embedding.iter().zip(&b.embedding).map(|(&a, &b)| lerp(a, b, factor)).collect(),
             // Eq. 13: strongest half-way, where there is least of either sound to go by.
             guidance: most - 2.0 * (most - least) * (factor - 0.5).abs(),
         };
-        let mut travellers: Vec<Traveller> = factors.iter().map(start).collect();
-        sampler.sample(&mut travellers, watch)?;
-        travellers.iter().map(|traveller| sampler.pack().decode(&traveller.state, &|_| watch(1.0))).collect()
+        let mut sampled_latents: Vec<SampledLatent> = factors.iter().map(start).collect();
+        sampler.sample(&mut sampled_latents, on_progress)?;
+        sampled_latents.iter().map(|sampled| sampler.pack().decode(&sampled.state, &|_| on_progress(1.0))).collect()
     }
 
     /// Algorithm 4: hybrids from A to B, both included, that cut the way into `parts` even steps. Where the model
@@ -52,9 +61,10 @@ impl Morph {
         &self,
         sampler: &mut Sampler,
         parts: usize,
-        watch: Watch,
+        on_progress: OnProgress,
     ) -> Result<Vec<(Probe, Vec<f32>)>, Error> {
-        let (mut search, mut made) = (Search::new(ROUNDS * parts), Vec::<(Probe, Vec<f32>)>::new());
+        let mut search = Search::new(ROUNDS * parts);
+        let mut made = Vec::<(Probe, Vec<f32>)>::new();
         let range_db = -sampler.pack().front_end().floor_db;
         let heard = |log_mel: &[f32]| {
             let top_db = top_db(log_mel);
@@ -64,7 +74,7 @@ impl Morph {
             [0, parts].into_iter().chain(1..parts).map(|step| step as f32 / parts as f32).collect();
         for round in 0..ROUNDS {
             for (log_mel, &factor) in
-                self.hybrids(sampler, &factors, &part(watch, round, ROUNDS))?.into_iter().zip(&factors)
+                self.hybrids(sampler, &factors, &part(on_progress, round, ROUNDS))?.into_iter().zip(&factors)
             {
                 let mut probe = Probe { factor, proportion: factor };
                 if let [(_, a), (_, b), ..] = &made[..] {
@@ -93,7 +103,8 @@ impl Morph {
 fn slerp(a: &[f32], b: &[f32], share: f32) -> Vec<f32> {
     let angle = (dot(a, b) / (dot(a, a) * dot(b, b)).sqrt().max(TINY)).clamp(-1.0, 1.0).acos();
     let weight = |share: f32| if angle.sin() < 1e-3 { share } else { (share * angle).sin() / angle.sin() };
-    let (of_a, of_b) = (weight(1.0 - share), weight(share));
+    let of_a = weight(1.0 - share);
+    let of_b = weight(share);
     a.iter().zip(b).map(|(a, b)| of_a * a + of_b * b).collect()
 }
 

@@ -3,6 +3,7 @@
 //! Everything here allocates and waits, so none of it is for the audio thread.
 
 mod ddim;
+mod deprecated;
 mod fitting;
 mod front_end;
 mod graph;
@@ -15,17 +16,18 @@ mod series;
 
 use std::path::PathBuf;
 
-pub use ddim::{Sampler, Traveller};
-pub use fitting::{Draw, Fit, Fitting, Gradients};
+pub use ddim::Sampler;
+pub use deprecated::*;
+pub use fitting::{Fit, Fitting};
 pub use front_end::FrontEnd;
 pub use hybrids::Morph;
-pub use pack::{Encoded, Lora, Pack};
+pub use pack::{Encoded, Gradients, Lora, NoisedLatents, Pack, SampledLatent};
 pub use resources::Resources;
 pub use runtime::{Device, DeviceChoice, Runtime};
 pub use series::{Hybrid, Recipe, Series};
 
 /// Told how much of a job is done, from 0 to 1, several times a second. Returning false cancels the job.
-pub type Watch<'a> = &'a (dyn Fn(f32) -> bool + Sync);
+pub type OnProgress<'a> = &'a (dyn Fn(f32) -> bool + Sync);
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -40,18 +42,18 @@ pub enum Error {
 }
 
 /// Reports progress, and turns a refusal into [`Error::Cancelled`].
-pub fn checkpoint(watch: Watch, progress: f32) -> Result<(), Error> {
-    if watch(progress) { Ok(()) } else { Err(Error::Cancelled) }
+pub fn checkpoint(on_progress: OnProgress, progress: f32) -> Result<(), Error> {
+    if on_progress(progress) { Ok(()) } else { Err(Error::Cancelled) }
 }
 
 /// The watch of a part of a job, which takes it from the first share to the second.
-pub fn within(watch: Watch, [from, to]: [f32; 2]) -> impl Fn(f32) -> bool + Sync {
-    move |done| watch(from + (to - from) * done)
+pub fn within(on_progress: OnProgress, [from, to]: [f32; 2]) -> impl Fn(f32) -> bool + Sync {
+    move |done| on_progress(from + (to - from) * done)
 }
 
 /// The watch of one of `count` equal parts of a job.
-fn part(watch: Watch, index: usize, count: usize) -> impl Fn(f32) -> bool + Sync {
-    within(watch, [index, index + 1].map(|done| done as f32 / count as f32))
+fn part(on_progress: OnProgress, index: usize, count: usize) -> impl Fn(f32) -> bool + Sync {
+    within(on_progress, [index, index + 1].map(|done| done as f32 / count as f32))
 }
 
 fn hex(digest: impl sha2::Digest) -> String {

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use crate::{Error, FrontEnd, Watch, checkpoint, hex};
+use crate::{Error, FrontEnd, OnProgress, checkpoint, hex};
 
 const FORMAT_VERSION: u64 = 1;
 const LARGEST_TENSOR: usize = 1 << 24;
@@ -96,8 +96,9 @@ impl Manifest {
 }
 
 impl Listing {
-    pub fn read(&self, folder: &Path, watch: Watch) -> Result<Vec<u8>, Error> {
-        let (name, path) = (self.file.display(), folder.join(&self.file));
+    pub fn read(&self, folder: &Path, on_progress: OnProgress) -> Result<Vec<u8>, Error> {
+        let name = self.file.display();
+        let path = folder.join(&self.file);
         let failed = |problem: String| Error::Pack { path: folder.to_owned(), problem };
         let unreadable = |error: std::io::Error| failed(format!("has no {name} to read ({error})"));
         let is_inside = self.file.components().all(|part| matches!(part, Component::Normal(_)))
@@ -105,11 +106,13 @@ impl Listing {
         if !is_inside {
             return Err(failed(format!("names {name}, which is outside its folder")));
         }
-        let (mut file, mut bytes, mut digest) = (open(&path).map_err(unreadable)?, Vec::new(), Sha256::new());
+        let mut file = open(&path).map_err(unreadable)?;
+        let mut bytes = Vec::new();
+        let mut digest = Sha256::new();
         let size = file.metadata().map_err(unreadable)?.len() as usize;
         bytes.try_reserve_exact(size).map_err(|_| failed(format!("has a {name} that does not fit in memory")))?;
         while let count @ 1.. = file.by_ref().take(CHUNK_BYTES).read_to_end(&mut bytes).map_err(unreadable)? {
-            checkpoint(watch, 0.0)?;
+            checkpoint(on_progress, 0.0)?;
             digest.update(&bytes[bytes.len() - count..]);
         }
         if hex(digest) != self.sha256 {

@@ -6,7 +6,7 @@ use betwixt_dsp::simd::squared_distance;
 use crate::graph::Values::{Floats, Integers};
 use crate::graph::{Graph, Input};
 use crate::manifest::Manifest;
-use crate::{Device, DeviceChoice, Draw, Error, FrontEnd, Gradients, Runtime, Traveller, Watch};
+use crate::{Device, DeviceChoice, Error, FrontEnd, OnProgress, Runtime};
 
 pub(crate) const LORA_RANK: usize = 4;
 
@@ -20,7 +20,32 @@ pub struct Encoded {
 #[derive(Clone, PartialEq)]
 pub struct Lora(pub [Vec<f32>; 2]);
 
-/// A [`Draw`] as the graphs take it.
+/// A latent on its way to or from noise.
+#[derive(Clone)]
+pub struct SampledLatent {
+    pub state: Vec<f32>,
+    pub embedding: Vec<f32>,
+    pub guidance: f32,
+}
+
+/// Two latents, and the noise that is added to them at their timesteps.
+#[derive(Clone, Copy)]
+pub struct NoisedLatents<'a> {
+    pub latents: [&'a [f32]; 2],
+    pub timesteps: [usize; 2],
+    pub noise: &'a [f32],
+    /// `None` is the unconditional branch.
+    pub embeddings: Option<&'a [f32]>,
+}
+
+pub struct Gradients {
+    pub loss: f32,
+    /// A's, then B's.
+    pub embeddings: Vec<f32>,
+    pub lora: Lora,
+}
+
+/// [`NoisedLatents`] as the graphs take it.
 struct Noised {
     noisy: Vec<f32>,
     timesteps: [i64; 2],
@@ -42,10 +67,16 @@ pub struct Pack {
 }
 
 impl Pack {
-    pub fn load(runtime: &Runtime, folder: &Path, choice: DeviceChoice, watch: Watch) -> Result<Self, Error> {
+    pub fn load(
+        runtime: &Runtime,
+        folder: &Path,
+        choice: DeviceChoice,
+        on_progress: OnProgress,
+    ) -> Result<Self, Error> {
         let manifest = Manifest::read(folder).map_err(|problem| Error::Pack { path: folder.to_owned(), problem })?;
-        let read = |files, sibling| Graph::read(runtime, folder, files, sibling, watch);
-        let (encoder, denoiser) = (read(&manifest.encoder, None)?, read(&manifest.denoiser, None)?);
+        let read = |files, sibling| Graph::read(runtime, folder, files, sibling, on_progress);
+        let encoder = read(&manifest.encoder, None)?;
+        let denoiser = read(&manifest.denoiser, None)?;
         let mut pack = Self {
             decoder: read(&manifest.decoder, Some(&encoder))?,
             vocoder: manifest.vocoder.as_ref().map(|files| read(files, Some(&encoder))).transpose()?,
@@ -55,14 +86,14 @@ impl Pack {
             loras: [(); 2].map(|()| Lora(manifest.lora_widths.map(|width| vec![0.0; LORA_RANK * width]))),
             manifest,
         };
-        let cpu_time = pack.trial(watch)?;
+        let cpu_time = pack.trial(on_progress)?;
         if choice == DeviceChoice::Cpu {
             return Ok(pack);
         }
         let mut cause = "this ONNX Runtime has no GPU provider".to_owned();
         for device in runtime.gpus() {
             pack.denoiser.move_to(device);
-            let time = pack.trial(watch)?;
+            let time = pack.trial(on_progress)?;
             match pack.denoiser.gpu_failure.take() {
                 Some(failure) => cause = failure,
                 // A software adapter counts as a GPU, and is hundreds of times slower than the CPU.
@@ -90,56 +121,62 @@ impl Pack {
         &self.manifest.front_end
     }
 
-    pub fn encode(&mut self, log_mel: &[f32], watch: Watch) -> Result<Encoded, Error> {
+    pub fn encode(&mut self, log_mel: &[f32], on_progress: OnProgress) -> Result<Encoded, Error> {
         let outputs = [("latent", self.latent_size()), ("embedding", self.manifest.embedding_size)];
-        let [latent, embedding] = self.encoder.run(&[self.window(log_mel)], outputs, watch)?;
+        let [latent, embedding] = self.encoder.run(&[self.window(log_mel)], outputs, on_progress)?;
         Ok(Encoded { latent, embedding })
     }
 
-    pub fn decode(&mut self, latent: &[f32], watch: Watch) -> Result<Vec<f32>, Error> {
+    pub fn decode(&mut self, latent: &[f32], on_progress: OnProgress) -> Result<Vec<f32>, Error> {
         let outputs = [("log_mel", self.front_end().window_frames * self.front_end().bands)];
-        let [log_mel] = self.decoder.run(&[self.latents("latent", latent)], outputs, watch)?;
+        let [log_mel] = self.decoder.run(&[self.latents("latent", latent)], outputs, on_progress)?;
         Ok(log_mel)
     }
 
     /// One window's samples, if the pack has a vocoder.
-    pub fn vocode(&mut self, log_mel: &[f32], watch: Watch) -> Result<Option<Vec<f32>>, Error> {
+    pub fn vocode(&mut self, log_mel: &[f32], on_progress: OnProgress) -> Result<Option<Vec<f32>>, Error> {
         let outputs = [("samples", self.front_end().window_frames * self.front_end().hop_samples)];
         let inputs = [self.window(log_mel)];
-        self.vocoder.as_mut().map(|vocoder| vocoder.run(&inputs, outputs, watch).map(|[samples]| samples)).transpose()
+        self.vocoder
+            .as_mut()
+            .map(|vocoder| vocoder.run(&inputs, outputs, on_progress).map(|[samples]| samples))
+            .transpose()
     }
 
     /// The noise in each state, by classifier-free guidance (Eq. 11). Both branches of all of them are one batch.
     pub fn predict_noise(
         &mut self,
-        batch: &[Traveller],
+        batch: &[SampledLatent],
         timestep: usize,
-        watch: Watch,
+        on_progress: OnProgress,
     ) -> Result<Vec<Vec<f32>>, Error> {
-        let twice = |of: fn(&Traveller) -> &Vec<f32>| batch.iter().flat_map(|it| of(it).repeat(2)).collect::<Vec<_>>();
-        let (noisy, embeddings) = (twice(|it| &it.state), twice(|it| &it.embedding));
-        let (timesteps, conditioned) = (vec![timestep as i64; 2 * batch.len()], [1.0, 0.0].repeat(batch.len()));
+        let twice =
+            |of: fn(&SampledLatent) -> &Vec<f32>| batch.iter().flat_map(|it| of(it).repeat(2)).collect::<Vec<_>>();
+        let noisy = twice(|it| &it.state);
+        let embeddings = twice(|it| &it.embedding);
+        let timesteps = vec![timestep as i64; 2 * batch.len()];
+        let conditioned = [1.0, 0.0].repeat(batch.len());
         let loras =
             [0, 1].map(|matrix| self.loras.each_ref().map(|lora| &lora.0[matrix][..]).concat().repeat(batch.len()));
         let inputs = self.denoiser_inputs(&noisy, &timesteps, &embeddings, &conditioned, &loras);
-        let [noises] = self.denoiser.run(&inputs, [("predicted", noisy.len())], watch)?;
-        let guided = |(both, traveller): (&[f32], &Traveller)| {
+        let [noises] = self.denoiser.run(&inputs, [("predicted", noisy.len())], on_progress)?;
+        let guided = |(both, sampled): (&[f32], &SampledLatent)| {
             let (with, without) = both.split_at(both.len() / 2);
-            with.iter().zip(without).map(|(with, without)| without + traveller.guidance * (with - without)).collect()
+            with.iter().zip(without).map(|(with, without)| without + sampled.guidance * (with - without)).collect()
         };
         Ok(noises.chunks(2 * self.latent_size()).zip(batch).map(guided).collect())
     }
 
     /// Eq. 2.
-    pub fn loss(&mut self, draw: Draw, watch: Watch) -> Result<f32, Error> {
+    pub fn loss(&mut self, draw: NoisedLatents, on_progress: OnProgress) -> Result<f32, Error> {
         let Noised { noisy, timesteps, embeddings, conditioned, loras } = self.noised(draw);
         let inputs = self.denoiser_inputs(&noisy, &timesteps, &embeddings, &conditioned, &loras);
-        let [predicted] = self.denoiser.run(&inputs, [("predicted", noisy.len())], watch)?;
+        let [predicted] = self.denoiser.run(&inputs, [("predicted", noisy.len())], on_progress)?;
         Ok(squared_distance(&predicted, draw.noise) / noisy.len() as f32)
     }
 
     /// Of [`Self::loss`].
-    pub fn gradients(&mut self, draw: Draw, watch: Watch) -> Result<Gradients, Error> {
+    pub fn gradients(&mut self, draw: NoisedLatents, on_progress: OnProgress) -> Result<Gradients, Error> {
         let Noised { noisy, timesteps, embeddings, conditioned, loras } = self.noised(draw);
         let mut inputs = self.denoiser_inputs(&noisy, &timesteps, &embeddings, &conditioned, &loras);
         inputs.push(self.latents("noise", draw.noise));
@@ -149,7 +186,7 @@ impl Pack {
             ("down_gradient", loras[0].len()),
             ("up_gradient", loras[1].len()),
         ];
-        let [loss, embeddings, down, up] = self.gradients.run(&inputs, outputs, watch)?;
+        let [loss, embeddings, down, up] = self.gradients.run(&inputs, outputs, on_progress)?;
         let summed = |both: Vec<f32>| both.iter().zip(&both[both.len() / 2..]).map(|(a, b)| a + b).collect();
         Ok(Gradients { loss: loss[0], embeddings, lora: Lora([down, up].map(summed)) })
     }
@@ -163,7 +200,7 @@ impl Pack {
         self.vocoder.is_some()
     }
 
-    fn noised(&self, Draw { latents, timesteps, noise, embeddings }: Draw) -> Noised {
+    fn noised(&self, NoisedLatents { latents, timesteps, noise, embeddings }: NoisedLatents) -> Noised {
         let signal = [0, 1].into_iter().flat_map(|side| latents[side].iter().map(move |value| (side, value)));
         let add_noise = |((side, value), noise): ((usize, &f32), &f32)| {
             let gamma = self.manifest.gammas[timesteps[side]];
@@ -198,7 +235,8 @@ impl Pack {
         conditioned: &'a [f32],
         [down, up]: &'a [Vec<f32>; 2],
     ) -> Vec<Input<'a>> {
-        let (batch, widths) = (timesteps.len(), self.manifest.lora_widths);
+        let batch = timesteps.len();
+        let widths = self.manifest.lora_widths;
         vec![
             self.latents("noisy", noisy),
             ("timestep", vec![batch], Integers(timesteps)),
@@ -210,12 +248,12 @@ impl Pack {
     }
 
     /// How long one step takes, after a first that compiles shaders.
-    fn trial(&mut self, watch: Watch) -> Result<Duration, Error> {
+    fn trial(&mut self, on_progress: OnProgress) -> Result<Duration, Error> {
         let [state, embedding] = [self.latent_size(), self.manifest.embedding_size].map(|size| vec![0.1; size]);
-        let batch = [Traveller { state, embedding, guidance: 1.0 }];
-        self.predict_noise(&batch, 0, watch)?;
+        let batch = [SampledLatent { state, embedding, guidance: 1.0 }];
+        self.predict_noise(&batch, 0, on_progress)?;
         let started = Instant::now();
-        self.predict_noise(&batch, 0, watch)?;
+        self.predict_noise(&batch, 0, on_progress)?;
         Ok(started.elapsed())
     }
 }
@@ -230,7 +268,7 @@ mod tests {
         let resources = Resources::of_binary(std::env::current_exe().unwrap().parent().unwrap());
         let runtime = Runtime::load(&resources).unwrap();
         let mut pack = Pack::load(&runtime, &resources.pack, DeviceChoice::Cpu, &|_| true).unwrap();
-        let batch = [Traveller { state: vec![0.3; pack.latent_size()], embedding: vec![0.2; 64], guidance: 2.0 }];
+        let batch = [SampledLatent { state: vec![0.3; pack.latent_size()], embedding: vec![0.2; 64], guidance: 2.0 }];
         let expected = pack.predict_noise(&batch, 9, &|_| true).unwrap();
         pack.denoiser.break_on(Device::Cuda, &pack.decoder);
         assert!(pack.predict_noise(&batch, 9, &|_| true).unwrap() == expected && pack.device() == Device::Cpu);

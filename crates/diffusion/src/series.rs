@@ -5,7 +5,7 @@ use betwixt_dsp::lerp;
 use betwixt_perception::Probe;
 
 use crate::front_end::top_db;
-use crate::{Error, Fit, Fitting, FrontEnd, Morph, Pack, Sampler, Watch, part, within};
+use crate::{Error, Fit, Fitting, FrontEnd, Morph, OnProgress, Pack, Sampler, part, within};
 
 /// About how many runs of the denoiser one step of fitting costs, and a window at the pack's own number of steps.
 const RUNS_PER_FITTING_STEP: f32 = 3.0;
@@ -48,11 +48,11 @@ pub struct Series {
 
 impl Series {
     /// The two sounds have one length.
-    pub fn new(pack: &mut Pack, sounds: [&Clip; 2], recipe: Recipe, watch: Watch) -> Result<Self, Error> {
+    pub fn new(pack: &mut Pack, sounds: [&Clip; 2], recipe: Recipe, on_progress: OnProgress) -> Result<Self, Error> {
         let front_end = pack.front_end().clone();
         let log_mels = sounds.map(|sound| front_end.log_mel(sound));
-        let (tops_db, frames) =
-            (log_mels.each_ref().map(|log_mel| top_db(log_mel)), log_mels[0].len() / front_end.bands);
+        let tops_db = log_mels.each_ref().map(|log_mel| top_db(log_mel));
+        let frames = log_mels[0].len() / front_end.bands;
         let starts = front_end.window_starts(frames);
         let windows: Vec<_> =
             starts.iter().map(|&start| log_mels.each_ref().map(|it| front_end.window(it, start))).collect();
@@ -60,33 +60,37 @@ impl Series {
         let fitting_runs = RUNS_PER_FITTING_STEP * (recipe.fitting.embedding_steps + recipe.fitting.lora_steps) as f32;
         let steps = recipe.sampling_steps.unwrap_or(pack.manifest.sampling_steps) * windows.len();
         let fitted = fitting_runs / (fitting_runs + RUNS_PER_SAMPLING_STEP * steps as f32);
-        let mut encode = |(window, _): &(Vec<f32>, f32)| pack.encode(window, &|_| watch(0.0));
+        let mut encode = |(window, _): &(Vec<f32>, f32)| pack.encode(window, &|_| on_progress(0.0));
         let mut encoded = windows.iter().map(|[a, b]| Ok([encode(a)?, encode(b)?])).collect::<Result<Vec<_>, _>>()?;
-        let fit = recipe.fitting.run(pack, &mut encoded, &within(watch, [0.0, fitted]))?;
+        let fit = recipe.fitting.run(pack, &mut encoded, &within(on_progress, [0.0, fitted]))?;
 
         // The search runs on the window in which most is going on, and the others take its factors.
         let liveliness = |index: &usize| windows[*index].iter().map(|(window, _)| mean(window)).sum::<f32>();
         let mut order: Vec<_> = encoded.into_iter().enumerate().collect();
         order.sort_by(|(one, _), (other, _)| liveliness(other).total_cmp(&liveliness(one)));
-        let (is_played, mut sampler) = (pack.has_a_vocoder(), Sampler::new(pack, recipe.sampling_steps));
-        let (mut probes, mut joins) = (Vec::<Probe>::new(), Vec::new());
+        let is_played = pack.has_a_vocoder();
+        let mut sampler = Sampler::new(pack, recipe.sampling_steps);
+        let mut probes = Vec::<Probe>::new();
+        let mut joins = Vec::new();
         for (turn, (index, sounds)) in order.into_iter().enumerate() {
-            let after_fitting = within(watch, [fitted, 1.0]);
-            let watch = part(&after_fitting, turn, windows.len());
-            let morph = Morph::new(&mut sampler, sounds, &within(&watch, [0.0, INVERSION_SHARE_OF_TIME]))?;
-            let watch = within(&watch, [INVERSION_SHARE_OF_TIME, 1.0]);
+            let after_fitting = within(on_progress, [fitted, 1.0]);
+            let on_progress = part(&after_fitting, turn, windows.len());
+            let morph = Morph::new(&mut sampler, sounds, &within(&on_progress, [0.0, INVERSION_SHARE_OF_TIME]))?;
+            let on_progress = within(&on_progress, [INVERSION_SHARE_OF_TIME, 1.0]);
             let made;
             if turn == 0 {
-                (probes, made) = morph.even_hybrids(&mut sampler, recipe.hybrids - 1, &watch)?.into_iter().unzip();
+                (probes, made) =
+                    morph.even_hybrids(&mut sampler, recipe.hybrids - 1, &on_progress)?.into_iter().unzip();
                 joins = probes.iter().map(|_| Join::new(log_mels[0].len())).collect();
             } else {
                 made = morph.hybrids(
                     &mut sampler,
                     &probes.iter().map(|probe| probe.factor).collect::<Vec<_>>(),
-                    &watch,
+                    &on_progress,
                 )?;
             }
-            let ([(a, a_db), (b, b_db)], ends) = (&windows[index], [&made[0], &made[made.len() - 1]]);
+            let [(a, a_db), (b, b_db)] = &windows[index];
+            let ends = [&made[0], &made[made.len() - 1]];
             for ((join, probe), hybrid) in joins.iter_mut().zip(&probes).zip(&made) {
                 // What the model gets wrong at the ends is its error, and no part of the morph. But a vocoder knows
                 // only the model's own spectra.
@@ -101,8 +105,9 @@ impl Series {
 
         let mut hybrids = Vec::new();
         for (join, Probe { factor, proportion }) in joins.into_iter().zip(probes) {
-            let (log_mel, top_db) = (join.finish(), lerp(tops_db[0], tops_db[1], proportion));
-            let samples = if factor.fract() == 0.0 { None } else { vocode(pack, &log_mel, &|_| watch(1.0))? };
+            let log_mel = join.finish();
+            let top_db = lerp(tops_db[0], tops_db[1], proportion);
+            let samples = if factor.fract() == 0.0 { None } else { vocode(pack, &log_mel, &|_| on_progress(1.0))? };
             hybrids.push(Hybrid {
                 factor,
                 proportion,
@@ -119,12 +124,12 @@ fn mean(values: &[f32]) -> f32 {
 }
 
 /// The spectra are joined first. Where two windows overlap, a vocoder then gives the same samples for both.
-fn vocode(pack: &mut Pack, log_mel: &[f32], watch: Watch) -> Result<Option<Vec<f32>>, Error> {
+fn vocode(pack: &mut Pack, log_mel: &[f32], on_progress: OnProgress) -> Result<Option<Vec<f32>>, Error> {
     let front_end = pack.front_end().clone();
     let frames = log_mel.len() / front_end.bands;
     let mut join = Join::new(frames * front_end.hop_samples);
     for start in front_end.window_starts(frames) {
-        let Some(samples) = pack.vocode(&front_end.window(log_mel, start).0, watch)? else { return Ok(None) };
+        let Some(samples) = pack.vocode(&front_end.window(log_mel, start).0, on_progress)? else { return Ok(None) };
         join.add(start * front_end.hop_samples, &samples);
     }
     Ok(Some(join.finish()))
@@ -143,7 +148,8 @@ impl Join {
     fn add(&mut self, start: usize, window: &[f32]) {
         for (at, ((sum, weights), value)) in self.sums_and_weights[start..].iter_mut().zip(window).enumerate() {
             let weight = ((at + 1).min(window.len() - at) as f32 / window.len() as f32).powi(2);
-            (*sum, *weights) = (*sum + weight * value, *weights + weight);
+            *sum += weight * value;
+            *weights += weight;
         }
     }
 

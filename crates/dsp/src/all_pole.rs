@@ -17,7 +17,9 @@ type Run = [f64; RUN];
 
 /// Cosines and sines round the unit circle, at half an outline's steps.
 static CIRCLE: [[f64; 2]; 4 * (POINTS - 1)] = {
-    let (mut circle, mut at, x) = ([[1.0, 0.0]; _], 1, PI / (2 * (POINTS - 1)) as f64);
+    let mut circle = [[1.0, 0.0]; _];
+    let mut at = 1;
+    let x = PI / (2 * (POINTS - 1)) as f64;
     let [cos, sin] = [1.0 - x * x / 2.0 * (1.0 - x * x / 12.0), x - x * x * x / 6.0 * (1.0 - x * x / 20.0)];
     while at < circle.len() {
         let [re, im] = circle[at - 1];
@@ -28,9 +30,11 @@ static CIRCLE: [[f64; 2]; 4 * (POINTS - 1)] = {
 };
 /// The same at an outline's points.
 static TURNS: [[Run; 2]; RUNS] = {
-    let (mut turns, mut at) = ([[[0.0; RUN]; 2]; RUNS], 0);
+    let mut turns = [[[0.0; RUN]; 2]; RUNS];
+    let mut at = 0;
     while at < RUNS * RUN {
-        (turns[at / RUN][0][at % RUN], turns[at / RUN][1][at % RUN]) = (CIRCLE[2 * at][0], CIRCLE[2 * at][1]);
+        turns[at / RUN][0][at % RUN] = CIRCLE[2 * at][0];
+        turns[at / RUN][1][at % RUN] = CIRCLE[2 * at][1];
         at += 1;
     }
     turns
@@ -45,23 +49,27 @@ pub struct AllPole<const ORDER: usize> {
 impl<const ORDER: usize> AllPole<ORDER> {
     /// Levinson's recursion. Also returns the reflection coefficients.
     pub fn fit(outline: &Outline) -> (Self, [f64; ORDER]) {
-        let (top_db, mut powers) = (top_db(outline), [[0.0; RUN]; RUNS]);
+        let top_db = top_db(outline);
+        let mut powers = [[0.0; RUN]; RUNS];
         vectorised!(for (power, db) in powers.as_flattened_mut().iter_mut().zip(outline) {
             *power = f64::from(db_to_gain(2.0 * (db - top_db))) + FLOOR;
         });
         [0, POINTS - 1].into_iter().for_each(|end| powers.as_flattened_mut()[end] *= 0.5);
-        let (mut total, mut sums) = ([0.0; RUN], [[0.0; RUN]; ORDER]);
+        let mut total = [0.0; RUN];
+        let mut sums = [[0.0; RUN]; ORDER];
         vectorised!(for (powers, [cosines, _]) in powers.iter().zip(&TURNS) {
             total = each(|at| total[at] + powers[at]);
             // Chebyshev's recurrence gives the power times the cosine of each multiple of the angle.
-            let (mut before, mut now) = (*powers, each(|at| powers[at] * cosines[at]));
+            let mut before = *powers;
+            let mut now = each(|at| powers[at] * cosines[at]);
             for sums in &mut sums {
                 *sums = each(|at| sums[at] + now[at]);
                 (before, now) = (now, each(|at| 2.0 * cosines[at] * now[at] - before[at]));
             }
         });
         let (mut error, correlation): (f64, [f64; ORDER]) = (total.iter().sum(), sums.map(|sums| sums.iter().sum()));
-        let (mut filter, mut reflections) = (Self { coefficients: [0.0; ORDER] }, [0.0; ORDER]);
+        let mut filter = Self { coefficients: [0.0; ORDER] };
+        let mut reflections = [0.0; ORDER];
         for order in 0..ORDER {
             let predicted: f64 = (0..order).map(|at| filter.coefficients[at] * correlation[order - 1 - at]).sum();
             reflections[order] = -(correlation[order] + predicted) / error;
@@ -84,11 +92,15 @@ impl<const ORDER: usize> AllPole<ORDER> {
     /// Centred in time, the polynomial has a real part that is its even half and an imaginary part that is its
     /// odd half. The lines are where those cross zero, in turn. `ORDER` is even.
     pub fn lines(&self) -> Lines<ORDER> {
-        let (mut places, mut found) = ([(POINTS - 1) as f32; ORDER], 0);
-        let (values, mut last) = (self.values(), [1.0; 2]);
+        let mut places = [(POINTS - 1) as f32; ORDER];
+        let mut found = 0;
+        let values = self.values();
+        let mut last = [1.0; 2];
         for point in 0..POINTS - 1 {
-            let ([re, im], [cos, sin]) = (&values[point / RUN], CIRCLE[point * (ORDER + 1) % CIRCLE.len()]);
-            let (re, im) = (re[point % RUN], im[point % RUN]);
+            let [re, im] = &values[point / RUN];
+            let [cos, sin] = CIRCLE[point * (ORDER + 1) % CIRCLE.len()];
+            let re = re[point % RUN];
+            let im = im[point % RUN];
             let value = [re * cos - im * sin, re * sin + im * cos];
             for half in 0..2 {
                 if found < ORDER && last[half] * value[half] < 0.0 && point > 0 {
@@ -115,8 +127,8 @@ impl<const ORDER: usize> AllPole<ORDER> {
             let [mut re, mut im] = [[0.0; RUN]; 2];
             for coefficient in self.coefficients.iter().rev() {
                 let sum = each(|at| re[at] + coefficient);
-                (re, im) =
-                    (each(|at| sum[at] * cos[at] + im[at] * sin[at]), each(|at| im[at] * cos[at] - sum[at] * sin[at]));
+                re = each(|at| sum[at] * cos[at] + im[at] * sin[at]);
+                im = each(|at| im[at] * cos[at] - sum[at] * sin[at]);
             }
             *value = [each(|at| re[at] + 1.0), im];
         });
@@ -139,8 +151,8 @@ impl<const ORDER: usize> Lines<ORDER> {
         vectorised!(for (inverse_powers, [cos, _]) in inverse_powers.iter_mut().zip(&TURNS) {
             let [mut even, mut odd] = [[1.0; RUN]; 2];
             for [of_even, of_odd] in cosines.as_chunks().0 {
-                (even, odd) =
-                    (each(|at| even[at] * 2.0 * (cos[at] - of_even)), each(|at| odd[at] * 2.0 * (cos[at] - of_odd)));
+                even = each(|at| even[at] * 2.0 * (cos[at] - of_even));
+                odd = each(|at| odd[at] * 2.0 * (cos[at] - of_odd));
             }
             *inverse_powers =
                 each(|at| 0.5 * ((1.0 + cos[at]) * even[at].powi(2) + (1.0 - cos[at]) * odd[at].powi(2)) + 1e-20);
@@ -153,11 +165,13 @@ impl<const ORDER: usize> Lines<ORDER> {
         let with_ends = |lines: &Self, index: usize| {
             index.checked_sub(1).map_or(0.0, |line| lines.0.get(line).copied().unwrap_or((POINTS - 1) as f32))
         };
-        let (mut carried, mut filled) = ([outline[POINTS - 1]; POINTS], 0);
+        let mut carried = [outline[POINTS - 1]; POINTS];
+        let mut filled = 0;
         for index in 0..=ORDER {
             let [low, high, from, to] =
                 [(other, 0), (other, 1), (self, 0), (self, 1)].map(|(lines, up)| with_ends(lines, index + up));
-            let (slope, end) = ((to - from) / (high - low).max(1e-3), (high.ceil() as usize).clamp(filled, POINTS));
+            let slope = (to - from) / (high - low).max(1e-3);
+            let end = (high.ceil() as usize).clamp(filled, POINTS);
             for (carried, point) in carried[filled..end].iter_mut().zip(filled as i32..) {
                 let place = from + slope * (point as f32 - low);
                 let whole = (place as i32).clamp(0, POINTS as i32 - 2);

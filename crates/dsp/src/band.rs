@@ -60,15 +60,17 @@ impl WithSimd for Comparing<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Comparison {
-        let ([mut product, mut of_a, mut of_b], mut rest) = ([simd.splat_f32s(0.0); 3], Comparison::default());
+        let [mut product, mut of_a, mut of_b] = [simd.splat_f32s(0.0); 3];
+        let mut rest = Comparison::default();
         for (start, inside) in vectors::<S>(self.bins) {
             for (a, b) in self.spectra[0].iter().zip(self.spectra[1]) {
                 if has_vectors::<S>() && start + S::C32_LANES <= a.len() {
                     let mask = mask(simd, start, &inside);
-                    let (a, b) =
-                        (simd.mul_f32s(load::<S>(&a[start..]), mask), simd.mul_f32s(load::<S>(&b[start..]), mask));
+                    let a = simd.mul_f32s(load::<S>(&a[start..]), mask);
+                    let b = simd.mul_f32s(load::<S>(&b[start..]), mask);
                     product = cast(simd.conj_mul_add_e_c32s(cast(b), cast(a), cast(product)));
-                    (of_a, of_b) = (simd.mul_add_e_f32s(a, a, of_a), simd.mul_add_e_f32s(b, b, of_b));
+                    of_a = simd.mul_add_e_f32s(a, a, of_a);
+                    of_b = simd.mul_add_e_f32s(b, b, of_b);
                 } else {
                     for (a, b) in a[inside.clone()].iter().zip(&b[inside.clone()]) {
                         rest.product += a * b.conj();
@@ -93,7 +95,8 @@ mod tests {
     fn every_instruction_set_compares_the_bins_of_the_band_and_no_others() {
         let mut random = fastrand::Rng::with_seed(21);
         let mut channel = || (0..33).map(|_| Complex::new(random.f32(), random.f32())).collect::<Buffer<_>>();
-        let (a, b) = ([channel(), channel()], [channel(), channel()]);
+        let a = [channel(), channel()];
+        let b = [channel(), channel()];
         for bins in (0..=33).flat_map(|end| (0..=end).map(move |start| start..end)) {
             let sum = |x: &[Buffer<Complex>; 2], y: &[Buffer<Complex>; 2]| -> Complex {
                 bins.clone().map(|at| x[0][at] * y[0][at].conj() + x[1][at] * y[1][at].conj()).sum()

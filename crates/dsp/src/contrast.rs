@@ -91,7 +91,8 @@ impl ContrastMeter {
         }
         for sums in &mut self.sums {
             let end = sums.len() - MOST_REACH_BLOCKS;
-            let (first, last) = (sums[MOST_REACH_BLOCKS], sums[end - 1]);
+            let first = sums[MOST_REACH_BLOCKS];
+            let last = sums[end - 1];
             sums[..MOST_REACH_BLOCKS].fill(first);
             sums[end..].fill(last);
         }

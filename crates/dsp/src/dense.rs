@@ -55,7 +55,8 @@ impl Dense {
     /// `weights` holds, for each input, its weight in every output.
     pub fn new(weights: &[f32], biases: &[f32]) -> Self {
         let panel = |values: &[f32], first: usize| std::array::from_fn(|at| *values.get(first + at).unwrap_or(&0.0));
-        let (firsts, of_inputs) = ((0..biases.len()).step_by(PANEL), weights.chunks_exact(biases.len()));
+        let firsts = (0..biases.len()).step_by(PANEL);
+        let of_inputs = weights.chunks_exact(biases.len());
         let rows_from = |first| of_inputs.clone().map(move |weights| Row::pack(panel(weights, first)));
         Self {
             inputs: of_inputs.len(),
@@ -83,7 +84,8 @@ impl<const BATCH: usize> WithSimd for Product<'_, BATCH> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let inputs = self.inputs.map(|input| &input[..self.layer.inputs]);
         for (index, panel) in self.layer.rows.chunks_exact(self.layer.inputs).enumerate() {
-            let (mut sums, mut odd_sums) = ([self.layer.biases[index]; BATCH], [[0.0; PANEL]; BATCH]);
+            let mut sums = [self.layer.biases[index]; BATCH];
+            let mut odd_sums = [[0.0; PANEL]; BATCH];
             // With wide vectors a panel has too few sums to keep the processor busy, so odd rows get their own.
             let (pairs, rest) = if S::F32_LANES >= 16 { panel.as_chunks() } else { (&[][..], panel) };
             for (at, [even, odd]) in pairs.iter().enumerate() {
@@ -112,7 +114,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut values = |count: usize| -> Vec<f32> { (0..count).map(|_| random.f32() - 0.5).collect() };
         for (width_in, width_out) in [(1, 1), (10, 16), (33, 65), (257, 32)] {
-            let (weights, biases) = (values(width_in * width_out), values(width_out));
+            let weights = values(width_in * width_out);
+            let biases = values(width_out);
             let inputs = [values(width_in), values(width_in)];
             for kernel in crate::simd::every_arch().map(Kernel) {
                 let mut outputs = [vec![0.0; width_out], vec![0.0; width_out]];

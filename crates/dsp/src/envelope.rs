@@ -28,7 +28,8 @@ pub struct EnvelopeGrid {
 
 impl EnvelopeGrid {
     pub fn new(framing: &Framing) -> Self {
-        let (bin_hz, bins) = (framing.bin_hz(), framing.bins());
+        let bin_hz = framing.bin_hz();
+        let bins = framing.bins();
         let hz_at = |place: f32| mel_to_hz(place * hz_to_mel(TOP_HZ) / ENVELOPE_BANDS as f32);
         let edges_hz: [f32; ENVELOPE_BANDS + 1] = std::array::from_fn(|edge| hz_at(edge as f32));
         Self {
@@ -67,16 +68,19 @@ impl EnvelopeGrid {
         let pitch_hz = pitch_hz.unwrap_or(0.0);
         let reaches_hz = self.least_reaches_hz.map(|hz| larger(hz, pitch_hz));
         let centres_hz = self.centres_hz.map(|hz| larger(hz, pitch_hz));
-        let (reaches_hz, centres_hz) = (reaches_hz.as_chunks::<RUN>().0, centres_hz.as_chunks::<RUN>().0);
+        let reaches_hz = reaches_hz.as_chunks::<RUN>().0;
+        let centres_hz = centres_hz.as_chunks::<RUN>().0;
         let mut powers: Bands = [0.0; _];
         vectorised!(for (powers, (centres_hz, reaches_hz)) in
             powers.as_chunks_mut::<RUN>().0.iter_mut().zip(centres_hz.iter().zip(reaches_hz))
         {
             let [first, end] = [centres_hz[0] - reaches_hz[0], centres_hz[RUN - 1] + reaches_hz[RUN - 1]]
                 .map(|edge_hz| self.centres_hz.partition_point(|&hz| hz < edge_hz));
-            let (mut sums, mut counts) = ([0.0; RUN], [TINY; RUN]);
+            let mut sums = [0.0; RUN];
+            let mut counts = [TINY; RUN];
             for (near, energy) in energies.iter().enumerate().take(end).skip(first) {
-                let (hz, count) = (self.centres_hz[near], (self.first_bins[near + 1] - self.first_bins[near]) as f32);
+                let hz = self.centres_hz[near];
+                let count = (self.first_bins[near + 1] - self.first_bins[near]) as f32;
                 for at in 0..RUN {
                     let weight = larger(reaches_hz[at] - (hz - centres_hz[at]).abs(), 0.0);
                     sums[at] += weight * energy;

@@ -33,7 +33,8 @@ impl Plan {
         static PLANS: [OnceLock<Arc<Plan>>; 18] = [const { OnceLock::new() }; _];
         let make = || {
             let mut planner = FftPlanner::new();
-            let (forward, inverse) = (planner.plan_fft_forward(size / 2), planner.plan_fft_inverse(size / 2));
+            let forward = planner.plan_fft_forward(size / 2);
+            let inverse = planner.plan_fft_inverse(size / 2);
             let angles = (0..=size / 2).map(|bin| TAU * bin as f64 / size as f64);
             let turns = angles.map(|angle| Complex::new(-angle.sin() as f32, -angle.cos() as f32)).collect();
             Arc::new(Self { forward, inverse, turns })
@@ -62,7 +63,8 @@ impl Fft {
     /// Audio thread.
     pub fn forward(&mut self, spectrum: &mut [Complex]) {
         let half = self.samples.len() / 2;
-        let (samples, paired) = (cast_slice_mut(&mut self.samples), &mut self.paired[..half]);
+        let samples = cast_slice_mut(&mut self.samples);
+        let paired = &mut self.paired[..half];
         self.plan.forward.process_outofplace_with_scratch(samples, paired, &mut self.scratch);
         self.paired[half] = self.paired[0];
         self.arch.dispatch(Sorting::<true> { from: &self.paired, turns: &self.plan.turns, to: &mut spectrum[..=half] });
@@ -77,7 +79,8 @@ impl Fft {
             to: &mut self.paired,
         });
         self.paired[0] = Complex::new(spectrum[0].re + spectrum[half].re, spectrum[0].re - spectrum[half].re);
-        let (paired, samples) = (&mut self.paired[..half], cast_slice_mut(&mut self.samples));
+        let paired = &mut self.paired[..half];
+        let samples = cast_slice_mut(&mut self.samples);
         self.plan.inverse.process_outofplace_with_scratch(paired, samples, &mut self.scratch);
     }
 }
@@ -106,14 +109,18 @@ impl<const IS_FORWARD: bool> Sorting<'_, IS_FORWARD> {
             bins
         };
         let [lower, upper] = to;
-        let (low, high) = (S::as_simd_c32s(low).0, S::as_rsimd_c32s(high).1);
+        let low = S::as_simd_c32s(low).0;
+        let high = S::as_rsimd_c32s(high).1;
         let targets = S::as_mut_simd_c32s(lower).0.iter_mut().zip(S::as_mut_rsimd_c32s(upper).1.iter_mut().rev());
         let sources = low.iter().zip(high.iter().rev()).zip(S::as_simd_c32s(turns).0);
         for ((lower, upper), ((&own, &image), &turn)) in targets.zip(sources) {
-            let (own, image) = (scaled(own), scaled(mirrored(image)));
+            let own = scaled(own);
+            let image = scaled(mirrored(image));
             let turn = if IS_FORWARD { turn } else { simd.conj_c32s(turn) };
-            let (even, odd) = (simd.add_c32s(own, image), simd.mul_e_c32s(simd.sub_c32s(own, image), turn));
-            (*lower, *upper) = (simd.add_c32s(even, odd), mirrored(simd.sub_c32s(even, odd)));
+            let even = simd.add_c32s(own, image);
+            let odd = simd.mul_e_c32s(simd.sub_c32s(own, image), turn);
+            *lower = simd.add_c32s(even, odd);
+            *upper = mirrored(simd.sub_c32s(even, odd));
         }
         low.len() * S::C32_LANES
     }
@@ -124,13 +131,16 @@ impl<const IS_FORWARD: bool> WithSimd for Sorting<'_, IS_FORWARD> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (count, middle) = (self.from.len() / 2, self.from.len().div_ceil(2));
+        let count = self.from.len() / 2;
+        let middle = self.from.len().div_ceil(2);
         // Where there is a middle bin, it is its own image.
         self.to[middle - 1] = self.from[middle - 1].conj() * (2.0 * Self::GAIN);
-        let ((lower, upper), (low, high)) = (self.to.split_at_mut(middle), (&self.from[..count], &self.from[middle..]));
+        let (lower, upper) = self.to.split_at_mut(middle);
+        let low = &self.from[..count];
+        let high = &self.from[middle..];
         let done = Self::sort(simd, [low, high], self.turns, [&mut lower[..count], upper]);
-        let (rest, targets) =
-            ([&low[done..], &high[..count - done]], [&mut lower[done..count], &mut upper[..count - done]]);
+        let rest = [&low[done..], &high[..count - done]];
+        let targets = [&mut lower[done..count], &mut upper[..count - done]];
         Self::sort(Scalar::new(), rest, &self.turns[done..], targets);
     }
 }
@@ -144,7 +154,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(15);
         for (size, arch) in crate::simd::every_arch().flat_map(|arch| [2, 6, 64, 150].map(|size| (size, arch))) {
             let samples: Vec<f32> = (0..size).map(|_| random.f32() - 0.5).collect();
-            let (mut fft, mut spectrum) = (Fft { arch, ..Fft::new(size) }, Buffer::filled(Complex::ZERO, size / 2 + 1));
+            let mut fft = Fft { arch, ..Fft::new(size) };
+            let mut spectrum = Buffer::filled(Complex::ZERO, size / 2 + 1);
             fft.samples.copy_from_slice(&samples);
             fft.forward(&mut spectrum);
             for (bin, found) in spectrum.iter().enumerate() {

@@ -23,7 +23,8 @@ impl Framing {
     pub fn studio(sample_rate_hz: f32) -> Self {
         let octaves = (sample_rate_hz / 46_000.0).log2().round().clamp(-4.0, 4.0);
         let window_samples = (4096.0 * octaves.exp2()) as usize;
-        let (half, rise) = (window_samples / 2, window_samples / 2 - window_samples / 8);
+        let half = window_samples / 2;
+        let rise = window_samples / 2 - window_samples / 8;
         let synthesis = [&hann(2 * rise)[..rise], &hann(window_samples)[half..]].concat();
         Self::new(sample_rate_hz, hann(window_samples), synthesis, window_samples / 4)
     }

@@ -38,7 +38,8 @@ pub struct GriffinLim {
 
 impl GriffinLim {
     pub fn new(framing: &Framing, channels: usize) -> Self {
-        let (size, hop_samples) = (framing.window_samples(), framing.hop_samples);
+        let size = framing.window_samples();
+        let hop_samples = framing.hop_samples;
         let padding = std::iter::repeat_n(0.0, size - framing.synthesis_samples());
         let synthesis: Buffer<f32> = padding.chain(framing.synthesis.iter().copied()).collect();
         let supplied = |at: usize| (at..size).step_by(hop_samples).map(|at| framing.analysis[at] * synthesis[at]);
@@ -100,10 +101,13 @@ impl GriffinLim {
     /// All channels turn together, which keeps the phase differences that place a sound between speakers. So their
     /// sum stands for them. What cancels in it keeps its starting phase.
     fn start_iterating(&mut self, spectra: &[Buffer<Complex>]) {
-        let (left, right, share) = (&spectra[0], &spectra[spectra.len() - 1], 0.5);
+        let left = &spectra[0];
+        let right = &spectra[spectra.len() - 1];
+        let share = 0.5;
         let bins = self.guess.iter_mut().zip(&mut self.powers[NEIGHBOURS..]).zip(left.iter().zip(right));
         vectorised!(for ((guess, power), (left, right)) in bins {
-            (*guess, *power) = ((left + right) * share, (left.norm_sqr() + right.norm_sqr()) * share);
+            *guess = (left + right) * share;
+            *power = (left.norm_sqr() + right.norm_sqr()) * share;
         });
         // There and back, the FFT multiplies by its size.
         let tolerance = TOLERANCE * self.analysis.len() as f32;
@@ -122,7 +126,8 @@ impl GriffinLim {
     fn iterate(&mut self, is_first: bool) {
         self.fft.inverse(&self.guess);
         let size = self.analysis.len();
-        let (samples, surroundings) = (&mut self.fft.samples[..size], &mut self.surroundings[..size]);
+        let samples = &mut self.fft.samples[..size];
+        let surroundings = &mut self.surroundings[..size];
         let [analysis, both_windows, to_come, left, right] = [
             &self.analysis,
             &self.both_windows,
@@ -146,7 +151,8 @@ impl GriffinLim {
             // A bin too faint to have a direction stays as it is.
             let turn = Complex::new(lead.re + slack + 1e-14, lead.im - smaller(larger(lead.im, -slack), slack));
             let turn = turn * (1.0 / larger(turn.norm_sqr(), TINY).sqrt());
-            (*guess, *total) = (*guess * turn, *total * turn);
+            *guess *= turn;
+            *total *= turn;
         });
     }
 }
@@ -159,7 +165,8 @@ mod tests {
     fn assert_transparent(framing: &Framing, iterations: u32) {
         let mut random = fastrand::Rng::with_seed(2);
         let input: Vec<f32> = (0..16_384).map(|_| random.f32() - 0.5).collect();
-        let (mut analyser, mut synthesiser) = (Analyser::new(framing, 1), GriffinLim::new(framing, 1));
+        let mut analyser = Analyser::new(framing, 1);
+        let mut synthesiser = GriffinLim::new(framing, 1);
         let mut spectra = [Buffer::filled(Complex::ZERO, framing.bins())];
         let mut output = Vec::<f32>::new();
         for hop in input.chunks_exact(framing.hop_samples) {

@@ -1,6 +1,7 @@
 //! Signal processing with no threads, files or plugin types.
 //!
 //! Constructors allocate. Methods marked "audio thread" neither allocate nor free.
+#![forbid(unsafe_code)]
 
 mod all_pole;
 mod band;

@@ -28,7 +28,8 @@ impl MinimumPhase {
 
     /// Audio thread. `response` is divided by the transform's size, ready to go between it and its inverse.
     pub fn design(&mut self, gains_db: &Bands, response: &mut [Complex]) {
-        let (size, half) = (self.taper.len(), self.taper.len() / 2);
+        let size = self.taper.len();
+        let half = self.taper.len() / 2;
         self.to_bins.apply(gains_db, &mut self.gains_db);
         response.iter_mut().zip(&self.gains_db).for_each(|(bin, db)| *bin = (db * (LN_10 / 20.0) / size as f32).into());
         // Folding the cepstrum onto its causal half gives the logarithm its phase.
@@ -50,7 +51,8 @@ mod tests {
     #[test]
     fn the_filter_has_the_gains_and_most_of_its_answer_comes_within_a_millisecond() {
         let gains_db: Bands = std::array::from_fn(|band| 12.0 * (band as f32 / 6.0).sin());
-        let (mut response, mut fft) = (vec![Complex::ZERO; 513], Fft::new(1024));
+        let mut response = vec![Complex::ZERO; 513];
+        let mut fft = Fft::new(1024);
         MinimumPhase::new(48_000.0, 1024, 768).design(&gains_db, &mut response);
         for (bin, found) in response.iter().enumerate().skip(2) {
             let [wanted_db] = EnvelopeGrid::values_at(&gains_db, [bin as f32 * 48_000.0 / 1024.0]);

@@ -90,7 +90,8 @@ mod tests {
     fn every_spacing_is_read_along_straight_lines_and_the_ends_hold() {
         let source: Vec<f32> = (0..40).map(|at| (at as f32 * 1.7).sin()).collect();
         for step in [0.0, 0.03, 0.1, 0.5, 0.92, 1.0, 1.09, 2.5] {
-            let (places, mut read) = ((0..100).map(|at| step * (at as f32 - 3.0) + 0.2), [0.0; 100]);
+            let places = (0..100).map(|at| step * (at as f32 - 3.0) + 0.2);
+            let mut read = [0.0; 100];
             Regrid::new(source.len(), places.clone()).apply(&source, &mut read);
             for (place, read) in places.map(|place| place.clamp(0.0, 39.0)).zip(read) {
                 let expected = lerp(source[place as usize], source[place.ceil() as usize], place.fract());

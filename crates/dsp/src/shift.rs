@@ -38,7 +38,8 @@ impl WithSimd for Shift<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let whole = (-self.shift_bins).floor();
-        let (taps, lowest_tap) = (taps(-self.shift_bins - whole), whole as isize - TAPS_BELOW);
+        let taps = taps(-self.shift_bins - whole);
+        let lowest_tap = whole as isize - TAPS_BELOW;
         let gain = if whole as isize % 2 == 0 { self.gain } else { -self.gain };
         let first = (self.bins.start as isize).max(-lowest_tap);
         for (source, target) in self.source.iter().zip(self.target) {
@@ -86,7 +87,8 @@ fn interpolate<S: Simd>(
                 sums[tap % 2] = simd.mul_add_e_f32s(load::<S>(&near[tap..]), simd.splat_f32s(weight), sums[tap % 2]);
             }
             // A complex gain would be spread over the lanes by way of memory, which stalls.
-            let (sum, mask) = (simd.add_f32s(sums[0], sums[1]), mask(simd, start, &inside));
+            let sum = simd.add_f32s(sums[0], sums[1]);
+            let mask = mask(simd, start, &inside);
             let quarter_turned = cast(simd.swap_re_im_c32s(simd.conj_c32s(cast(sum))));
             let target = &mut S::as_mut_simd_f32s(cast_slice_mut(target)).0[0];
             *target = simd.mul_add_e_f32s(sum, simd.mul_f32s(mask, simd.splat_f32s(gain.re)), *target);
@@ -109,7 +111,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(3);
         for count in 1..40 {
             let source = [(0..46).map(|_| Complex::new(random.f32(), random.f32())).collect()];
-            let (bins, shift_bins, gain) = (random.usize(..count)..count, -3.0 - random.f32(), Complex::new(0.3, -0.8));
+            let bins = random.usize(..count)..count;
+            let shift_bins = -3.0 - random.f32();
+            let gain = Complex::new(0.3, -0.8);
             let added = |arch: Arch| {
                 let mut target = [Buffer::filled(Complex::ONE, 42)];
                 arch.dispatch(Shift { source: &source, target: &mut target, bins: bins.clone(), shift_bins, gain });

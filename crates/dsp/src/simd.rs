@@ -88,16 +88,18 @@ pub fn phasor(turns: f32) -> Complex {
     let x = PI * (turns - nearest_whole(turns));
     let series =
         |divisors: [f32; 6]| divisors.iter().rev().fold(1.0, |sum, divisor| 1.0 - x * x * (1.0 / divisor) * sum);
-    let (sine, cosine) =
-        (x * series([6.0, 20.0, 42.0, 72.0, 110.0, 156.0]), series([2.0, 12.0, 30.0, 56.0, 90.0, 132.0]));
+    let sine = x * series([6.0, 20.0, 42.0, 72.0, 110.0, 156.0]);
+    let cosine = series([2.0, 12.0, 30.0, 56.0, 90.0, 132.0]);
     Complex::new(cosine * cosine - sine * sine, 2.0 * sine * cosine)
 }
 
 /// In radians, within 1e-6. Zero's is zero.
 #[inline(always)]
 pub fn angle(value: Complex) -> f32 {
-    let (x, y) = (value.re.abs(), value.im.abs());
-    let (short, long) = (smaller(x, y), larger(larger(x, y), TINY));
+    let x = value.re.abs();
+    let y = value.im.abs();
+    let short = smaller(x, y);
+    let long = larger(larger(x, y), TINY);
     // The series of the arctangent, from whichever of 0 and 45 degrees is nearer.
     let is_steep = short > (SQRT_2 - 1.0) * long;
     let t = if is_steep { short - long } else { short } / if is_steep { short + long } else { long };
@@ -122,7 +124,8 @@ pub fn smaller(value: f32, ceiling: f32) -> f32 {
 #[inline(always)]
 fn fold_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32, join: impl Fn(f32, f32) -> f32) -> f32 {
     let length = a.len().min(b.len());
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());
+    let (a_chunks, a_rest) = a[..length].as_chunks::<LANES>();
+    let (b_chunks, b_rest) = b[..length].as_chunks::<LANES>();
     let mut lanes = [0.0; LANES];
     for (a, b) in a_chunks.iter().zip(b_chunks) {
         for lane in 0..LANES {

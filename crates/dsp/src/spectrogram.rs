@@ -16,13 +16,15 @@ impl Spectrogram {
     /// Frames are centred on multiples of the hop, with silence beyond both ends. Channels' powers are added.
     pub fn for_each_frame(&mut self, channels: &[impl AsRef<[f32]>], mut visit: impl FnMut(&[f32])) {
         let length = channels.first().map_or(0, |channel| channel.as_ref().len());
-        let (bins, half) = (self.fft.samples.len() / 2 + 1, self.window.len() / 2);
-        let (mut spectrum, mut power) = (vec![Complex::ZERO; bins], vec![0.0; bins]);
+        let bins = self.fft.samples.len() / 2 + 1;
+        let half = self.window.len() / 2;
+        let mut spectrum = vec![Complex::ZERO; bins];
+        let mut power = vec![0.0; bins];
         for centre in (0..=length).step_by(self.hop_samples) {
             power.fill(0.0);
             for channel in channels {
-                let (samples, missing) =
-                    (&channel.as_ref()[centre.saturating_sub(half)..], half.saturating_sub(centre));
+                let samples = &channel.as_ref()[centre.saturating_sub(half)..];
+                let missing = half.saturating_sub(centre);
                 self.fft.samples.fill(0.0);
                 let weighted = samples.iter().zip(&self.window[missing..]);
                 vectorised!(for (windowed, (sample, weight)) in self.fft.samples[missing..].iter_mut().zip(weighted) {

@@ -45,11 +45,13 @@ impl TrueEnvelope {
     /// straight lines between the peaks, it needs three rounds where the bare spectrum needs fifty.
     pub fn measure_db(&mut self, magnitudes: &[f32], pitch_hz: Option<f32>) -> Outline {
         let spacing_hz = self.take(magnitudes, pitch_hz, RANGE_DB);
-        let (mut peaks, mut count) = ([(0.0, 0.0); STEPS], 0);
+        let mut peaks = [(0.0, 0.0); STEPS];
+        let mut count = 0;
         for (peak, (first, cell)) in peaks.iter_mut().zip(self.cells(spacing_hz, [0.5, 1.5])) {
             let (at, db) =
                 cell.iter().enumerate().fold((0, f32::MIN), |top, (at, &db)| if db > top.1 { (at, db) } else { top });
-            (*peak, count) = (((first + at) as f32 * self.bin_hz, db), count + 1);
+            *peak = ((first + at) as f32 * self.bin_hz, db);
+            count += 1;
         }
         let peaks = &mut peaks[..count];
         bridge(peaks);
@@ -114,7 +116,8 @@ impl TrueEnvelope {
 /// One missing harmonic is no valley, and the last harmonic is no cliff, which smoothing would ring on.
 fn bridge(peaks: &mut [(f32, f32)]) {
     for at in 1..peaks.len() {
-        let (before_db, after_db) = (peaks[at - 1].1, peaks.get(at + 1).map_or(f32::MIN, |peak| peak.1));
+        let before_db = peaks[at - 1].1;
+        let after_db = peaks.get(at + 1).map_or(f32::MIN, |peak| peak.1);
         peaks[at].1 = peaks[at].1.max(before_db.min(after_db) - DEEPEST_DIP_DB).max(before_db - STEEPEST_STEP_DB);
     }
     for at in (1..peaks.len()).rev() {
@@ -143,22 +146,26 @@ mod tests {
 
     #[test]
     fn the_envelope_rests_on_the_partials_and_the_floor_on_the_noise() {
-        let (framing, mut random) = (Framing::studio(48_000.0), fastrand::Rng::with_seed(9));
+        let framing = Framing::studio(48_000.0);
+        let mut random = fastrand::Rng::with_seed(9);
         let level_db = |hz: f32| -30.0 + 12.0 * (hz / 500.0).cos();
-        let (mut analyser, mut spectra) = (Analyser::new(&framing, 1), [Buffer::filled(Complex::ZERO, framing.bins())]);
+        let mut analyser = Analyser::new(&framing, 1);
+        let mut spectra = [Buffer::filled(Complex::ZERO, framing.bins())];
         let mut times = (0..).map(|at| at as f32 / 48_000.0);
         for _ in 0..4 {
             analyser.incoming(0).fill_with(|| {
-                let (time, partials) = (times.next().unwrap(), (1..30).map(|number| number as f32 * 300.0));
+                let time = times.next().unwrap();
+                let partials = (1..30).map(|number| number as f32 * 300.0);
                 let tone: f32 =
                     partials.map(|hz| db_to_gain(level_db(hz)) * (std::f32::consts::TAU * hz * time).sin()).sum();
                 tone + 0.02 * (random.f32() - 0.5)
             });
             analyser.analyse(&mut spectra);
         }
-        let (magnitudes, mut finder) =
-            (spectra[0].iter().map(|bin| bin.norm()).collect::<Vec<_>>(), TrueEnvelope::new(&framing));
-        let (envelope, floor) = (finder.measure_db(&magnitudes, Some(300.0)), finder.floor_db(&magnitudes, 300.0));
+        let magnitudes = spectra[0].iter().map(|bin| bin.norm()).collect::<Vec<_>>();
+        let mut finder = TrueEnvelope::new(&framing);
+        let envelope = finder.measure_db(&magnitudes, Some(300.0));
+        let floor = finder.floor_db(&magnitudes, 300.0);
         // A Hann window leaves a quarter of a partial's amplitude, and 3/8 of noise's power, spread over the bins.
         for (step, db) in envelope.iter().enumerate().take(200).skip(15) {
             assert!((db + 12.04 - level_db(step as f32 * OUTLINE_STEP_HZ)).abs() < 2.0, "step {step}");

@@ -45,7 +45,8 @@ impl Contour {
     }
 
     pub fn reset(&mut self) {
-        (self.energies, self.gain) = ([0.0; 3], 1.0);
+        self.energies = [0.0; 3];
+        self.gain = 1.0;
         self.output.iter_mut().for_each(|channel| channel.fill(0.0));
     }
 
@@ -56,7 +57,9 @@ impl Contour {
     /// Audio thread. `sounds` gives a channel of A, B or the hybrid from the start of the hop on, with the look-ahead.
     /// `loudness` is that of each frame that the hop is made of.
     pub fn shape<'a>(&mut self, sounds: impl Fn(usize, usize) -> &'a [f32], loudness: &[Loudness]) {
-        let (size, channels, frames) = (self.block_samples, self.output.len(), loudness.len() as f32);
+        let size = self.block_samples;
+        let channels = self.output.len();
+        let frames = loudness.len() as f32;
         let watching = loudness.iter().map(|loudness| loudness.needs_watching).sum::<f32>() / frames;
         let peaks = (0..2).flat_map(|side| (0..channels).map(move |channel| (side, channel)));
         let ceiling = HEADROOM * peaks.map(|(side, channel)| peak(sounds(side, channel))).fold(1.0, f32::max);
@@ -70,7 +73,8 @@ impl Contour {
             let wanted = loudness.iter().map(|loudness| loudness.level(a.sqrt(), b.sqrt())).sum::<f32>() / frames;
             let stray_db = power_to_db(wanted * wanted) - power_to_db(heard);
             let correction_db = (stray_db - stray_db.clamp(-LEFT_ALONE_DB, LEFT_ALONE_DB)).min(LARGEST_BOOST_DB);
-            let (from, to) = (self.gain, db_to_gain(correction_db * watching));
+            let from = self.gain;
+            let to = db_to_gain(correction_db * watching);
             let slope = (to - from) / size as f32;
             for (channel, output) in self.output.iter_mut().enumerate() {
                 let samples = output[start..][..size].iter_mut().zip(&sounds(2, channel)[start..]);

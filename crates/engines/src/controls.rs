@@ -6,11 +6,7 @@ pub const MOST_ITERATIONS: u32 = 8;
 pub const MOST_WARP: f32 = 3.0;
 pub const MOST_FORMANT_SEMITONES: f32 = 12.0;
 
-/// Where the Morph slider stands: 0 is A and 1 is B.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
-pub struct Position(pub f32);
-
-/// How far an engine goes from A to B. A [`crate::Curve`] gives it for each [`Position`].
+/// How far an engine goes from A to B. A [`crate::Curve`] gives it for each [`crate::Position`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Factor(pub f32);
 

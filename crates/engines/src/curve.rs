@@ -82,9 +82,12 @@ impl Curve {
     /// Audio thread.
     pub fn at(&self, position: Position) -> Waypoint {
         let end = |at: f32| Knot { position: Position(at), waypoint: Waypoint::plain(Factor(at)) };
-        let (start, finish, knots) = (end(0.0), end(1.0), self.knots());
+        let start = end(0.0);
+        let finish = end(1.0);
+        let knots = self.knots();
         let (before, after) = knots.split_at(knots.partition_point(|knot| knot.position <= position));
-        let (low, high) = (before.last().unwrap_or(&start), after.first().unwrap_or(&finish));
+        let low = before.last().unwrap_or(&start);
+        let high = after.first().unwrap_or(&finish);
         let share = (position.0 - low.position.0) / (high.position.0 - low.position.0);
         low.waypoint.lerp(&high.waypoint, if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) })
     }

@@ -52,14 +52,16 @@ impl Ramp {
     }
 
     pub fn reset(&mut self) {
-        (self.target, self.samples_left) = (None, 0);
+        self.target = None;
+        self.samples_left = 0;
     }
 
     /// Audio thread. Gains are counted back from the target, so that a ramp ends on it exactly.
     pub fn apply(&mut self, target: f32, samples: &mut [f32]) {
         if let Some(old) = self.target.replace(target).filter(|&old| old != target) {
             let now = old - self.slope * self.samples_left as f32;
-            (self.slope, self.samples_left) = ((target - now) / self.length_samples as f32, self.length_samples);
+            self.slope = (target - now) / self.length_samples as f32;
+            self.samples_left = self.length_samples;
         }
         let (moving, steady) = samples.split_at_mut(samples.len().min(self.samples_left as usize));
         for sample in moving {

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use crate::mixer::Ramp;
-use crate::{Chain, Controls, Curve, Latency, Levels, Material, Position, Settings, Waypoint};
+use crate::{Chain, Controls, Curve, EngineData, Latency, Levels, Position, Settings, Waypoint};
 
 type Channels = Vec<Vec<f32>>;
 
@@ -11,27 +11,27 @@ const BLOCK_SAMPLES: usize = 1 << 14;
 
 /// How far a render has come.
 #[derive(Clone, Copy)]
-pub struct Moment {
+pub struct RenderProgress {
     /// From 0 to 1.
     pub passed: f32,
     pub seconds: f64,
 }
 
 /// Renders block by block, so that memory does not grow with the length.
-pub struct Streamer {
+pub struct BlockRenderer {
     pub levels: Levels,
     chain: Chain,
     sample_rate_hz: u32,
     channels: usize,
     controls: Controls,
-    material: Material,
+    data: EngineData,
 }
 
-impl Streamer {
-    pub fn new(sample_rate_hz: u32, channels: usize, controls: Controls, material: Material) -> Self {
+impl BlockRenderer {
+    pub fn new(sample_rate_hz: u32, channels: usize, controls: Controls, data: EngineData) -> Self {
         let mut chain = Chain::new(sample_rate_hz as f32, channels);
         chain.loudest_sample = crate::chain::input::LOUDEST_IN_A_FILE;
-        Self { levels: Levels::default(), chain, sample_rate_hz, channels, controls, material }
+        Self { levels: Levels::default(), chain, sample_rate_hz, channels, controls, data }
     }
 
     pub fn set_curve(&mut self, curve: &Curve) {
@@ -43,18 +43,20 @@ impl Streamer {
     pub fn play<E>(
         &mut self,
         length: usize,
-        position_at: impl Fn(Moment) -> Position,
+        position_at: impl Fn(RenderProgress) -> Position,
         mut fill: impl FnMut(usize, usize, &mut Channels) -> Result<(), E>,
         mut take: impl FnMut(&[&[f32]]) -> Result<(), E>,
     ) -> Result<(), E> {
         self.chain.reset();
-        let (mode, rate) = (self.controls.latency, self.sample_rate_hz);
-        let (hop, latency) = (self.chain.hop_samples(mode), self.chain.latency_samples(mode));
+        let mode = self.controls.latency;
+        let rate = self.sample_rate_hz;
+        let hop = self.chain.hop_samples(mode);
+        let latency = self.chain.latency_samples(mode);
         // Live hands over to B when Morph has got there, and needs the time for that.
         let handover = if mode == Latency::Live { (Ramp::SECONDS * rate as f32) as usize + 2 * hop } else { 0 };
         let travel = length.saturating_sub(latency + handover).max(1) as f64;
-        let (block_samples, mut blocks) =
-            (BLOCK_SAMPLES.next_multiple_of(hop), [(); 2].map(|()| vec![vec![]; self.channels]));
+        let block_samples = BLOCK_SAMPLES.next_multiple_of(hop);
+        let mut blocks = [(); 2].map(|()| vec![vec![]; self.channels]);
         for first in (0..length + latency).step_by(block_samples) {
             let count = block_samples.min(length + latency - first);
             for (side, block) in blocks.iter_mut().enumerate() {
@@ -69,12 +71,12 @@ impl Streamer {
                 // is made only of frames at 0, and its last only of frames at 1.
                 let passed = ((first + end) as f64 - latency as f64) / travel;
                 let seconds = ((first + end) as f64 - latency as f64 / 2.0) / f64::from(rate);
-                let position = position_at(Moment { passed: passed.clamp(0.0, 1.0) as f32, seconds });
+                let position = position_at(RenderProgress { passed: passed.clamp(0.0, 1.0) as f32, seconds });
                 let settings =
                     Settings { position, controls: self.controls, levels: self.levels, ..Settings::default() };
                 let mut a: Vec<_> = a.iter_mut().map(|channel| &mut channel[start..end]).collect();
                 let b: Vec<_> = b.iter().map(|channel| &channel[start..end]).collect();
-                self.chain.process(&mut a, &b, &settings, &self.material);
+                self.chain.process(&mut a, &b, &settings, &self.data);
             }
             take(&a.iter().map(|channel| &channel[latency.saturating_sub(first).min(count)..]).collect::<Vec<_>>())?;
         }
@@ -82,7 +84,7 @@ impl Streamer {
     }
 }
 
-/// For [`Streamer::play`], from a sound in memory.
+/// For [`BlockRenderer::play`], from a sound in memory.
 pub fn fill_from(sound: &[Vec<f32>], first: usize, block: &mut Channels) {
     for (channel, sound) in block.iter_mut().zip(sound) {
         channel.iter_mut().zip(&sound[first..]).for_each(|(sample, own)| *sample = *own);
@@ -91,7 +93,7 @@ pub fn fill_from(sound: &[Vec<f32>], first: usize, block: &mut Channels) {
 
 /// Renders two sounds in memory, as often as it is asked.
 pub struct Renderer<'a> {
-    streamer: Streamer,
+    renderer: BlockRenderer,
     sounds: [&'a [Vec<f32>]; 2],
 }
 
@@ -102,31 +104,32 @@ impl<'a> Renderer<'a> {
         a: &'a [Vec<f32>],
         b: &'a [Vec<f32>],
         controls: Controls,
-        material: Material,
+        data: EngineData,
     ) -> Self {
-        Self { streamer: Streamer::new(sample_rate_hz, a.len(), controls, material), sounds: [a, b] }
+        Self { renderer: BlockRenderer::new(sample_rate_hz, a.len(), controls, data), sounds: [a, b] }
     }
 
     /// One waypoint throughout.
     pub fn probe(&mut self, waypoint: Waypoint) -> Channels {
-        self.streamer.chain.held_waypoint = Some(waypoint);
+        self.renderer.chain.held_waypoint = Some(waypoint);
         self.play(|_| Position::default())
     }
 
     /// `position_at` is given how much of the sound has passed, from 0 to 1.
     pub fn render(&mut self, curve: &Curve, position_at: impl Fn(f32) -> Position) -> Channels {
-        self.streamer.set_curve(curve);
+        self.renderer.set_curve(curve);
         self.play(|moment| position_at(moment.passed))
     }
 
-    fn play(&mut self, position_at: impl Fn(Moment) -> Position) -> Channels {
-        let (sounds, length) = (self.sounds, self.sounds[0][0].len());
+    fn play(&mut self, position_at: impl Fn(RenderProgress) -> Position) -> Channels {
+        let sounds = self.sounds;
+        let length = self.sounds[0][0].len();
         let mut output: Channels = sounds[0].iter().map(|_| Vec::with_capacity(length)).collect();
         let fill = |side: usize, first, block: &mut Channels| {
             fill_from(sounds[side], first, block);
             Ok::<_, Infallible>(())
         };
-        let Ok(()) = self.streamer.play(length, position_at, fill, |block| {
+        let Ok(()) = self.renderer.play(length, position_at, fill, |block| {
             output.iter_mut().zip(block).for_each(|(channel, block)| channel.extend(*block));
             Ok(())
         });

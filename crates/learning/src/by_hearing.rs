@@ -1,10 +1,10 @@
 //! Measure = Hearing: steps are placed evenly along the summed distance between neighbouring renders.
 
 use betwixt_clips::Clip;
-use betwixt_diffusion::{Error, Watch, checkpoint};
+use betwixt_diffusion::{Error, OnProgress, checkpoint};
 use betwixt_dsp::lerp;
 use betwixt_engines::{Curve, Factor, Knot, Position, Waypoint};
-use betwixt_perception::{Ear, Heard};
+use betwixt_perception::{AuditorySpectrogram, HearingModel};
 
 use crate::level::{Level, trim_db};
 use crate::probe::Prober;
@@ -21,51 +21,51 @@ const LEAST_SLOPE: f32 = 0.05;
 
 struct Render {
     waypoint: Waypoint,
-    heard: Heard,
+    heard: AuditorySpectrogram,
     level: Level,
 }
 
 impl Render {
-    fn new(waypoint: Waypoint, sound: &Clip, ear: &mut Ear) -> Self {
+    fn new(waypoint: Waypoint, sound: &Clip, ear: &mut HearingModel) -> Self {
         let heard = ear.hear(&sound.channels);
         Self { waypoint, level: Level::new(sound, heard.loudness_db), heard }
     }
 }
 
 /// Renders by rising factor, from one end to the other, and how far along each is.
-struct Way {
+struct MeasuredPath {
     renders: Vec<Render>,
     positions: Vec<f32>,
 }
 
 /// `path` gives the waypoint for each factor.
-pub fn search(prober: &mut Prober, ends: &[Clip; 2], path: &Curve, watch: Watch) -> Result<Curve, Error> {
-    let mut ear = Ear::new(prober.sample_rate_hz);
+pub fn search(prober: &mut Prober, ends: &[Clip; 2], path: &Curve, on_progress: OnProgress) -> Result<Curve, Error> {
+    let mut ear = HearingModel::new(prober.sample_rate_hz);
     let ends = [0, 1].map(|side| Render::new(Waypoint::plain(Factor(side as f32)), &ends[side], &mut ear));
     let mut count = 0;
     let mut render = |factor: f32| {
-        checkpoint(watch, count as f32 / (FIRST_PROBES + PARTS) as f32)?;
+        checkpoint(on_progress, count as f32 / (FIRST_PROBES + PARTS) as f32)?;
         count += 1;
         let waypoint = Waypoint { factor: Factor(factor), ..path.at(Position(factor)) };
         Ok::<_, Error>(Render::new(waypoint, &prober.play(waypoint), &mut ear))
     };
-    let mut way = Way::through(ends.into());
+    let mut measured = MeasuredPath::through(ends.into());
     for _ in 0..FIRST_PROBES {
-        let gaps = way.positions.array_windows().map(|[low, high]| (high - low, 0.5 * (low + high)));
+        let gaps = measured.positions.array_windows().map(|[low, high]| (high - low, 0.5 * (low + high)));
         let middle = gaps.max_by(|one, other| one.0.total_cmp(&other.0)).map_or(0.5, |gap| gap.1);
-        let probe = render(way.factor_at(middle))?;
-        way.renders.push(probe);
-        way = Way::through(way.renders);
+        let probe = render(measured.factor_at(middle))?;
+        measured.renders.push(probe);
+        measured = MeasuredPath::through(measured.renders);
     }
-    let factors: Vec<f32> = (1..PARTS).map(|part| way.factor_at(part as f32 / PARTS as f32)).collect();
-    way.renders.retain(|render| [0.0, 1.0].contains(&render.waypoint.factor.0));
+    let factors: Vec<f32> = (1..PARTS).map(|part| measured.factor_at(part as f32 / PARTS as f32)).collect();
+    measured.renders.retain(|render| [0.0, 1.0].contains(&render.waypoint.factor.0));
     for factor in factors {
-        way.renders.push(render(factor)?);
+        measured.renders.push(render(factor)?);
     }
-    Ok(Way::through(way.renders).curve())
+    Ok(MeasuredPath::through(measured.renders).curve())
 }
 
-impl Way {
+impl MeasuredPath {
     fn through(mut renders: Vec<Render>) -> Self {
         renders.sort_by(|one, other| one.waypoint.factor.0.total_cmp(&other.waypoint.factor.0));
         renders.dedup_by_key(|render| render.waypoint.factor);

@@ -1,7 +1,7 @@
 //! Measure = SPDP: each step's distance from A is the right share of its distances from A and B.
 
 use betwixt_clips::Clip;
-use betwixt_diffusion::{Error, Watch, checkpoint};
+use betwixt_diffusion::{Error, OnProgress, checkpoint};
 use betwixt_engines::{Curve, Factor, Knot, Position, Waypoint};
 use betwixt_perception::{Search, Spdp};
 
@@ -19,13 +19,13 @@ struct Render {
 }
 
 /// `path` gives the waypoint for each factor. Its knots are the first things measured.
-pub fn search(prober: &mut Prober, ends: &[Clip; 2], path: &Curve, watch: Watch) -> Result<Curve, Error> {
+pub fn search(prober: &mut Prober, ends: &[Clip; 2], path: &Curve, on_progress: OnProgress) -> Result<Curve, Error> {
     let mut spdp = Spdp::new(prober.sample_rate_hz, &ends[0].channels, &ends[1].channels);
     let end_levels = ends.each_ref().map(|end| Level::new(end, spdp.with_loudness(&end.channels).1));
     let most_probes = MOST_PROBES + path.knots().len();
     let mut renders = Vec::new();
     let mut measure = |factor: f32| {
-        checkpoint(watch, renders.len() as f32 / most_probes as f32)?;
+        checkpoint(on_progress, renders.len() as f32 / most_probes as f32)?;
         let waypoint = Waypoint { factor: Factor(factor), ..path.at(Position(factor)) };
         let sound = prober.play(waypoint);
         let (proportion, loudness_db) = spdp.with_loudness(&sound.channels);

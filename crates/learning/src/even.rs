@@ -1,11 +1,11 @@
 //! The search on the output that is heard, which has the last word on every curve.
 
 use betwixt_clips::Clip;
-use betwixt_diffusion::{Error, Watch, checkpoint, within};
-use betwixt_engines::{Controls, Curve, Factor, Knot, Material, Measure, Position, Waypoint};
+use betwixt_diffusion::{Error, OnProgress, checkpoint, within};
+use betwixt_engines::{Controls, Curve, EngineData, Factor, Knot, Measure, Position, Waypoint};
 use betwixt_perception::Spdp;
 
-use crate::guide::Guide;
+use crate::guide::HybridSummary;
 use crate::pair::Pair;
 use crate::probe::Prober;
 use crate::{by_hearing, by_spdp};
@@ -20,47 +20,47 @@ pub struct DiffusionCurve {
 }
 
 /// Finds the curves of one pair and one engine.
-pub struct Learner<'a> {
+pub struct CurveFinder<'a> {
     prober: Prober<'a>,
     measure: Measure,
     ends: [Clip; 2],
 }
 
-impl<'a> Learner<'a> {
+impl<'a> CurveFinder<'a> {
     /// `None` where there is no way to be even along: the sounds are alike, or one is silent.
-    pub fn new(pair: &'a Pair, controls: Controls, material: Material) -> Option<Self> {
+    pub fn new(pair: &'a Pair, controls: Controls, data: EngineData) -> Option<Self> {
         if pair.has_a_silent_side() {
             return None;
         }
-        let mut prober = Prober::new(pair, controls, material);
+        let mut prober = Prober::new(pair, controls, data);
         let ends = [0.0, 1.0].map(|end| prober.play(Waypoint::plain(Factor(end))));
         let span_db = Spdp::new(prober.sample_rate_hz, &ends[0].channels, &ends[1].channels).span_db();
         (span_db >= LEAST_SPAN_DB).then_some(Self { prober, measure: controls.measure, ends })
     }
 
-    pub fn perceptual_curve(&mut self, watch: Watch) -> Result<Curve, Error> {
-        self.search(&Curve::linear(), watch)
+    pub fn perceptual_curve(&mut self, on_progress: OnProgress) -> Result<Curve, Error> {
+        self.search(&Curve::linear(), on_progress)
     }
 
-    pub fn diffusion_curve(&mut self, guide: &Guide, watch: Watch) -> Result<DiffusionCurve, Error> {
+    pub fn diffusion_curve(&mut self, guide: &HybridSummary, on_progress: OnProgress) -> Result<DiffusionCurve, Error> {
         const SHARE_OF_TIME: f32 = 0.25;
         let mut by_factor = Vec::new();
         for step in &guide.steps {
-            checkpoint(watch, step.position.0 * SHARE_OF_TIME)?;
+            checkpoint(on_progress, step.position.0 * SHARE_OF_TIME)?;
             let envelope_db = guide.correction(step, &self.prober.play(Waypoint::plain(step.factor)));
             let waypoint = Waypoint { envelope_db, ..Waypoint::plain(step.factor) };
             by_factor.push(Knot { position: Position(step.factor.0), waypoint });
         }
         let path = Curve::try_from(by_factor).expect("a model gives few hybrids, in order and in range");
-        let curve = self.search(&path, &within(watch, [SHARE_OF_TIME, 1.0]))?;
+        let curve = self.search(&path, &within(on_progress, [SHARE_OF_TIME, 1.0]))?;
         let errors = guide.steps.iter().map(|step| (curve.position_of(step.factor).0 - step.position.0).abs());
         Ok(DiffusionCurve { unrefined_error: errors.fold(0.0, f32::max), curve })
     }
 
-    fn search(&mut self, path: &Curve, watch: Watch) -> Result<Curve, Error> {
+    fn search(&mut self, path: &Curve, on_progress: OnProgress) -> Result<Curve, Error> {
         match self.measure {
-            Measure::Hearing => by_hearing::search(&mut self.prober, &self.ends, path, watch),
-            Measure::Spdp => by_spdp::search(&mut self.prober, &self.ends, path, watch),
+            Measure::Hearing => by_hearing::search(&mut self.prober, &self.ends, path, on_progress),
+            Measure::Spdp => by_spdp::search(&mut self.prober, &self.ends, path, on_progress),
         }
     }
 }

@@ -17,12 +17,12 @@ pub(crate) struct GuideStep {
 }
 
 /// The model's hybrids of a pair, summed up.
-pub struct Guide {
+pub struct HybridSummary {
     front_end: FrontEnd,
     pub(crate) steps: Vec<GuideStep>,
 }
 
-impl Guide {
+impl HybridSummary {
     /// An engine that plays the hybrids has each at its place, and not at its factor.
     pub fn new(series: &Series, is_played: bool) -> Self {
         let step = |hybrid: &Hybrid| GuideStep {

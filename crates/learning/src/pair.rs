@@ -1,7 +1,8 @@
 use std::ops::Range;
 
 use betwixt_clips::Clip;
-use betwixt_engines::{Aligned, Position};
+use betwixt_engines::Position;
+use betwixt_playback::Aligned;
 
 /// Nothing that SPDP hears needs more.
 const HIGHEST_RATE_HZ: u32 = 48_000;
@@ -31,7 +32,8 @@ impl Pair {
         if !align {
             return Self { a: a.clone(), b: b.fitted(a.len(), a.channels.len()) };
         }
-        let (aligned, middle) = (Aligned::new([&a.channels, &b.channels], a.sample_rate_hz), Position(0.5));
+        let aligned = Aligned::new([&a.channels, &b.channels], a.sample_rate_hz);
+        let middle = Position(0.5);
         let [a, b] = aligned.stretched(aligned.length(middle), |_| middle).map(|channels| Clip { channels, ..*a });
         Self { a, b }
     }

@@ -1,5 +1,5 @@
 use betwixt_clips::Clip;
-use betwixt_engines::{Controls, Material, Renderer, Waypoint};
+use betwixt_engines::{Controls, EngineData, Renderer, Waypoint};
 
 use crate::pair::Pair;
 
@@ -10,10 +10,10 @@ pub struct Prober<'a> {
 }
 
 impl<'a> Prober<'a> {
-    pub fn new(pair: &'a Pair, controls: Controls, material: Material) -> Self {
+    pub fn new(pair: &'a Pair, controls: Controls, data: EngineData) -> Self {
         let sample_rate_hz = pair.a.sample_rate_hz;
         Self {
-            renderer: Renderer::new(sample_rate_hz, &pair.a.channels, &pair.b.channels, controls, material),
+            renderer: Renderer::new(sample_rate_hz, &pair.a.channels, &pair.b.channels, controls, data),
             sample_rate_hz,
         }
     }

@@ -1,8 +1,8 @@
 //! How large a curve's steps are to the ear.
 
-use betwixt_diffusion::{Error, Watch, checkpoint};
+use betwixt_diffusion::{Error, OnProgress, checkpoint};
 use betwixt_engines::{Curve, Position};
-use betwixt_perception::Ear;
+use betwixt_perception::HearingModel;
 
 use crate::probe::Prober;
 
@@ -12,11 +12,11 @@ pub const MEASURED_STEPS: usize = 10;
 pub type StepSizes = [f32; MEASURED_STEPS];
 
 /// `None` if nothing changes along the curve.
-pub fn measure(prober: &mut Prober, curve: &Curve, watch: Watch) -> Result<Option<StepSizes>, Error> {
-    let mut ear = Ear::new(prober.sample_rate_hz);
+pub fn measure(prober: &mut Prober, curve: &Curve, on_progress: OnProgress) -> Result<Option<StepSizes>, Error> {
+    let mut ear = HearingModel::new(prober.sample_rate_hz);
     let mut hear = |step: usize| {
         let position = step as f32 / MEASURED_STEPS as f32;
-        checkpoint(watch, position).map(|()| ear.hear(&prober.play(curve.at(Position(position))).channels))
+        checkpoint(on_progress, position).map(|()| ear.hear(&prober.play(curve.at(Position(position))).channels))
     };
     let mut sizes = [0.0; MEASURED_STEPS];
     let mut last = hear(0)?;

@@ -90,7 +90,8 @@ fn names_in(header: &Row) -> Vec<String> {
 
 /// In lower case. `timeMs` is two.
 fn words(name: &str) -> Vec<String> {
-    let (mut spaced, mut last) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut last = ' ';
     for letter in name.chars() {
         spaced.extend((last.is_lowercase() && letter.is_uppercase()).then_some(' ').into_iter().chain([letter]));
         last = letter;

@@ -1,6 +1,8 @@
 //! Work from files and to files that the plugin and the command line share. Not for the audio thread.
+#![forbid(unsafe_code)]
 
 mod breakpoints;
+mod deprecated;
 mod files;
 mod render;
 mod sources;
@@ -9,8 +11,9 @@ mod train;
 
 use betwixt_clips::FileError;
 pub use breakpoints::Breakpoints;
+pub use deprecated::*;
 pub use files::{NewFolders, read_at_most, read_model, refuse_to_overwrite};
-pub use render::{Course, Render, steps_in};
+pub use render::{MorphMotion, Render, steps_in};
 pub use sources::{Sources, conformed};
 pub use table::{Row, Table};
 pub use train::{Report, Trained, Training};

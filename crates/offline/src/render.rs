@@ -2,23 +2,23 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use betwixt_clips::{Encoding, FileError, Stream, Writer, WrittenFile};
-use betwixt_engines::{Controls, Curve, Levels, Material, Moment, Position, Streamer, fill_from};
-use betwixt_learning::Watch;
+use betwixt_engines::{BlockRenderer, Controls, Curve, EngineData, Levels, Position, RenderProgress, fill_from};
+use betwixt_learning::OnProgress;
 
 use crate::sources::Supply;
 use crate::{Breakpoints, Error, Sources};
 
 /// What Morph does over the length of a render.
 #[derive(Clone, Copy)]
-pub enum Course<'a> {
+pub enum MorphMotion<'a> {
     Still(Position),
     /// From A at the start to B at the end.
     Sweep,
     Drawn(&'a Breakpoints),
 }
 
-impl Course<'_> {
-    fn at(self, moment: Moment) -> Position {
+impl MorphMotion<'_> {
+    fn at(self, moment: RenderProgress) -> Position {
         match self {
             Self::Still(position) => position,
             Self::Sweep => Position(moment.passed),
@@ -28,11 +28,11 @@ impl Course<'_> {
 }
 
 /// The files of two or more even steps, named so that they sort from A to B.
-pub fn steps_in<'a>(folder: &Path, steps: u16, encoding: Encoding) -> Vec<(PathBuf, Course<'a>)> {
+pub fn steps_in<'a>(folder: &Path, steps: u16, encoding: Encoding) -> Vec<(PathBuf, MorphMotion<'a>)> {
     let digits = (steps - 1).to_string().len().max(2);
     let step = |at: u16| {
         let position = Position(f32::from(at) / f32::from(steps - 1));
-        (folder.join(format!("{at:0digits$}.{}", encoding.extension())), Course::Still(position))
+        (folder.join(format!("{at:0digits$}.{}", encoding.extension())), MorphMotion::Still(position))
     };
     (0..steps).map(step).collect()
 }
@@ -41,17 +41,24 @@ pub struct Render<'a> {
     pub sources: &'a Sources,
     pub controls: Controls,
     pub levels: Levels,
-    pub material: Material,
+    pub material: EngineData,
     pub curve: Curve,
     pub encoding: Encoding,
 }
 
 impl Render<'_> {
     /// The file, still to be committed, and a warning if it clips.
-    pub fn write(&self, path: &Path, course: Course, watch: Watch) -> Result<(WrittenFile, Option<FileError>), Error> {
+    pub fn write(
+        &self,
+        path: &Path,
+        course: MorphMotion,
+        on_progress: OnProgress,
+    ) -> Result<(WrittenFile, Option<FileError>), Error> {
         let &Sources { sample_rate_hz, channels, mut length, ref supply } = self.sources;
-        let mut material = Material { clips: Arc::default(), ..self.material.clone() };
-        let (stretched, mut streams, mut held) = (&mut None, Vec::new(), None);
+        let mut material = EngineData { clips: Arc::default(), ..self.material.clone() };
+        let stretched = &mut None;
+        let mut streams = Vec::new();
+        let mut held = None;
         match supply {
             Supply::Files(paths) => {
                 streams =
@@ -59,25 +66,27 @@ impl Render<'_> {
             }
             Supply::Held([a, b]) => held = Some([&a.channels, &b.channels]),
             Supply::Aligned(aligned) => {
-                length = aligned.length(if let Course::Still(position) = course { position } else { Position(0.5) });
+                length =
+                    aligned.length(if let MorphMotion::Still(position) = course { position } else { Position(0.5) });
                 let seconds = length as f64 / f64::from(sample_rate_hz);
-                let position_at = |passed: f32| course.at(Moment { passed, seconds: f64::from(passed) * seconds });
+                let position_at =
+                    |passed: f32| course.at(RenderProgress { passed, seconds: f64::from(passed) * seconds });
                 held = Some(stretched.insert(aligned.stretched(length, position_at)).each_ref());
                 material.clips = Arc::new(aligned.clips(length));
             }
         }
         let mut writer = Writer::create(path, self.encoding, sample_rate_hz, channels, length)?;
-        let mut streamer = Streamer::new(sample_rate_hz, channels, self.controls, material);
-        streamer.levels = self.levels;
-        streamer.set_curve(&self.curve);
+        let mut renderer = BlockRenderer::new(sample_rate_hz, channels, self.controls, material);
+        renderer.levels = self.levels;
+        renderer.set_curve(&self.curve);
         let fill = |side: usize, first: usize, block: &mut Vec<Vec<f32>>| {
             match held {
                 Some(sounds) => fill_from(sounds[side], first, block),
                 None => streams[side].fill(block)?,
             }
-            watch(first as f32 / length as f32).then_some(()).ok_or(Error::Cancelled)
+            on_progress(first as f32 / length as f32).then_some(()).ok_or(Error::Cancelled)
         };
-        streamer.play(length, |moment| course.at(moment), fill, |block| Ok(writer.write(block)?))?;
+        renderer.play(length, |moment| course.at(moment), fill, |block| Ok(writer.write(block)?))?;
         let (file, warning) = writer.finish()?;
         Ok((file, warning.map(|warning| FileError::new(path, warning))))
     }

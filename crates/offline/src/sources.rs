@@ -1,8 +1,9 @@
 use std::path::{Path, PathBuf};
 
 use betwixt_clips::{Clip, FileError, Reader, Stream};
-use betwixt_engines::{Aligned, LONGEST_HYBRID_SECONDS};
-use betwixt_learning::{Study, Watch, even_excerpts};
+use betwixt_engines::LONGEST_HYBRID_SECONDS;
+use betwixt_learning::{OnProgress, PairLearner, even_excerpts};
+use betwixt_playback::Aligned;
 
 use crate::Error;
 
@@ -26,7 +27,8 @@ pub(crate) enum Supply {
 impl Sources {
     pub fn of_clips(a: &Clip, b: &Clip, align: bool) -> Self {
         let ([a, b], sample_rate_hz) = (conformed(a, b), a.sample_rate_hz);
-        let (channels, length) = (a.channels.len(), a.len());
+        let channels = a.channels.len();
+        let length = a.len();
         let supply = match align {
             true => Supply::Aligned(Aligned::new([&a.channels, &b.channels], sample_rate_hz).into()),
             false => Supply::Held([a, b.fitted(length, channels)]),
@@ -44,21 +46,24 @@ impl Sources {
         paths: [&Path; 2],
         align: bool,
         warn: &dyn Fn(FileError),
-        watch: Watch,
-    ) -> Result<(Self, Study), Error> {
+        on_progress: OnProgress,
+    ) -> Result<(Self, PairLearner), Error> {
         let tell = |side: usize, notices: Vec<String>| {
             notices.into_iter().for_each(|notice| warn(FileError::new(paths[side], notice)));
         };
         if align {
-            let (a, b) = (betwixt_clips::read(paths[0])?, betwixt_clips::read(paths[1])?);
+            let a = betwixt_clips::read(paths[0])?;
+            let b = betwixt_clips::read(paths[1])?;
             tell(0, a.notices);
             tell(1, b.notices);
             let [a, b] = conformed(&a.clip, &b.clip);
-            return Ok((Self::of_clips(&a, &b, true), Study::new(&a, &b, true)));
+            return Ok((Self::of_clips(&a, &b, true), PairLearner::new(&a, &b, true)));
         }
-        let (mut a, b) = (Reader::open(paths[0])?, Reader::open(paths[1])?);
-        let (sample_rate_hz, channels) = (a.sample_rate_hz(), a.channels().max(b.channels()));
-        let length = count(&mut a, watch)?;
+        let mut a = Reader::open(paths[0])?;
+        let b = Reader::open(paths[1])?;
+        let sample_rate_hz = a.sample_rate_hz();
+        let channels = a.channels().max(b.channels());
+        let length = count(&mut a, on_progress)?;
         tell(0, a.notices());
         let ranges = even_excerpts(length, LONGEST_HYBRID_SECONDS as usize * sample_rate_hz as usize);
         let a = Stream::open(paths[0], sample_rate_hz, channels)?.excerpts(&ranges)?;
@@ -66,16 +71,16 @@ impl Sources {
         let b = stream.excerpts(&ranges)?;
         tell(1, stream.notices);
         let supply = Supply::Files(paths.map(Path::to_owned));
-        Ok((Self { sample_rate_hz, channels, length, supply }, Study::of_excerpts(&a, &b, length)))
+        Ok((Self { sample_rate_hz, channels, length, supply }, PairLearner::of_excerpts(&a, &b, length)))
     }
 }
 
 /// A header can claim any length, so the samples are counted.
-pub(crate) fn count(reader: &mut Reader, watch: Watch) -> Result<usize, Error> {
+pub(crate) fn count(reader: &mut Reader, on_progress: OnProgress) -> Result<usize, Error> {
     let mut count = 0;
     while let Some(planes) = reader.next_block()? {
         count += planes[0].len();
-        watch(0.0).then_some(()).ok_or(Error::Cancelled)?;
+        on_progress(0.0).then_some(()).ok_or(Error::Cancelled)?;
     }
     Ok(count)
 }

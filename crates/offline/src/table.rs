@@ -84,11 +84,15 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
 }
 
 fn cells_of(line: &str, separator: u8, reader: &mut csv_core::Reader) -> Vec<String> {
-    let (mut cells, mut rest, mut cell, mut filled) = (Vec::new(), line.as_bytes(), vec![0; line.len() + 1], 0);
+    let mut cells = Vec::new();
+    let mut rest = line.as_bytes();
+    let mut cell = vec![0; line.len() + 1];
+    let mut filled = 0;
     reader.reset();
     loop {
         let (outcome, read, written) = reader.read_field(rest, &mut cell[filled..]);
-        (rest, filled) = (&rest[read..], filled + written);
+        rest = &rest[read..];
+        filled += written;
         match outcome {
             ReadFieldResult::InputEmpty => {}
             ReadFieldResult::Field { .. } => {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use betwixt_autoencoder::{Frames, Plan, Round, SAMPLE_RATE_HZ, Trainer};
 use betwixt_clips::{FileError, PendingFile, Reader, Stream};
-use betwixt_learning::Watch;
+use betwixt_learning::OnProgress;
 
 use crate::sources::count;
 use crate::{Error, refuse_to_overwrite};
@@ -37,17 +37,19 @@ pub struct Trained {
 
 impl Training<'_> {
     /// Every improvement is saved at once, so whatever ends the run, the best so far is kept.
-    pub fn run(&self, report: &dyn Fn(Report), watch: Watch) -> Result<Trained, Error> {
-        let (sounds, held_out) = (files_in(self.sounds, report)?, files_in(self.held_out, report)?);
+    pub fn run(&self, report: &dyn Fn(Report), on_progress: OnProgress) -> Result<Trained, Error> {
+        let sounds = files_in(self.sounds, report)?;
+        let held_out = files_in(self.held_out, report)?;
         // A model from an earlier run may lie among the sounds.
         refuse_to_overwrite(self.out, sounds.iter().chain(&held_out).filter(|_| crate::read_model(self.out).is_err()))?;
         drop(PendingFile::create(self.out)?);
-        let mut training = frames_of(&sounds, report, &|done| watch(done * READING_SHARE_OF_TIME))?;
+        let mut training = frames_of(&sounds, report, &|done| on_progress(done * READING_SHARE_OF_TIME))?;
         let held_out = match self.held_out {
             [] => training.hold_out(),
-            _ => frames_of(&held_out, report, &|_| watch(READING_SHARE_OF_TIME))?,
+            _ => frames_of(&held_out, report, &|_| on_progress(READING_SHARE_OF_TIME))?,
         };
-        let (frames, held_out_frames) = (training.len(), held_out.len());
+        let frames = training.len();
+        let held_out_frames = held_out.len();
         if frames > 0 && held_out_frames == 0 && !self.held_out.is_empty() {
             return Err(Error::Training("the held-out files hold no sound to measure the loss on"));
         } else if frames == 0 || held_out_frames == 0 {
@@ -56,11 +58,12 @@ impl Training<'_> {
             ));
         }
         let mut trainer = Trainer::new(training, held_out, self.plan);
-        let (mean_frame_loss, first_loss) = (trainer.mean_frame_loss(), trainer.best_loss());
+        let mean_frame_loss = trainer.mean_frame_loss();
+        let first_loss = trainer.best_loss();
         report(Report::Started { frames, held_out_frames, mean_frame_loss, held_out_loss: first_loss });
 
-        let watch = |done: f32| watch(READING_SHARE_OF_TIME + done * (1.0 - READING_SHARE_OF_TIME));
-        while let Some(round) = trainer.run_round(&watch) {
+        let on_progress = |done: f32| on_progress(READING_SHARE_OF_TIME + done * (1.0 - READING_SHARE_OF_TIME));
+        while let Some(round) = trainer.run_round(&on_progress) {
             if round.is_the_best {
                 PendingFile::save(self.out, &trainer.model_file())?;
             }
@@ -97,10 +100,10 @@ fn files_in(paths: &[PathBuf], report: &dyn Fn(Report)) -> Result<Vec<PathBuf>, 
     Ok(files)
 }
 
-fn frames_of(files: &[PathBuf], report: &dyn Fn(Report), watch: Watch) -> Result<Frames, Error> {
+fn frames_of(files: &[PathBuf], report: &dyn Fn(Report), on_progress: OnProgress) -> Result<Frames, Error> {
     let mut frames = Frames::default();
     for (index, file) in files.iter().enumerate() {
-        match add(file, &mut frames, &|_| watch(index as f32 / files.len() as f32)) {
+        match add(file, &mut frames, &|_| on_progress(index as f32 / files.len() as f32)) {
             Ok(notices) => notices.into_iter().for_each(|notice| report(Report::Warning(FileError::new(file, notice)))),
             Err(Error::File(error)) => report(Report::Skipped(error)),
             Err(error) => return Err(error),
@@ -110,9 +113,9 @@ fn frames_of(files: &[PathBuf], report: &dyn Fn(Report), watch: Watch) -> Result
 }
 
 /// Returns the file's notices.
-fn add(file: &Path, frames: &mut Frames, watch: Watch) -> Result<Vec<String>, Error> {
+fn add(file: &Path, frames: &mut Frames, on_progress: OnProgress) -> Result<Vec<String>, Error> {
     let mut reader = Reader::open(file)?;
-    let length = count(&mut reader, watch)? * SAMPLE_RATE_HZ as usize / reader.sample_rate_hz() as usize;
+    let length = count(&mut reader, on_progress)? * SAMPLE_RATE_HZ as usize / reader.sample_rate_hz() as usize;
     let mut stream = Stream::open(file, SAMPLE_RATE_HZ, reader.channels())?;
     for start in (0..length).step_by(PIECE_SAMPLES) {
         let mut piece = vec![vec![0.0; PIECE_SAMPLES.min(length - start)]; reader.channels()];
@@ -121,7 +124,7 @@ fn add(file: &Path, frames: &mut Frames, watch: Watch) -> Result<Vec<String>, Er
         if frames.len() > MOST_FRAMES {
             return Err(Error::Training("there are more than three hours of sound, the most that can be trained on"));
         }
-        watch(0.0).then_some(()).ok_or(Error::Cancelled)?;
+        on_progress(0.0).then_some(()).ok_or(Error::Cancelled)?;
     }
     Ok(reader.notices())
 }

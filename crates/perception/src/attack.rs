@@ -30,7 +30,8 @@ impl AmplitudeEnvelope {
             *height = height.max(sample.abs());
         }
         let is_anchor = |at: &usize| {
-            let (before, after) = (&heights[at.saturating_sub(BRIDGED_BLOCKS)..*at], &heights[at + 1..]);
+            let before = &heights[at.saturating_sub(BRIDGED_BLOCKS)..*at];
+            let after = &heights[at + 1..];
             let tops = |others: &[f32]| others.iter().take(BRIDGED_BLOCKS).all(|&other| other <= heights[*at]);
             let is_crest = tops(&before[before.len().saturating_sub(1)..]) && tops(&after[..after.len().min(1)]);
             // The last block before a sound that starts at once is no crest, but the line has to start there.
@@ -57,7 +58,8 @@ impl AmplitudeEnvelope {
 
     /// The attack and the release each last a sample or more, unless the sound is shorter than that.
     pub fn landmarks(&self, length: usize) -> Landmarks {
-        let (block, last) = (self.block_samples as f64, (self.heights.len() - 1) as f64);
+        let block = self.block_samples as f64;
+        let last = (self.heights.len() - 1) as f64;
         let [start, peak] = rise(self.heights.iter().copied()).map(|blocks| blocks * block);
         let [end, fall] = rise(self.heights.iter().copied().rev()).map(|blocks| (last - blocks) * block);
         let peak = peak.max(start + 1.0);
@@ -131,7 +133,8 @@ mod tests {
     fn any_sound_has_its_landmarks_in_order() {
         let mut random = fastrand::Rng::with_seed(11);
         for _ in 0..300 {
-            let (length, density) = (random.usize(1..400), random.f32().powi(4));
+            let length = random.usize(1..400);
+            let density = random.f32().powi(4);
             let sound = (0..length).map(|_| if random.f32() < density { random.f32() } else { 0.0 }).collect();
             let Landmarks { attack, release } = AmplitudeEnvelope::new(&[sound], 8000).landmarks(length);
             assert!([0.0, attack[0], attack[1], release[0], release[1], length as f64].is_sorted());

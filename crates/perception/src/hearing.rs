@@ -38,14 +38,14 @@ const LOUDNESS_EXPONENT: f32 = 0.3;
 type Bands = [f32; BANDS];
 
 /// Measures sounds of one rate.
-pub struct Ear {
+pub struct HearingModel {
     sample_rate_hz: f32,
     spectrogram: Spectrogram,
     bank: FilterBank,
 }
 
-/// A sound as the [`Ear`] has it.
-pub struct Heard {
+/// A sound as the [`HearingModel`] has it.
+pub struct AuditorySpectrogram {
     /// Relative to the sound's mean power.
     levels_db: Vec<Bands>,
     variances: Vec<Bands>,
@@ -56,7 +56,7 @@ pub struct Heard {
     pub loudness_db: f32,
 }
 
-impl Ear {
+impl HearingModel {
     pub fn new(sample_rate_hz: u32) -> Self {
         let rate = sample_rate_hz as f32;
         let size = (WINDOW_SECONDS * rate).log2().round().exp2() as usize;
@@ -77,7 +77,7 @@ impl Ear {
         Self { sample_rate_hz: rate, spectrogram, bank: FilterBank::new((0..BANDS).map(filter)) }
     }
 
-    pub fn hear(&mut self, sound: &[Vec<f32>]) -> Heard {
+    pub fn hear(&mut self, sound: &[Vec<f32>]) -> AuditorySpectrogram {
         let mut powers: Vec<Bands> = Vec::new();
         self.spectrogram.for_each_frame(sound, |spectrum| self.bank.apply(spectrum, powers.push_mut([0.0; BANDS])));
         let power = BANDS as f32 * mean(powers.as_flattened()) + TINY;
@@ -85,7 +85,7 @@ impl Ear {
         let levels_db = map(&powers, |own| power_to_db(own / power + threshold));
         let sharpest_db = power_to_db(sharpest_power(sound, self.sample_rate_hz) / power + threshold);
         let loudness = mean(map(&powers, |own| pow(own, LOUDNESS_EXPONENT)).as_flattened());
-        Heard {
+        AuditorySpectrogram {
             variances: local_means_and_variances(&levels_db).1,
             crest_db: sharpest_db - BACKGROUND_WEIGHT * mean(levels_db.as_flattened()),
             loudness_db: power_to_db(loudness) / LOUDNESS_EXPONENT,
@@ -94,7 +94,7 @@ impl Ear {
     }
 }
 
-impl Heard {
+impl AuditorySpectrogram {
     /// To a sound of the same length.
     pub fn distance(&self, other: &Self) -> f32 {
         let change = |(own, other): (&Bands, &Bands)| std::array::from_fn(|band| own[band] - other[band]);
@@ -103,7 +103,8 @@ impl Heard {
         let [low, high] = LEAST_MASKING.map(f32::ln);
         let least: Bands = std::array::from_fn(|band| lerp(low, high, band as f32 / (BANDS - 1) as f32).exp());
         let heard = |frame: usize| -> Bands {
-            let (own, other) = (&self.variances[frame], &other.variances[frame]);
+            let own = &self.variances[frame];
+            let other = &other.variances[frame];
             std::array::from_fn(|band| {
                 let masking = own[band] + other[band] + least[band];
                 of_pattern[frame][band] / masking + BALANCE_WEIGHT * of_balance[frame][band].powi(2)
@@ -175,11 +176,11 @@ mod tests {
     use super::*;
 
     /// A second of a sawtooth over a little noise.
-    fn heard(rate: u32, hz: f32, gain: f32) -> Heard {
+    fn heard(rate: u32, hz: f32, gain: f32) -> AuditorySpectrogram {
         let mut random = fastrand::Rng::with_seed(1);
         let harmonic = |number: u8, at: u32| (TAU * (hz * f32::from(number) * at as f32 / rate as f32).fract()).sin();
         let sample = |at: u32| (1..=12).map(|number| harmonic(number, at) / f32::from(number)).sum::<f32>();
-        Ear::new(rate).hear(&[(0..rate).map(|at| gain * (sample(at) + 0.01 * random.f32())).collect()])
+        HearingModel::new(rate).hear(&[(0..rate).map(|at| gain * (sample(at) + 0.01 * random.f32())).collect()])
     }
 
     #[test]
@@ -199,7 +200,7 @@ mod tests {
     #[test]
     fn silence_and_a_single_sample_are_a_finite_way_from_anything() {
         for length in [1, 5000] {
-            let [silence, sound] = [0.0, 0.5].map(|sample| Ear::new(1000).hear(&[vec![sample; length]]));
+            let [silence, sound] = [0.0, 0.5].map(|sample| HearingModel::new(1000).hear(&[vec![sample; length]]));
             assert!(silence.distance(&sound).is_finite() && silence.distance(&silence) == 0.0);
         }
     }

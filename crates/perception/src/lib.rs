@@ -1,4 +1,5 @@
 //! Perceptual distance between sounds, descriptors of their timbre, and the search for even steps.
+#![forbid(unsafe_code)]
 
 mod attack;
 mod frechet;
@@ -11,7 +12,7 @@ mod spdp;
 mod timbre;
 
 pub use attack::{AmplitudeEnvelope, Landmarks};
-pub use hearing::{Ear, Heard};
+pub use hearing::{AuditorySpectrogram, HearingModel};
 pub use onsets::{Onset, onsets};
 pub use score::{MEL_BANDS, Score, Scored, StepScore};
 pub use search::{Probe, Search};

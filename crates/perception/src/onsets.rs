@@ -24,10 +24,11 @@ pub struct Onset {
 
 pub fn onsets(channels: &[Vec<f32>], sample_rate_hz: u32) -> Vec<Onset> {
     let hop_samples = ((WINDOW_SECONDS * sample_rate_hz as f32) as usize / HOPS_PER_WINDOW).max(1);
-    let (window_samples, fft_samples) =
-        (HOPS_PER_WINDOW * hop_samples, (HOPS_PER_WINDOW * hop_samples).next_power_of_two());
+    let window_samples = HOPS_PER_WINDOW * hop_samples;
+    let fft_samples = (HOPS_PER_WINDOW * hop_samples).next_power_of_two();
     let bank = MelBank::new(BANDS, TOP_HZ, sample_rate_hz as f32, fft_samples);
-    let (mut recent, mut fluxes) = ([[0.0; BANDS]; FRAMES_BACK.end], Vec::new());
+    let mut recent = [[0.0; BANDS]; FRAMES_BACK.end];
+    let mut fluxes = Vec::new();
     Spectrogram::new(window_samples, fft_samples, hop_samples).for_each_frame(channels, |power| {
         recent.rotate_right(1);
         recent[0].iter_mut().zip(bank.apply(power)).for_each(|(loudness, power)| *loudness = pow(power, 0.3));
@@ -37,8 +38,8 @@ pub fn onsets(channels: &[Vec<f32>], sample_rate_hz: u32) -> Vec<Onset> {
     });
     let strongest = peak(&fluxes).max(TINY);
     let is_onset = |&at: &usize| {
-        let (before, after) =
-            (&fluxes[at.saturating_sub(NEAREST_FRAMES)..at], &fluxes[at..fluxes.len().min(at + NEAREST_FRAMES)]);
+        let before = &fluxes[at.saturating_sub(NEAREST_FRAMES)..at];
+        let after = &fluxes[at..fluxes.len().min(at + NEAREST_FRAMES)];
         fluxes[at] > WEAKEST * strongest && fluxes[at] > peak(before) && fluxes[at] >= peak(after)
     };
     // The flux is greatest about a hop after the onset.

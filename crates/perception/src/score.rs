@@ -50,7 +50,8 @@ impl Scored {
 
 /// With its peak.
 fn log_mel(sound: &Clip, hop_samples: usize) -> (Vec<f32>, f32) {
-    let (rate, mut values) = (sound.sample_rate_hz as f32, Vec::new());
+    let rate = sound.sample_rate_hz as f32;
+    let mut values = Vec::new();
     let bank = MelBank::new(MEL_BANDS, rate / 2.0, rate, WINDOW_SAMPLES);
     Spectrogram::new(WINDOW_SAMPLES, WINDOW_SAMPLES, hop_samples).for_each_frame(&sound.channels, |power| {
         values.extend(bank.apply(power).map(|power| power_to_db(power.max(1e-10))));
@@ -91,8 +92,10 @@ impl Score {
     /// `steps` are two or more, from A's end to B's. Everything is cut to the shortest sound.
     pub fn new(ends: [&Scored; 2], steps: &[Scored]) -> Self {
         let length = ends.into_iter().chain(steps).map(|sound| sound.0.len()).min().unwrap_or(0);
-        let (cut, last) = (|sound: &Scored| Scored(sound.0.fitted(length, 1)), steps.len() - 1);
-        let (of_ends, mut of_steps) = (ends.map(|end| cut(end).mfccs()), Vec::new());
+        let cut = |sound: &Scored| Scored(sound.0.fitted(length, 1));
+        let last = steps.len() - 1;
+        let of_ends = ends.map(|end| cut(end).mfccs());
+        let mut of_steps = Vec::new();
         let log_mels = [0, last].map(|end| cut(&steps[end]).log_mel());
         let score = |(index, step): (usize, Scored)| {
             let mfccs = step.mfccs();
@@ -107,7 +110,8 @@ impl Score {
         };
         let steps: Vec<StepScore> = steps.iter().map(cut).enumerate().map(score).collect();
         let worst = |of: &dyn Fn(&StepScore) -> f32| steps.iter().map(of).fold(0.0, f32::max);
-        let (middle, [first_db, last_db]) = (&steps[steps.len() / 2], [0, last].map(|end| steps[end].rms_db));
+        let middle = &steps[steps.len() / 2];
+        let [first_db, last_db] = [0, last].map(|end| steps[end].rms_db);
         Self {
             spdp_error: worst(&|step| (step.spdp - step.even).abs()),
             mfcc_error: (middle.mfcc_proportion - middle.even).abs(),

@@ -74,9 +74,11 @@ impl Search {
         let inner = &self.probes[1..self.probes.len() - 1];
         let mut pools: Vec<(f32, usize)> = Vec::new();
         for probe in inner {
-            let (mut sum, mut count) = (probe.proportion - LEAST_SLOPE * probe.factor, 1);
+            let mut sum = probe.proportion - LEAST_SLOPE * probe.factor;
+            let mut count = 1;
             while let Some(last) = pools.pop_if(|last| last.0 / last.1 as f32 > sum / count as f32) {
-                (sum, count) = (sum + last.0, count + last.1);
+                sum += last.0;
+                count += last.1;
             }
             pools.push((sum, count));
         }
@@ -100,7 +102,8 @@ impl Search {
     /// geometrically, harder with each attempt, and between probes they are spaced by their odds.
     fn guess(&self, target: f32, attempt: i32) -> f32 {
         let above = self.probes.iter().position(|probe| probe.proportion > target).unwrap_or(self.probes.len() - 1);
-        let (low, high) = (self.probes[above.max(1) - 1], self.probes[above]);
+        let low = self.probes[above.max(1) - 1];
+        let high = self.probes[above];
         let share = (target - low.proportion) / (high.proportion - low.proportion);
         let pull = 1.5 * 2_f32.powi(attempt);
         let factor = match (low.factor == 0.0, high.factor == 1.0) {
@@ -142,10 +145,12 @@ mod tests {
     fn a_proportion_that_turns_back_still_gives_a_smooth_slider() {
         let mut random = fastrand::Rng::with_seed(4);
         for _ in 0..200 {
-            let (depth, waves) = (random.f32() * 0.4, random.u32(1..9) as f32);
+            let depth = random.f32() * 0.4;
+            let waves = random.u32(1..9) as f32;
             let (_, search) = searched(|f| (f + depth * (f * waves * std::f32::consts::PI).sin()).clamp(0.0, 1.0));
             for pair in search.rising().windows(2) {
-                let (run, rise) = (pair[1].factor - pair[0].factor, pair[1].proportion - pair[0].proportion);
+                let run = pair[1].factor - pair[0].factor;
+                let rise = pair[1].proportion - pair[0].proportion;
                 assert!(run > 0.0 && rise > 0.0 && rise + 1e-6 >= LEAST_SLOPE * run, "{pair:?}");
             }
         }

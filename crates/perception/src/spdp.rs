@@ -79,7 +79,9 @@ impl Spdp {
     }
 
     fn mel_powers(&mut self, sound: &[Vec<f32>]) -> MelPowers {
-        let (mut low, mut high, mut energies) = (Vec::new(), Vec::new(), [0.0; 2]);
+        let mut low = Vec::new();
+        let mut high = Vec::new();
+        let mut energies = [0.0; 2];
         self.spectrogram.for_each_frame(sound, |power| {
             low.extend(self.banks[0].apply(power));
             high.extend(self.banks[1].apply(power).skip(LOW_BANDS));

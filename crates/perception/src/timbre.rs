@@ -23,7 +23,8 @@ pub struct Timbre {
 impl Timbre {
     pub fn of(sound: &Clip) -> Self {
         let bin_hz = sound.sample_rate_hz as f32 / WINDOW_SAMPLES as f32;
-        let (mut last, mut sums) = (Vec::new(), [0.0_f64; 4]);
+        let mut last = Vec::new();
+        let mut sums = [0.0_f64; 4];
         Spectrogram::new(WINDOW_SAMPLES, WINDOW_SAMPLES, WINDOW_SAMPLES / 4).for_each_frame(&sound.channels, |power| {
             let now: Vec<f32> = power.iter().map(|power| power.sqrt()).collect();
             let moment = now.iter().enumerate().map(|(bin, magnitude)| bin as f32 * bin_hz * magnitude).sum();

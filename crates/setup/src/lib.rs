@@ -1,4 +1,5 @@
 //! ONNX Runtime with the WebGPU provider, taken from its Python wheel. pip knows the user's mirrors and proxies.
+#![forbid(unsafe_code)]
 
 use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX, OS};
 use std::fs;
@@ -55,7 +56,8 @@ pub fn fetch_runtime(folder: &Path) -> Result<()> {
     let wheel = wheel().with_context(|| format!("ONNX Runtime with WebGPU is not built for {OS} on {ARCH}"))?;
     let parent = folder.parent().unwrap_or(folder);
     let scratch = tempfile::tempdir_in(parent).with_context(|| format!("{} cannot be written to", parent.display()))?;
-    let (python, download) = (python_with_pip(scratch.path())?, scratch.path().join("download"));
+    let python = python_with_pip(scratch.path())?;
+    let download = scratch.path().join("download");
     run(Command::new(&python)
         .args(["-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--python-version=3.11"])
         .args(["--platform", wheel.platform, &format!("onnxruntime-webgpu=={VERSION}"), "--dest"])
@@ -65,7 +67,8 @@ pub fn fetch_runtime(folder: &Path) -> Result<()> {
     ensure!(sha256_hex(&archive)? == wheel.sha256, "what pip downloaded is not the wheel that Betwixt pins");
     run(Command::new(&python).args(["-m", "zipfile", "--extract"]).arg(&archive).arg(&download))?;
 
-    let (unpacked, chosen) = (download.join("onnxruntime"), scratch.path().join("chosen"));
+    let unpacked = download.join("onnxruntime");
+    let chosen = scratch.path().join("chosen");
     let name = format!("{DLL_PREFIX}onnxruntime{DLL_SUFFIX}");
     fs::create_dir(&chosen)?;
     fs::rename(unpacked.join("capi").join(wheel.library), chosen.join(&name))?;

@@ -1,29 +1,64 @@
-//! What a click asks for. The panels collect these, and the app carries them out.
+//! What a click asks for, and menus of such things. The panels collect these, and the app carries them out.
 
-use betwixt_diffusion::DeviceChoice;
+use egui::{Pos2, Rect, vec2};
+use nice_plug::prelude::ParamPtr;
 
-use super::browser::Purpose;
-use super::control::Control;
-use super::menu::Menu;
-use crate::status::Offer;
-use crate::tasks::Task;
+use super::purpose::Purpose;
+use crate::worker::command::Command;
 
 #[derive(Clone)]
 pub enum Action {
-    Run(Task),
+    Send(Command),
     Browse(Purpose),
     Open(Menu),
     /// The menu or the browser.
     Close,
-    Reset(Control),
-    Type(Control),
-    MidiLearn(Option<usize>),
-    MidiForget(usize),
-    Capture(usize),
+    Reset(ParamPtr),
+    Type(ParamPtr),
     Learn,
-    Accept(Offer),
-    CancelErrand,
     Dismiss,
-    Device(DeviceChoice),
     Zoom(f32),
+}
+
+#[derive(Clone)]
+pub struct Menu {
+    pub at: Pos2,
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone)]
+pub struct Item {
+    pub label: String,
+    /// A heading has none.
+    pub action: Option<Action>,
+    pub tip: String,
+    pub is_current: bool,
+}
+
+impl Menu {
+    pub fn new(at: Pos2, heading: impl Into<String>, items: impl IntoIterator<Item = Item>) -> Self {
+        Self { at, items: [Item::heading(heading)].into_iter().chain(items).collect() }
+    }
+
+    pub fn below(rect: Rect, heading: &str, items: impl IntoIterator<Item = Item>) -> Action {
+        Action::Open(Self::new(rect.left_bottom() + vec2(0.0, 4.0), heading, items))
+    }
+}
+
+impl Item {
+    pub fn new(label: impl Into<String>, action: Action) -> Self {
+        Self { action: Some(action), ..Self::heading(label) }
+    }
+
+    pub fn heading(label: impl Into<String>) -> Self {
+        Self { label: label.into(), action: None, tip: String::new(), is_current: false }
+    }
+
+    pub fn with_tip(self, tip: &str) -> Self {
+        Self { tip: tip.into(), ..self }
+    }
+
+    pub fn current(self, is_current: bool) -> Self {
+        Self { is_current, ..self }
+    }
 }

@@ -1,46 +1,53 @@
-//! What one frame is drawn with, and the habits that every control shares.
+//! What one frame is drawn with, and the behaviour that every control shares.
 
 use std::hash::Hash;
 
+use betwixt_wrappers::Parameter;
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
     Align, Align2, Color32, FontId, Id, Key, Painter, PointerButton, Rect, Response, Sense, Stroke, StrokeKind,
     TextEdit, Ui, Vec2,
 };
 use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::ParamPtr;
 
-use super::action::Action;
-use super::control::Control;
+use super::action::{Action, Item, Menu};
 use super::gestures::Gestures;
-use super::menu::{Item, Menu};
 use super::theme::{ACCENT, RADIUS, TEXT, WELL, plain};
 use super::view::View;
-use crate::params::BetwixtParams;
+use crate::project::params::Parameters;
+use crate::worker::command::Command;
 
 /// With Shift held.
 const FINE: f32 = 0.1;
 
 /// What the user is in the middle of.
 #[derive(Default)]
-pub struct Hands {
+pub struct Interaction {
     pub gestures: Gestures,
-    /// With whether the field has just appeared.
-    pub typing: Option<(Control, String, bool)>,
+    pub typing: Option<Typing>,
     /// What a drag has added up to, before it is rounded or limited.
     pub dragged: Option<Vec2>,
 }
 
-impl Hands {
-    pub fn start_typing(&mut self, control: Control, params: &BetwixtParams) {
-        self.typing = Some((control, control.text(control.value(params)), true));
+pub struct Typing {
+    key: ParamPtr,
+    text: String,
+    has_just_appeared: bool,
+}
+
+impl Interaction {
+    pub fn start_typing(&mut self, parameter: Parameter, params: &Parameters) {
+        let text = parameter.text(self.gestures.value(parameter, params));
+        self.typing = Some(Typing { key: parameter.key(), text, has_just_appeared: true });
     }
 }
 
 pub struct Canvas<'a> {
     pub ui: &'a mut Ui,
-    pub params: &'a BetwixtParams,
+    pub params: &'a Parameters,
     pub view: &'a View,
-    pub hands: &'a mut Hands,
+    pub interaction: &'a mut Interaction,
     host: &'a GuiContext,
     actions: Vec<Action>,
 }
@@ -48,18 +55,18 @@ pub struct Canvas<'a> {
 impl<'a> Canvas<'a> {
     pub fn new(
         ui: &'a mut Ui,
-        params: &'a BetwixtParams,
+        params: &'a Parameters,
         host: &'a GuiContext,
         view: &'a View,
-        hands: &'a mut Hands,
+        interaction: &'a mut Interaction,
     ) -> Self {
-        Self { ui, params, view, hands, host, actions: Vec::new() }
+        Self { ui, params, view, interaction, host, actions: Vec::new() }
     }
 
     pub fn finish(self) -> Vec<Action> {
         if !self.ui.input(|input| input.pointer.primary_down()) {
-            self.hands.gestures.let_go(self.host);
-            self.hands.dragged = None;
+            self.interaction.gestures.end_all(self.params, self.host);
+            self.interaction.dragged = None;
         }
         self.actions
     }
@@ -96,16 +103,16 @@ impl<'a> Canvas<'a> {
         if tip.is_empty() { response } else { response.on_hover_text(tip) }
     }
 
-    pub fn value(&self, control: Control) -> f32 {
-        self.hands.gestures.value(control, self.params)
+    pub fn value(&self, parameter: Parameter) -> f32 {
+        self.interaction.gestures.value(parameter, self.params)
     }
 
-    pub fn hold(&mut self, control: Control, value: f32) {
-        self.hands.gestures.hold(control, value, self.params, self.host);
+    pub fn hold(&mut self, parameter: Parameter, value: f32) {
+        self.interaction.gestures.hold(parameter, value, self.params, self.host);
     }
 
-    pub fn set(&mut self, control: Control, value: f32) {
-        self.hands.gestures.set(control, value, self.params, self.host);
+    pub fn set(&mut self, parameter: Parameter, value: f32) {
+        self.interaction.gestures.set(parameter, value, self.params, self.host);
     }
 
     /// While `response` is dragged: `start`, plus the way that the pointer has come times `per_point`.
@@ -113,55 +120,58 @@ impl<'a> Canvas<'a> {
         if !response.dragged_by(PointerButton::Primary) {
             return None;
         }
-        let (pace, origin) =
-            self.ui.input(|input| (if input.modifiers.shift { FINE } else { 1.0 }, input.pointer.press_origin()));
-        let step = match self.hands.dragged {
+        let pace = if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+        let origin = self.ui.input(|input| input.pointer.press_origin());
+        let step = match self.interaction.dragged {
             Some(_) => response.drag_delta(),
             None => response.interact_pointer_pos()? - origin?,
         };
-        let sum = self.hands.dragged.get_or_insert(start);
+        let sum = self.interaction.dragged.get_or_insert(start);
         *sum += step * per_point * pace;
         Some(*sum)
     }
 
     /// Double-click resets, and a right-click offers the rest.
-    pub fn habits(&mut self, response: &Response, control: Control) {
+    pub fn reset_or_offer_menu(&mut self, response: &Response, parameter: Parameter) {
         if response.double_clicked() || response.triple_clicked() {
-            self.set(control, control.default_value());
+            self.set(parameter, parameter.default_value());
         }
         if let Some(at) = response.interact_pointer_pos().filter(|_| response.secondary_clicked()) {
-            let mut items =
-                vec![Item::new("Type a value", Action::Type(control)), Item::new("Reset", Action::Reset(control))];
-            if let Some(index) = control.midi_index(self.params) {
-                let forget = |number| Item::new(format!("Forget controller {number}"), Action::MidiForget(index));
-                items.push(Item::new("MIDI learn", Action::MidiLearn(Some(index))));
-                items.extend(self.params.memory.midi.controller(index).map(forget));
+            let mut items = vec![
+                Item::new("Type a value", Action::Type(parameter.key())),
+                Item::new("Reset", Action::Reset(parameter.key())),
+            ];
+            if let Some(index) = self.params.midi_index(parameter) {
+                let forget =
+                    |number| Item::new(format!("Forget controller {number}"), Action::Send(Command::ForgetMidi(index)));
+                items.push(Item::new("MIDI learn", Action::Send(Command::LearnMidi(Some(index)))));
+                items.extend(self.params.midi.controller(index).map(forget));
             }
-            self.ask(Action::Open(Menu::new(at, control.name(), items)));
+            self.ask(Action::Open(Menu::new(at, parameter.name(), items)));
         }
     }
 
     /// A control's value, which a click turns into a field to type in.
-    pub fn reading(&mut self, rect: Rect, align: Align, control: Control, font: FontId) {
-        if self.view.midi_learner.is_some() && self.view.midi_learner == control.midi_index(self.params) {
+    pub fn reading(&mut self, rect: Rect, align: Align, parameter: Parameter, font: FontId) {
+        if self.view.midi_learner.is_some() && self.view.midi_learner == self.params.midi_index(parameter) {
             self.text(rect, align, "MIDI…", font, ACCENT);
-        } else if let Some((_, mut text, is_new)) = self.hands.typing.take_if(|typing| typing.0 == control) {
-            let field = self.field(rect, ("typing", control), &mut text, is_new, align);
+        } else if let Some(mut typing) = self.interaction.typing.take_if(|typing| typing.key == parameter.key()) {
+            let has_just_appeared = std::mem::take(&mut typing.has_just_appeared);
+            let field = self.field(rect, ("typing", parameter), &mut typing.text, has_just_appeared, align);
+            let is_cancelled = self.ui.input(|input| input.key_pressed(Key::Escape));
             if !field.lost_focus() {
-                self.hands.typing = Some((control, text, false));
-            } else if let Some(value) =
-                control.parse(&text).filter(|_| !self.ui.input(|input| input.key_pressed(Key::Escape)))
-            {
-                self.set(control, value);
+                self.interaction.typing = Some(typing);
+            } else if let Some(value) = parameter.parse(&typing.text.replace(',', ".")).filter(|_| !is_cancelled) {
+                self.set(parameter, value);
             }
         } else {
-            self.text(rect, align, &control.text(self.value(control)), font, TEXT);
+            self.text(rect, align, &parameter.text(self.value(parameter)), font, TEXT);
             let response =
-                self.sense(rect, ("reading", control), Sense::click(), "").on_hover_cursor(egui::CursorIcon::Text);
+                self.sense(rect, ("reading", parameter), Sense::click(), "").on_hover_cursor(egui::CursorIcon::Text);
             if response.clicked() {
-                self.ask(Action::Type(control));
+                self.ask(Action::Type(parameter.key()));
             }
-            self.habits(&response, control);
+            self.reset_or_offer_menu(&response, parameter);
         }
     }
 

@@ -1,44 +1,48 @@
 //! Tells the host of every change as a gesture, with one beginning and one end, so that it can be recorded.
 
+use betwixt_wrappers::Parameter;
 use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::ParamPtr;
 
-use super::control::Control;
-use crate::params::BetwixtParams;
+use crate::project::params::Parameters;
 
-/// The controls that are being held, each with the value last sent.
+/// The parameters that are being held, each with the value last sent.
 #[derive(Default)]
-pub struct Gestures(Vec<(Control, f32)>);
+pub struct Gestures(Vec<(ParamPtr, f32)>);
 
 impl Gestures {
-    /// A host answers late, so while a control is held, it shows what was sent.
-    pub fn value(&self, control: Control, params: &BetwixtParams) -> f32 {
-        self.0.iter().find(|held| held.0 == control).map_or(control.value(params), |held| held.1)
+    /// A host answers late, so while a parameter is held, it shows what was sent.
+    pub fn value(&self, parameter: Parameter, params: &Parameters) -> f32 {
+        let sent = self.0.iter().find(|held| held.0 == parameter.key()).map(|held| held.1);
+        sent.or(params.held_by_midi(parameter)).unwrap_or(parameter.value())
     }
 
     /// Begins a gesture if none is under way.
-    pub fn hold(&mut self, control: Control, value: f32, params: &BetwixtParams, host: &GuiContext) {
+    pub fn hold(&mut self, parameter: Parameter, value: f32, params: &Parameters, host: &GuiContext) {
         let value = value.clamp(0.0, 1.0);
-        let value = control.steps().map_or(value, |steps| (value * steps as f32).round() / steps as f32);
-        match self.0.iter_mut().find(|held| held.0 == control) {
+        let value = parameter.steps().map_or(value, |steps| (value * steps as f32).round() / steps as f32);
+        match self.0.iter_mut().find(|held| held.0 == parameter.key()) {
             Some(held) if held.1 == value => return,
             Some(held) => held.1 = value,
             None => {
-                control.begin(host);
-                self.0.push((control, value));
+                parameter.begin_gesture(host);
+                self.0.push((parameter.key(), value));
             }
         }
-        control.send(host, value);
-        control.midi_index(params).into_iter().for_each(|index| params.memory.midi.let_go(index));
+        parameter.send(host, value);
+        params.midi_index(parameter).into_iter().for_each(|index| params.midi.release(index));
     }
 
     /// A whole gesture.
-    pub fn set(&mut self, control: Control, value: f32, params: &BetwixtParams, host: &GuiContext) {
-        self.hold(control, value, params, host);
-        self.0.retain(|held| held.0 != control);
-        control.end(host);
+    pub fn set(&mut self, parameter: Parameter, value: f32, params: &Parameters, host: &GuiContext) {
+        self.hold(parameter, value, params, host);
+        self.0.retain(|held| held.0 != parameter.key());
+        parameter.end_gesture(host);
     }
 
-    pub fn let_go(&mut self, host: &GuiContext) {
-        self.0.drain(..).for_each(|(control, _)| control.end(host));
+    pub fn end_all(&mut self, params: &Parameters, host: &GuiContext) {
+        for parameter in self.0.drain(..).filter_map(|(key, _)| Parameter::find(params, key)) {
+            parameter.end_gesture(host);
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use betwixt_dsp::simd::peak;
 use betwixt_dsp::{Complex, Fft, hann, lerp, power_to_db};
 
-use crate::monitor::{Monitor, Tap};
+use crate::audio::meters::Meters;
 
 pub const BANDS: usize = 200;
 pub const HISTORY: usize = 100;
@@ -34,49 +34,66 @@ pub struct Scope {
     /// A, B and the output.
     pub traces: [Trace; 3],
     pub places: [f32; 2],
-    count: usize,
+    /// Of each, the newest last.
+    samples: [VecDeque<f32>; 3],
     empty_ticks: u8,
     window: Vec<f32>,
     fft: Fft,
 }
 
 impl Scope {
-    pub fn new() -> Self {
+    /// What an earlier window has left unread is dropped.
+    pub fn new(meters: &Meters) -> Self {
+        meters.chunks.iter().for_each(|chunks| while chunks.pop().is_some() {});
         let trace = Trace { spectrum: [0.0; BANDS], level: 0.0, history: [0.0; HISTORY].into() };
-        let (window, fft) = (hann(WINDOW_SAMPLES), Fft::new(WINDOW_SAMPLES));
-        Self { traces: [trace.clone(), trace.clone(), trace], places: [0.0; 2], count: 0, empty_ticks: 0, window, fft }
+        Self {
+            traces: std::array::repeat(trace),
+            places: [0.0; 2],
+            samples: std::array::repeat(vec![0.0; WINDOW_SAMPLES].into()),
+            empty_ticks: 0,
+            window: hann(WINDOW_SAMPLES),
+            fft: Fft::new(WINDOW_SAMPLES),
+        }
     }
 
     /// Returns whether anything looks different.
-    pub fn update(&mut self, monitor: &Monitor) -> bool {
-        let is_running = std::mem::replace(&mut self.count, monitor.taps[0].count()) != self.count;
-        self.empty_ticks = if is_running { 0 } else { self.empty_ticks.saturating_add(1) };
+    pub fn update(&mut self, meters: &Meters) -> bool {
+        self.empty_ticks = if meters.chunks[0].is_empty() { self.empty_ticks.saturating_add(1) } else { 0 };
         if (1..MOST_EMPTY_TICKS).contains(&self.empty_ticks) {
             return false;
         }
         let before = self.traces.clone();
-        for (index, tap) in monitor.taps.iter().enumerate() {
-            let peak = tap.take_peak();
-            let heights =
-                if peak > 1e-5 { self.spectrum(tap, monitor.sample_rate_hz.load(Relaxed)) } else { [0.0; BANDS] };
+        let sample_rate_hz = meters.sample_rate_hz.load(Relaxed);
+        for index in 0..self.traces.len() {
+            let peak = self.receive(index, meters);
+            let heights = if peak > 1e-5 { self.spectrum(index, sample_rate_hz) } else { [0.0; BANDS] };
             let trace = &mut self.traces[index];
             trace.spectrum = std::array::from_fn(|band| heights[band].max(trace.spectrum[band] - FALL));
             trace.level = (1.0 + power_to_db(peak * peak) / METER_DB).max(trace.level - FALL).max(0.0);
             trace.history.pop_front();
             trace.history.push_back(if peak > 1e-4 { peak.min(1.0) } else { 0.0 });
         }
-        self.places = monitor.places.each_ref().map(|place| place.load(Relaxed));
+        self.places = meters.places.each_ref().map(|place| place.load(Relaxed));
         self.traces != before
     }
 
-    fn spectrum(&mut self, tap: &Tap, sample_rate_hz: u32) -> [f32; BANDS] {
+    /// Returns the peak of what has come.
+    fn receive(&mut self, index: usize, meters: &Meters) -> f32 {
+        let chunks = &meters.chunks[index];
+        let mut peak = 0.0_f32;
+        for chunk in (0..chunks.len()).filter_map(|_| chunks.pop()) {
+            self.samples[index].drain(..chunk.mono.len());
+            self.samples[index].extend(chunk.mono);
+            peak = peak.max(chunk.peak);
+        }
+        peak
+    }
+
+    fn spectrum(&mut self, index: usize, sample_rate_hz: u32) -> [f32; BANDS] {
         let mut bins = [Complex::ZERO; WINDOW_SAMPLES / 2 + 1];
-        tap.read(&mut self.fft.samples);
-        self.fft
-            .samples
-            .iter_mut()
-            .zip(&self.window)
-            .for_each(|(sample, weight)| *sample *= weight * 4.0 / WINDOW_SAMPLES as f32);
+        for (sample, (own, weight)) in self.fft.samples.iter_mut().zip(self.samples[index].iter().zip(&self.window)) {
+            *sample = own * weight * 4.0 / WINDOW_SAMPLES as f32;
+        }
         self.fft.forward(&mut bins);
         let powers = bins.map(|bin| bin.norm_sqr());
         let hz = |band: usize| RANGE_HZ[0] * (RANGE_HZ[1] / RANGE_HZ[0]).powf(band as f32 / BANDS as f32);

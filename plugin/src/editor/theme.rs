@@ -40,7 +40,8 @@ pub fn between(share: f32) -> Color32 {
 
 pub fn context() -> egui::Context {
     // egui's own fonts stay behind these, for the letters of file names that they lack.
-    let (context, mut fonts) = (egui::Context::default(), FontDefinitions::default());
+    let context = egui::Context::default();
+    let mut fonts = FontDefinitions::default();
     let fallbacks = fonts.families[&FontFamily::Proportional].clone();
     let files: [(_, &'static [u8]); 2] = [
         (FontFamily::Proportional, include_bytes!("../../../assets/fonts/Inter-Regular.otf")),
@@ -55,13 +56,18 @@ pub fn context() -> egui::Context {
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
         style.text_styles.insert(TextStyle::Body, plain(13.0));
-        (style.spacing.tooltip_width, style.spacing.menu_margin) = (700.0, 8.into());
+        style.spacing.tooltip_width = 700.0;
+        style.spacing.menu_margin = 8.into();
         style.spacing.scroll = egui::style::ScrollStyle::solid();
         style.interaction.interact_radius = 0.0;
         let visuals = &mut style.visuals;
-        (visuals.override_text_color, visuals.window_fill, visuals.extreme_bg_color) = (Some(TEXT), RAISED, WELL);
-        (visuals.window_stroke, visuals.selection.stroke) = (Stroke::new(1.0, HOVERED), Stroke::new(1.0, TEXT));
-        (visuals.selection.bg_fill, visuals.text_cursor.blink) = (ACCENT.gamma_multiply(0.35), false);
+        visuals.override_text_color = Some(TEXT);
+        visuals.window_fill = RAISED;
+        visuals.extreme_bg_color = WELL;
+        visuals.window_stroke = Stroke::new(1.0, HOVERED);
+        visuals.selection.stroke = Stroke::new(1.0, TEXT);
+        visuals.selection.bg_fill = ACCENT.gamma_multiply(0.35);
+        visuals.text_cursor.blink = false;
         visuals.widgets.inactive.bg_fill = HOVERED;
     });
     context

@@ -6,19 +6,21 @@ use std::sync::atomic::Ordering::Relaxed;
 use betwixt_diffusion::DeviceChoice;
 use betwixt_engines::{Curve, Factor, Orbits};
 use betwixt_learning::StepSizes;
+use betwixt_wrappers::Parameter;
 
-use super::control::Control;
-use crate::monitor::Monitor;
-use crate::params::{BetwixtParams, CurveChoice};
-use crate::status::Status;
-use crate::take::Take;
-use crate::tasks::file_name;
+use super::status::Status;
+use crate::audio::meters::Meters;
+use crate::project::choices::CurveChoice;
+use crate::project::clip::StoredClip;
+use crate::project::params::Parameters;
+use crate::project::preset::file_name;
+use crate::project::snapshot::{CommandProgress, Snapshot};
 
 const ORBIT_POINTS: usize = 360;
 
 #[derive(PartialEq)]
 pub struct View {
-    pub takes: [Option<Take>; 2],
+    pub clips: [Option<StoredClip>; 2],
     pub has_own_clip: [bool; 2],
     pub is_capturing_a_clip: [bool; 2],
     pub curve: (CurveChoice, Curve),
@@ -32,43 +34,43 @@ pub struct View {
     pub has_sounds_set_aside: bool,
     pub zoom: f32,
     pub status: Status,
-    /// Its title and percentage.
-    pub errand: Option<(String, u8)>,
+    pub commands: CommandProgress,
     pub midi_learner: Option<usize>,
     values: Vec<[f32; 2]>,
 }
 
 impl View {
-    pub fn new(params: &BetwixtParams, monitor: &Monitor, errand: Option<(String, u8)>, last: Option<&Self>) -> Self {
-        let (settings, choice, contents) = (params.settings(), params.curve.value(), params.memory.lock());
-        let (stored, order) = (&contents.stored, params.memory.orders.wanted().unwrap_or_default());
-        let orbits = stored.fits().orbits;
-        let curve = stored.curve(settings.controls.engine, choice);
-        let view = Self {
-            takes: stored.sides.each_ref().map(|side| side.played().cloned()),
-            has_own_clip: stored.sides.each_ref().map(|side| side.clip.is_some()),
-            is_capturing_a_clip: order.sides.map(|is_wanted| is_wanted && order.as_clips),
+    pub fn new(snapshot: &Snapshot, params: &Parameters, meters: &Meters, last: Option<&Self>) -> Self {
+        let state = &snapshot.state;
+        let settings = params.settings();
+        let choice = params.curve.value();
+        let request = snapshot.capture_request.unwrap_or_default();
+        let curve = state.curve(settings.controls.engine, choice);
+        let value = |parameter: Parameter| params.held_by_midi(parameter).unwrap_or(parameter.value());
+        Self {
+            clips: state.sides.each_ref().map(|side| side.played().cloned()),
+            has_own_clip: state.sides.each_ref().map(|side| side.clip.is_some()),
+            is_capturing_a_clip: request.sides.map(|is_wanted| is_wanted && request.as_clips),
             curve,
-            step_sizes: stored.step_sizes(settings.controls.engine, curve.0),
-            orbits: None,
-            model: stored.model.as_ref().map(|model| model.name.clone()),
-            pack: stored.pack.as_deref().map(file_name),
-            device: stored.device,
-            preset: stored.preset.clone(),
-            has_sounds_set_aside: contents.set_aside.is_some(),
-            zoom: stored.editor_zoom,
-            status: Status::of(&contents, &settings, choice, monitor.clips_are_stopped.load(Relaxed)),
-            errand,
-            midi_learner: params.memory.midi.learning(),
-            values: Control::all(params).map(|(_, control)| [control.value(params), control.modulation()]).collect(),
-        };
-        drop(contents);
-        let drawn = |orbits: Arc<Orbits>| {
-            let same = last.and_then(|last| last.orbits.clone()).filter(|[a, b]| [a.0, b.0] == orbits.pitches_hz());
-            let draw =
-                |side: usize| (orbits.pitches_hz()[side], orbits.waveform(Factor(side as f32), ORBIT_POINTS).into());
-            same.unwrap_or_else(|| std::array::from_fn(draw))
-        };
-        Self { orbits: orbits.map(drawn), ..view }
+            step_sizes: state.step_sizes(settings.controls.engine, curve.0),
+            orbits: state.fitted_models().orbits.map(|orbits| waveforms(&orbits, last)),
+            model: state.model.as_ref().map(|model| model.name.clone()),
+            pack: state.pack.as_deref().map(file_name),
+            device: state.device,
+            preset: state.preset.clone(),
+            has_sounds_set_aside: snapshot.has_sounds_set_aside,
+            zoom: state.editor_zoom,
+            status: Status::of(snapshot, &settings, choice, meters.clips_are_stopped.load(Relaxed)),
+            commands: snapshot.commands.clone(),
+            midi_learner: params.midi.learning(),
+            values: Parameter::all(params).map(|(_, parameter)| [value(parameter), parameter.modulation()]).collect(),
+        }
     }
+}
+
+/// They are slow to work out, so the last view's are kept while the pitches stay.
+fn waveforms(orbits: &Orbits, last: Option<&View>) -> [(f32, Arc<[f32]>); 2] {
+    let same = last.and_then(|last| last.orbits.clone()).filter(|[a, b]| [a.0, b.0] == orbits.pitches_hz());
+    let draw = |side: usize| (orbits.pitches_hz()[side], orbits.waveform(Factor(side as f32), ORBIT_POINTS).into());
+    same.unwrap_or_else(|| std::array::from_fn(draw))
 }

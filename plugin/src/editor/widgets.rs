@@ -2,32 +2,19 @@
 
 use std::f32::consts::PI;
 
-use egui::{Align, Color32, CursorIcon, Pos2, Rect, Response, Sense, Shape, Stroke, Vec2, pos2, vec2};
+use betwixt_wrappers::Parameter;
+use egui::{Align, Color32, CursorIcon, Pos2, Rect, Response, Sense, Shape, Stroke, Vec2, vec2};
 use nice_plug::prelude::{BoolParam, Enum, EnumParam, Param};
 
 use super::action::Action;
 use super::canvas::Canvas;
-use super::control::Control;
+use super::layout::column;
 use super::theme::{ACCENT, BACKGROUND, DIM, FAULT, HOVERED, RAISED, TEXT, WELL, plain, strong};
 
 /// For the whole of a knob's range.
 const DRAG_POINTS: f32 = 200.0;
 const KNOB_RADIUS: f32 = 21.0;
 const KNOB_SWEEP: f32 = 1.5 * PI;
-
-pub fn area(x: f32, y: f32, width: f32, height: f32) -> Rect {
-    Rect::from_min_size(pos2(x, y), vec2(width, height))
-}
-
-/// Placed from the top left of `outer`.
-pub fn within(outer: Rect, x: f32, y: f32, width: f32, height: f32) -> Rect {
-    area(outer.left() + x, outer.top() + y, width, height)
-}
-
-pub fn column(outer: Rect, index: usize, count: usize) -> Rect {
-    let width = outer.width() / count as f32;
-    within(outer, width * index as f32, 0.0, width, outer.height())
-}
 
 impl Canvas<'_> {
     pub fn caption(&self, rect: Rect, text: &str) {
@@ -63,14 +50,15 @@ impl Canvas<'_> {
     }
 
     pub fn chevron(&self, centre: Pos2, direction: Vec2) {
-        let (tip, across) = (direction * 2.0, direction.rot90() * 4.0);
+        let tip = direction * 2.0;
+        let across = direction.rot90() * 4.0;
         self.paint()
             .add(Shape::line(vec![centre - tip - across, centre + tip, centre - tip + across], Stroke::new(1.5, DIM)));
     }
 
     pub fn switch(&mut self, rect: Rect, param: &BoolParam, colour: Color32, tip: &str) {
         if self.key(rect, param.name(), param.value().then_some(colour), tip).clicked() {
-            self.set(Control::of(param), f32::from(!param.value()));
+            self.set(Parameter::of(param), f32::from(!param.value()));
         }
     }
 
@@ -103,16 +91,17 @@ impl Canvas<'_> {
     ) {
         let options: Vec<_> = T::variants().iter().copied().zip(tips.iter().copied()).collect();
         if let Some(index) = self.segments(rect, &options, param.value().to_index(), colour) {
-            self.set(Control::of(param), index as f32 / (options.len() - 1) as f32);
+            self.set(Parameter::of(param), index as f32 / (options.len() - 1) as f32);
         }
     }
 
     /// With its name above and its value below.
     pub fn knob(&mut self, rect: Rect, param: &impl Param, tip: &str) {
-        let (control, centre) = (Control::of(param), rect.center() + vec2(0.0, 3.0));
+        let parameter = Parameter::of(param);
+        let centre = rect.center() + vec2(0.0, 3.0);
         let response = self.handle(
             Rect::from_center_size(centre, Vec2::splat(2.0 * KNOB_RADIUS + 8.0)),
-            control,
+            parameter,
             vec2(1.0, -1.0) / DRAG_POINTS,
             tip,
         );
@@ -121,7 +110,7 @@ impl Canvas<'_> {
             let points = (0..=32).map(|step| point(egui::lerp(from..=to, step as f32 / 32.0), KNOB_RADIUS)).collect();
             self.paint().add(Shape::line(points, Stroke::new(3.0, colour)));
         };
-        let value = self.value(control);
+        let value = self.value(parameter);
         arc(0.0, 1.0, WELL);
         if value != origin(param) {
             arc(origin(param), value, ACCENT);
@@ -132,29 +121,31 @@ impl Canvas<'_> {
             if response.hovered() || response.dragged() { HOVERED } else { RAISED },
         );
         self.paint().line_segment([point(value, 5.0), point(value, KNOB_RADIUS - 7.0)], Stroke::new(2.0, TEXT));
-        self.modulation(control, |value| point(value, KNOB_RADIUS));
+        self.modulation(parameter, |value| point(value, KNOB_RADIUS));
         self.text(rect.with_max_y(rect.top() + 18.0), Align::Center, param.name(), plain(12.0), DIM);
         self.reading(
             rect.with_min_y(rect.bottom() - 20.0).shrink2(vec2(3.0, 0.0)),
             Align::Center,
-            control,
+            parameter,
             plain(12.5),
         );
     }
 
     /// Upright if it is taller than it is wide.
     pub fn slider(&mut self, rect: Rect, param: &impl Param, colour: Color32, tip: &str) {
-        let (control, inner) = (Control::of(param), rect.shrink(6.0));
+        let parameter = Parameter::of(param);
+        let inner = rect.shrink(6.0);
         let [start, end] = if rect.height() > rect.width() {
             [inner.center_bottom(), inner.center_top()]
         } else {
             [inner.left_center(), inner.right_center()]
         };
-        let response = self.handle(rect, control, (end - start) / (end - start).length_sq(), tip);
-        let (point, value) = (|value: f32| start.lerp(end, value), self.value(control));
+        let response = self.handle(rect, parameter, (end - start) / (end - start).length_sq(), tip);
+        let point = |value: f32| start.lerp(end, value);
+        let value = self.value(parameter);
         self.paint().rect_filled(Rect::from_two_pos(start, end).expand(2.0), 2.0, WELL);
         self.paint().rect_filled(
-            Rect::from_two_pos(point(control.default_value()), point(value)).expand(2.0),
+            Rect::from_two_pos(point(parameter.default_value()), point(value)).expand(2.0),
             2.0,
             colour,
         );
@@ -163,7 +154,7 @@ impl Canvas<'_> {
             if response.hovered() || response.dragged() { 6.5 } else { 5.5 },
             TEXT,
         );
-        self.modulation(control, point);
+        self.modulation(parameter, point);
     }
 
     /// `level` is 1 at full scale.
@@ -176,19 +167,23 @@ impl Canvas<'_> {
     }
 
     /// A dot where the host's modulation has taken a control.
-    fn modulation(&self, control: Control, point: impl Fn(f32) -> Pos2) {
-        if control.modulation() != 0.0 {
-            self.paint().circle_filled(point((self.value(control) + control.modulation()).clamp(0.0, 1.0)), 3.0, TEXT);
+    fn modulation(&self, parameter: Parameter, point: impl Fn(f32) -> Pos2) {
+        if parameter.modulation() != 0.0 {
+            self.paint().circle_filled(
+                point((self.value(parameter) + parameter.modulation()).clamp(0.0, 1.0)),
+                3.0,
+                TEXT,
+            );
         }
     }
 
-    fn handle(&mut self, rect: Rect, control: Control, per_point: Vec2, tip: &str) -> Response {
-        let response = self.sense(rect, control, Sense::click_and_drag(), tip);
-        if let Some(sum) = self.drag(&response, vec2(self.value(control), 0.0), per_point) {
-            self.hands.dragged = Some(vec2((sum.x + sum.y).clamp(0.0, 1.0), 0.0));
-            self.hold(control, sum.x + sum.y);
+    fn handle(&mut self, rect: Rect, parameter: Parameter, per_point: Vec2, tip: &str) -> Response {
+        let response = self.sense(rect, parameter, Sense::click_and_drag(), tip);
+        if let Some(sum) = self.drag(&response, vec2(self.value(parameter), 0.0), per_point) {
+            self.interaction.dragged = Some(vec2((sum.x + sum.y).clamp(0.0, 1.0), 0.0));
+            self.hold(parameter, sum.x + sum.y);
         }
-        self.habits(&response, control);
+        self.reset_or_offer_menu(&response, parameter);
         response
     }
 }

@@ -42,7 +42,8 @@ fn main() -> Result<()> {
 
 /// The worker's processor time from now on.
 fn workers_clock() -> impl Fn() -> f32 {
-    let (all_threads, this_thread) = (ProcessTime::now(), ThreadTime::now());
+    let all_threads = ProcessTime::now();
+    let this_thread = ThreadTime::now();
     move || all_threads.elapsed().saturating_sub(this_thread.elapsed()).as_secs_f32()
 }
 
@@ -55,14 +56,16 @@ fn learning(plugin: &mut Instance, [a, b]: &[Clip; 2]) -> Result<State> {
     }
     ENGINES.iter().try_for_each(|engine| plugin.wait_for_curve(engine, "diffusion").map(drop))?;
     println!("peak memory while learning, host included: {:.0} MB", peak_memory_mb());
-    let (started, [a, b]) = (ThreadTime::now(), [a, b].map(|sound| sound.fitted(5 * SETUP.sample_rate_hz as usize, 2)));
+    let started = ThreadTime::now();
+    let [a, b] = [a, b].map(|sound| sound.fitted(5 * SETUP.sample_rate_hz as usize, 2));
     betwixt_engines::Orbits::fit([&a.channels, &b.channels], SETUP.sample_rate_hz)?;
     println!("attractor fit: {:.2} s", started.elapsed().as_secs_f32());
     plugin.save()
 }
 
 fn speeds(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
-    let (baseline, quiet) = (baseline_speed()?, [(); 2].map(|()| silence(SETUP.sample_rate_hz, SECONDS)));
+    let baseline = baseline_speed()?;
+    let quiet = [(); 2].map(|()| silence(SETUP.sample_rate_hz, SECONDS));
     let fading = sounds.clone().map(|mut sound| {
         let gain = |at: usize| (-10.0 * at as f32 / SETUP.sample_rate_hz as f32).exp();
         sound
@@ -77,7 +80,8 @@ fn speeds(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
         let choice = [(0, "Engine", engine as f64), (0, "Latency", mode as f64)];
         let [speed, of_silence, of_decay] = [sounds, &quiet, &fading].map(|sounds| speed(plugin, sounds, &choice));
         let runs = (0..RUNS).map(|_| short_blocks(plugin, sounds, &choice)).collect::<Result<Vec<_>>>()?;
-        let (speed, [of_best, of_one]) = (speed?, [&best_of(&runs), &runs[0]].map(|blocks| percentile(blocks, 0.999)));
+        let speed = speed?;
+        let [of_best, of_one] = [&best_of(&runs), &runs[0]].map(|blocks| percentile(blocks, 0.999));
         println!(
             "{:10} {:6} {speed:9.0}x {:>9} {of_best:11.1} % {of_one:9.1} % {:7.2}x {:5.2}x {:4.0} MB",
             ENGINES[engine],
@@ -109,14 +113,16 @@ fn instances(learned: &State, [a, b]: &[Clip; 2]) -> Result<()> {
             state.map(|state| plugin.load(state)).transpose()?;
             plugin.process(&a, &b, &[]).map(|_| plugin)
         };
-        let (before_mb, _plugins) = (memory_mb(), (0..COUNT).map(open).collect::<Result<Vec<_>>>()?);
+        let before_mb = memory_mb();
+        let _plugins = (0..COUNT).map(open).collect::<Result<Vec<_>>>()?;
         println!("each further idle instance, {name}: {:.1} MB", (memory_mb() - before_mb) / COUNT as f32);
     }
     Ok(())
 }
 
 fn fitting(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
-    let (seconds, choice) = (workers_clock(), [(0, "Engine", 4.0), (0, "Latency", 0.0), (0, "Effort", 1.0)]);
+    let seconds = workers_clock();
+    let choice = [(0, "Engine", 4.0), (0, "Latency", 0.0), (0, "Effort", 1.0)];
     let mut runs = vec![short_blocks(plugin, sounds, &choice)?];
     let is_ready = |state: State| state.memory()["curves"]["diffusion"]["controls"]["effort"] == "normal";
     while !is_ready(plugin.save()?) {

@@ -90,7 +90,8 @@ impl Instance {
             setup,
             parameters,
         };
-        let (params, handle) = (instance.extension::<PluginParams>()?, instance.plugin.plugin_handle());
+        let params = instance.extension::<PluginParams>()?;
+        let handle = instance.plugin.plugin_handle();
         for index in 0..params.count(&handle) {
             let mut buffer = ParamInfoBuffer::new();
             let info = params.get_info(&handle, index, &mut buffer).context("a parameter has no description")?;
@@ -112,7 +113,8 @@ impl Instance {
         let Ok(processor) = self.plugin.activate(|_, _| (), configuration)?.start_processing() else {
             bail!("the plugin does not start");
         };
-        (self.processor, self.setup) = (Some(processor), setup);
+        self.processor = Some(processor);
+        self.setup = setup;
         Ok(())
     }
 

@@ -15,10 +15,13 @@ impl Instance {
     /// The output as it comes, latency and all. `automation` is in order of time.
     pub fn process(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
         let channels = self.setup.channels;
-        let (mut inputs, mut output) = ([a, b].map(|clip| clip.fitted(a.len(), channels)), a.fitted(a.len(), channels));
-        let (mut events, mut answers) = (EventBuffer::new(), EventBuffer::with_capacity(256));
-        let (mut output_ports, mut automation, mut start) =
-            (AudioPorts::with_capacity(2, 1), automation.iter().peekable(), 0);
+        let mut inputs = [a, b].map(|clip| clip.fitted(a.len(), channels));
+        let mut output = a.fitted(a.len(), channels);
+        let mut events = EventBuffer::new();
+        let mut answers = EventBuffer::with_capacity(256);
+        let mut output_ports = AudioPorts::with_capacity(2, 1);
+        let mut automation = automation.iter().peekable();
+        let mut start = 0;
         for size in self.block_sizes.clone().into_iter().cycle() {
             if start == a.len() {
                 break;
@@ -67,7 +70,8 @@ impl Instance {
         if self.sidechain == Sidechain::NullChannels {
             pointers[1] = [std::ptr::null_mut(); 2];
         }
-        let (channel_count, data64) = (self.setup.channels as u32, std::ptr::null_mut());
+        let channel_count = self.setup.channels as u32;
+        let data64 = std::ptr::null_mut();
         let mut buses = pointers.each_mut().map(|it| clap_audio_buffer {
             data32: it.as_mut_ptr(),
             data64,
@@ -85,10 +89,11 @@ impl Instance {
 
     /// Plays a block over and over on another thread, while this one does `work`.
     pub fn while_playing(&mut self, block: &[f32], work: impl FnOnce(&mut Self)) -> Result<()> {
-        let (mut processor, is_done) = (self.processor.take().context("inactive")?, AtomicBool::new(false));
+        let mut processor = self.processor.take().context("inactive")?;
+        let is_done = AtomicBool::new(false);
         let mut play = || {
-            let (mut input_ports, mut output_ports) =
-                (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+            let mut input_ports = AudioPorts::with_capacity(2, 1);
+            let mut output_ports = AudioPorts::with_capacity(2, 1);
             let [mut input, mut output] = [(); 2].map(|()| [block.to_vec(), block.to_vec()]);
             while !is_done.load(SeqCst) {
                 let channels = AudioPortBufferType::f32_input_only(input.iter_mut().map(InputChannel::variable));

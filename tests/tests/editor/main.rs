@@ -208,6 +208,21 @@ fn controls_reset_take_fine_moves_and_typed_values_learn_midi_and_leave_the_spac
 }
 
 #[test]
+fn a_value_is_copied_from_one_editor_and_pasted_into_another() {
+    let screen = Screen::new(true);
+    let [mut one, mut other] = [0, 700].map(|top| Seat::opened(&screen, top));
+    one.click([893, 588]);
+    screen.xdotool("sleep 0.5 key 3 7 ctrl+a ctrl+x 9 Return");
+    one.until_value("Mix", 0.09);
+    other.click([893, 588]);
+    screen.xdotool("sleep 0.5 key ctrl+v ctrl+a ctrl+c Return");
+    other.until_value("Mix", 0.37);
+    one.click([893, 588]);
+    screen.xdotool("sleep 0.5 key ctrl+v Return");
+    one.until_value("Mix", 0.37);
+}
+
+#[test]
 fn two_editors_open_close_resize_and_reopen_and_an_idle_one_does_not_paint() {
     let screen = Screen::new(true);
     let mut seats = [Seat::opened(&screen, 0), Seat::opened(&screen, 700)];

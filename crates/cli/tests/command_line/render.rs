@@ -1,7 +1,7 @@
 use std::fs;
 
 use betwixt_clips::Clip;
-use betwixt_perception::{Ear, Heard, Spdp};
+use betwixt_perception::{AuditorySpectrogram, HearingModel, Spdp};
 
 use crate::{Desk, largest_difference};
 
@@ -10,8 +10,8 @@ fn by_default_neighbouring_steps_are_equally_far_apart_to_the_ear() {
     let desk = Desk::new();
     let largest_step = |flags: &str| {
         desk.succeed(&format!("render a.wav b.wav -o steps --steps 11 {flags}"));
-        let hear = |step: usize| Ear::new(44_100).hear(&desk.read(&format!("steps/{step:02}.wav")).channels);
-        let heard: Vec<Heard> = (0..11).map(hear).collect();
+        let hear = |step: usize| HearingModel::new(44_100).hear(&desk.read(&format!("steps/{step:02}.wav")).channels);
+        let heard: Vec<AuditorySpectrogram> = (0..11).map(hear).collect();
         let sizes: Vec<f32> = heard.windows(2).map(|pair| pair[0].distance(&pair[1])).collect();
         10.0 * sizes.iter().copied().fold(0.0, f32::max) / sizes.iter().sum::<f32>()
     };

@@ -4,16 +4,18 @@ use std::fs::File;
 
 use symphonia::core::codecs::audio::well_known::*;
 
-use super::Problem;
 use super::blocks::Blocks;
 use super::chunks::{Dialect, big, find, read_at, walk};
+use super::problem::Problem;
 
 const IMA4_BLOCK: (u64, u64) = (34, 64);
 
 pub(super) fn parse(file: &mut File, start: u64) -> Result<Blocks, Problem> {
     let chunks = walk(file, Dialect::Aiff, start + 12..u64::MAX)?;
     let common = find(&chunks, b"COMM").ok_or("is an AIFF file with no format chunk")?.head(file, 22)?;
-    let (channels, blocks, bits) = (big(&common[..2]), big(&common[2..6]), big(&common[6..8]));
+    let channels = big(&common[..2]);
+    let blocks = big(&common[2..6]);
+    let bits = big(&common[6..8]);
     // An 80-bit float.
     let rate = big(&common[10..18]) as f64 * 2_f64.powi(big(&common[8..10]) as i32 - 16_383 - 63);
     let is_plain = read_at(file, start + 8, 4)? == b"AIFF";

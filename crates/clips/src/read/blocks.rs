@@ -8,8 +8,8 @@ use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
-use super::Problem;
 use super::chunks::read_at;
+use super::problem::Problem;
 
 const PACKET_BYTES: u64 = 1 << 16;
 pub const MOST_CHANNELS: u64 = 256;

@@ -4,9 +4,9 @@ use std::fs::File;
 
 use symphonia::core::codecs::audio::well_known::*;
 
-use super::Problem;
 use super::blocks::Blocks;
 use super::chunks::{Dialect, big, find, walk};
+use super::problem::Problem;
 
 /// The sound starts after a count of edits.
 pub(super) const DATA_HEAD_BYTES: u64 = 4;
@@ -16,7 +16,8 @@ pub(super) fn parse(file: &mut File, start: u64) -> Result<Option<Blocks>, Probl
     let chunks = walk(file, Dialect::Caf, start + 8..u64::MAX)?;
     let format = find(&chunks, b"desc").ok_or("is a CAF file with no format chunk")?.head(file, 32)?;
     let [flags, bytes_per_block, channels] = [12, 16, 24].map(|at| big(&format[at..at + 4]));
-    let (is_float, order) = (flags & 1 != 0, usize::from(flags & 2 != 0));
+    let is_float = flags & 1 != 0;
+    let order = usize::from(flags & 2 != 0);
     let (codec, samples_per_block) = match (&format[8..12], bytes_per_block.checked_div(channels), is_float) {
         (b"lpcm", Some(1), false) => (CODEC_ID_PCM_S8, 1),
         (b"lpcm", Some(2), false) => ([CODEC_ID_PCM_S16BE, CODEC_ID_PCM_S16LE][order], 1),
@@ -39,7 +40,8 @@ pub(super) fn parse(file: &mut File, start: u64) -> Result<Option<Blocks>, Probl
     let data = &find(&chunks, b"data").ok_or("is a CAF file with no sound in it")?.body;
     // A size of -1 means to the end of the file.
     let end = if data.end == u64::MAX { file.metadata()?.len() } else { data.end };
-    let (sample_rate_hz, bytes) = (f64::from_bits(big(&format[..8])).round() as u32, data.start + DATA_HEAD_BYTES..end);
+    let sample_rate_hz = f64::from_bits(big(&format[..8])).round() as u32;
+    let bytes = data.start + DATA_HEAD_BYTES..end;
     let blocks = Blocks {
         codec,
         sample_rate_hz,

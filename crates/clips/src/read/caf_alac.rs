@@ -36,7 +36,8 @@ impl CafAlac {
         else {
             return Ok(None);
         };
-        let (format, size) = (format.head(file, 32)?, file.metadata()?.len());
+        let format = format.head(file, 32)?;
+        let size = file.metadata()?.len();
         let cookie = cookie.head(file, (cookie.body.end - cookie.body.start).min(MOST_COOKIE_BYTES) as usize)?;
         let mut codec = AudioCodecParameters::new();
         codec.for_codec(CODEC_ID_ALAC).with_extra_data(cookie.into());

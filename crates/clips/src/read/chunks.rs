@@ -33,7 +33,9 @@ impl Chunk {
 }
 
 pub fn walk(file: &mut File, dialect: Dialect, within: Range<u64>) -> Result<Vec<Chunk>> {
-    let (mut chunks, mut at, end) = (Vec::new(), within.start, within.end.min(file.metadata()?.len()));
+    let mut chunks = Vec::new();
+    let mut at = within.start;
+    let end = within.end.min(file.metadata()?.len());
     while at < end && chunks.len() < MOST_CHUNKS {
         let head = read_at(file, at, 24)?;
         let (name_at, head_size, size) = match dialect {

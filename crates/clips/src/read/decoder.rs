@@ -5,7 +5,7 @@ use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::packet::Packet;
 
-use super::Problem;
+use super::problem::Problem;
 
 /// MPEG-4's object type for AAC-LC, which is also the core of HE-AAC.
 const LOW_COMPLEXITY: u8 = 2;

@@ -12,15 +12,16 @@ mod decoder;
 mod mp4;
 mod ogg;
 mod packets;
+mod problem;
 mod wav;
 
 use std::ops::RangeInclusive;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use self::decoder::Decoder;
 use self::packets::Packets;
+use self::problem::{Problem, guarded};
 use crate::{Clip, FileError, LONGEST_SECONDS, SAMPLE_RATES_HZ};
 
 /// So many packets in a row that do not decode are not damage, but something that was never audio.
@@ -151,7 +152,8 @@ impl Reader {
                 (self.decoder, self.expected_start) = (Decoder::new(&self.packets.codec)?, None);
             }
             let Some(sample_rate_hz) = self.decoder.decode(&packet, &mut self.planes) else {
-                (self.is_damaged, bad_packets) = (true, bad_packets + 1);
+                self.is_damaged = true;
+                bad_packets += 1;
                 continue;
             };
             let shape = (sample_rate_hz, self.planes.len());
@@ -189,12 +191,14 @@ impl Reader {
         let allowed = (self.decoded + *LOST_SAMPLES.end() as u64).saturating_sub(2 * self.filled);
         let silence = std::iter::repeat_n(0.0, lost.min(allowed) as usize);
         self.planes.iter_mut().for_each(|plane| drop(plane.splice(..0, silence.clone())));
-        (self.filled, self.is_damaged) = (self.filled + silence.len() as u64, true);
+        self.filled += silence.len() as u64;
+        self.is_damaged = true;
     }
 
     /// Drops what an encoder padded the sound with, and mixes down. Returns whether anything is left.
     fn tidy(&mut self) -> bool {
-        let (length, wanted) = (self.planes.first().map_or(0, Vec::len) as u64, &self.packets.wanted);
+        let length = self.planes.first().map_or(0, Vec::len) as u64;
+        let wanted = &self.packets.wanted;
         let wanted = [wanted.start, wanted.end].map(|at| at.saturating_mul(self.upsampling().into()));
         let [first, end] = wanted.map(|at| at.saturating_sub(self.decoded).min(length) as usize);
         self.decoded += length;
@@ -212,31 +216,4 @@ impl Reader {
         }
         first < end
     }
-}
-
-/// Worded to follow a file's name.
-struct Problem(String);
-
-impl From<String> for Problem {
-    fn from(text: String) -> Self {
-        Self(text)
-    }
-}
-
-impl From<&str> for Problem {
-    fn from(text: &str) -> Self {
-        Self(text.into())
-    }
-}
-
-impl From<std::io::Error> for Problem {
-    fn from(error: std::io::Error) -> Self {
-        Self(format!("cannot be read: {error}"))
-    }
-}
-
-/// A decoder that panics on a damaged file must not take the host with it.
-fn guarded<T>(path: &Path, work: impl FnOnce() -> Result<T, Problem>) -> Result<T, FileError> {
-    let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("is too damaged to decode".into()));
-    outcome.map_err(|Problem(problem)| FileError::new(path, problem))
 }

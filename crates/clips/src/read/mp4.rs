@@ -14,7 +14,8 @@ pub fn sounding_seconds(file: &mut File) -> Result<Option<Range<f64>>> {
     let whole = Chunk { name: [0; 4], body: 0..u64::MAX };
     let Some(movie) = descend(file, &whole, &[b"moov"])? else { return Ok(None) };
     for track in walk(file, Dialect::Mp4, movie.body.clone())?.iter().filter(|chunk| chunk.name == *b"trak") {
-        let (handler, media) = (descend(file, track, &[b"mdia", b"hdlr"])?, descend(file, track, &[b"mdia", b"mdhd"])?);
+        let handler = descend(file, track, &[b"mdia", b"hdlr"])?;
+        let media = descend(file, track, &[b"mdia", b"mdhd"])?;
         let Some((handler, media)) = handler.zip(media) else { continue };
         if handler.head(file, 12)?[8..] != *b"soun" {
             continue;
@@ -23,7 +24,8 @@ pub fn sounding_seconds(file: &mut File) -> Result<Option<Range<f64>>> {
         let media = media.head(file, 32)?;
         let (per_second, end) =
             if media[0] == 1 { (&media[20..24], &media[24..]) } else { (&media[12..16], &media[16..20]) };
-        let (per_second, end) = (big(per_second).max(1) as f64, if big(end) == 0 { u64::MAX } else { big(end) });
+        let per_second = big(per_second).max(1) as f64;
+        let end = if big(end) == 0 { u64::MAX } else { big(end) };
         let edit = descend(file, track, &[b"edts", b"elst"])?.map(|edits| edits.head(file, 24)).transpose()?;
         let start = edit
             .map(|edit| big(if edit[0] == 1 { &edit[16..] } else { &edit[12..16] }))
@@ -36,7 +38,8 @@ pub fn sounding_seconds(file: &mut File) -> Result<Option<Range<f64>>> {
 
 /// Symphonia passes over such a file's sound, unless it cannot see how long the file is.
 pub fn is_cut_after_its_index(file: &mut File) -> Result<bool> {
-    let (chunks, size) = (walk(file, Dialect::Mp4, 0..u64::MAX)?, file.metadata()?.len());
+    let chunks = walk(file, Dialect::Mp4, 0..u64::MAX)?;
+    let size = file.metadata()?.len();
     Ok(find(&chunks, b"moov").is_some() && find(&chunks, b"mdat").is_some_and(|sound| sound.body.end > size))
 }
 

@@ -14,14 +14,16 @@ const STARTS_A_STREAM: u8 = 2;
 
 /// Whether this is an Ogg file whose pages all have their checksums and follow on, up to where it ends.
 pub fn is_intact(file: &mut File) -> Result<bool> {
-    let (mut at, mut last_numbers) = (0, HashMap::new());
+    let mut at = 0;
+    let mut last_numbers = HashMap::new();
     loop {
         let head = read_at(file, at, HEAD_BYTES + 255)?;
         let Some(sizes) = head.get(HEAD_BYTES..).and_then(|rest| rest.get(..usize::from(head[26]))) else {
             return Ok(at > 0);
         };
         let size = HEAD_BYTES + sizes.len() + sizes.iter().copied().map(usize::from).sum::<usize>();
-        let (mut page, mut checksum) = (read_at(file, at, size)?, Crc32::new(0));
+        let mut page = read_at(file, at, size)?;
+        let mut checksum = Crc32::new(0);
         if page.len() < size {
             return Ok(at > 0);
         }

@@ -17,7 +17,8 @@ use symphonia::core::units::{Duration, Timestamp};
 use super::blocks::Blocks;
 use super::caf_alac::CafAlac;
 use super::chunks::read_at;
-use super::{Problem, aiff, caf, mp4, wav};
+use super::problem::Problem;
+use super::{aiff, caf, mp4, wav};
 
 /// An MP3 encoder pads the sound with no more than this.
 const MOST_PADDING_PACKETS: usize = 8;
@@ -82,13 +83,16 @@ impl Packets {
             },
             head => return Self::through_symphonia(head.get(4..8) == Some(b"ftyp"), file),
         };
-        let (codec, is_damaged, wanted) = (blocks.codec(), blocks.is_cut_short, 0..blocks.samples.unwrap_or(u64::MAX));
+        let codec = blocks.codec();
+        let is_damaged = blocks.is_cut_short;
+        let wanted = 0..blocks.samples.unwrap_or(u64::MAX);
         Ok(Self { wanted, is_damaged, ..Self::new(Container::Own(blocks, file), codec) })
     }
 
     fn through_symphonia(is_mp4: bool, mut file: File) -> Result<Self, Problem> {
         let wanted = if is_mp4 { mp4::sounding_seconds(&mut file)? } else { None };
-        let (mut again, is_cut_mp4) = (file.try_clone()?, is_mp4 && mp4::is_cut_after_its_index(&mut file)?);
+        let mut again = file.try_clone()?;
+        let is_cut_mp4 = is_mp4 && mp4::is_cut_after_its_index(&mut file)?;
         file.rewind()?;
         let (format, is_damaged) = match if is_cut_mp4 { probe(ReadOnlySource::new(file)) } else { probe(file) } {
             // Symphonia looks for an Ogg file's last page, unless it cannot seek.
@@ -112,7 +116,8 @@ impl Packets {
         let (track, codec) = audio_of(&*format)?;
         let counts_samples =
             track.time_base.is_some_and(|base| base.numer.get() == 1 && Some(base.denom.get()) == codec.sample_rate);
-        let (id, promised_samples) = (track.id, track.num_frames);
+        let id = track.id;
+        let promised_samples = track.num_frames;
         let wanted = wanted.map_or(0..u64::MAX, |seconds| {
             let sample = |seconds: f64| (seconds * f64::from(codec.sample_rate.unwrap_or(0))).round() as u64;
             sample(seconds.start)..sample(seconds.end)
@@ -136,7 +141,8 @@ impl Packets {
             }
             self.promised_samples.take_if(|_| self.read_ahead.len() == MOST_PADDING_PACKETS);
             if self.promised_samples.is_none() {
-                (packet.dur, packet.trim_end) = (packet.dur.saturating_add(packet.trim_end), Duration::ZERO);
+                packet.dur = packet.dur.saturating_add(packet.trim_end);
+                packet.trim_end = Duration::ZERO;
             }
         }
         Ok(Some(packet))
@@ -157,7 +163,9 @@ impl Packets {
                     Ok(packet) => break packet,
                     Err(Error::ResetRequired) => {
                         let (track, codec) = audio_of(&**format)?;
-                        (*id, self.codec, self.has_a_new_codec) = (track.id, codec, true);
+                        *id = track.id;
+                        self.codec = codec;
+                        self.has_a_new_codec = true;
                     }
                     Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => return Err(error.into()),
                     Err(_) => {

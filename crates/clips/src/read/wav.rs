@@ -4,9 +4,9 @@ use std::fs::File;
 
 use symphonia::core::codecs::audio::well_known::*;
 
-use super::Problem;
 use super::blocks::Blocks;
 use super::chunks::{Dialect, find, little, walk};
+use super::problem::Problem;
 
 const EXTENSIBLE: u64 = 0xfffe;
 /// What a writer leaves as the size when it cannot go back, or when the true one is in `ds64`.
@@ -17,7 +17,9 @@ pub(super) fn parse(file: &mut File, start: u64, is_wave64: bool) -> Result<Bloc
     let chunks = walk(file, dialect, start + head_size..u64::MAX)?;
     let format = find(&chunks, b"fmt ").ok_or("is a WAV file with no format chunk")?.head(file, 26)?;
     let field = |at: usize, size: usize| little(&format[at..at + size]);
-    let (channels, block_bytes, bits) = (field(2, 2), field(12, 2), field(14, 2));
+    let channels = field(2, 2);
+    let block_bytes = field(12, 2);
+    let bits = field(14, 2);
     let tag = if field(0, 2) == EXTENSIBLE { field(24, 2) } else { field(0, 2) };
     // Samples of 20 or 24 bits can lie in 4 bytes, at the top.
     let width = (block_bytes / channels.max(1)).max(bits.div_ceil(8));
@@ -37,7 +39,8 @@ pub(super) fn parse(file: &mut File, start: u64, is_wave64: bool) -> Result<Bloc
     };
 
     let mut bytes = find(&chunks, b"data").ok_or("is a WAV file with no sound in it")?.body.clone();
-    let (size, to_the_end) = (bytes.end - bytes.start, file.metadata()?.len());
+    let size = bytes.end - bytes.start;
+    let to_the_end = file.metadata()?.len();
     let after = chunks.iter().find(|chunk| chunk.body.start > bytes.start);
     match find(&chunks, b"ds64").filter(|_| size == UNKNOWN_SIZE) {
         Some(sizes) => bytes.end = bytes.start.saturating_add(little(&sizes.head(file, 16)?[8..])),

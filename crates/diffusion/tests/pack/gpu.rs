@@ -1,6 +1,6 @@
 //! The real WebGPU provider, on SwiftShader. A process finds its Vulkan drivers once, so each case has its own.
 
-use betwixt_diffusion::{Device, Draw, Traveller};
+use betwixt_diffusion::{Device, NoisedLatents, SampledLatent};
 
 use crate::*;
 
@@ -33,14 +33,14 @@ fn webgpu_predicts_and_takes_gradients_as_the_cpu_does_but_a_software_adapter_ne
             let sound = pack.encode(&window, GO_ON).unwrap();
             pack.loras[0].0.iter_mut().flatten().zip(0..).for_each(|(value, at)| *value = (at % 7 - 3) as f32 / 100.0);
             let (noise, embeddings) = (sound.latent.repeat(2), sound.embedding.repeat(2));
-            let draw = Draw {
+            let draw = NoisedLatents {
                 latents: [&sound.latent; 2],
                 timesteps: [100, 700],
                 noise: &noise,
                 embeddings: Some(&embeddings),
             };
             let gradients = pack.gradients(draw, GO_ON).unwrap();
-            let traveller = Traveller { state: sound.latent, embedding: sound.embedding, guidance: 2.0 };
+            let traveller = SampledLatent { state: sound.latent, embedding: sound.embedding, guidance: 2.0 };
             let noise = pack.predict_noise(&[traveller], 500, GO_ON).unwrap().remove(0);
             assert_eq!((pack.device(), pack.gpu_failure()), (device, None));
             [noise, gradients.embeddings, gradients.lora.0.concat()]

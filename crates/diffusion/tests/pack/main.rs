@@ -8,9 +8,9 @@ mod series;
 use std::path::{Path, PathBuf};
 
 use betwixt_clips::Clip;
-use betwixt_diffusion::{DeviceChoice, Error, Pack, Resources, Runtime, Watch};
+use betwixt_diffusion::{DeviceChoice, Error, OnProgress, Pack, Resources, Runtime};
 
-const GO_ON: Watch = &|_| true;
+const GO_ON: OnProgress = &|_| true;
 
 fn in_crate(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)

@@ -1,6 +1,6 @@
 //! Repeats what `betwixt_training.references` did in PyTorch.
 
-use betwixt_diffusion::{Draw, Lora, Morph, Sampler, Traveller};
+use betwixt_diffusion::{Lora, Morph, NoisedLatents, SampledLatent, Sampler};
 
 use crate::*;
 
@@ -33,11 +33,15 @@ fn assert_matches_pytorch(folder: &Path, references: &Path) {
     for (matrix, period) in pack.loras[0].0.iter_mut().zip([17, 13]) {
         matrix.iter_mut().zip(0..).for_each(|(value, at)| *value = (at % period - period / 2) as f32 / 100.0);
     }
-    let traveller = Traveller { state: a.latent.clone(), embedding: a.embedding.clone(), guidance: 2.0 };
+    let traveller = SampledLatent { state: a.latent.clone(), embedding: a.embedding.clone(), guidance: 2.0 };
     matches(&pack.predict_noise(&[traveller], 500, GO_ON).unwrap()[0], "noise_with_lora");
     let (noise, embeddings) = ([morph.noises()[1], morph.noises()[0]].concat(), [a.embedding, b.embedding].concat());
-    let draw =
-        Draw { latents: [&a.latent, &b.latent], timesteps: [500; 2], noise: &noise, embeddings: Some(&embeddings) };
+    let draw = NoisedLatents {
+        latents: [&a.latent, &b.latent],
+        timesteps: [500; 2],
+        noise: &noise,
+        embeddings: Some(&embeddings),
+    };
     let gradients = pack.gradients(draw, GO_ON).unwrap();
     assert!((pack.loss(draw, GO_ON).unwrap() / gradients.loss - 1.0).abs() < 1e-4);
     let Lora([down, up]) = gradients.lora;

@@ -109,7 +109,8 @@ impl PitchTracker {
         });
         let worst_kept =
             self.candidates.iter().map(|&(_, aperiodicity)| aperiodicity).fold(1.0, f32::min) + MUCH_BETTER;
-        let (mut best, mut best_cost) = (None, f32::INFINITY);
+        let mut best = None;
+        let mut best_cost = f32::INFINITY;
         for &(hz, aperiodicity) in &self.candidates {
             let stays = previous_hz.is_some_and(|previous| (hz / previous).log2().abs() < NEARBY_OCTAVES);
             let cost = aperiodicity - COST_PER_OCTAVE * hz.log2() - if stays { BONUS_FOR_STAYING } else { 0.0 };
@@ -117,7 +118,8 @@ impl PitchTracker {
             let to_start = if returns { APERIODICITY_TO_RETURN } else { APERIODICITY_TO_START };
             let limit = if stays { APERIODICITY_TO_GO_ON } else { to_start.min(worst_kept) };
             if cost < best_cost && aperiodicity < limit {
-                (best_cost, best) = (cost, Some(hz));
+                best_cost = cost;
+                best = Some(hz);
             }
         }
         self.pitch_hz = best.map(|hz| self.refine(hz, magnitudes));
@@ -133,7 +135,8 @@ impl PitchTracker {
         if hz > FEW_PERIODS * self.bin_hz {
             return hz;
         }
-        let (mut sum, mut weights) = (TINY * hz, TINY);
+        let mut sum = TINY * hz;
+        let mut weights = TINY;
         for number in [1.0, 2.0, 3.0, 4.0] {
             let top = ((number * hz / self.bin_hz).round() as usize).max(1);
             if let Some(&[below, height, above]) = magnitudes.get(top - 1..top + 2) {
@@ -147,12 +150,14 @@ impl PitchTracker {
 
     /// Each peak of the correlation, as a pitch and the share of the frame that does not repeat at it.
     fn find_candidates(&mut self) {
-        let (lag_times_hz, correlation) = (LAGS as f32 * self.bin_hz, &self.fft.samples);
+        let lag_times_hz = LAGS as f32 * self.bin_hz;
+        let correlation = &self.fft.samples;
         // A low rumble stays near 1 over short lags; a period comes only after the correlation has turned.
         let turned = correlation.iter().position(|&value| value < 0.0).unwrap_or(LAGS);
         let first = turned.max((lag_times_hz / HIGHEST_HZ) as usize).max(1);
         let end = ((lag_times_hz / LOWEST_HZ) as usize).min(LAGS / 2 - 1);
-        let (normalised, power) = (&mut self.normalised[..=end], correlation[0]);
+        let normalised = &mut self.normalised[..=end];
+        let power = correlation[0];
         vectorised!(
             for ((out, value), window) in normalised.iter_mut().zip(correlation).zip(&self.window_correlation) {
                 *out = value / larger(power * window, TINY);
@@ -183,9 +188,10 @@ mod tests {
     /// The pitch in each frame of two seconds, once the window is full.
     fn track(rate: f32, mut sample: impl FnMut(f64) -> f64) -> Vec<Option<f32>> {
         let framing = Framing::studio(rate);
-        let (mut analyser, mut tracker) = (Analyser::new(&framing, 1), PitchTracker::new(&framing));
-        let (mut spectra, mut samples) =
-            ([Buffer::filled(Complex::ZERO, framing.bins())], (0..).map(|at| f64::from(at) / f64::from(rate)));
+        let mut analyser = Analyser::new(&framing, 1);
+        let mut tracker = PitchTracker::new(&framing);
+        let mut spectra = [Buffer::filled(Complex::ZERO, framing.bins())];
+        let mut samples = (0..).map(|at| f64::from(at) / f64::from(rate));
         let frame = |_| {
             analyser.incoming(0).fill_with(|| sample(samples.next().unwrap()) as f32);
             analyser.analyse(&mut spectra);

@@ -82,7 +82,8 @@ impl Partials {
     pub fn foreign_share(&self, pitch_bins: Option<f32>) -> f32 {
         let strongest = self.now.iter().max_by(|one, other| one.height.total_cmp(&other.height));
         let Some(pitch_bins) = pitch_bins.or(strongest.map(|partial| partial.bin)) else { return 0.0 };
-        let (mut foreign, mut all) = (0.0, TINY);
+        let mut foreign = 0.0;
+        let mut all = TINY;
         let mut count = 0.0;
         // A stiff string pushes each harmonic further up than the last.
         let mut stretch_bins = 0.0;

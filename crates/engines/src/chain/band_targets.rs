@@ -100,7 +100,8 @@ impl BandTargets {
     /// Audio thread. Takes in the finished long frame.
     pub fn aim(&mut self, hybrid: &Frame, frames: &[Frame; 2], balance: Balance, has_own_envelope: bool) {
         let reaches_hz = frames.iter().zip(self.pitches_hz).filter_map(|(frame, own_hz)| {
-            let (from, to) = (own_hz?, frame.pitch_hz?);
+            let from = own_hz?;
+            let to = frame.pitch_hz?;
             // A small move leaves the first few harmonics in their bands.
             Some(JOINED_SHARE * from.max(to).min(8.0 * (to - from).abs()))
         });

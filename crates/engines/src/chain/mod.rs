@@ -17,13 +17,13 @@ mod transients;
 use std::ops::Range;
 
 use betwixt_dsp::{Framing, db_to_gain, vectorised};
+use betwixt_playback::{PlaybackSettings, Player, Playhead, Source};
 
 use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
 use self::steps::{Hop, STEPS_PER_HOP, Steps, next_step};
 use crate::curve::GlidingCurve;
 use crate::mixer::{Levels, Mixer, Ramp};
-use crate::playback::Player;
-use crate::{Controls, Curve, Latency, Material, Playhead, Position, Source, Waypoint};
+use crate::{Controls, Curve, EngineData, EngineKind, Latency, Position, Waypoint};
 
 /// What can change from one sample to the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +32,13 @@ pub struct Settings {
     pub controls: Controls,
     pub levels: Levels,
     pub sources: [Source; 2],
+}
+
+impl Settings {
+    fn playback(&self, data: &EngineData) -> PlaybackSettings {
+        let plays_hybrids = data.fits.engine_for(self.controls.engine) == EngineKind::Diffusion;
+        PlaybackSettings { sources: self.sources, position: self.position, align: self.controls.align, plays_hybrids }
+    }
 }
 
 /// Two streams in, their morph out. The output does not depend on how the streams are cut into blocks.
@@ -127,14 +134,14 @@ impl Chain {
         a: &mut [impl AsMut<[f32]>],
         b: &[impl AsRef<[f32]>],
         settings: &Settings,
-        material: &Material,
+        data: &EngineData,
     ) {
-        self.process_and_tap(a, b, settings, material, |_, _| ());
+        self.process_and_tap(a, b, settings, data, |_, _| ());
     }
 
     /// Audio thread. How far each clip is through its loop, from 0 to 1.
-    pub fn clip_places(&self, settings: &Settings, material: &Material) -> [f32; 2] {
-        self.player.clip_places(settings, material)
+    pub fn clip_places(&self, settings: &Settings, data: &EngineData) -> [f32; 2] {
+        self.player.clip_places(&settings.playback(data), &data.clips)
     }
 
     /// Audio thread. As [`Self::process`], and shows `tap` each side's left and right channel as the engine gets them.
@@ -143,17 +150,18 @@ impl Chain {
         a: &mut [impl AsMut<[f32]>],
         b: &[impl AsRef<[f32]>],
         settings: &Settings,
-        material: &Material,
+        data: &EngineData,
         mut tap: impl FnMut(usize, [&[f32]; 2]),
     ) {
         let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
-        let (mut done, loudest) = (0, self.loudest_sample);
+        let loudest = self.loudest_sample;
+        let mut done = 0;
         if self.latency != settings.controls.latency {
             self.restart(settings.controls.latency);
         }
         let step_samples = self.framing.hop_samples / STEPS_PER_HOP;
         while done < length {
-            let ready = self.player.prepare(settings, material);
+            let ready = self.player.prepare(&settings.playback(data), &data.clips);
             let step = self.samples_into_hop / step_samples;
             let next_step = next_step(step, self.latency);
             let count = (length - done).min(next_step * step_samples - self.samples_into_hop).min(ready);
@@ -193,7 +201,7 @@ impl Chain {
                 self.end_hop(in_hop.end - hop_samples..in_hop.end, settings);
             }
             if in_hop.end == next_step * step_samples {
-                self.work(next_step % STEPS_PER_HOP, settings, material);
+                self.work(next_step % STEPS_PER_HOP, settings, data);
             }
         }
     }
@@ -218,13 +226,13 @@ impl Chain {
     }
 
     /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
-    fn work(&mut self, step: usize, settings: &Settings, material: &Material) {
+    fn work(&mut self, step: usize, settings: &Settings, data: &EngineData) {
         if step == 0 {
             self.curve.advance(self.framing.hop_seconds());
-            let place = self.player.place(self.framing.window_samples() / 2, settings, material);
+            let place = self.player.place(self.framing.window_samples() / 2, &settings.playback(data), &data.clips);
             let seconds = place / f64::from(self.framing.sample_rate_hz);
             self.steps.begin(Hop { waypoint: self.waypoint(settings), controls: settings.controls, seconds });
         }
-        self.steps.run(step, material);
+        self.steps.run(step, data);
     }
 }

@@ -3,6 +3,7 @@
 use betwixt_dsp::Framing;
 
 use crate::controls::{Factor, PitchMode};
+use crate::frames::frame::higher_pitch_hz;
 use crate::frames::sounds::Sounds;
 use crate::pitch::melody::Melody;
 use crate::pitch::transpose::Transposer;
@@ -36,7 +37,7 @@ impl Pitch {
     pub fn bring_together(&mut self, sounds: &mut Sounds, factor: Factor, timbre: Factor, mode: PitchMode) {
         let Sounds { frames, grid, are_partials_free, widest_pitch_hz, .. } = sounds;
         let ratios = self.melody.meeting(factor, mode).ratios();
-        *widest_pitch_hz = frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
+        *widest_pitch_hz = higher_pitch_hz(frames);
         for ((transposer, frame), ratio) in self.transposers.iter_mut().zip(&mut *frames).zip(ratios) {
             transposer.transpose(frame, ratio, grid);
         }

@@ -11,11 +11,11 @@ use super::pitch::Pitch;
 use super::synthesise::Synthesiser;
 use crate::controls::{Controls, Latency, PitchMode};
 use crate::curve::Waypoint;
+use crate::engine_data::EngineData;
 use crate::engines::engine::{PREPARING_PARTS, Request};
-use crate::frames::frame::Frame;
+use crate::frames::frame::{Frame, higher_pitch_hz};
 use crate::frames::sounds::Sounds;
 use crate::live::{Live, Target};
-use crate::material::Material;
 
 /// A hop's work is done a part at a time, at fixed samples, so that no short block has to hold all of it.
 pub const STEPS_PER_HOP: usize = 16;
@@ -92,11 +92,11 @@ impl Steps {
     }
 
     /// Audio thread.
-    pub fn run(&mut self, step: usize, material: &Material) {
+    pub fn run(&mut self, step: usize, data: &EngineData) {
         let Some(hop) = self.hop else { return };
         let Hop { waypoint, ref controls, seconds } = hop;
         let factor = waypoint.factor;
-        let request = Request { factor: self.balance.timbre, on_curve: factor, controls, material, seconds };
+        let request = Request { factor: self.balance.timbre, on_curve: factor, controls, data, seconds };
         match (step, controls.latency) {
             (0, _) => self.analysis.transform(&mut self.sounds.frames),
             (1, _) => self.listen(&waypoint, request),
@@ -117,7 +117,7 @@ impl Steps {
 
     fn listen(&mut self, waypoint: &Waypoint, request: Request) {
         let controls = request.controls;
-        self.engines.choose(request.material.fits.engine_for(controls.engine));
+        self.engines.choose(request.data.fits.engine_for(controls.engine));
         let own_say = (1.0 - controls.articulation.abs()) * (1.0 - controls.dynamics.abs());
         let trim_db = waypoint.trim_db + own_say * self.engines.playing().lift_db(request);
         self.balance = self.analysis.weigh(&mut self.sounds, waypoint.factor, trim_db, controls);
@@ -130,8 +130,9 @@ impl Steps {
 
     /// The hybrid's pitch is the higher, if there are still two.
     fn morph(&mut self, waypoint: &Waypoint, request: Request) {
-        let (hybrid, controls) = (&mut self.hybrid, request.controls);
-        let pitch_hz = self.sounds.frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
+        let hybrid = &mut self.hybrid;
+        let controls = request.controls;
+        let pitch_hz = higher_pitch_hz(&self.sounds.frames);
         if self.balance.is_silent() {
             return hybrid.silence();
         }

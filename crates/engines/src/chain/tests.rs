@@ -5,8 +5,8 @@ use betwixt_dsp::{Analyser, Framing};
 use super::steps::{Hop, STEPS_PER_HOP, Steps};
 use crate::controls::{Controls, Factor, MOST_ITERATIONS};
 use crate::curve::Waypoint;
+use crate::engine_data::EngineData;
 use crate::frames::frame::Frame;
-use crate::material::Material;
 
 /// How far Griffin-Lim's magnitudes are from the ones that the engine asked for, relative to those.
 fn inconsistency(names: [&str; 2], iterations: u32) -> f32 {
@@ -15,16 +15,20 @@ fn inconsistency(names: [&str; 2], iterations: u32) -> f32 {
         betwixt_clips::read(path.as_ref()).unwrap().clip.channels.remove(0)
     });
     let framing = Framing::studio(44_100.0);
-    let (mut steps, material) = (Steps::new(&framing, 1), Material::new(Model::bundled().unwrap()));
-    let (mut output, mut frame) = (Analyser::new(&framing, 1), Frame::new(&framing, 1));
-    let (mut asked, mut heard, mut played) = (Vec::new(), Vec::new(), vec![0.0; 4096 - framing.synthesis_samples()]);
+    let mut steps = Steps::new(&framing, 1);
+    let data = EngineData::new(Model::bundled().unwrap());
+    let mut output = Analyser::new(&framing, 1);
+    let mut frame = Frame::new(&framing, 1);
+    let mut asked = Vec::new();
+    let mut heard = Vec::new();
+    let mut played = vec![0.0; 4096 - framing.synthesis_samples()];
     let controls = Controls { iterations, ..Controls::default() };
     for hop in 0..200 {
         for (analyser, sound) in steps.analysis.analysers.iter_mut().zip(&sounds) {
             analyser.incoming(0).copy_from_slice(&sound[hop * 1024..][..1024]);
         }
         steps.begin(Hop { waypoint: Waypoint::plain(Factor(0.5)), controls, seconds: 0.0 });
-        (0..STEPS_PER_HOP).for_each(|step| steps.run(step, &material));
+        (0..STEPS_PER_HOP).for_each(|step| steps.run(step, &data));
         steps.hybrid.measure();
         asked.extend(&steps.hybrid.magnitudes);
         played.extend(&steps.synthesiser.griffin_lim.output(0)[..1024]);

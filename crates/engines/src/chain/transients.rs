@@ -103,7 +103,8 @@ impl Transients {
     /// Takes the DC offsets out of the spectra, for those are no sound, and must not be amplified.
     fn measure(&mut self, offsets: [f32; 2], targets: &BandTargets) -> BandLevels {
         self.spectra.iter_mut().zip(offsets).for_each(|(spectrum, offset)| add_offset(spectrum, -offset));
-        let (left, right) = (&self.spectra[0], &self.spectra[self.spectra.len() - 1]);
+        let left = &self.spectra[0];
+        let right = &self.spectra[self.spectra.len() - 1];
         vectorised!(for (power, (left, right)) in self.powers.iter_mut().zip(left.iter().zip(right)) {
             *power = lerp(left.norm_sqr(), right.norm_sqr(), 0.5);
         });

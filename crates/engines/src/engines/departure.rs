@@ -27,7 +27,8 @@ impl<const POINTS: usize> Departure<POINTS> {
     pub fn steady(&mut self, moved_db: &[f32; POINTS], [a, b]: &[[f32; POINTS]; 2], factor: Factor) -> [f32; POINTS] {
         let mean_db = |point: usize| lerp(a[point], b[point], factor.0);
         let now: [f32; POINTS] = std::array::from_fn(|point| moved_db[point] - mean_db(point));
-        let (last, memory) = (self.db.unwrap_or(now), self.memory * factor.away_from_the_ends());
+        let last = self.db.unwrap_or(now);
+        let memory = self.memory * factor.away_from_the_ends();
         let departure_db = self.db.insert(std::array::from_fn(|point| lerp(now[point], last[point], memory)));
         std::array::from_fn(|point| mean_db(point) + departure_db[point])
     }

@@ -1,6 +1,6 @@
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
-use crate::{Controls, Factor, Material};
+use crate::{Controls, EngineData, Factor};
 
 /// How many short blocks an engine has to prepare a hop in.
 pub const PREPARING_PARTS: usize = 4;
@@ -36,7 +36,7 @@ pub struct Request<'a> {
     /// The factor without that.
     pub on_curve: Factor,
     pub controls: &'a Controls,
-    pub material: &'a Material,
+    pub data: &'a EngineData,
     /// Where the frame's centre lies in the two sounds that the material was made from.
     pub seconds: f64,
 }

@@ -40,7 +40,8 @@ pub struct Neural {
 
 impl Neural {
     pub fn new(framing: &Framing) -> Self {
-        let (bins, ratio) = (framing.bins(), MODEL_BIN_HZ / framing.bin_hz());
+        let bins = framing.bins();
+        let ratio = MODEL_BIN_HZ / framing.bin_hz();
         Self {
             network: Network::default(),
             to_model: Regrid::new(bins, (0..BINS).map(|bin| bin as f32 * ratio)),
@@ -57,9 +58,9 @@ impl Neural {
     }
 
     /// The paper's Eq. 6.
-    fn decode(&mut self, [of_a, of_b]: [Latent; 2], Request { factor, controls, material, .. }: Request) {
+    fn decode(&mut self, [of_a, of_b]: [Latent; 2], Request { factor, controls, data, .. }: Request) {
         let latent = std::array::from_fn(|at| lerp(of_a[at], of_b[at], factor.0) * controls.warp[at]);
-        let [blend, decoded] = self.network.decode_blend(&material.model, &[of_a, of_b, latent], factor.0);
+        let [blend, decoded] = self.network.decode_blend(&data.model, &[of_a, of_b, latent], factor.0);
         // How the hybrid departs from a blend flickers with every waver of pitch, and would be heard as a tremolo.
         let memory = (self.memory * factor.away_from_the_ends()).powi(std::mem::take(&mut self.hops_since_decoding));
         vectorised!(for (departure, (decoded, blend)) in self.departures.iter_mut().zip(decoded.iter().zip(blend)) {
@@ -91,7 +92,7 @@ impl Neural {
             normalise(&frame.magnitudes, &mut self.normalised);
             self.to_model.apply(&self.normalised, &mut seen[..self.bins_in_range]);
         }
-        self.latents = Some(self.network.encode(&request.material.model, self.seen.each_ref()));
+        self.latents = Some(self.network.encode(&request.data.model, self.seen.each_ref()));
     }
 }
 
@@ -99,7 +100,8 @@ impl Engine for Neural {
     fn reset(&mut self) {
         self.departures.fill(1.0);
         self.for_host[0].fill(1.0);
-        (self.latents, self.hops_since_decoding) = (None, 0);
+        self.latents = None;
+        self.hops_since_decoding = 0;
     }
 
     fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {

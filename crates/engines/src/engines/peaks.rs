@@ -120,7 +120,8 @@ impl PeakMover {
 
     /// Two peaks are partners if each holds the middle of the other's mass.
     fn pair_by_mass(&mut self) {
-        let ([of_a, of_b], mut in_b) = (&self.peaks, 0);
+        let [of_a, of_b] = &self.peaks;
+        let mut in_b = 0;
         for (in_a, peak) in of_a.iter().enumerate() {
             let middle = lerp(peak.masses.start, peak.masses.end, 0.5);
             in_b += of_b[in_b..].partition_point(|other| other.masses.end <= middle);
@@ -138,7 +139,8 @@ impl PeakMover {
                 self.pairs.iter().map(|pair| [side, 1 - side].map(|side| self.peaks[side][pair[side]].centre));
             let nearest = centres.min_by(|one, other| (one[0] - centre).abs().total_cmp(&(other[0] - centre).abs()));
             let wanted = nearest.map_or(unpaired_octaves, |[own, partner]| (partner / own).log2());
-            let (peak, earlier) = (&mut self.peaks[side][index], same_partial(&self.earlier[side], centre));
+            let peak = &mut self.peaks[side][index];
+            let earlier = same_partial(&self.earlier[side], centre);
             peak.octaves = earlier.map_or(wanted, |earlier| lerp(earlier.octaves, wanted, GLIDE));
             peak.shift_bins = centre * ((share * peak.octaves).exp2() - 1.0);
             if let Some(earlier) = earlier {
@@ -172,14 +174,18 @@ impl PeakMover {
     fn join_pairs(&mut self, frames: &mut [Frame; 2], factor: Factor) {
         let [of_a, of_b] = &mut self.peaks;
         for &[in_a, in_b] in &self.pairs {
-            let (a, b) = (&mut of_a[in_a], &mut of_b[in_b]);
+            let a = &mut of_a[in_a];
+            let b = &mut of_b[in_b];
             if (a.centre + a.shift_bins - b.centre - b.shift_bins).abs() < 1.0 {
-                let (at_a, at_b, count) = (destination(a), destination(b), frames[0].magnitudes.len());
-                let (bins, mut angles) =
-                    (at_a.start.min(at_b.start).min(count)..at_a.end.max(at_b.end).min(count), [0.0; 2]);
+                let at_a = destination(a);
+                let at_b = destination(b);
+                let count = frames[0].magnitudes.len();
+                let bins = at_a.start.min(at_b.start).min(count)..at_a.end.max(at_b.end).min(count);
+                let mut angles = [0.0; 2];
                 Overlap::within(frames, bins.clone()).pull_into_phase(factor, &mut angles);
                 turn(frames, bins, angles.map(Complex::cis));
-                (a.angle, b.angle) = (a.angle + angles[0], b.angle + angles[1]);
+                a.angle += angles[0];
+                b.angle += angles[1];
             }
         }
     }
@@ -195,8 +201,8 @@ fn same_partial(earlier: &[Peak], centre: f32) -> Option<&Peak> {
 }
 
 fn nearest(peaks: &[Peak], place: f32, reach: f32) -> Option<usize> {
-    let (above, distance) =
-        (peaks.partition_point(|peak| peak.centre < place), |index: &usize| (peaks[*index].centre - place).abs());
+    let above = peaks.partition_point(|peak| peak.centre < place);
+    let distance = |index: &usize| (peaks[*index].centre - place).abs();
     let neighbours = (above.saturating_sub(1)..peaks.len().min(above + 1)).filter(|index| distance(index) < reach);
     neighbours.min_by(|one, other| distance(one).total_cmp(&distance(other)))
 }
@@ -204,8 +210,10 @@ fn nearest(peaks: &[Peak], place: f32, reach: f32) -> Option<usize> {
 /// From the lowest up, until `peaks` is full.
 fn find_peaks(magnitudes: &[f32], mass: Mass, earlier: &[Peak], peaks: &mut Vec<Peak>) {
     let mass_of = |bins: Range<usize>| magnitudes[bins].iter().map(|&magnitude| mass.of(magnitude)).sum::<f32>();
-    let (total, weakest) = (mass_of(0..magnitudes.len()).max(TINY), WEAKEST * peak(magnitudes));
-    let (mut counted_bins, mut counted_mass) = (0, 0.0);
+    let total = mass_of(0..magnitudes.len()).max(TINY);
+    let weakest = WEAKEST * peak(magnitudes);
+    let mut counted_bins = 0;
+    let mut counted_mass = 0.0;
     for top in 2..magnitudes.len() - 2 {
         let [below, height, above] = [top - 1, top, top + 1].map(|bin| magnitudes[bin]);
         if height <= weakest || height <= below || height < above || top < counted_bins || peaks.len() == MOST_PEAKS {
@@ -222,7 +230,8 @@ fn find_peaks(magnitudes: &[f32], mass: Mass, earlier: &[Peak], peaks: &mut Vec<
             if same_partial(earlier, centre).is_some() { PROMINENCE_TO_GO_ON } else { PROMINENCE_TO_START };
         if height > prominence * magnitudes[bins.start].max(magnitudes[bins.end - 1]) {
             let start = counted_mass + mass_of(counted_bins..bins.start) / total;
-            (counted_bins, counted_mass) = (bins.end, start + mass_of(bins.clone()) / total);
+            counted_bins = bins.end;
+            counted_mass = start + mass_of(bins.clone()) / total;
             peaks.push(Peak { centre, bins, masses: start..counted_mass, octaves: 0.0, shift_bins: 0.0, angle: 0.0 });
         }
     }

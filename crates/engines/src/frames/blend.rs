@@ -7,8 +7,8 @@ use std::f32::consts::LOG2_10;
 use betwixt_dsp::simd::{TINY, exp2, larger, rough_log2, smaller};
 use betwixt_dsp::{Buffer, Contrast, ContrastMeter, Framing, lerp, vectorised};
 
-use super::frame::{Frame, SILENCE};
 use crate::controls::Factor;
+use crate::frames::frame::{Frame, SILENCE, higher_pitch_hz};
 
 /// The contrast of noise.
 const NOISE_DB: f32 = 2.5;
@@ -51,7 +51,7 @@ impl Blender {
 
     /// Audio thread. The two frames have one envelope.
     pub fn blend(&mut self, frames: &[Frame; 2], factor: Factor, odds_of_b: f32, magnitudes: &mut [f32]) {
-        let pitch_hz = frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max);
+        let pitch_hz = higher_pitch_hz(frames);
         for ((frame, powers), contrast) in frames.iter().zip(&mut self.powers).zip(&mut self.contrasts) {
             let gain = 1.0 / frame.level.max(SILENCE);
             vectorised!(

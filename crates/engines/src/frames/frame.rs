@@ -17,6 +17,10 @@ pub struct Frame {
     pub offsets: [f32; 2],
 }
 
+pub fn higher_pitch_hz(frames: &[Frame; 2]) -> Option<f32> {
+    frames.iter().filter_map(|frame| frame.pitch_hz).reduce(f32::max)
+}
+
 impl Frame {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let bins = framing.bins();
@@ -54,7 +58,8 @@ impl Frame {
 
     /// Audio thread. Brings the rest up to date with `channels`.
     pub fn measure(&mut self) {
-        let (left, right) = (&self.channels[0], &self.channels[self.channels.len() - 1]);
+        let left = &self.channels[0];
+        let right = &self.channels[self.channels.len() - 1];
         vectorised!(for (magnitude, (left, right)) in self.magnitudes.iter_mut().zip(left.iter().zip(right)) {
             *magnitude = (0.5 * (left.norm_sqr() + right.norm_sqr())).sqrt();
         });
@@ -65,7 +70,8 @@ impl Frame {
     pub fn copy_from(&mut self, other: &Self) {
         self.channels.iter_mut().zip(&other.channels).for_each(|(own, other)| own.copy_from_slice(other));
         self.magnitudes.copy_from_slice(&other.magnitudes);
-        (self.level, self.pitch_hz) = (other.level, other.pitch_hz);
+        self.level = other.level;
+        self.pitch_hz = other.pitch_hz;
     }
 
     /// Audio thread.

@@ -82,7 +82,8 @@ impl Sounds {
     /// only one of them has fades.
     pub fn interpolate(&mut self, factor: Factor, hybrid: &mut Frame) {
         let [a, b] = &self.frames;
-        let (gain_a, gain_b) = (1.0 / a.level.max(SILENCE), 1.0 / b.level.max(SILENCE));
+        let gain_a = 1.0 / a.level.max(SILENCE);
+        let gain_b = 1.0 / b.level.max(SILENCE);
         vectorised!(for (hybrid, (a, b)) in hybrid.magnitudes.iter_mut().zip(a.magnitudes.iter().zip(&b.magnitudes)) {
             *hybrid = lerp((a * gain_a).sqrt().sqrt(), (b * gain_b).sqrt().sqrt(), factor.0).powi(4);
         });
@@ -111,9 +112,12 @@ impl Sounds {
             gains[bin] = wanted[bin] / larger(power, TINY).sqrt();
         });
         for (channel, (a, b)) in hybrid.channels.iter_mut().zip(a.channels.iter().zip(&b.channels)) {
-            let (channel, a, b) = (&mut channel[..bins], &a[..bins], &b[..bins]);
+            let channel = &mut channel[..bins];
+            let a = &a[..bins];
+            let b = &b[..bins];
             vectorised!(for bin in 0..bins {
-                let (a, b) = (a[bin] * weights_a[bin], b[bin] * weights_b[bin]);
+                let a = a[bin] * weights_a[bin];
+                let b = b[bin] * weights_b[bin];
                 // Where the two cancel, any phase will do.
                 let direction = a + b + 1e-14;
                 let scale = ((a.norm_sqr() + b.norm_sqr()) / larger(direction.norm_sqr(), TINY)).sqrt();

@@ -2,7 +2,7 @@
 
 use betwixt_dsp::{Bands, Buffer, Complex, Fft, Framing, MinimumPhase, vectorised};
 
-use super::{HOPS_PER_FRAME, Recent};
+use super::buffering::{HOPS_PER_FRAME, RecentSamples};
 
 pub struct Filters {
     designer: MinimumPhase,
@@ -10,7 +10,7 @@ pub struct Filters {
     responses: [[Buffer<Complex>; 2]; 2],
     /// Per channel.
     hops_since_aimed: Vec<usize>,
-    inputs: [Recent; 2],
+    inputs: [RecentSamples; 2],
     spectra: [Buffer<Complex>; 2],
     sum: Buffer<Complex>,
     fft: Fft,
@@ -24,7 +24,7 @@ impl Filters {
             designer: MinimumPhase::new(framing.sample_rate_hz, size, size - size / HOPS_PER_FRAME),
             responses: [[bins(), bins()], [bins(), bins()]],
             hops_since_aimed: vec![0; channels],
-            inputs: [(); 2].map(|()| Recent::new(channels, size)),
+            inputs: [(); 2].map(|()| RecentSamples::new(channels, size)),
             spectra: [bins(), bins()],
             sum: bins(),
             fft: Fft::new(size),
@@ -36,7 +36,7 @@ impl Filters {
     pub fn reset(&mut self) {
         let unchanged = Complex::from(1.0 / self.fft.samples.len() as f32);
         self.responses.as_flattened_mut().iter_mut().for_each(|response| response.fill(unchanged));
-        self.inputs.iter_mut().for_each(Recent::reset);
+        self.inputs.iter_mut().for_each(RecentSamples::reset);
         self.hops_since_aimed.fill(0);
     }
 
@@ -52,16 +52,19 @@ impl Filters {
 
     /// Audio thread. `fill` is given each side, and a hop to put its sound in.
     pub fn run(&mut self, channel: usize, fill: impl Fn(usize, &mut [f32]), output: &mut [f32]) {
-        let (hop, size) = (output.len(), self.fft.samples.len());
+        let hop = output.len();
+        let size = self.fft.samples.len();
         for (side, (input, spectrum)) in self.inputs.iter_mut().zip(&mut self.spectra).enumerate() {
             fill(side, input.advance(channel, hop));
             self.fft.samples.copy_from_slice(&input.0[channel]);
             self.fft.forward(spectrum);
         }
-        let (first, per_sample) = ((self.hops_since_aimed[channel] % HOPS_PER_FRAME * hop) as i32, 1.0 / size as f32);
+        let first = (self.hops_since_aimed[channel] % HOPS_PER_FRAME * hop) as i32;
+        let per_sample = 1.0 / size as f32;
         self.hops_since_aimed[channel] += 1;
         for (is_newer, [for_a, for_b]) in [false, true].into_iter().zip(&self.responses) {
-            let (of_a, of_b) = (self.spectra[0].iter().zip(for_a), self.spectra[1].iter().zip(for_b));
+            let of_a = self.spectra[0].iter().zip(for_a);
+            let of_b = self.spectra[1].iter().zip(for_b);
             vectorised!(self.sum.iter_mut().zip(of_a.zip(of_b)).for_each(|(sum, (a, b))| *sum = a.0 * a.1 + b.0 * b.1));
             self.fft.inverse(&self.sum);
             let filtered = &self.fft.samples[size - hop..];

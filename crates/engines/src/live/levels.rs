@@ -3,7 +3,7 @@
 use betwixt_dsp::simd::{TINY, dot};
 use betwixt_dsp::{lerp, vectorised};
 
-use super::{BLOCKS_PER_HOP, Recent};
+use super::buffering::{BLOCKS_PER_HOP, RecentSamples};
 use crate::Factor;
 use crate::loudness::Loudness;
 use crate::presence::weighted_by_presence;
@@ -33,23 +33,26 @@ impl Levels {
     }
 
     pub fn reset(&mut self) {
-        (self.powers, self.last_gains) = ([[0.0; 2]; 2], None);
+        self.powers = [[0.0; 2]; 2];
+        self.last_gains = None;
     }
 
     /// Audio thread. For the hop that ends one block before the sounds do.
-    pub fn gains(&mut self, sounds: &[Recent; 2], factor: Factor, loudness: Loudness) -> [Gains; 2] {
-        let (size, mut edges) = (self.block_samples, [self.last_gains.unwrap_or_default(); BLOCKS_PER_HOP + 1]);
+    pub fn gains(&mut self, sounds: &[RecentSamples; 2], factor: Factor, loudness: Loudness) -> [Gains; 2] {
+        let size = self.block_samples;
+        let mut edges = [self.last_gains.unwrap_or_default(); BLOCKS_PER_HOP + 1];
         for (block, gains) in edges.iter_mut().enumerate().skip(1) {
             let [a, b] = std::array::from_fn(|side| {
                 let ahead = sounds[side].0.iter().map(|channel| &channel[(block + 1) * size..][..size]);
-                let (power, [first, second]) =
-                    (ahead.map(|block| dot(block, block)).sum::<f32>() + TINY, &mut self.powers[side]);
+                let power = ahead.map(|block| dot(block, block)).sum::<f32>() + TINY;
+                let [first, second] = &mut self.powers[side];
                 *first = lerp(power, *first, self.memory).max(power / ATTACK);
                 *second = lerp(*first, *second, self.memory).max(*first / MOST_LAG);
                 // Presence needs levels well above its own floor, even in silence.
                 second.sqrt() + 1e-9
             });
-            let (level, timbre) = (loudness.level(a, b), weighted_by_presence(a, b, factor, loudness.share).0);
+            let level = loudness.level(a, b);
+            let timbre = weighted_by_presence(a, b, factor, loudness.share).0;
             *gains = [(1.0 - timbre).max(0.0).sqrt() * level / a, timbre.sqrt() * level / b];
         }
         self.last_gains = Some(edges[BLOCKS_PER_HOP]);

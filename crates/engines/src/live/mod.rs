@@ -3,6 +3,7 @@
 //! The engine still works on long frames at its own pace, and so knows the sounds as they were 55 ms ago. That is soon
 //! enough for the shape of the spectrum. Loudness and pitch cannot wait, and are followed here, in short hops.
 
+mod buffering;
 mod filters;
 mod levels;
 mod offset;
@@ -12,6 +13,7 @@ mod steering;
 
 use betwixt_dsp::{Framing, lerp};
 
+use self::buffering::{BLOCKS_PER_HOP, HOPS_PER_FRAME, RecentSamples};
 use self::filters::Filters;
 use self::levels::Levels;
 use self::offset::Offset;
@@ -23,38 +25,14 @@ use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 use crate::loudness::Loudness;
 use crate::mixer::Ramp;
-use crate::pitch::melody::Meeting;
+use crate::pitch::melody::PitchTargets;
 use crate::{Controls, Factor, PitchMode};
 
-const HOPS_PER_FRAME: usize = 8;
-/// Levels are measured in these. The gains before the filters and the one after them each look one ahead.
-const BLOCKS_PER_HOP: usize = 4;
 const CONTROL_SECONDS: f32 = 0.01;
-
-/// The newest samples of each channel, in order.
-struct Recent(Vec<Vec<f32>>);
-
-impl Recent {
-    fn new(channels: usize, length: usize) -> Self {
-        Self(vec![vec![0.0; length]; channels])
-    }
-
-    fn reset(&mut self) {
-        self.0.iter_mut().for_each(|channel| channel.fill(0.0));
-    }
-
-    /// Makes room for `count` new samples, and returns it.
-    fn advance(&mut self, channel: usize, count: usize) -> &mut [f32] {
-        let samples = &mut self.0[channel];
-        samples.copy_within(count.., 0);
-        let first = samples.len() - count;
-        &mut samples[first..]
-    }
-}
 
 /// What the long frames have decided, besides the hybrid's spectrum.
 pub struct Target {
-    pub meeting: Meeting,
+    pub meeting: PitchTargets,
     pub mode: PitchMode,
     pub timbre: Factor,
     pub trim_db: f32,
@@ -66,11 +44,11 @@ pub struct Live {
     /// The share of a control's old value that outlasts a hop.
     memory: f32,
     /// Each from two blocks before the hop: as they came, without their offsets, and at the hybrid's pitch.
-    inputs: [Recent; 2],
-    sources: [Recent; 2],
-    carriers: [Recent; 2],
+    inputs: [RecentSamples; 2],
+    sources: [RecentSamples; 2],
+    carriers: [RecentSamples; 2],
     /// From one block before the hop.
-    hybrid: Recent,
+    hybrid: RecentSamples,
     /// Per side and channel.
     offsets: [[Offset; 2]; 2],
     followers: [PeriodFollower; 2],
@@ -81,7 +59,7 @@ pub struct Live {
     contour: Contour,
     /// Per channel, of A, B and the hybrid. At an end, the output is that sound itself.
     handovers: Vec<[Ramp; 3]>,
-    meeting: Meeting,
+    meeting: PitchTargets,
     wanted_trim_db: f32,
     /// The factor, its share of the loudness and the trim, smoothed.
     smoothed: Option<[f32; 3]>,
@@ -90,9 +68,10 @@ pub struct Live {
 
 impl Live {
     pub fn new(framing: &Framing, channels: usize) -> Self {
-        let (rate, hop_samples) = (framing.sample_rate_hz, framing.hop_samples / HOPS_PER_FRAME);
+        let rate = framing.sample_rate_hz;
+        let hop_samples = framing.hop_samples / HOPS_PER_FRAME;
         let block_samples = hop_samples / BLOCKS_PER_HOP;
-        let recent = |blocks: usize| Recent::new(channels, hop_samples + blocks * block_samples);
+        let recent = |blocks: usize| RecentSamples::new(channels, hop_samples + blocks * block_samples);
         Self {
             hop_samples,
             block_samples,
@@ -109,7 +88,7 @@ impl Live {
             filters: Filters::new(framing, channels),
             contour: Contour::new(rate, channels, [hop_samples, block_samples, block_samples]),
             handovers: vec![[(); 3].map(|()| Ramp::new(rate)); channels],
-            meeting: Meeting::default(),
+            meeting: PitchTargets::default(),
             wanted_trim_db: 0.0,
             smoothed: None,
             hops_into_frame: 0,
@@ -126,7 +105,7 @@ impl Live {
 
     pub fn reset(&mut self) {
         let sides = [&mut self.inputs, &mut self.sources, &mut self.carriers];
-        sides.into_iter().flatten().chain([&mut self.hybrid]).for_each(Recent::reset);
+        sides.into_iter().flatten().chain([&mut self.hybrid]).for_each(RecentSamples::reset);
         self.offsets = Default::default();
         self.followers.iter_mut().for_each(PeriodFollower::reset);
         self.shifters.iter_mut().for_each(Shifter::reset);
@@ -155,7 +134,9 @@ impl Live {
 
     /// Audio thread. `arrived` gives a side's channel over the hop that has just ended. Finishes a hop.
     pub fn play<'a>(&mut self, arrived: impl Fn(usize, usize) -> &'a [f32], factor: Factor, controls: &Controls) {
-        let (hop, block, channels) = (self.hop_samples, self.block_samples, self.handovers.len());
+        let hop = self.hop_samples;
+        let block = self.block_samples;
+        let channels = self.handovers.len();
         for (side, channel) in (0..2).flat_map(|side| (0..channels).map(move |channel| (side, channel))) {
             self.inputs[side].advance(channel, hop).copy_from_slice(arrived(side, channel));
             self.offsets[side][channel].subtract(arrived(side, channel), self.sources[side].advance(channel, hop));
@@ -192,7 +173,9 @@ impl Live {
     }
 
     fn bring_to_one_pitch(&mut self) {
-        let (hop, first, mut meeting) = (self.hop_samples, 2 * self.block_samples, self.meeting);
+        let hop = self.hop_samples;
+        let first = 2 * self.block_samples;
+        let mut meeting = self.meeting;
         for (side, follower) in self.followers.iter_mut().enumerate() {
             follower.take_in(self.sources[side].0.iter().map(|channel| &channel[first..]));
             // The two take turns.
@@ -202,7 +185,8 @@ impl Live {
             meeting.octaves[side] = follower.octaves().unwrap_or(meeting.octaves[side]);
         }
         for (side, ratio) in meeting.ratios().into_iter().enumerate() {
-            let (count, mut carriers) = (self.handovers.len(), [&mut [][..], &mut []]);
+            let count = self.handovers.len();
+            let mut carriers = [&mut [][..], &mut []];
             (0..count).for_each(|channel| {
                 self.carriers[side].advance(channel, hop).copy_from_slice(&self.sources[side].0[channel][first..])
             });

@@ -69,7 +69,8 @@ impl PeriodFollower {
         let ago = |lag: usize| &self.history[self.history.len() - length - lag..][..length];
         let energy = dot(ago(0), ago(0));
         let likeness = |lag: usize| dot(ago(0), ago(lag)) / (energy.sqrt() * dot(ago(lag), ago(lag)).sqrt()).max(TINY);
-        let (shortest, longest) = (((guide / REACH) as usize).max(2), (guide * REACH) as usize);
+        let shortest = ((guide / REACH) as usize).max(2);
+        let longest = (guide * REACH) as usize;
         let mut step = (guide / COARSE_STEPS).ceil() as usize;
         let cost = |lag: usize| COST_PER_OCTAVE * betwixt_dsp::simd::log2(lag as f32 / guide).abs();
         let coarse = (shortest..=longest).step_by(step).map(|lag| (lag, likeness(lag) - cost(lag)));
@@ -80,7 +81,8 @@ impl PeriodFollower {
             let sides = [best.saturating_sub(step).max(2), (best + step).min(longest)].map(|lag| (lag, likeness(lag)));
             (best, top) = sides.into_iter().fold((best, top), |best, side| if side.1 > best.1 { side } else { best });
         }
-        let (before, after) = (likeness(best - 1), likeness(best + 1));
+        let before = likeness(best - 1);
+        let after = likeness(best + 1);
         if top > if last.is_some() { LIKENESS_TO_GO_ON } else { LIKENESS_TO_START }
             && (shortest + 1..longest).contains(&best)
         {

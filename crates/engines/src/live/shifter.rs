@@ -37,7 +37,7 @@ impl Heads {
 
 /// A head over one hop.
 #[derive(Clone)]
-struct Course {
+struct HeadMotion {
     delays: Vec<f32>,
     gains: Vec<f32>,
     /// For each sample, of the four samples around the head.
@@ -52,7 +52,7 @@ pub struct Shifter {
     /// Per channel, the hop with what the low-pass filter needs from before it.
     unfiltered: [Vec<f32>; 2],
     heads: Heads,
-    courses: [Course; 2],
+    courses: [HeadMotion; 2],
     ratio: f32,
     period: f32,
     /// How much of the output is shifted.
@@ -62,7 +62,7 @@ pub struct Shifter {
 impl Shifter {
     pub fn new(sample_rate_hz: f32, hop_samples: usize) -> Self {
         let kept_samples = (LONGEST_DELAY_SECONDS * sample_rate_hz) as usize + hop_samples;
-        let course = Course {
+        let course = HeadMotion {
             delays: vec![0.0; hop_samples],
             gains: vec![0.0; hop_samples],
             weights: vec![[0.0; 4]; hop_samples],
@@ -97,7 +97,8 @@ impl Shifter {
             return;
         }
         self.plan(ratio.clamp(RATIOS[0], RATIOS[1]), period);
-        let (hop, [near, far]) = (channels[0].len(), &self.courses);
+        let hop = channels[0].len();
+        let [near, far] = &self.courses;
         let first = self.history.len() - hop;
         vectorised!(for at in 0..hop {
             let mut sums = [0.0; 8];
@@ -128,7 +129,8 @@ impl Shifter {
             std::array::from_fn(|tap| lerp(f32::from(tap == LOW_PASS.len() / 2), LOW_PASS[tap], depth));
         let filtered =
             |near: &[f32; LOW_PASS.len()]| near.iter().zip(taps).fold(0.0, |sum, (sample, tap)| sum + sample * tap);
-        let ([left, right], first) = (&self.unfiltered, self.history.len());
+        let [left, right] = &self.unfiltered;
+        let first = self.history.len();
         self.history.resize(first + channels[0].len(), [0.0; 2]);
         vectorised!(for (pair, (left, right)) in
             self.history[first..].iter_mut().zip(left.array_windows().zip(right.array_windows()))
@@ -141,30 +143,39 @@ impl Shifter {
         if let Some(period) = period.filter(|_| self.share == 0.0) {
             // One period back, with the low-pass filter's delay, it is in phase with the sound that it takes over from.
             let near = (period - (LOW_PASS.len() / 2) as f32).max(LEAST_DELAY + 1.0);
-            (self.heads, self.ratio) = (Heads { near, spacing: period, fade: [LEAST_DELAY, near] }, ratio);
+            self.heads = Heads { near, spacing: period, fade: [LEAST_DELAY, near] };
+            self.ratio = ratio;
         }
-        let (from, fade_step) = (self.ratio, if period.is_some() { self.fade_step } else { -self.fade_step });
+        let from = self.ratio;
+        let fade_step = if period.is_some() { self.fade_step } else { -self.fade_step };
         (self.ratio, self.period) = period.map_or((from, self.period), |period| (lerp(from, ratio, 0.6), period));
-        let ([near, far], first_share) = (&mut self.courses, self.share);
-        let (slope, mut ratio) = ((self.ratio - from) / near.delays.len() as f32, from);
+        let [near, far] = &mut self.courses;
+        let first_share = self.share;
+        let slope = (self.ratio - from) / near.delays.len() as f32;
+        let mut ratio = from;
         for ((near, far), (risen, rise)) in
             near.delays.iter_mut().zip(&mut far.delays).zip(near.gains.iter_mut().zip(&mut far.gains))
         {
             self.heads.advance(ratio, self.period);
             let Heads { near: delay, spacing, fade } = self.heads;
-            (*near, *far, *risen, *rise, ratio) =
-                (delay, delay + spacing, delay - fade[0], fade[1] - fade[0], ratio + slope);
+            *near = delay;
+            *far = delay + spacing;
+            *risen = delay - fade[0];
+            *rise = fade[1] - fade[0];
+            ratio += slope;
         }
         vectorised!(for ((near, far), at) in near.gains.iter_mut().zip(&mut far.gains).zip(1_i32..) {
-            let (weight, share) =
-                (smoothstep(0.0, *far, *near), smoothstep(0.0, 1.0, first_share + fade_step * at as f32));
-            (*near, *far) = (weight * share, (1.0 - weight) * share);
+            let weight = smoothstep(0.0, *far, *near);
+            let share = smoothstep(0.0, 1.0, first_share + fade_step * at as f32);
+            *near = weight * share;
+            *far = (1.0 - weight) * share;
         });
         self.share = (first_share + fade_step * near.gains.len() as f32).clamp(0.0, 1.0);
-        for Course { delays, gains, weights } in &mut self.courses {
+        for HeadMotion { delays, gains, weights } in &mut self.courses {
             vectorised!(for (weights, (delay, gain)) in weights.iter_mut().zip(delays.iter().zip(&*gains)) {
                 // Catmull and Rom's cubic, from the oldest sample.
-                let (x, half) = (delay - delay.floor(), 0.5 * gain);
+                let x = delay - delay.floor();
+                let half = 0.5 * gain;
                 *weights = [
                     half * x * x * (x - 1.0),
                     half * x * (1.0 + x * (4.0 - 3.0 * x)),

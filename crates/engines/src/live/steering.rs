@@ -41,7 +41,10 @@ impl Steering {
 
     pub fn reset(&mut self) {
         self.analysers.iter_mut().for_each(Analyser::reset);
-        (self.gains_db, self.is_of_b, self.shares_of_b, self.unison) = ([[0.0; _]; 2], [false; _], [0.0; _], 0.0);
+        self.gains_db = [[0.0; _]; 2];
+        self.is_of_b = [false; _];
+        self.shares_of_b = [0.0; _];
+        self.unison = 0.0;
     }
 
     /// Audio thread. Where a side goes as it is played, at the hybrid's pitch.

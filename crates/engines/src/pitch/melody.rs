@@ -21,7 +21,7 @@ const HOPS_TO_SETTLE: u32 = 4;
 const SNAP_SLACK_SEMITONES: f32 = 0.3;
 
 /// One sound's pitch, through its gaps.
-struct Line {
+struct PitchContour {
     tracker: PitchTracker,
     polyphony: Polyphony,
     /// The highest level of the note that is sounding, or was last.
@@ -36,7 +36,7 @@ struct Line {
     legato: bool,
 }
 
-impl Line {
+impl PitchContour {
     /// A note that never reaches `faintest_level` is only hum.
     fn follow(&mut self, frame: &mut Frame, faintest_level: f32, hop_seconds: f32) {
         let found_hz = self.tracker.track(&frame.magnitudes);
@@ -47,7 +47,8 @@ impl Line {
         if frame.pitch_hz.is_some() {
             self.note_level = note_level;
         } else if self.polyphony.is_found || self.note_level < faintest_level {
-            (self.seconds_unpitched, self.seconds_since_a_note) = (f32::MAX, f32::MAX);
+            self.seconds_unpitched = f32::MAX;
+            self.seconds_since_a_note = f32::MAX;
         }
         self.seconds_unpitched += hop_seconds;
         self.seconds_since_a_note += hop_seconds;
@@ -56,7 +57,8 @@ impl Line {
         self.legato = self.pitched_hops > 1 && (octaves - self.last_octaves).abs() < LEAP_OCTAVES;
         self.last_octaves = octaves;
         if self.pitched_hops >= HOPS_TO_SETTLE {
-            (self.seconds_unpitched, self.seconds_since_a_note) = (0.0, 0.0);
+            self.seconds_unpitched = 0.0;
+            self.seconds_since_a_note = 0.0;
         }
     }
 
@@ -79,7 +81,7 @@ impl Line {
 
 /// Where each sound is to go.
 #[derive(Clone, Copy, Default)]
-pub struct Meeting {
+pub struct PitchTargets {
     /// As last heard, in octaves above 1 Hz.
     pub octaves: [f32; 2],
     /// Whether each has had a pitch lately.
@@ -88,21 +90,21 @@ pub struct Meeting {
     pub shares: [f32; 2],
 }
 
-impl Meeting {
+impl PitchTargets {
     pub fn ratios(&self) -> [f32; 2] {
         self.shares.map(|share| (share * (self.octaves[1] - self.octaves[0])).exp2())
     }
 }
 
 pub struct Melody {
-    lines: [Line; 2],
+    lines: [PitchContour; 2],
     hop_seconds: f32,
     semitones_apart: f32,
 }
 
 impl Melody {
     pub fn new(framing: &Framing) -> Self {
-        let line = |_| Line {
+        let line = |_| PitchContour {
             tracker: PitchTracker::new(framing),
             polyphony: Polyphony::default(),
             note_level: 0.0,
@@ -121,7 +123,9 @@ impl Melody {
             line.polyphony = Polyphony::default();
             line.note_level = 0.0;
             line.seconds_since_a_note = f32::MAX;
-            (line.last_octaves, line.pitched_hops, line.seconds_unpitched) = (0.0, 0, f32::MAX);
+            line.last_octaves = 0.0;
+            line.pitched_hops = 0;
+            line.seconds_unpitched = f32::MAX;
         }
         self.semitones_apart = 0.0;
     }
@@ -140,10 +144,10 @@ impl Melody {
         }
     }
 
-    pub fn meeting(&self, factor: Factor, mode: PitchMode) -> Meeting {
+    pub fn meeting(&self, factor: Factor, mode: PitchMode) -> PitchTargets {
         let [a, b] = &self.lines;
         let is_recent = [a, b].map(|line| line.pitched_hops > 0 || line.seconds_since_a_note < LONGEST_HOLD_SECONDS);
-        let unmoved = Meeting { octaves: [a.last_octaves, b.last_octaves], is_recent, shares: [0.0; 2] };
+        let unmoved = PitchTargets { octaves: [a.last_octaves, b.last_octaves], is_recent, shares: [0.0; 2] };
         let share = match mode {
             PitchMode::Both => return unmoved,
             PitchMode::KeepA => 0.0,
@@ -154,6 +158,6 @@ impl Melody {
             }
             PitchMode::Snap | PitchMode::Glide => factor.0,
         };
-        Meeting { shares: [share * b.trust(), (share - 1.0) * a.trust()], ..unmoved }
+        PitchTargets { shares: [share * b.trust(), (share - 1.0) * a.trust()], ..unmoved }
     }
 }

@@ -40,19 +40,22 @@ impl Transposer {
     }
 
     pub fn reset(&mut self) {
-        (self.last_bins, self.turns) = (None, [0.0; 2]);
+        self.last_bins = None;
+        self.turns = [0.0; 2];
     }
 
     /// Audio thread. A frame with no pitch, or a ratio of 1, is left exactly as it is.
     pub fn transpose(&mut self, frame: &mut Frame, ratio: f32, grid: &EnvelopeGrid) {
         let Some(pitch_hz) = frame.pitch_hz.filter(|_| ratio != 1.0) else { return self.reset() };
-        let (from, to) = (pitch_hz / self.bin_hz, ratio * pitch_hz / self.bin_hz);
+        let from = pitch_hz / self.bin_hz;
+        let to = ratio * pitch_hz / self.bin_hz;
         self.advance([from, to - from]);
         let envelope_db = grid.measure_db(&frame.magnitudes, Some(pitch_hz));
         let half_band = (0.5 * to).max(LEAST_HALF_BAND_BINS).min(0.5 * from);
 
         self.moved.iter_mut().for_each(|channel| channel.fill(Complex::ZERO));
-        let (bins, mut filled) = (frame.magnitudes.len(), 0);
+        let bins = frame.magnitudes.len();
+        let mut filled = 0;
         let count = (bins as f32 / to) as usize + 1;
         vectorised!(for lowest in (1..=count).step_by(RUN) {
             let (shifts_bins, gains) = self.plan(lowest, [from, to], &envelope_db);
@@ -82,12 +85,13 @@ impl Transposer {
             let target = lowest as f32 + at as f32;
             let source =
                 if target <= NUMBERED_HARMONICS { target } else { larger(nearest_whole(target * to / from), 1.0) };
-            (from_hz[at], to_hz[at]) = (source * from * self.bin_hz, target * to * self.bin_hz);
+            from_hz[at] = source * from * self.bin_hz;
+            to_hz[at] = target * to * self.bin_hz;
             shifts_bins[at] = target * to - source * from;
             turns[at] = target * self.turns[1] + (target - source) * self.turns[0];
         }
-        let (from_db, to_db) =
-            (EnvelopeGrid::values_at(envelope_db, from_hz), EnvelopeGrid::values_at(envelope_db, to_hz));
+        let from_db = EnvelopeGrid::values_at(envelope_db, from_hz);
+        let to_db = EnvelopeGrid::values_at(envelope_db, to_hz);
         let mut gains = [Complex::ZERO; RUN];
         for at in 0..RUN {
             let gain_db = smaller(larger(to_db[at] - from_db[at], FORMANT_GAINS_DB[0]), FORMANT_GAINS_DB[1]);

@@ -90,9 +90,12 @@ impl Unison {
             *edge = (((f32::from(index) + 0.5) * pitch_bins).ceil() as usize).min(bins);
         });
         let overlaps = std::array::from_fn(|index| Overlap::within(frames, edges[index]..edges[index + 1]));
-        let ([of_a, of_b], mut turns) = (self.slide(&overlaps, factor), [[Complex::ZERO; 2]; HARMONICS]);
+        let [of_a, of_b] = self.slide(&overlaps, factor);
+        let mut turns = [[Complex::ZERO; 2]; HARMONICS];
         vectorised!(for index in 0..HARMONICS {
-            let (number, angles, mut overlap) = (index as i32 as f32 + 1.0, &mut self.angles[index], overlaps[index]);
+            let number = index as i32 as f32 + 1.0;
+            let angles = &mut self.angles[index];
+            let mut overlap = overlaps[index];
             overlap.product *= phasor((of_a - of_b) * number / TAU);
             overlap.pull_into_phase(factor, angles);
             turns[index] = [phasor((of_a * number + angles[0]) / TAU), phasor((of_b * number + angles[1]) / TAU)];
@@ -106,25 +109,29 @@ impl Unison {
     fn slide(&mut self, overlaps: &[Overlap; HARMONICS], factor: Factor) -> [f32; 2] {
         let ([of_a, of_b], reach) = self.slides.map_or(([0.0; 2], PI), |slides| (slides, LARGEST_DRIFT));
         let products: [Complex; SHAPING_HARMONICS] = std::array::from_fn(|index| {
-            let ([angle_a, angle_b], product) = (self.angles[index], overlaps[index].product);
+            let [angle_a, angle_b] = self.angles[index];
+            let product = overlaps[index].product;
             let turned = product * Complex::cis((of_a - of_b) * (index + 1) as f32 + angle_a - angle_b);
             turned * (overlaps[index].tonality / product.norm().max(TINY).sqrt())
         });
         // All leads are tried side by side, in rows that the compiler can vectorise.
         let best_near = |centre: f32, reach: f32| {
             let lead = |index: usize| centre + reach * (index as f32 / SLIDES_TRIED as f32 - 1.0);
-            let (mut turn, next) = (Complex::cis(-lead(0)), Complex::cis(-reach / SLIDES_TRIED as f32));
+            let mut turn = Complex::cis(-lead(0));
+            let next = Complex::cis(-reach / SLIDES_TRIED as f32);
             let steps: [Complex; 2 * SLIDES_TRIED + 1] = std::array::from_fn(|_| {
                 let step = turn;
                 turn *= next;
                 step
             });
-            let (step_re, step_im) = (steps.map(|step| step.re), steps.map(|step| step.im));
+            let step_re = steps.map(|step| step.re);
+            let step_im = steps.map(|step| step.im);
             let [mut re, mut im] = [[0.0; 2 * SLIDES_TRIED + 1]; 2];
             vectorised!(for product in products.iter().rev() {
                 for at in 0..re.len() {
                     let sum = (Complex::new(re[at], im[at]) + product) * Complex::new(step_re[at], step_im[at]);
-                    (re[at], im[at]) = (sum.re, sum.im);
+                    re[at] = sum.re;
+                    im[at] = sum.im;
                 }
             });
             lead((0..re.len()).fold(SLIDES_TRIED, |best, at| if re[at] > re[best] { at } else { best }))

@@ -1,7 +1,8 @@
 //! Clips, and their alignment in time.
 
-use betwixt_engines::{Aligned, Chain, Clips, Playhead, Position, Settings, Source, Track};
+use betwixt_engines::{Chain, Position, Settings};
 use betwixt_perception::AmplitudeEnvelope;
+use betwixt_playback::{Aligned, Clips, Playhead, Source, Track};
 
 use crate::*;
 
@@ -28,7 +29,7 @@ fn assert_times(sound: &Sound, expected: [f32; 2], case: impl std::fmt::Debug) {
 /// Plays `seconds` from clips, with what `change` says at each hundredth of a second.
 fn play_clips(sounds: &[Sound; 2], seconds: usize, change: impl Fn(usize) -> (Playhead, Settings)) -> Vec<f32> {
     let tracks = sounds.clone().map(|sound| Some(Track::looping(sound, RATE)));
-    let material = Material {
+    let material = EngineData {
         clips: Arc::new(Clips::new(tracks.map(|track| track.map(Arc::new)), [0; 2])),
         ..material(&sounds[0], &sounds[1], EngineKind::Diffusion)
     };

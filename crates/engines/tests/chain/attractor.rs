@@ -1,4 +1,4 @@
-use betwixt_engines::Unfit;
+use betwixt_engines::OrbitError;
 
 use crate::*;
 
@@ -97,7 +97,7 @@ fn any_two_harmonic_spectra_mix_stably() {
 #[test]
 fn a_sound_with_no_steady_pitch_is_named_and_neural_plays() {
     let (a, b) = (factory("oboe"), factory("drums"));
-    assert_eq!(Orbits::fit([&a, &b], RATE).err(), Some(Unfit::NoSteadyPitch("B")));
+    assert_eq!(Orbits::fit([&a, &b], RATE).err(), Some(OrbitError::NoSteadyPitch("B")));
     assert!(hybrid(&a, &b, 0.5, attractor()) == hybrid(&a, &b, 0.5, Controls::default()));
 }
 

@@ -1,10 +1,10 @@
-use betwixt_engines::Voices;
+use betwixt_engines::Waveforms;
 
 use crate::*;
 
 fn play(a: &Sound, b: &Sound, hybrids: Hybrids, factor: f32) -> Vec<f32> {
-    let fits = Fits { hybrids: Some(Arc::new(hybrids)), ..Fits::default() };
-    let material = Material { fits, ..Material::new(Model::bundled().unwrap()) };
+    let fits = FittedModels { hybrids: Some(Arc::new(hybrids)), ..FittedModels::default() };
+    let material = EngineData { fits, ..EngineData::new(Model::bundled().unwrap()) };
     let controls = Controls::default().with_engine(EngineKind::Diffusion);
     Renderer::new(RATE, a, b, controls, material).probe(Waypoint::plain(Factor(factor))).remove(0)
 }
@@ -34,7 +34,8 @@ fn a_vocoders_hybrids_are_played_themselves_in_time_at_any_rate() {
         |hz: [f64; 2]| (0..32_000).map(|at| 0.5 * sine(hz[at / 16_000], at as f64 / 16e3) as f32).collect::<Vec<_>>();
     let tones = [tone([700.0, 900.0]), tone([2500.0, 2500.0])];
     let voices = || {
-        Hybrids::of_voices(vec![0.0, 0.3, 0.6, 1.0], Voices::new(16_000, tones.iter().map(|tone| &tone[..]))).unwrap()
+        Hybrids::of_voices(vec![0.0, 0.3, 0.6, 1.0], Waveforms::new(16_000, tones.iter().map(|tone| &tone[..])))
+            .unwrap()
     };
     for (factor, expected_hz) in [(0.3, [700.0, 900.0]), (0.6, [2500.0; 2])] {
         for (half, hz) in play(&a, &b, voices(), factor).chunks(SECOND).zip(expected_hz) {

@@ -18,7 +18,8 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::Model;
 use betwixt_engines::{
-    Controls, EngineKind, Factor, Fits, Hybrids, Latency, Material, Orbits, Pictures, PitchMode, Renderer, Waypoint,
+    Controls, EngineData, EngineKind, Factor, FittedModels, Hybrids, Latency, Orbits, PitchMode, Renderer,
+    Spectrograms, Waypoint,
 };
 
 use crate::measure::*;
@@ -74,15 +75,15 @@ fn every_engine_live() -> impl Iterator<Item = Controls> {
 fn pictures(middle_db: impl Fn(f32, f32) -> f32) -> Hybrids {
     let centres_hz: Vec<f32> = (1..=40).map(|band| 250.0 * band as f32).collect();
     let middle: Vec<f32> = (0..4000).map(|at| middle_db((at / 40) as f32 / 50.0, centres_hz[at % 40]) - 20.0).collect();
-    let pictures = Pictures::new(0.02, centres_hz, [&[-20.0; 4000], &middle[..], &[-20.0; 4000]].into_iter());
+    let pictures = Spectrograms::new(0.02, centres_hz, [&[-20.0; 4000], &middle[..], &[-20.0; 4000]].into_iter());
     Hybrids::of_pictures(vec![0.0, 0.5, 1.0], pictures).unwrap()
 }
 
 /// With orbits if the engine wants them and the sounds have them, and with made-up hybrids that lean a little.
-fn material(a: &Sound, b: &Sound, engine: EngineKind) -> Material {
+fn material(a: &Sound, b: &Sound, engine: EngineKind) -> EngineData {
     let orbits = (engine == EngineKind::Attractor).then(|| Orbits::fit([a, b], RATE).ok()).flatten().map(Arc::new);
     let hybrids = (power_db(&a[0]).min(power_db(&b[0])) > -200.0).then(|| Arc::new(pictures(|_, hz| -hz / 4000.0)));
-    Material { fits: Fits { orbits, hybrids }, ..Material::new(Model::bundled().unwrap()) }
+    EngineData { fits: FittedModels { orbits, hybrids }, ..EngineData::new(Model::bundled().unwrap()) }
 }
 
 fn renderer<'a>(a: &'a Sound, b: &'a Sound, controls: Controls) -> Renderer<'a> {

@@ -1,17 +1,16 @@
 //! The controls that only the chosen engine has.
 
 use betwixt_diffusion::DeviceChoice;
+use betwixt_wrappers::Parameter;
 use egui::{Align, Rect, Shape, Stroke, Vec2, vec2};
 
-use crate::editor::action::Action;
-use crate::editor::browser::Purpose;
+use crate::editor::action::{Action, Item, Menu};
 use crate::editor::canvas::Canvas;
-use crate::editor::control::Control;
-use crate::editor::menu::{Item, Menu};
+use crate::editor::layout::{column, within};
+use crate::editor::purpose::Purpose;
 use crate::editor::theme::{ACCENT, DIM, PANEL, SIDES, TEXT, WELL, plain};
-use crate::editor::widgets::{column, within};
-use crate::params::EngineChoice;
-use crate::tasks::Task;
+use crate::project::choices::EngineChoice;
+use crate::worker::command::Command;
 
 const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
@@ -49,14 +48,15 @@ fn about(canvas: &Canvas, rect: Rect, title: &str, lines: &[&str]) {
 }
 
 fn neural(canvas: &mut Canvas, rect: Rect) {
-    let (params, model) = (canvas.params, within(rect, 14.0, 36.0, 140.0, 30.0));
+    let params = canvas.params;
+    let model = within(rect, 14.0, 36.0, 140.0, 30.0);
     canvas.caption(within(rect, 14.0, 10.0, 140.0, 22.0), "Model");
     canvas.chooser(
         model,
         canvas.view.model.as_deref().unwrap_or("Bundled"),
         "The autoencoder. Your own is kept in the project.",
         || {
-            let bundled = Item::new("Bundled", Action::Run(Task::LoadModel(None)));
+            let bundled = Item::new("Bundled", Action::Send(Command::LoadModel(None)));
             Menu::below(model, "Autoencoder", [bundled, Item::new("Load a file…", Action::Browse(Purpose::Model))])
         },
     );
@@ -79,7 +79,7 @@ fn neural(canvas: &mut Canvas, rect: Rect) {
         canvas.reading(
             within(lane, 0.0, 94.0, lane.width(), 20.0),
             Align::Center,
-            Control::of(&warp.gain),
+            Parameter::of(&warp.gain),
             plain(11.0),
         );
     }
@@ -113,7 +113,8 @@ fn attractor(canvas: &mut Canvas, rect: Rect) {
             continue;
         };
         // Each sample against the one a little before it.
-        let (scale, delay) = (44.0 / betwixt_dsp::simd::peak(waveform).max(1e-6), waveform.len() / 12);
+        let scale = 44.0 / betwixt_dsp::simd::peak(waveform).max(1e-6);
+        let delay = waveform.len() / 12;
         let point = |at: usize| {
             well.center() + vec2(24.0, 0.0) + scale * Vec2::new(waveform[at], waveform[(at + delay) % waveform.len()])
         };
@@ -136,7 +137,7 @@ fn diffusion(canvas: &mut Canvas, rect: Rect) {
         });
     let tips = [
         "No fitting: ready in seconds.",
-        "Fits the model to the two sounds: a minute or so.",
+        "FittedModels the model to the two sounds: a minute or so.",
         "The paper's numbers of steps: some minutes.",
     ];
     canvas.choice(effort, &canvas.params.effort, ACCENT, &tips);
@@ -147,14 +148,14 @@ fn diffusion(canvas: &mut Canvas, rect: Rect) {
     ];
     let chosen = DEVICES.iter().position(|device| *device == canvas.view.device).unwrap_or(0);
     if let Some(index) = canvas.segments(device, &devices, chosen, ACCENT) {
-        canvas.ask(Action::Device(DEVICES[index]));
+        canvas.ask(Action::Send(Command::SetDevice(DEVICES[index])));
     }
     canvas.chooser(
         pack,
         canvas.view.pack.as_deref().unwrap_or("Bundled"),
         "The diffusion pack. The project keeps what it makes, and its path.",
         || {
-            let bundled = Item::new("Bundled", Action::Run(Task::LoadPack(None)));
+            let bundled = Item::new("Bundled", Action::Send(Command::LoadPack(None)));
             Menu::below(pack, "Diffusion pack", [bundled, Item::new("Open a folder…", Action::Browse(Purpose::Pack))])
         },
     );

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 use egui::{Align, Rect, Vec2, vec2};
 
-use crate::editor::action::Action;
-use crate::editor::browser::Purpose;
+use crate::editor::action::{Action, Item, Menu};
 use crate::editor::canvas::Canvas;
-use crate::editor::menu::{Item, Menu};
+use crate::editor::layout::within;
+use crate::editor::purpose::Purpose;
 use crate::editor::theme::{ACCENT, PANEL, SIDES, TEXT, WARNING, strong};
-use crate::editor::widgets::within;
-use crate::factory::PRESETS;
-use crate::preset::stem;
-use crate::tasks::{Export, Task};
+use crate::project::factory::PRESETS;
+use crate::project::preset::stem;
+use crate::worker::command::Command;
+use crate::worker::export::Export;
 
 pub fn show(canvas: &mut Canvas, rect: Rect, users_presets: &[PathBuf]) {
     for (side, colour) in SIDES.into_iter().enumerate() {
@@ -38,7 +38,8 @@ pub fn show(canvas: &mut Canvas, rect: Rect, users_presets: &[PathBuf]) {
             kinds.map(|(label, kind)| Item::new(label, Action::Browse(Purpose::Export(kind)))),
         )
     });
-    let (size, zoom) = (within(rect, 700.0, 0.0, 76.0, 30.0), canvas.view.zoom);
+    let size = within(rect, 700.0, 0.0, 76.0, 30.0);
+    let zoom = canvas.view.zoom;
     canvas.chooser(size, &format!("{:.0} %", 100.0 * zoom), "The size of the window.", || {
         let item =
             |to: f32| Item::new(format!("{:.0} %", 100.0 * to), Action::Zoom(to)).current((to - zoom).abs() < 0.005);
@@ -58,27 +59,28 @@ pub fn show(canvas: &mut Canvas, rect: Rect, users_presets: &[PathBuf]) {
 
 fn presets(canvas: &mut Canvas, rect: Rect, users: &[PathBuf]) {
     let factory =
-        PRESETS.iter().enumerate().map(|(at, it)| (it.name.clone(), &*it.about, Task::LoadFactoryPreset(Some(at))));
+        PRESETS.iter().enumerate().map(|(at, it)| (it.name.clone(), &*it.about, Command::LoadFactoryPreset(Some(at))));
     let all: Vec<_> =
-        factory.chain(users.iter().map(|path| (stem(path), "", Task::LoadPreset(path.clone())))).collect();
+        factory.chain(users.iter().map(|path| (stem(path), "", Command::LoadPreset(path.clone())))).collect();
     let name = canvas.view.preset.as_ref();
     let current = all.iter().rposition(|(own, ..)| Some(own) == name);
     for (x, direction, tip) in [(0.0, Vec2::LEFT, "The preset before."), (274.0, Vec2::RIGHT, "The next preset.")] {
         let step = if direction == Vec2::LEFT { all.len() - 1 } else { 1 };
         canvas.button(within(rect, x, 0.0, 30.0, 30.0), "", tip, || {
-            Action::Run(all[current.map_or(0, |at| (at + step) % all.len())].2.clone())
+            Action::Send(all[current.map_or(0, |at| (at + step) % all.len())].2.clone())
         });
         canvas.chevron(within(rect, x, 0.0, 30.0, 30.0).center(), direction);
     }
-    let (list, can_go_back) = (within(rect, 32.0, 0.0, 240.0, 30.0), canvas.view.has_sounds_set_aside);
+    let list = within(rect, 32.0, 0.0, 240.0, 30.0);
+    let can_go_back = canvas.view.has_sounds_set_aside;
     canvas.chooser(list, name.map_or("Choose a preset", |name| name), "", || {
-        let item = |(at, (name, about, task)): (usize, &(String, &str, Task))| {
-            Item::new(name, Action::Run(task.clone())).with_tip(about).current(Some(at) == current)
+        let item = |(at, (name, about, command)): (usize, &(String, &str, Command))| {
+            Item::new(name, Action::Send(command.clone())).with_tip(about).current(Some(at) == current)
         };
         let mut items: Vec<_> = all.iter().enumerate().map(item).collect();
-        let blank = Item::new("Start from nothing", Action::Run(Task::LoadFactoryPreset(None)))
+        let blank = Item::new("Start from nothing", Action::Send(Command::LoadFactoryPreset(None)))
             .with_tip("Every control at its default, and no clips");
-        let back = Item::new("Back to your own sounds", Action::Run(Task::TakeBack))
+        let back = Item::new("Back to your own sounds", Action::Send(Command::RestoreSetAside))
             .with_tip("The clips and controls from before the preset");
         let others = [blank, Item::heading("Yours"), Item::new("Open a file…", Action::Browse(Purpose::Preset))];
         items.splice(PRESETS.len()..PRESETS.len(), others.into_iter().chain(can_go_back.then_some(back)));

@@ -8,23 +8,23 @@ mod status;
 
 use std::path::PathBuf;
 
+use betwixt_wrappers::window::DraggedFile;
 use egui::{Align, CursorIcon, Rect, Sense, Stroke, Vec2, vec2};
 
 use super::action::Action;
-use super::browser::Purpose;
 use super::canvas::Canvas;
-use super::input::Dragged;
+use super::layout::{area, column, within};
+use super::purpose::Purpose;
 use super::scope::Scope;
 use super::theme::{ACCENT, BACKGROUND, DIM, PANEL, SIDES, SIZE, ZOOMS, strong};
-use super::widgets::{area, column, within};
-use crate::monitor::OUTPUT;
+use crate::audio::meters::OUTPUT;
 
 pub fn show(
     canvas: &mut Canvas,
     scope: &Scope,
     users_presets: &[PathBuf],
     notice: Option<&Result<String, String>>,
-    dragged: &mut Option<Dragged>,
+    dragged: &mut Option<DraggedFile>,
 ) {
     let sides = [16.0, 800.0].map(|x| area(x, 60.0, 224.0, 356.0));
     header::show(canvas, area(16.0, 15.0, 1008.0, 30.0), users_presets);
@@ -75,7 +75,8 @@ fn choices(canvas: &mut Canvas, rect: Rect) {
 }
 
 fn output(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
-    let (params, knobs) = (canvas.params, within(rect, 6.0, 14.0, 356.0, 100.0));
+    let params = canvas.params;
+    let knobs = within(rect, 6.0, 14.0, 356.0, 100.0);
     canvas.fill(rect, PANEL);
     canvas.knob(
         column(knobs, 0, 5),
@@ -111,15 +112,15 @@ fn grip(canvas: &mut Canvas) {
 }
 
 /// A sound goes to the half of the window that it is dropped on.
-fn drop_zone(canvas: &mut Canvas, sides: [Rect; 2], dragged: &mut Option<Dragged>) {
-    let Some(Dragged { path, at, .. }) = dragged else { return };
+fn drop_zone(canvas: &mut Canvas, sides: [Rect; 2], dragged: &mut Option<DraggedFile>) {
+    let Some(DraggedFile { path, at, .. }) = dragged else { return };
     let side = usize::from(at.x > SIZE.x / 2.0);
     let purpose = [Purpose::Preset, Purpose::Model]
         .into_iter()
         .find(|purpose| purpose.lists(path))
         .unwrap_or(Purpose::Clip(side));
     if let Some(dropped) = dragged.take_if(|dragged| dragged.is_dropped) {
-        return canvas.ask(Action::Run(purpose.task(dropped.path)));
+        return canvas.ask(Action::Send(purpose.command(dropped.path)));
     }
     let (rect, colour) =
         if purpose == Purpose::Clip(side) { (sides[side], SIDES[side]) } else { (sides[0].union(sides[1]), ACCENT) };

@@ -2,15 +2,15 @@
 
 use betwixt_engines::Position;
 use betwixt_learning::{MEASURED_STEPS, StepSizes};
+use betwixt_wrappers::Parameter;
 use egui::{Align, Color32, Mesh, Pos2, Rect, Response, Sense, Shape, Stroke, Vec2, pos2, vec2};
 
+use crate::audio::meters::OUTPUT;
 use crate::editor::canvas::Canvas;
-use crate::editor::control::Control;
+use crate::editor::layout::{column, within};
 use crate::editor::scope::{BANDS, Scope};
 use crate::editor::theme::{DIM, HOVERED, PANEL, SIDES, TEXT, WELL, between, plain, strong};
-use crate::editor::widgets::{column, within};
-use crate::monitor::OUTPUT;
-use crate::status::name;
+use crate::project::choices::name;
 
 const PUCK_RADIUS: f32 = 15.0;
 const MARGIN: f32 = 24.0;
@@ -23,7 +23,7 @@ pub fn show(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
     canvas.reading(
         within(rect, 212.0, 10.0, 120.0, 32.0),
         Align::Center,
-        Control::of(&canvas.params.morph),
+        Parameter::of(&canvas.params.morph),
         strong(24.0),
     );
     for (x, label, colour) in [(400.0, "A", SIDES[0]), (434.0, "B", SIDES[1]), (468.0, "Output", TEXT)] {
@@ -42,20 +42,22 @@ fn articulation(canvas: &mut Canvas, rect: Rect) {
     for (side, x) in [(0, 92.0), (1, 404.0)] {
         canvas.text(within(rect, x, 0.0, MARGIN, 28.0), Align::Center, ["A", "B"][side], strong(13.0), SIDES[side]);
     }
-    let colour = SIDES[usize::from(canvas.value(Control::of(param)) > 0.5)];
+    let colour = SIDES[usize::from(canvas.value(Parameter::of(param)) > 0.5)];
     canvas.slider(within(rect, 120.0, 2.0, 280.0, 24.0), param, colour, tip);
-    canvas.reading(within(rect, 446.0, 2.0, 74.0, 24.0), Align::RIGHT, Control::of(param), plain(12.5));
+    canvas.reading(within(rect, 446.0, 2.0, 74.0, 24.0), Align::RIGHT, Parameter::of(param), plain(12.5));
 }
 
 fn pad(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
-    let ([morph, dynamics], field) =
-        ([&canvas.params.morph, &canvas.params.dynamics].map(Control::of), rect.shrink(MARGIN));
+    let [morph, dynamics] = [&canvas.params.morph, &canvas.params.dynamics].map(Parameter::of);
+    let field = rect.shrink(MARGIN);
     let height = |value: f32| {
         if value == 0.5 { 0.5 } else { 0.5 - (value - 0.5) * (1.0 - DETENT) - DETENT / 2.0 * (value - 0.5).signum() }
     };
     let place = |[across, up]: [f32; 2]| field.lerp_inside(vec2(across.clamp(0.0, 1.0), height(up.clamp(0.0, 1.0))));
     let response = canvas.sense(rect, "pad", Sense::click_and_drag(), "");
-    if let Some(at) = follow(canvas, &response, field, place([morph, dynamics].map(|control| canvas.value(control)))) {
+    if let Some(at) =
+        follow(canvas, &response, field, place([morph, dynamics].map(|parameter| canvas.value(parameter))))
+    {
         let lean = 0.5 - at.y;
         let up = (0.5 + lean.signum() * (lean.abs() - DETENT / 2.0).max(0.0) / (1.0 - DETENT)).clamp(0.0, 1.0);
         canvas.hold(morph, at.x);
@@ -66,7 +68,7 @@ fn pad(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
     if response.double_clicked() {
         canvas.set(dynamics, dynamics.default_value());
     }
-    canvas.habits(&response, morph);
+    canvas.reset_or_offer_menu(&response, morph);
 
     canvas.fill(rect, WELL);
     (0..2).for_each(|side| spectrum(canvas, rect.shrink(2.0), &scope.traces[side].spectrum, SIDES[side], [0.45, 0.22]));
@@ -89,8 +91,9 @@ fn pad(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
         canvas.text(tag, Align::Center, label, plain(11.0), DIM);
     }
 
-    let values = [morph, dynamics].map(|control| canvas.value(control));
-    let (puck, colour) = (place(values), between(values[0]));
+    let values = [morph, dynamics].map(|parameter| canvas.value(parameter));
+    let puck = place(values);
+    let colour = between(values[0]);
     let glow = if response.hovered() || response.dragged() { 0.09 } else { 0.06 };
     canvas.paint().vline(puck.x, rect.shrink(2.0).y_range(), Stroke::new(1.0, colour.gamma_multiply(0.3)));
     (1..=4).for_each(|ring| {
@@ -122,7 +125,8 @@ fn spectrum(canvas: &Canvas, rect: Rect, heights: &[f32; BANDS], colour: Color32
         return;
     }
     let point = |(band, height): (usize, &f32)| rect.lerp_inside(vec2(band as f32 / (BANDS - 1) as f32, 1.0 - height));
-    let (points, mut mesh) = (heights.iter().enumerate().map(point).collect::<Vec<_>>(), Mesh::default());
+    let points = heights.iter().enumerate().map(point).collect::<Vec<_>>();
+    let mut mesh = Mesh::default();
     for (index, point) in (0..).step_by(2).zip(&points) {
         mesh.colored_vertex(*point, colour.gamma_multiply(strengths[1]));
         mesh.colored_vertex(pos2(point.x, rect.bottom()), colour.gamma_multiply(strengths[1] / 3.0));
@@ -139,15 +143,16 @@ fn spectrum(canvas: &Canvas, rect: Rect, heights: &[f32; BANDS], colour: Color32
 
 /// Its height is how far the engine goes. The dots are even moves of Morph.
 fn curve(canvas: &mut Canvas, rect: Rect) {
-    let (morph, field, (choice, curve)) =
-        (Control::of(&canvas.params.morph), rect.shrink2(vec2(MARGIN, 11.0)), &canvas.view.curve);
+    let morph = Parameter::of(&canvas.params.morph);
+    let field = rect.shrink2(vec2(MARGIN, 11.0));
+    let (choice, curve) = &canvas.view.curve;
     let point = |position: f32| field.lerp_inside(vec2(position, 1.0 - curve.at(Position(position)).factor.0));
     let tip = "The line is how far the engine goes. The bars are how large each step was measured to sound.";
     let response = canvas.sense(rect, "curve", Sense::click_and_drag(), tip);
     if let Some(at) = follow(canvas, &response, field, point(canvas.value(morph))) {
         canvas.hold(morph, at.x);
     }
-    canvas.habits(&response, morph);
+    canvas.reset_or_offer_menu(&response, morph);
 
     canvas.fill(rect, WELL);
     let sizes = canvas.view.step_sizes;

@@ -2,37 +2,40 @@
 
 use std::ops::Range;
 
-use betwixt_engines::Source;
+use betwixt_playback::Source;
+use betwixt_wrappers::Parameter;
 use egui::{Align, Color32, CursorIcon, Mesh, Rect, Sense, Stroke, pos2, vec2};
 
 use crate::editor::action::Action;
-use crate::editor::browser::Purpose;
 use crate::editor::canvas::Canvas;
-use crate::editor::control::Control;
+use crate::editor::layout::within;
+use crate::editor::purpose::Purpose;
 use crate::editor::scope::Scope;
 use crate::editor::theme::{ACCENT, BACKGROUND, DIM, FAULT, PANEL, SIDES, TEXT, WELL, plain, strong};
-use crate::editor::widgets::within;
-use crate::status::Offer;
-use crate::take::Take;
-use crate::tasks::Task;
+use crate::project::capture::CaptureRequest;
+use crate::project::clip::StoredClip;
+use crate::worker::command::Command;
 
 const SHORTEST_LOOP_SECONDS: f64 = 0.05;
 
 pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
-    let (params, view, colour) = (canvas.params, canvas.view, SIDES[side]);
-    let (is_clip, take) = (params.settings().sources[side] == Source::Clip, view.takes[side].as_ref());
+    let params = canvas.params;
+    let view = canvas.view;
+    let colour = SIDES[side];
+    let is_clip = params.settings().sources[side] == Source::Clip;
+    let clip = view.clips[side].as_ref();
     canvas.fill(rect, PANEL);
     canvas.text(within(rect, 12.0, 10.0, 30.0, 32.0), Align::LEFT, ["A", "B"][side], strong(26.0), colour);
-    let name = if is_clip { take.map_or("No clip", |take| &take.name) } else { ["This track", "The sidechain"][side] };
+    let name = if is_clip { clip.map_or("No clip", |clip| &clip.name) } else { ["This track", "The sidechain"][side] };
     canvas.text(within(rect, 42.0, 10.0, 144.0, 32.0), Align::LEFT, name, plain(14.0), TEXT);
     canvas.sense(within(rect, 42.0, 10.0, 144.0, 32.0), ("name", side), Sense::hover(), name);
     if is_clip && view.has_own_clip[side] {
         canvas.button(within(rect, 190.0, 15.0, 22.0, 22.0), "×", "Removes the clip.", || {
-            Action::Run(Task::RemoveClip(side))
+            Action::Send(Command::RemoveClip(side))
         });
     }
-    let (switch, of_clip) =
-        (within(rect, 12.0, 48.0, 200.0, 30.0), "A sound that is loaded or captured, round and round.");
+    let switch = within(rect, 12.0, 48.0, 200.0, 30.0);
+    let of_clip = "A sound that is loaded or captured, round and round.";
     match side {
         0 => canvas.choice(switch, &params.source_a, colour, &["The track that Betwixt is on.", of_clip]),
         _ => canvas.choice(
@@ -43,12 +46,13 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
         ),
     }
 
-    let (picture, note, trace) =
-        (within(rect, 12.0, 86.0, 187.0, 118.0), within(rect, 12.0, 206.0, 200.0, 22.0), &scope.traces[side]);
+    let picture = within(rect, 12.0, 86.0, 187.0, 118.0);
+    let note = within(rect, 12.0, 206.0, 200.0, 22.0);
+    let trace = &scope.traces[side];
     canvas.fill(picture, WELL);
     canvas.meter(within(rect, 205.0, 86.0, 7.0, 118.0), trace.level, colour);
-    match take {
-        Some(take) if is_clip => clip(canvas, [picture, note], side, take, scope.places[side]),
+    match clip {
+        Some(clip) if is_clip => clip_picture(canvas, [picture, note], side, clip, scope.places[side]),
         _ if is_clip || trace.history.iter().all(|&peak| peak == 0.0) => {
             canvas.text(
                 picture,
@@ -69,7 +73,7 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
         canvas.text(
             note,
             Align::LEFT,
-            take.map_or("Live".into(), |take| format!("Live. Clip holds {}", take.name)).as_str(),
+            clip.map_or("Live".into(), |clip| format!("Live. Clip holds {}", clip.name)).as_str(),
             plain(11.5),
             DIM,
         );
@@ -82,15 +86,16 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
         || Action::Browse(Purpose::Clip(side)),
     );
     let is_capturing = view.is_capturing_a_clip[side];
-    let (label, tip) =
-        (if is_capturing { "Capturing" } else { "Capture" }, "Records five seconds of the live sound as the clip.");
+    let label = if is_capturing { "Capturing" } else { "Capture" };
+    let tip = "Records five seconds of the live sound as the clip.";
     if canvas.key(within(rect, 116.0, 234.0, 96.0, 30.0), label, is_capturing.then_some(FAULT), tip).clicked() {
-        canvas.ask(if is_capturing { Action::Accept(Offer::CancelCapture) } else { Action::Capture(side) });
+        let request = CaptureRequest { sides: [side == 0, side == 1], as_clips: true };
+        canvas.ask(Action::Send(if is_capturing { Command::CancelCapture } else { Command::Capture(request) }));
     }
     let gain = [&params.gain_a, &params.gain_b][side];
     canvas.text(within(rect, 12.0, 276.0, 34.0, 24.0), Align::LEFT, "Gain", plain(12.0), DIM);
     canvas.slider(within(rect, 44.0, 276.0, 108.0, 24.0), gain, colour, "Its level on the way to the engine.");
-    canvas.reading(within(rect, 154.0, 276.0, 58.0, 24.0), Align::RIGHT, Control::of(gain), plain(12.5));
+    canvas.reading(within(rect, 154.0, 276.0, 58.0, 24.0), Align::RIGHT, Parameter::of(gain), plain(12.5));
 
     // These two are for both clips, and stand one on each side.
     let (param, tip, about) = match side {
@@ -101,11 +106,12 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
     canvas.text(within(rect, 116.0, 314.0, 96.0, 30.0), Align::LEFT, about, plain(12.0), DIM);
 }
 
-fn clip(canvas: &mut Canvas, [picture, note]: [Rect; 2], side: usize, take: &Take, place: f32) {
-    let (inner, audio) = (picture.shrink(6.0), &take.audio);
+fn clip_picture(canvas: &mut Canvas, [picture, note]: [Rect; 2], side: usize, clip: &StoredClip, place: f32) {
+    let inner = picture.shrink(6.0);
+    let audio = &clip.audio;
     let top = audio.overview.iter().copied().fold(1e-4, f32::max);
     waveform(canvas, inner, &audio.overview.iter().map(|peak| peak / top).collect::<Vec<_>>(), SIDES[side]);
-    let looped = drag_loop(canvas, picture, side, take);
+    let looped = drag_loop(canvas, picture, side, clip);
     let [start, end] = [looped.start, looped.end].map(|sample| sample as f32 / audio.length as f32);
     let x = |share: f32| inner.left() + inner.width() * share;
     for (outside, edge) in [(inner.with_max_x(x(start)), x(start)), (inner.with_min_x(x(end)), x(end))] {
@@ -123,20 +129,21 @@ fn clip(canvas: &mut Canvas, [picture, note]: [Rect; 2], side: usize, take: &Tak
 }
 
 /// The nearer end follows the pointer, and the loop changes when it is let go.
-fn drag_loop(canvas: &mut Canvas, picture: Rect, side: usize, take: &Take) -> Range<usize> {
-    let (length, inner) = (take.audio.length, picture.shrink(6.0));
+fn drag_loop(canvas: &mut Canvas, picture: Rect, side: usize, clip: &StoredClip) -> Range<usize> {
+    let length = clip.audio.length;
+    let inner = picture.shrink(6.0);
     let tip = "Drag the ends of the loop. Double-click to loop it all.";
     let response = canvas
         .sense(picture, ("loop", side), Sense::click_and_drag(), tip)
         .on_hover_cursor(CursorIcon::ResizeHorizontal);
-    let mut ends = [take.looped.start, take.looped.end];
+    let mut ends = [clip.looped.start, clip.looped.end];
     if let Some(origin) = canvas.ui.input(|input| input.pointer.press_origin()) {
         let share = (origin.x - inner.left()) / inner.width();
         let end = usize::from(2.0 * share * length as f32 > (ends[0] + ends[1]) as f32);
         canvas.drag(&response, vec2(share, end as f32), vec2(1.0 / inner.width(), 0.0));
     }
-    if let Some(sum) = canvas.hands.dragged.filter(|_| response.dragged() || response.drag_stopped()) {
-        let shortest = ((SHORTEST_LOOP_SECONDS / take.audio.seconds * length as f64) as usize).max(1);
+    if let Some(sum) = canvas.interaction.dragged.filter(|_| response.dragged() || response.drag_stopped()) {
+        let shortest = ((SHORTEST_LOOP_SECONDS / clip.audio.seconds * length as f64) as usize).max(1);
         let sample = (f64::from(sum.x) * length as f64) as usize;
         ends = match sum.y == 0.0 {
             true => [sample.min(ends[1].saturating_sub(shortest)), ends[1]],
@@ -144,8 +151,8 @@ fn drag_loop(canvas: &mut Canvas, picture: Rect, side: usize, take: &Take) -> Ra
         };
     }
     let looped = if response.double_clicked() { 0..length } else { ends[0]..ends[1] };
-    if looped != take.looped && !response.dragged() {
-        canvas.ask(Action::Run(Task::SetLoop(side, looped.clone())));
+    if looped != clip.looped && !response.dragged() {
+        canvas.ask(Action::Send(Command::SetLoop(side, looped.clone())));
     }
     looped
 }

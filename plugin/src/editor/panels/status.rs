@@ -5,30 +5,35 @@ use nice_plug::prelude::Param;
 
 use crate::editor::action::Action;
 use crate::editor::canvas::Canvas;
+use crate::editor::layout::within;
+use crate::editor::status::StatusButton;
 use crate::editor::theme::{ACCENT, FAULT, GOOD, PANEL, TEXT, WARNING, WELL, plain};
-use crate::editor::widgets::within;
-use crate::status::Offer;
+use crate::worker::command::Command;
 
 pub fn show(canvas: &mut Canvas, rect: Rect, notice: Option<&Result<String, String>>) {
-    let (view, status) = (canvas.view, &canvas.view.status);
-    let offer = status.offer.map(|offer| match offer {
-        Offer::CancelCapture | Offer::CancelSearch => ("Cancel", Action::Accept(offer)),
-        Offer::Resume => ("Resume", Action::Accept(offer)),
-        Offer::SearchAgain => ("Search again", Action::Accept(offer)),
+    let view = canvas.view;
+    let status = &canvas.view.status;
+    let own_button = status.button.map(|button| match button {
+        StatusButton::CancelCapture => ("Cancel", Action::Send(Command::CancelCapture)),
+        StatusButton::CancelSearch => ("Cancel", Action::Send(Command::StopSearch)),
+        StatusButton::Resume => ("Resume", Action::Send(Command::ResumeSearch)),
+        StatusButton::SearchAgain => ("Search again", Action::Send(Command::SearchAgain)),
     });
-    let (text, light, percent, button) = match (view.midi_learner, notice, &view.errand) {
+    let (text, light, percent, button) = match (view.midi_learner, notice, &view.commands.shown) {
         (Some(index), ..) => {
             let text =
                 format!("Move the MIDI controller that is to play {}.", canvas.params.continuous()[index].name());
-            (text, WARNING, None, Some(("Cancel", Action::MidiLearn(None))))
+            (text, WARNING, None, Some(("Cancel", Action::Send(Command::LearnMidi(None)))))
         }
         (_, Some(Err(fault)), _) => (fault.clone(), FAULT, None, Some(("Dismiss", Action::Dismiss))),
         (_, _, Some((title, percent))) => {
-            (format!("{title}."), ACCENT, Some(*percent), Some(("Cancel", Action::CancelErrand)))
+            (format!("{title}."), ACCENT, Some(*percent), Some(("Cancel", Action::Send(Command::CancelShown))))
         }
         (_, Some(Ok(message)), _) => (message.clone(), GOOD, None, Some(("Dismiss", Action::Dismiss))),
-        _ if status.is_waiting => (status.activity.clone(), WARNING, None, offer),
-        _ => (status.activity.clone(), if status.percent.is_some() { ACCENT } else { GOOD }, status.percent, offer),
+        _ if status.is_waiting => (status.activity.clone(), WARNING, None, own_button),
+        _ => {
+            (status.activity.clone(), if status.percent.is_some() { ACCENT } else { GOOD }, status.percent, own_button)
+        }
     };
     canvas.fill(rect, PANEL);
     canvas.paint().circle_filled(rect.left_center() + vec2(19.0, 0.0), 4.5, light);

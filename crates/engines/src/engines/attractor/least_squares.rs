@@ -3,7 +3,8 @@
 /// The normal equations are solved by Cholesky's method, in doubles, for wide basis functions are much alike.
 pub fn solve(examples: &[(Vec<f32>, f32)], ridge: f64) -> Vec<f32> {
     let size = examples[0].0.len();
-    let (mut lower, mut weights) = (vec![vec![0.0; size]; size], vec![0.0; size]);
+    let mut lower = vec![vec![0.0; size]; size];
+    let mut weights = vec![0.0; size];
     for (row, target) in examples {
         for (index, value) in row.iter().copied().map(f64::from).enumerate() {
             lower[index][..=index].iter_mut().zip(row).for_each(|(sum, &other)| *sum += value * f64::from(other));
@@ -30,7 +31,8 @@ pub fn solve(examples: &[(Vec<f32>, f32)], ridge: f64) -> Vec<f32> {
 mod tests {
     #[test]
     fn the_weights_of_an_exact_sum_are_found() {
-        let (mut random, weights) = (fastrand::Rng::with_seed(12), [0.5, -2.0, 0.0, 3.0]);
+        let mut random = fastrand::Rng::with_seed(12);
+        let weights = [0.5, -2.0, 0.0, 3.0];
         let rows = (0..20).map(|_| weights.map(|_| random.f32()).to_vec());
         let examples: Vec<_> = rows.map(|row| (row.clone(), betwixt_dsp::simd::dot(&row, &weights))).collect();
         assert!(

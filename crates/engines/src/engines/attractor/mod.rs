@@ -11,7 +11,7 @@ mod predictor;
 use betwixt_dsp::simd::TINY;
 use betwixt_dsp::{Buffer, Complex, Framing, lerp, smoothstep};
 
-pub use self::orbits::{Orbits, Unfit};
+pub use self::orbits::{OrbitError, Orbits};
 use self::oscillator::Oscillator;
 use crate::Factor;
 use crate::engines::engine::{Engine, PREPARING_PARTS, Request};
@@ -79,14 +79,16 @@ impl Attractor {
 impl Engine for Attractor {
     fn reset(&mut self) {
         self.oscillator.reset();
-        (self.seconds_pitched, self.voicing, self.unison) = (0.0, 0.0, Unison::new());
+        self.seconds_pitched = 0.0;
+        self.voicing = 0.0;
+        self.unison = Unison::new();
     }
 
-    fn prepare(&mut self, part: usize, sounds: &mut Sounds, Request { factor, material, .. }: Request) {
+    fn prepare(&mut self, part: usize, sounds: &mut Sounds, Request { factor, data, .. }: Request) {
         let [of_a, of_b] = sounds.frames.each_ref().map(|frame| frame.pitch_hz);
         let shared_hz = of_a.zip(of_b).map(|(a, b)| lerp(a.log2(), b.log2(), factor.0).exp2());
         self.played = None;
-        match material.fits.orbits.as_ref().zip(shared_hz.or(of_a).or(of_b)).filter(|_| factor.end().is_none()) {
+        match data.fits.orbits.as_ref().zip(shared_hz.or(of_a).or(of_b)).filter(|_| factor.end().is_none()) {
             Some((orbits, _)) if part + 1 < PREPARING_PARTS => self.oscillator.iterate(orbits, factor),
             Some((orbits, pitch_hz)) => {
                 sounds.share_mean_envelope(factor);

@@ -21,7 +21,7 @@ pub struct Note {
 }
 
 /// One frame that has a pitch.
-struct Glimpse {
+struct PitchedFrame {
     pitch_hz: f32,
     level: f32,
     /// Each harmonic's share of the frame's power.
@@ -32,30 +32,32 @@ impl Note {
     /// Of the stretch that is longest and loudest.
     pub fn steadiest(channels: &[Vec<f32>], sample_rate_hz: u32) -> Option<Self> {
         let framing = Framing::studio(sample_rate_hz as f32);
-        let glimpses = glimpses(channels, &framing);
-        let stretch_from = |first: usize| -> Vec<&Glimpse> {
-            let (mut lowest, mut highest) = (f32::MAX, 0.0_f32);
-            let pitched = glimpses[first..].iter().map_while(Option::as_ref);
-            let is_steady = |glimpse: &&Glimpse| {
-                (lowest, highest) = (lowest.min(glimpse.pitch_hz), highest.max(glimpse.pitch_hz));
+        let pitched_frames = pitched_frames(channels, &framing);
+        let stretch_from = |first: usize| -> Vec<&PitchedFrame> {
+            let mut lowest = f32::MAX;
+            let mut highest = 0.0_f32;
+            let pitched = pitched_frames[first..].iter().map_while(Option::as_ref);
+            let is_steady = |frame: &&PitchedFrame| {
+                lowest = lowest.min(frame.pitch_hz);
+                highest = highest.max(frame.pitch_hz);
                 12.0 * (highest / lowest).log2() <= WIDEST_SEMITONES
             };
             pitched.take_while(is_steady).collect()
         };
-        let worth = |stretch: &[&Glimpse]| stretch.iter().map(|glimpse| glimpse.level.powf(0.6)).sum::<f32>();
-        let stretches = (0..glimpses.len()).map(stretch_from);
+        let worth = |stretch: &[&PitchedFrame]| stretch.iter().map(|frame| frame.level.powf(0.6)).sum::<f32>();
+        let stretches = (0..pitched_frames.len()).map(stretch_from);
         let best = stretches
             .filter(|stretch| stretch.len() as f32 * framing.hop_seconds() >= SHORTEST_SECONDS)
             .max_by(|one, other| worth(one).total_cmp(&worth(other)))?;
 
-        let median = |of: &dyn Fn(&Glimpse) -> f32| {
-            let mut values: Vec<f32> = best.iter().map(|glimpse| of(glimpse)).collect();
+        let median = |of: &dyn Fn(&PitchedFrame) -> f32| {
+            let mut values: Vec<f32> = best.iter().map(|frame| of(frame)).collect();
             *values.select_nth_unstable_by(best.len() / 2, f32::total_cmp).1
         };
-        let powers: Vec<f32> = (0..MOST_HARMONICS).map(|index| median(&|glimpse| glimpse.shares[index])).collect();
+        let powers: Vec<f32> = (0..MOST_HARMONICS).map(|index| median(&|frame| frame.shares[index])).collect();
         let total = powers.iter().sum::<f32>().max(TINY);
         let amplitudes = powers.iter().map(|power| (power / total).sqrt()).collect();
-        Some(Self { pitch_hz: median(&|glimpse| glimpse.pitch_hz), amplitudes })
+        Some(Self { pitch_hz: median(&|frame| frame.pitch_hz), amplitudes })
     }
 
     pub fn is_possible(&self) -> bool {
@@ -65,10 +67,12 @@ impl Note {
     }
 }
 
-fn glimpses(channels: &[Vec<f32>], framing: &Framing) -> Vec<Option<Glimpse>> {
-    let (mut analyser, mut tracker) = (Analyser::new(framing, channels.len()), PitchTracker::new(framing));
-    let (mut frame, hop) = (Frame::new(framing, channels.len()), framing.hop_samples);
-    let glimpse = |index: usize| {
+fn pitched_frames(channels: &[Vec<f32>], framing: &Framing) -> Vec<Option<PitchedFrame>> {
+    let mut analyser = Analyser::new(framing, channels.len());
+    let mut tracker = PitchTracker::new(framing);
+    let mut frame = Frame::new(framing, channels.len());
+    let hop = framing.hop_samples;
+    let measure = |index: usize| {
         for (channel, samples) in channels.iter().enumerate() {
             analyser.incoming(channel).copy_from_slice(&samples[index * hop..][..hop]);
         }
@@ -81,7 +85,7 @@ fn glimpses(channels: &[Vec<f32>], framing: &Framing) -> Vec<Option<Glimpse>> {
             let [first, end] = [-reach, reach].map(|side| ((index + 1) as f32 * spacing + side).ceil() as usize);
             frame.magnitudes.get(first..end).map_or(0.0, |bins| dot(bins, bins)) / frame.level.powi(2)
         };
-        Some(Glimpse { pitch_hz, level: frame.level, shares: std::array::from_fn(share) })
+        Some(PitchedFrame { pitch_hz, level: frame.level, shares: std::array::from_fn(share) })
     };
-    (0..channels[0].len() / hop).map(glimpse).collect()
+    (0..channels[0].len() / hop).map(measure).collect()
 }

@@ -31,7 +31,7 @@ pub(super) const PIECES_PER_CYCLE: usize = 6;
 pub(super) type Cycle = [f32; LONGEST_PERIOD];
 
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-pub enum Unfit {
+pub enum OrbitError {
     #[error("{0} holds no single pitch for {SHORTEST_SECONDS} s")]
     NoSteadyPitch(&'static str),
     #[error("the mix of the two models dies out or breaks up")]
@@ -53,11 +53,12 @@ pub struct Orbits {
 }
 
 impl Orbits {
-    pub fn fit(sounds: [&[Vec<f32>]; 2], sample_rate_hz: u32) -> Result<Self, Unfit> {
-        let note =
-            |side: usize| Note::steadiest(sounds[side], sample_rate_hz).ok_or(Unfit::NoSteadyPitch(["A", "B"][side]));
+    pub fn fit(sounds: [&[Vec<f32>]; 2], sample_rate_hz: u32) -> Result<Self, OrbitError> {
+        let note = |side: usize| {
+            Note::steadiest(sounds[side], sample_rate_hz).ok_or(OrbitError::NoSteadyPitch(["A", "B"][side]))
+        };
         Self::try_from([note(0)?, note(1)?])
-            .and_then(|orbits| orbits.is_stable().then_some(orbits).ok_or(Unfit::Unstable))
+            .and_then(|orbits| orbits.is_stable().then_some(orbits).ok_or(OrbitError::Unstable))
     }
 
     pub fn pitches_hz(&self) -> [f32; 2] {
@@ -101,9 +102,11 @@ impl Orbits {
     /// Audio thread.
     pub(super) fn harmonics_of(&self, cycle: &Cycle) -> [Complex; MOST_HARMONICS] {
         std::array::from_fn(|index| {
-            let (mut sum, mut at) = (Complex::ZERO, 0);
+            let mut sum = Complex::ZERO;
+            let mut at = 0;
             for sample in &cycle[..if index < self.harmonics() { self.period } else { 0 }] {
-                (sum, at) = (sum + self.turns[at] * sample, at + index + 1);
+                sum += self.turns[at] * sample;
+                at = at + index + 1;
                 at -= if at >= self.period { self.period } else { 0 };
             }
             let compressed = sum / self.period as f32;
@@ -122,7 +125,8 @@ impl Orbits {
             let factor = Factor(step as f32 / (FACTORS_CHECKED - 1) as f32);
             let [.., before, last]: [_; CYCLES_TO_SETTLE] =
                 std::array::from_fn(|_| self.iterate(&mut trajectory, factor));
-            let (energy, offset) = (dot(&last, &last), last.iter().sum::<f32>() / self.period as f32);
+            let energy = dot(&last, &last);
+            let offset = last.iter().sum::<f32>() / self.period as f32;
             MEAN_SQUARES.contains(&(energy / self.period as f32 - offset * offset))
                 && squared_distance(&before, &last) < LARGEST_CHANGE * energy
         })
@@ -130,16 +134,17 @@ impl Orbits {
 }
 
 impl TryFrom<[Note; 2]> for Orbits {
-    type Error = Unfit;
+    type Error = OrbitError;
 
-    fn try_from(notes: [Note; 2]) -> Result<Self, Unfit> {
+    fn try_from(notes: [Note; 2]) -> Result<Self, OrbitError> {
         if !notes.iter().all(Note::is_possible) {
-            return Err(Unfit::Damaged);
+            return Err(OrbitError::Damaged);
         }
         let samples = MODEL_RATE_HZ / notes[0].pitch_hz.min(notes[1].pitch_hz);
         let period = (samples as usize).next_multiple_of(16).clamp(SHORTEST_PERIOD, LONGEST_PERIOD);
         // A state spans a whole period. With less, each model misjudges the phase of the other's orbit, and a mix drifts.
-        let (coordinates, signals) = (period, notes.each_ref().map(|note| periodic(note, period).repeat(2)));
+        let coordinates = period;
+        let signals = notes.each_ref().map(|note| periodic(note, period).repeat(2));
         let fit = |least_width: f32| Self {
             notes: notes.clone(),
             predictors: signals

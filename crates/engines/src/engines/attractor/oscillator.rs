@@ -54,7 +54,9 @@ impl Oscillator {
     }
 
     pub fn reset(&mut self) {
-        (self.trajectory, self.pitch_hz, self.turns) = (None, None, 0.0);
+        self.trajectory = None;
+        self.pitch_hz = None;
+        self.turns = 0.0;
     }
 
     /// Audio thread. Plays one more hop, and analyses it with those before.
@@ -74,8 +76,10 @@ impl Oscillator {
         };
         let length = samples.len() as f32;
         for (at, sample) in samples.iter_mut().enumerate() {
-            let (share, place) = (at as f32 / length, self.turns * TABLE_SAMPLES as f64);
-            let (whole, part) = (place as i32 as usize % TABLE_SAMPLES, (place - f64::from(place as i32)) as f32);
+            let share = at as f32 / length;
+            let place = self.turns * TABLE_SAMPLES as f64;
+            let whole = place as i32 as usize % TABLE_SAMPLES;
+            let part = (place - f64::from(place as i32)) as f32;
             let read = |cycle: &[f32]| lerp(cycle[whole], cycle[(whole + 1) % TABLE_SAMPLES], part);
             *sample = lerp(read(earlier_cycle), read(&self.fft.samples), share);
             self.turns += f64::from(lerp(earlier_hz.unwrap_or(pitch_hz), pitch_hz, share) / self.sample_rate_hz);
@@ -89,7 +93,8 @@ impl Oscillator {
         self.trajectory.take_if(|(_, identity)| *identity != orbits.identity());
         let (trajectory, _) = self.trajectory.get_or_insert_with(|| {
             // The orbit is found while the note's attack is still left to the sounds.
-            (self.cycle.1, self.modelled) = (0, [Complex::ZERO; _]);
+            self.cycle.1 = 0;
+            self.modelled = [Complex::ZERO; _];
             (orbits.start(), orbits.identity())
         });
         let (cycle, pieces_done) = &mut self.cycle;

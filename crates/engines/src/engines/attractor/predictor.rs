@@ -96,7 +96,8 @@ impl Trajectory {
 
     /// Audio thread. Eq. 4: the next sample.
     pub fn step(&mut self, predictors: &[Predictor; 2], factor: Factor) -> f32 {
-        let (state, mut unit_state) = (&mut self.samples[..self.coordinates], [0.0; MOST_COORDINATES]);
+        let state = &mut self.samples[..self.coordinates];
+        let mut unit_state = [0.0; MOST_COORDINATES];
         unit_state.iter_mut().zip(unit(state)).for_each(|(scaled, value)| *scaled = value);
         let [a, b] = predictors.each_ref().map(|predictor| predictor.predict(self.kernel, &unit_state));
         state.copy_within(1.., 0);
@@ -169,7 +170,8 @@ mod tests {
 
     impl Spectrum {
         fn of(second: &[f32]) -> Self {
-            let (mut fft, mut bins) = (Fft::new(RATE), vec![Complex::ZERO; RATE / 2 + 1]);
+            let mut fft = Fft::new(RATE);
+            let mut bins = vec![Complex::ZERO; RATE / 2 + 1];
             fft.samples = second.iter().zip(hann(RATE)).map(|(sample, weight)| sample * weight).collect();
             fft.forward(&mut bins);
             Self(bins.iter().map(Complex::norm_sqr).collect())
@@ -196,7 +198,8 @@ mod tests {
         for tone in [PLAIN, WEAKER, TURNED, SEMITONE_UP, TONE_UP, INHARMONIC] {
             // A torus needs more centres than a loop, as in the paper.
             let design = if tone.third_ratio == 1.0 { DESIGN } else { Design { centres: MOST_CENTRES, ..DESIGN } };
-            let (heard, source) = (last_second([tone; 2], design, 0.0, 60), Spectrum::of(&tone.second()));
+            let heard = last_second([tone; 2], design, 0.0, 60);
+            let source = Spectrum::of(&tone.second());
             let cents = 1200.0 * (heard.pitch_hz() / tone.hz as f32).log2();
             assert!(cents.abs() < 5.0, "{cents} cents: {tone:?}");
             for hz in [1.0, 3.0 * tone.third_ratio, 5.0].map(|number| (number * tone.hz) as f32) {

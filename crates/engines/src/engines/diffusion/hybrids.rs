@@ -17,7 +17,7 @@ const LARGEST_LIFT_DB: f32 = 6.0;
 
 /// Log-mel spectrograms, one for each hybrid, from A to B.
 #[derive(Serialize, Deserialize)]
-pub struct Pictures {
+pub struct Spectrograms {
     frame_seconds: f32,
     centres_hz: Vec<f32>,
     levels: Vec<Bytes>,
@@ -25,7 +25,7 @@ pub struct Pictures {
 
 /// What a vocoder made of each hybrid between the ends, in 16 bits.
 #[derive(Serialize, Deserialize)]
-pub struct Voices {
+pub struct Waveforms {
     pub(super) sample_rate_hz: u32,
     samples: Vec<Bytes>,
 }
@@ -33,8 +33,8 @@ pub struct Voices {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Body {
-    Pictures(Pictures),
-    Voices(Voices),
+    Spectrograms(Spectrograms),
+    Waveforms(Waveforms),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -54,7 +54,7 @@ struct Unchecked {
     body: Body,
 }
 
-impl Pictures {
+impl Spectrograms {
     /// Each is frames of as many values as there are centres, in dB below the sounds' peaks.
     pub fn new<'a>(frame_seconds: f32, centres_hz: Vec<f32>, log_mels: impl Iterator<Item = &'a [f32]>) -> Self {
         let pack =
@@ -72,7 +72,8 @@ impl Pictures {
 
     /// Audio thread. One picture's levels at a moment.
     pub(super) fn levels_db(&self, picture: usize, seconds: f64) -> [f32; MOST_BANDS] {
-        let (bands, (frames, share)) = (self.centres_hz.len(), self.frames_at(seconds));
+        let bands = self.centres_hz.len();
+        let (frames, share) = self.frames_at(seconds);
         let [before, after] = frames.map(|frame| &self.levels[picture].0[frame * bands..][..bands]);
         let mut levels_db = [0.0; MOST_BANDS];
         for (db, (&before, &after)) in levels_db.iter_mut().zip(before.iter().zip(after)) {
@@ -91,7 +92,8 @@ impl Pictures {
     }
 
     fn is_possible(&self, count: usize) -> bool {
-        let (bands, length) = (self.centres_hz.len(), self.levels.first().map_or(0, |levels| levels.0.len()));
+        let bands = self.centres_hz.len();
+        let length = self.levels.first().map_or(0, |levels| levels.0.len());
         (2..=MOST_BANDS).contains(&bands)
             && (1e-4..10.0).contains(&self.frame_seconds)
             && self.centres_hz.is_sorted_by(|low, high| 0.0 < *low && low < high && *high < 1e6)
@@ -121,7 +123,7 @@ impl Pictures {
     }
 }
 
-impl Voices {
+impl Waveforms {
     pub fn new<'a>(sample_rate_hz: u32, hybrids: impl Iterator<Item = &'a [f32]>) -> Self {
         let pack = |samples: &[f32]| {
             Bytes(samples.iter().flat_map(|x| ((x * 32_767.0).round() as i16).to_le_bytes()).collect())
@@ -137,12 +139,12 @@ impl Voices {
 }
 
 impl Hybrids {
-    pub fn of_pictures(places: Vec<f32>, pictures: Pictures) -> Result<Self, &'static str> {
-        Unchecked { places, body: Body::Pictures(pictures) }.try_into()
+    pub fn of_pictures(places: Vec<f32>, pictures: Spectrograms) -> Result<Self, &'static str> {
+        Unchecked { places, body: Body::Spectrograms(pictures) }.try_into()
     }
 
-    pub fn of_voices(places: Vec<f32>, voices: Voices) -> Result<Self, &'static str> {
-        Unchecked { places, body: Body::Voices(voices) }.try_into()
+    pub fn of_voices(places: Vec<f32>, voices: Waveforms) -> Result<Self, &'static str> {
+        Unchecked { places, body: Body::Waveforms(voices) }.try_into()
     }
 
     /// The ends included.
@@ -153,15 +155,16 @@ impl Hybrids {
     /// Audio thread. The hybrids on either side of a factor, and the share of the second.
     pub(super) fn neighbours(&self, factor: Factor) -> ([usize; 2], f32) {
         let above = self.places.partition_point(|&place| place <= factor.0).clamp(1, self.count() - 1);
-        let (low, high) = (self.places[above - 1], self.places[above]);
+        let low = self.places[above - 1];
+        let high = self.places[above];
         ([above - 1, above], (factor.0 - low) / (high - low))
     }
 
     /// Audio thread.
     pub(super) fn lift_db(&self, factor: Factor, seconds: f64) -> f32 {
-        let Body::Pictures(pictures) = &self.body else { return 0.0 };
-        let ((neighbours, of_second), ([before, after], of_later)) =
-            (self.neighbours(factor), pictures.frames_at(seconds));
+        let Body::Spectrograms(pictures) = &self.body else { return 0.0 };
+        let (neighbours, of_second) = self.neighbours(factor);
+        let ([before, after], of_later) = pictures.frames_at(seconds);
         let [first, second] = neighbours.map(|at| lerp(self.lifts_db[at][before], self.lifts_db[at][after], of_later));
         lerp(first, second, of_second) * factor.away_from_the_ends()
     }
@@ -175,8 +178,10 @@ impl TryFrom<Unchecked> for Hybrids {
             return Err("the hybrids are out of order");
         }
         let lifts_db = match &body {
-            Body::Pictures(pictures) if pictures.is_possible(places.len()) => pictures.lifts_db(&places),
-            Body::Voices(voices) if voices.samples.len() + 2 == places.len() && voices.sample_rate_hz > 0 => Vec::new(),
+            Body::Spectrograms(pictures) if pictures.is_possible(places.len()) => pictures.lifts_db(&places),
+            Body::Waveforms(voices) if voices.samples.len() + 2 == places.len() && voices.sample_rate_hz > 0 => {
+                Vec::new()
+            }
             _ => return Err("the hybrids have an impossible shape"),
         };
         Ok(Self { places, body, lifts_db })

@@ -8,7 +8,7 @@ mod hybrids;
 use betwixt_dsp::{Analyser, Bands, Complex, Framing, lerp, smoothstep};
 
 use self::hybrids::{Body, MOST_BANDS};
-pub use self::hybrids::{Hybrids, LONGEST_HYBRID_SECONDS, Pictures, Voices};
+pub use self::hybrids::{Hybrids, LONGEST_HYBRID_SECONDS, Spectrograms, Waveforms};
 use crate::Factor;
 use crate::engines::engine::{Engine, Request};
 use crate::frames::frame::Frame;
@@ -39,7 +39,7 @@ impl Diffusion {
 
     /// How the model's hybrid differs from the mean of the two sounds' pictures. The low bands hold single harmonics,
     /// which have since been moved, so both are smoothed as the sounds' own envelopes are.
-    fn departure_db(&mut self, hybrids: &Hybrids, pictures: &Pictures, sounds: &Sounds, request: Request) -> Bands {
+    fn departure_db(&mut self, hybrids: &Hybrids, pictures: &Spectrograms, sounds: &Sounds, request: Request) -> Bands {
         let between = |ends: [usize; 2], share: f32| -> [f32; MOST_BANDS] {
             let [from, to] = ends.map(|picture| pictures.levels_db(picture, request.seconds));
             std::array::from_fn(|band| lerp(from[band], to[band], share))
@@ -68,9 +68,11 @@ impl Diffusion {
     }
 
     /// Fills one side of `neighbours` with the window of a hybrid that is centred on `seconds`.
-    fn listen(&mut self, voices: &Voices, hybrid: usize, seconds: f64, side: usize) {
-        let (rate_hz, window) = (f64::from(voices.sample_rate_hz), self.analyser.next_window(0));
-        let (step, centre) = (rate_hz / f64::from(self.sample_rate_hz), window.len() as f64 / 2.0);
+    fn listen(&mut self, voices: &Waveforms, hybrid: usize, seconds: f64, side: usize) {
+        let rate_hz = f64::from(voices.sample_rate_hz);
+        let window = self.analyser.next_window(0);
+        let step = rate_hz / f64::from(self.sample_rate_hz);
+        let centre = window.len() as f64 / 2.0;
         for (at, sample) in window.iter_mut().enumerate() {
             let place = seconds * rate_hz + (at as f64 - centre) * step;
             let [a, b, c, d] = [-1, 0, 1, 2].map(|offset| voices.sample(hybrid, place.floor() as i64 + offset));
@@ -93,20 +95,20 @@ impl Engine for Diffusion {
 
     fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame) {
         let Request { factor, on_curve, seconds, .. } = request;
-        let Some(hybrids) = request.material.fits.hybrids.as_deref().filter(|_| on_curve.end().is_none()) else {
+        let Some(hybrids) = request.data.fits.hybrids.as_deref().filter(|_| on_curve.end().is_none()) else {
             sounds.share_mean_envelope(factor);
             return sounds.blend(factor, hybrid);
         };
         match &hybrids.body {
-            Body::Pictures(pictures) => {
-                let (own_db, departure_db) =
-                    (sounds.envelopes_db(), self.departure_db(hybrids, pictures, sounds, request));
+            Body::Spectrograms(pictures) => {
+                let own_db = sounds.envelopes_db();
+                let departure_db = self.departure_db(hybrids, pictures, sounds, request);
                 let shared_db =
                     std::array::from_fn(|band| lerp(own_db[0][band], own_db[1][band], factor.0) + departure_db[band]);
                 sounds.share_envelope(&own_db, &shared_db);
                 sounds.blend(factor, hybrid);
             }
-            Body::Voices(voices) => {
+            Body::Waveforms(voices) => {
                 let (neighbours, share) = hybrids.neighbours(on_curve);
                 for (side, neighbour) in neighbours.into_iter().enumerate() {
                     if neighbour == 0 || neighbour == hybrids.count() - 1 {
@@ -121,6 +123,6 @@ impl Engine for Diffusion {
     }
 
     fn lift_db(&self, request: Request) -> f32 {
-        request.material.fits.hybrids.as_ref().map_or(0.0, |hybrids| hybrids.lift_db(request.on_curve, request.seconds))
+        request.data.fits.hybrids.as_ref().map_or(0.0, |hybrids| hybrids.lift_db(request.on_curve, request.seconds))
     }
 }

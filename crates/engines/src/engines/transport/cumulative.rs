@@ -14,12 +14,14 @@ const RUN: usize = 64;
 /// hybrid has that share below their weighted geometric mean, and the weighted mean of their totals.
 pub fn interpolate(a: &[f32], b: &[f32], edges: &[f32], factor: Factor, hybrid: &mut [f32]) {
     hybrid.fill(0.0);
-    let (Some(mut in_a), Some(mut in_b)) = (Walk::new(a, edges), Walk::new(b, edges)) else { return };
+    let (Some(mut in_a), Some(mut in_b)) = (MassCursor::new(a, edges), MassCursor::new(b, edges)) else { return };
     let total = lerp(in_a.total as f32, in_b.total as f32, factor.0);
-    let (mut cell, mut count) = (0, RUN);
+    let mut cell = 0;
+    let mut count = RUN;
     while count == RUN {
         // Where each stretch starts and ends, in A and in B.
-        let (mut shares, mut places) = ([0.0; RUN], [[[1.0; RUN]; 2]; 2]);
+        let mut shares = [0.0; RUN];
+        let mut places = [[[1.0; RUN]; 2]; 2];
         count = 0;
         while count < RUN && in_a.find_mass() && in_b.find_mass() {
             let share = in_a.left.min(in_b.left);
@@ -28,19 +30,23 @@ pub fn interpolate(a: &[f32], b: &[f32], edges: &[f32], factor: Factor, hybrid: 
                 walk.left -= share;
                 ends[count] = walk.place();
             }
-            (shares[count], count) = (share as f32, count + 1);
+            shares[count] = share as f32;
+            count += 1;
         }
         let [in_hybrid, of_b] = &mut places;
         vectorised!(for (x, y) in in_hybrid.as_flattened_mut().iter_mut().zip(of_b.as_flattened()) {
             *x = exp2(lerp(log2(*x), log2(*y), factor.0));
         });
         for ((share, &from), &to) in shares[..count].iter().zip(&in_hybrid[0]).zip(&in_hybrid[1]) {
-            let (mut mass, mut from) = (share * total, from);
+            let mut mass = share * total;
+            let mut from = from;
             while cell + 1 < hybrid.len() && edges[cell + 1] < to {
                 let end = larger(edges[cell + 1], from);
                 let inside = if end > from { mass * (end - from) / (to - from) } else { 0.0 };
                 hybrid[cell] += inside;
-                (mass, from, cell) = (larger(mass - inside, 0.0), end, cell + 1);
+                mass = larger(mass - inside, 0.0);
+                from = end;
+                cell += 1;
             }
             hybrid[cell] += mass;
         }
@@ -48,7 +54,7 @@ pub fn interpolate(a: &[f32], b: &[f32], edges: &[f32], factor: Factor, hybrid: 
 }
 
 /// Shares are doubles, for the faintest cell has a ten-billionth of the mass of the loudest.
-struct Walk<'a> {
+struct MassCursor<'a> {
     masses: &'a [f32],
     edges: &'a [f32],
     total: f64,
@@ -59,7 +65,7 @@ struct Walk<'a> {
     left: f64,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> MassCursor<'a> {
     fn new(masses: &'a [f32], edges: &'a [f32]) -> Option<Self> {
         let total: f64 = masses.iter().copied().map(f64::from).sum();
         let whole = f64::from(masses[0]) / total;
@@ -92,8 +98,8 @@ mod tests {
                 .map(|hz| partials.iter().find(|partial| partial.0 == hz).map_or(0.0, |partial| partial.1))
                 .collect::<Vec<_>>()
         };
-        let (edges, mut hybrid) =
-            ((0..=1000).map(|hz| (hz as f32 - 0.5).max(0.0)).collect::<Vec<_>>(), vec![0.0; 1000]);
+        let edges = (0..=1000).map(|hz| (hz as f32 - 0.5).max(0.0)).collect::<Vec<_>>();
+        let mut hybrid = vec![0.0; 1000];
         interpolate(&spectrum(a), &spectrum(b), &edges, Factor(0.5), &mut hybrid);
         hybrid
     }

@@ -1,0 +1,151 @@
+//! Everything that is learned about one pair of sounds, for any engine.
+
+use std::sync::Arc;
+
+use betwixt_clips::Clip;
+use betwixt_diffusion::{OnProgress, Recipe, Series, within};
+use betwixt_engines::{
+    Controls, Curve, Effort, EngineData, EngineKind, FittedModels, Hybrids, LONGEST_HYBRID_SECONDS, Orbits,
+    Spectrograms, Waveforms,
+};
+
+use crate::even::CurveFinder;
+use crate::guide::HybridSummary;
+use crate::probe::Prober;
+use crate::step_sizes::{self, StepSizes};
+use crate::{DiffusionCurve, Error, Pair};
+
+const MODEL_SHARE_OF_TIME: f32 = 0.8;
+
+/// Runs the diffusion model on a pair.
+pub type RunDiffusion<'a> = &'a dyn Fn(&Pair, OnProgress) -> Result<Series, betwixt_diffusion::Error>;
+
+pub fn recipe_for(effort: Effort) -> Recipe {
+    match effort {
+        Effort::Quick => Recipe::QUICK,
+        Effort::Normal => Recipe::NORMAL,
+        Effort::Paper => Recipe::PAPER,
+    }
+}
+
+pub struct PairLearner {
+    /// As they are played half-way.
+    pub pair: Pair,
+    shortened: Pair,
+    /// Of A, which `pair` may hold only excerpts of.
+    seconds: f32,
+    /// Of the shortened pair and, if that is not all of it, of the whole.
+    series: [Option<Series>; 2],
+}
+
+impl PairLearner {
+    /// `a` and `b` have the same rate and channels.
+    pub fn new(a: &Clip, b: &Clip, align: bool) -> Self {
+        let pair = Pair::as_played(a, b, align);
+        Self { shortened: pair.shortened(), seconds: pair.seconds(), pair, series: [None, None] }
+    }
+
+    /// For sounds of `length` samples, of which `a` and `b` are [`crate::even_excerpts`].
+    pub fn of_excerpts(a: &Clip, b: &Clip, length: usize) -> Self {
+        Self { seconds: length as f32 / a.sample_rate_hz as f32, ..Self::new(a, b, false) }
+    }
+
+    /// What `engine` has to have before it can play.
+    pub fn fit(
+        &mut self,
+        engine: EngineKind,
+        run_diffusion: RunDiffusion,
+        on_progress: OnProgress,
+    ) -> Result<FittedModels, Error> {
+        let Pair { a, b } = &self.pair;
+        let mut fits = FittedModels::default();
+        match engine {
+            EngineKind::Attractor => {
+                fits.orbits = Some(Arc::new(Orbits::fit([&a.channels, &b.channels], a.sample_rate_hz)?))
+            }
+            EngineKind::Diffusion if self.seconds > LONGEST_HYBRID_SECONDS => {
+                return Err(Error::TooLong(self.seconds.ceil()));
+            }
+            EngineKind::Diffusion => {
+                fits.hybrids = Some(Arc::new(playable(self.series(engine, run_diffusion, on_progress)?)?))
+            }
+            EngineKind::Neural | EngineKind::Transport | EngineKind::Timbral => {}
+        }
+        Ok(fits)
+    }
+
+    /// `None` where there is no way to be even along: the sounds are alike, or one is silent.
+    pub fn perceptual_curve(
+        &self,
+        controls: Controls,
+        data: EngineData,
+        on_progress: OnProgress,
+    ) -> Result<Option<Curve>, Error> {
+        let finder = CurveFinder::new(self.pair_for(controls.engine), controls, data);
+        Ok(finder.map(|mut finder| finder.perceptual_curve(on_progress)).transpose()?)
+    }
+
+    /// `None` as for [`Self::perceptual_curve`].
+    pub fn diffusion_curve(
+        &mut self,
+        controls: Controls,
+        data: EngineData,
+        run_diffusion: RunDiffusion,
+        on_progress: OnProgress,
+    ) -> Result<Option<DiffusionCurve>, Error> {
+        if CurveFinder::new(self.pair_for(controls.engine), controls, data.clone()).is_none() {
+            return Ok(None);
+        }
+        let series = self.series(controls.engine, run_diffusion, &within(on_progress, [0.0, MODEL_SHARE_OF_TIME]))?;
+        let guide = HybridSummary::new(series, controls.engine == EngineKind::Diffusion);
+        let finder = CurveFinder::new(self.pair_for(controls.engine), controls, data);
+        let on_progress = &within(on_progress, [MODEL_SHARE_OF_TIME, 1.0]);
+        Ok(finder.map(|mut finder| finder.diffusion_curve(&guide, on_progress)).transpose()?)
+    }
+
+    /// Plays the pair along `curve`, whatever measure that was found by. `None` if nothing changes.
+    pub fn step_sizes(
+        &self,
+        controls: Controls,
+        data: EngineData,
+        curve: &Curve,
+        on_progress: OnProgress,
+    ) -> Result<Option<StepSizes>, Error> {
+        Ok(step_sizes::measure(&mut Prober::new(self.pair_for(controls.engine), controls, data), curve, on_progress)?)
+    }
+
+    /// Hybrids are tied to their moments, so the engine that plays them cannot be tried on excerpts.
+    fn needs_the_whole(&self, engine: EngineKind) -> bool {
+        engine == EngineKind::Diffusion && self.pair.is_long()
+    }
+
+    fn pair_for(&self, engine: EngineKind) -> &Pair {
+        if self.needs_the_whole(engine) { &self.pair } else { &self.shortened }
+    }
+
+    fn series(
+        &mut self,
+        engine: EngineKind,
+        run_diffusion: RunDiffusion,
+        on_progress: OnProgress,
+    ) -> Result<&Series, Error> {
+        let index = usize::from(self.needs_the_whole(engine));
+        let series = self.series[index].take().map_or_else(|| run_diffusion(self.pair_for(engine), on_progress), Ok)?;
+        Ok(self.series[index].insert(series))
+    }
+}
+
+fn playable(Series { front_end, hybrids, .. }: &Series) -> Result<Hybrids, Error> {
+    let places = hybrids.iter().map(|hybrid| hybrid.proportion).collect();
+    let voices = hybrids.iter().filter_map(|hybrid| hybrid.samples.as_deref());
+    let playable = if voices.clone().next().is_some() {
+        Hybrids::of_voices(places, Waveforms::new(front_end.sample_rate_hz, voices))
+    } else {
+        let log_mels = hybrids.iter().map(|hybrid| &hybrid.log_mel[..]);
+        Hybrids::of_pictures(
+            places,
+            Spectrograms::new(front_end.frame_seconds(), front_end.bank().centres_hz().to_vec(), log_mels),
+        )
+    };
+    playable.map_err(Error::Unplayable)
+}

@@ -1,0 +1,32 @@
+//! What the host and the user decide about playback.
+
+use serde::{Deserialize, Serialize};
+
+/// Where the Morph slider stands: 0 is A and 1 is B.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub struct Position(pub f32);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Source {
+    #[default]
+    Live,
+    Clip,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Playhead {
+    /// The host is playing, at this sample.
+    At(i64),
+    Stopped,
+    /// Clips run on from where they are.
+    Free,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PlaybackSettings {
+    pub sources: [Source; 2],
+    pub position: Position,
+    pub align: bool,
+    /// The engine plays hybrids that were made of the clips, so those have to play with them, and in step.
+    pub plays_hybrids: bool,
+}

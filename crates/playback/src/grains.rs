@@ -1,0 +1,169 @@
+//! Plays one side in grains of 5 ms, each fading in over the continuation of the one before.
+//!
+//! While a track plays on, the two are the same samples, and it comes out exactly. Every jump, change of source and
+//! change of clip is a crossfade, and time is stretched by jumping to where the waveform fits.
+
+use std::ops::RangeInclusive;
+
+use betwixt_dsp::simd::{TINY, dot};
+use betwixt_dsp::smoothstep;
+
+use crate::timeline::ReadPosition;
+use crate::track::Track;
+
+const GRAIN_SECONDS: f32 = 0.005;
+/// A splice is looked for this far each way: half a period of the lowest note.
+const REACH_GRAINS: f32 = 2.5;
+const MATCHED_GRAINS: usize = 3;
+const COARSE_STEPS: i64 = 300;
+/// A splice may be this much quieter than the place that it stands for, and is turned up to match.
+const LARGEST_GAIN: f32 = 2.0;
+
+/// What a grain plays.
+pub struct Grain<'a> {
+    track: &'a Track,
+    start: i64,
+    gain: f32,
+    is_exact: bool,
+}
+
+impl<'a> Grain<'a> {
+    pub fn plain(track: &'a Track, start: i64) -> Self {
+        Self { track, start, gain: 1.0, is_exact: true }
+    }
+}
+
+pub struct GrainPlayer {
+    fade: Vec<f32>,
+    /// Per channel, this grain and its continuation. Then one more row, of the live sound's gain.
+    rows: Vec<Vec<f32>>,
+    /// Where in the track the continuation starts.
+    next: Option<i64>,
+    has_played: bool,
+    /// How many more grains have to start before only the live sound is left.
+    grains_to_idle: u8,
+}
+
+impl GrainPlayer {
+    pub fn new(sample_rate_hz: f32, channels: usize) -> Self {
+        let size = (GRAIN_SECONDS * sample_rate_hz).ceil();
+        let fade = (0..size as usize).map(|at| smoothstep(0.0, size, at as f32)).collect();
+        Self {
+            fade,
+            rows: vec![vec![0.0; 2 * size as usize]; channels + 1],
+            next: None,
+            has_played: false,
+            grains_to_idle: 0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.rows.iter_mut().for_each(|row| row.fill(0.0));
+        self.next = None;
+        self.has_played = false;
+        self.grains_to_idle = 0;
+    }
+
+    pub fn grain_samples(&self) -> usize {
+        self.fade.len()
+    }
+
+    /// Audio thread. `target` is for the end of the grain, where it is heard alone.
+    pub fn follow<'a>(&self, track: &'a Track, target: ReadPosition) -> Grain<'a> {
+        let grain = self.grain_samples() as i64;
+        let ideal = target.sample.round() as i64 - grain;
+        if self.next.is_none() && target.time == grain as f64 {
+            // Whatever stretching follows, a sound that starts at once keeps its attack.
+            return Grain::plain(track, 0);
+        }
+        let Some(leeway) = target.leeway else { return Grain::plain(track, ideal) };
+        let reach = (REACH_GRAINS * grain as f32) as i64;
+        let earliest = leeway.start as i64;
+        let latest = (leeway.end as i64 - 2 * grain).max(earliest);
+        let centre = ideal.clamp(earliest, latest);
+        let around = |reach: i64| (centre - reach).max(earliest)..=(centre + reach).min(latest);
+        let gain = |start: i64| track.height_at(target.sample) / track.height_at((start + grain) as f64).max(TINY);
+        let is_usable = |start: i64| gain(start) <= LARGEST_GAIN;
+        let start = match self.next {
+            Some(next) if around(reach + grain).contains(&next) && is_usable(next) => next,
+            Some(next) => self.best_splice(track, next, around(reach), is_usable).unwrap_or(centre),
+            None => centre,
+        };
+        Grain { track, start, gain: gain(start).min(LARGEST_GAIN), is_exact: false }
+    }
+
+    /// Audio thread. `played` is how much of the last grain was. The live sound has what the clip's share leaves.
+    pub fn start_grain(&mut self, played: usize, source: Option<Grain>, clip_share: f32) {
+        let is_fresh = !std::mem::replace(&mut self.has_played, true);
+        let was_idle = self.grains_to_idle == 0;
+        self.grains_to_idle =
+            if clip_share > 0.0 { 3 } else { self.grains_to_idle.saturating_sub(u8::from(played == self.fade.len())) };
+        if was_idle && self.grains_to_idle == 0 && !is_fresh {
+            return;
+        }
+        let Some((live, channels)) = self.rows.split_last_mut() else { return };
+        fade_to(live, played, (!is_fresh).then_some(&self.fade), std::iter::repeat(1.0 - clip_share));
+        for (channel, row) in channels.iter_mut().enumerate() {
+            let Some(source) = &source else {
+                fade_to(row, played, Some(&self.fade), std::iter::repeat(0.0));
+                continue;
+            };
+            // A clip that starts from its beginning has its own attack.
+            let starts = source.is_exact && self.next.is_none() && source.start % source.track.len() as i64 == 0;
+            let is_sudden = starts && row[played..].iter().all(|&sample| sample == 0.0);
+            let samples = source.track.samples(channel, source.start).map(|sample| sample * source.gain * clip_share);
+            fade_to(row, played, (!is_sudden).then_some(&self.fade), samples);
+        }
+        self.next = source.map(|source| source.start + self.fade.len() as i64);
+    }
+
+    /// Audio thread. `samples` holds the live sound, and gets the source's.
+    pub fn play(&self, channel: usize, samples_into_grain: usize, samples: &mut [f32]) {
+        if self.grains_to_idle == 0 {
+            return;
+        }
+        let [clip, live] = [channel, self.rows.len() - 1].map(|row| &self.rows[row][samples_into_grain..]);
+        samples
+            .iter_mut()
+            .zip(clip.iter().zip(live))
+            .for_each(|(sample, (clip, gain))| *sample = *sample * gain + clip);
+    }
+
+    /// The start whose waveform is most like the one at `next`.
+    fn best_splice(
+        &self,
+        track: &Track,
+        next: i64,
+        starts: RangeInclusive<i64>,
+        is_usable: impl Fn(i64) -> bool,
+    ) -> Option<i64> {
+        let likeness = |start: i64| {
+            let [mut product, mut energy] = [0.0, TINY];
+            for channel in &track.channels {
+                let from =
+                    |start: i64| channel.get(start.rem_euclid(channel.len() as i64) as usize..).unwrap_or_default();
+                let here = from(next);
+                let there = from(start);
+                let there = &there[..there.len().min(MATCHED_GRAINS * self.grain_samples())];
+                product += dot(here, there);
+                energy += dot(there, there);
+            }
+            (start, product / energy.sqrt())
+        };
+        let best = |starts: RangeInclusive<i64>, step: i64| {
+            let usable = starts.step_by(step as usize).filter(|&start| is_usable(start));
+            usable.map(likeness).max_by(|one, other| one.1.total_cmp(&other.1)).map(|(start, _)| start)
+        };
+        let step = (starts.end() - starts.start()) / COARSE_STEPS + 1;
+        let near = best(starts.clone(), step)?;
+        best((near - step).max(*starts.start())..=(near + step).min(*starts.end()), 1)
+    }
+}
+
+/// Drops what was played of `row`, and fades what is left into `samples`.
+fn fade_to(row: &mut [f32], played: usize, fade: Option<&Vec<f32>>, samples: impl Iterator<Item = f32>) {
+    row.copy_within(played.., 0);
+    for (at, (old, new)) in row.iter_mut().zip(samples).enumerate() {
+        *old = fade.and_then(|fade| fade.get(at)).map_or(new, |share| *old + (new - *old) * share);
+    }
+}

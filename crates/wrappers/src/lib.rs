@@ -1,0 +1,18 @@
+//! Stands between a host and nice-plug 0.4.2, and puts right what that gets wrong. It knows nothing of Betwixt.
+//!
+//! Each repair names its fault in a comment that starts with "Fault:". When a release of nice-plug or baseview has
+//! mended that, the repair can go.
+
+mod buses;
+pub mod clap;
+mod host;
+mod panics;
+mod parameter;
+mod refusal;
+pub mod vst3;
+pub mod window;
+
+pub use host::Host;
+pub use panics::catch_panic;
+pub use parameter::Parameter;
+pub use refusal::set_state_refused;

@@ -1,0 +1,97 @@
+//! Describes and makes the library's one plugin.
+
+use std::ffi::c_void;
+use std::marker::PhantomData;
+
+use nice_plug::prelude::Vst3Plugin;
+use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
+use vst3::Steinberg::Vst::IComponent;
+use vst3::Steinberg::{
+    FIDString, FUnknown, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactory3, IPluginFactory3Trait,
+    IPluginFactoryTrait, PClassInfo, PClassInfo2, PClassInfoW, PFactoryInfo, TUID, kInvalidArgument, kResultOk,
+    tresult,
+};
+use vst3::{Class, ComPtr, ComWrapper};
+
+use super::instance::repair;
+use crate::host::Host;
+
+struct Factory<P>(PluginInfo, PhantomData<P>);
+
+impl<P: Vst3Plugin> Class for Factory<P> {
+    type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
+}
+
+/// Describes the one class that there is.
+///
+/// # Safety
+/// `answer` is null or can be written.
+unsafe fn describe<T>(class: i32, answer: *mut T, description: T) -> tresult {
+    if class != 0 || answer.is_null() {
+        return kInvalidArgument;
+    }
+    // SAFETY: the caller's promise.
+    unsafe { answer.write(description) };
+    kResultOk
+}
+
+impl<P: Vst3Plugin> IPluginFactoryTrait for Factory<P> {
+    unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
+        // SAFETY: VST3 has the host pass memory to fill.
+        unsafe { describe(0, info, self.0.create_factory_info()) }
+    }
+
+    unsafe fn countClasses(&self) -> i32 {
+        1
+    }
+
+    unsafe fn getClassInfo(&self, class: i32, info: *mut PClassInfo) -> tresult {
+        // SAFETY: VST3 has the host pass memory to fill.
+        unsafe { describe(class, info, self.0.create_class_info()) }
+    }
+
+    unsafe fn createInstance(&self, class_id: FIDString, interface_id: FIDString, answer: *mut *mut c_void) -> tresult {
+        // SAFETY: a class ID is 16 bytes.
+        let asked_for = unsafe { class_id.cast::<[u8; 16]>().as_ref() };
+        if asked_for != Some(self.0.cid) || interface_id.is_null() || answer.is_null() {
+            return kInvalidArgument;
+        }
+        let instance = ComWrapper::new(Wrapper::<P>::new());
+        // SAFETY: no other thread has the instance yet, and the host's pointers are not null.
+        let create = || unsafe {
+            let component = instance.to_com_ptr::<IComponent>()?;
+            repair(&component, &Host::last_made()?)?;
+            let unknown = component.as_ptr().cast::<FUnknown>();
+            Some(((*(*unknown).vtbl).queryInterface)(unknown, interface_id.cast::<TUID>(), answer))
+        };
+        create().unwrap_or(kInvalidArgument)
+    }
+}
+
+impl<P: Vst3Plugin> IPluginFactory2Trait for Factory<P> {
+    unsafe fn getClassInfo2(&self, class: i32, info: *mut PClassInfo2) -> tresult {
+        // SAFETY: VST3 has the host pass memory to fill.
+        unsafe { describe(class, info, self.0.create_class_info_2()) }
+    }
+}
+
+impl<P: Vst3Plugin> IPluginFactory3Trait for Factory<P> {
+    unsafe fn getClassInfoUnicode(&self, class: i32, info: *mut PClassInfoW) -> tresult {
+        // SAFETY: VST3 has the host pass memory to fill.
+        unsafe { describe(class, info, self.0.create_class_info_unicode()) }
+    }
+
+    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+        kResultOk
+    }
+}
+
+pub fn plugin_factory<P: Vst3Plugin>() -> *mut c_void {
+    let factory = ComWrapper::new(Factory::<P>(PluginInfo::for_plugin::<P>(), PhantomData));
+    factory.to_com_ptr::<IPluginFactory>().map_or(std::ptr::null_mut(), ComPtr::into_raw).cast()
+}
+
+pub fn enter_module<P: Vst3Plugin>() -> bool {
+    nice_plug::wrapper::setup_logger::<P>();
+    true
+}

@@ -1,0 +1,198 @@
+//! Paints an app, and gives it a window's events.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use baseview::dpi::LogicalSize;
+use baseview::gl::GlContext;
+use baseview::{Event, EventStatus, HandlerError, TimerHandle, WindowContext, WindowHandler, WindowSize};
+use crossbeam::atomic::AtomicCell;
+use egui::{Color32, FullOutput, OutputCommand, Pos2, RawInput, Rect, ViewportId, vec2};
+use egui_glow::{Painter, glow};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::prelude::nice_error;
+use parking_lot::Mutex;
+
+use super::app::App;
+use super::input::{Input, cursor};
+use super::keyboard::Keyboard;
+use crate::panics::catch_panic;
+
+const TICK: Duration = Duration::from_millis(30);
+
+/// What the host's thread and the window's both use.
+pub struct Shared<A> {
+    pub app: Mutex<A>,
+    /// The system's, as last seen.
+    pub scale_factor: AtomicCell<f64>,
+    /// Of the window, once it has been resized and until it closes.
+    pub zoom: AtomicCell<Option<f32>>,
+}
+
+pub struct Handler<A: App> {
+    window: WindowContext,
+    shared: Arc<Shared<A>>,
+    host: GuiContext,
+    /// `None` after a panic, which loses the editor and nothing else.
+    surface: RefCell<Option<Surface>>,
+    _timer: TimerHandle,
+}
+
+struct Surface {
+    egui: egui::Context,
+    gl: GlContext,
+    painter: Painter,
+    input: Input,
+    keyboard: Keyboard,
+    opened: Instant,
+    /// When egui wants its next frame, for a tooltip or a blinking cursor.
+    next_frame: Option<Instant>,
+}
+
+impl<A: App> Handler<A> {
+    pub fn new(window: WindowContext, shared: Arc<Shared<A>>, host: GuiContext) -> Result<Self, HandlerError> {
+        let surface = catch_panic(|| Surface::new(&window, A::context()));
+        let surface = surface.map_err(|cause| HandlerError::from_boxed(cause.into()))??;
+        shared.scale_factor.store(window.scale_factor());
+        let timer = window.create_timer(TICK)?;
+        shared.app.lock().open(&host);
+        Ok(Self { window, shared, host, surface: Some(surface).into(), _timer: timer })
+    }
+
+    /// Some systems call back into a handler from inside it. Such a call is passed over.
+    fn guarded<T>(&self, work: impl FnOnce(&mut Surface) -> T) -> Option<T> {
+        let mut surface = self.surface.try_borrow_mut().ok()?;
+        let outcome = surface.as_mut().map(|surface| catch_panic(|| work(surface)))?;
+        if let Err(cause) = &outcome {
+            nice_error!("The editor has failed: {cause}");
+            drop(catch_panic(|| *surface = None));
+        }
+        outcome.ok()
+    }
+
+    fn pixels_per_point(&self) -> f32 {
+        let size = self.window.size().physical;
+        (size.width as f32 / A::SIZE.x).min(size.height as f32 / A::SIZE.y).max(0.1)
+    }
+
+    /// Returns the zoom that the user has asked for, if any.
+    fn paint(&self, surface: &mut Surface) -> Result<Option<f32>, HandlerError> {
+        let size = self.window.size().physical;
+        let pixels = [size.width, size.height];
+        let scale = self.pixels_per_point();
+        let input = surface.take_input(pixels, scale);
+        let mut app = self.shared.app.lock();
+        let mut zoom = None;
+        let mut output =
+            surface.egui.run_ui(input, |ui| zoom = app.show(ui, &self.host, &mut surface.input.dragged).or(zoom));
+        let is_typing = app.is_typing();
+        drop(app);
+        surface.keyboard.set_wanted(is_typing, &self.window);
+        let delay = output.viewport_output.get(&ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
+        surface.next_frame = delay.and_then(|delay| Instant::now().checked_add(delay));
+        drop(self.window.set_mouse_cursor(cursor(output.platform_output.cursor_icon)));
+        for command in output.platform_output.commands.drain(..) {
+            if let OutputCommand::CopyText(text) = command {
+                surface.input.clipboard.set_text(text);
+            }
+        }
+        surface.present(output, pixels, A::BACKGROUND)?;
+        Ok(zoom)
+    }
+}
+
+impl<A: App> WindowHandler for Handler<A> {
+    fn draw(&self) -> Result<(), HandlerError> {
+        if let Some(zoom) = self.guarded(|surface| self.paint(surface)).transpose()?.flatten() {
+            drop(self.window.resize(LogicalSize::new((A::SIZE.x * zoom).round(), (A::SIZE.y * zoom).round())));
+        }
+        Ok(())
+    }
+
+    fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
+        let zoom = (size.logical.width as f32 / A::SIZE.x).min(size.logical.height as f32 / A::SIZE.y);
+        self.shared.scale_factor.store(size.scale_factor);
+        self.shared.zoom.store(Some(zoom));
+        if let Some(mut app) = self.shared.app.try_lock() {
+            app.resized(zoom);
+        }
+        self.window.request_redraw();
+        Ok(())
+    }
+
+    fn on_event(&self, event: Event) -> EventStatus {
+        let scale = self.pixels_per_point();
+        let status = self.guarded(|surface| surface.input.handle(event, scale, surface.keyboard.is_wanted()));
+        self.window.request_redraw();
+        status.unwrap_or(EventStatus::Ignored)
+    }
+
+    fn on_timer(&self, _: &TimerHandle) {
+        let is_due = |surface: &mut Surface| {
+            self.shared.app.lock().tick(&self.host) | surface.next_frame.take_if(|due| *due <= Instant::now()).is_some()
+        };
+        if self.guarded(is_due) == Some(true) {
+            self.window.request_redraw();
+        }
+    }
+}
+
+impl<A: App> Drop for Handler<A> {
+    fn drop(&mut self) {
+        self.shared.zoom.store(None);
+        drop(catch_panic(|| self.shared.app.lock().close(&self.host)));
+    }
+}
+
+impl Surface {
+    fn new(window: &WindowContext, egui: egui::Context) -> Result<Self, HandlerError> {
+        let gl = window.gl_context().ok_or_else(|| HandlerError::from_boxed("there is no OpenGL".into()))?;
+        // SAFETY: the context is this thread's while its functions are looked up and the painter is made.
+        let painter = unsafe {
+            gl.make_current()?;
+            let functions = glow::Context::from_loader_function_cstr(|name| gl.get_proc_address(name));
+            let painter = Painter::new(Arc::new(functions), "", None, true);
+            gl.make_not_current()?;
+            painter?
+        };
+        let keyboard = Keyboard::new(window);
+        Ok(Self { egui, gl, painter, input: Input::default(), keyboard, opened: Instant::now(), next_frame: None })
+    }
+
+    fn take_input(&mut self, [width, height]: [u32; 2], pixels_per_point: f32) -> RawInput {
+        let mut input = RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(width as f32, height as f32) / pixels_per_point)),
+            max_texture_side: Some(self.painter.max_texture_side()),
+            time: Some(self.opened.elapsed().as_secs_f64()),
+            events: std::mem::take(&mut self.input.events),
+            ..Default::default()
+        };
+        input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(pixels_per_point);
+        input
+    }
+
+    fn present(&mut self, mut output: FullOutput, pixels: [u32; 2], background: Color32) -> Result<(), HandlerError> {
+        let meshes = self.egui.tessellate(output.shapes, output.pixels_per_point);
+        // SAFETY: the context belongs to this window and this thread, and is let go again below.
+        unsafe { self.gl.make_current()? };
+        self.painter.clear(pixels, background.to_normalized_gamma_f32());
+        self.painter.paint_and_update_textures(pixels, output.pixels_per_point, &meshes, &mut output.textures_delta);
+        let swapped = self.gl.swap_buffers();
+        // SAFETY: as above.
+        unsafe { self.gl.make_not_current()? };
+        Ok(swapped?)
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        // SAFETY: the window is still there. Without this, the objects of whatever context is current would go.
+        unsafe {
+            if self.gl.make_current().is_ok() {
+                self.painter.destroy();
+                drop(self.gl.make_not_current());
+            }
+        }
+    }
+}

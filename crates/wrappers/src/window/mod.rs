@@ -1,0 +1,16 @@
+//! egui in a baseview window, in place of nice-plug-egui 0.6.
+//!
+//! Fault: baseview tells only a window's handler of a dropped file. The adapter's handler throws that event away, and
+//! cannot be wrapped, for its constructor is private. The adapter also takes the keyboard at every click, so that on
+//! X11 the space bar no longer reaches the host, and it panics where OpenGL fails.
+
+mod app;
+mod clipboard;
+mod editor;
+mod handler;
+mod input;
+mod keyboard;
+mod thread_end;
+
+pub use app::{App, DraggedFile};
+pub use editor::Editor;

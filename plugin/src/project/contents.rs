@@ -1,0 +1,115 @@
+//! What lies behind the project's lock: the state that is saved, and what lasts only as long as the instance.
+
+use std::sync::Arc;
+
+use betwixt_autoencoder::Model;
+use betwixt_engines::{EngineData, EngineKind};
+use betwixt_playback::Clips;
+
+use super::audio_snapshot::{self, AudioSnapshot, SnapshotReceiver, SnapshotSender};
+use super::capture::{CaptureBuffer, CaptureRequest};
+use super::preset::Preset;
+use super::snapshot::{CommandProgress, LearningStatus, Snapshot};
+use super::state::State;
+
+#[derive(Default)]
+pub struct Contents {
+    pub state: State,
+    /// Rises whenever the search that is under way stops being wanted.
+    pub generation: u64,
+    pub learning: LearningStatus,
+    pub commands: CommandProgress,
+    /// Why a state was not loaded, worded to follow "it".
+    pub load_error: Option<String>,
+    /// The sounds are not a preset's, and may have no file behind them.
+    pub has_own_sounds: bool,
+    /// The last such sounds that a preset took the place of, with their values.
+    pub set_aside: Option<Preset>,
+    /// The sides that were captured as clips, and whose sources are still to be switched to them.
+    pub new_clips: [bool; 2],
+    /// `None` until the first activation.
+    audio: Option<AudioConnection>,
+}
+
+struct AudioConnection {
+    capture_buffer: Arc<CaptureBuffer>,
+    bundled_model: Arc<Model>,
+    clips: Arc<Clips>,
+    sender: SnapshotSender,
+}
+
+impl Contents {
+    pub fn search_again(&mut self) {
+        self.state.curves.values_mut().for_each(|curves| curves.outdated = true);
+        self.start_over();
+    }
+
+    /// Other engines' curves are of some use until new ones are found. Hybrids of other sounds are of none.
+    pub fn sounds_have_changed(&mut self) {
+        self.state.refused = None;
+        self.load_error = None;
+        self.state.curves.remove(&EngineKind::Diffusion);
+        self.publish(false);
+        self.search_again();
+    }
+
+    /// Leaves the curves as they are until something asks for new ones.
+    pub fn stop_searching(&mut self) {
+        self.generation += 1;
+        self.learning.searching = None;
+        self.learning.is_stopped = true;
+    }
+
+    pub fn start_over(&mut self) {
+        self.generation += 1;
+        self.learning = LearningStatus::default();
+    }
+
+    /// `None` until the first activation.
+    pub fn engine_data(&self) -> Option<EngineData> {
+        let audio = self.audio.as_ref()?;
+        let model = self.state.own_model().unwrap_or(audio.bundled_model.clone());
+        Some(EngineData { model, fits: self.state.fitted_models(), clips: audio.clips.clone() })
+    }
+
+    pub fn capture_buffer(&self) -> Option<Arc<CaptureBuffer>> {
+        self.audio.as_ref().map(|audio| audio.capture_buffer.clone())
+    }
+
+    /// Sends the state to the audio thread. What `is_urgent` is played even during a bounce.
+    pub fn publish(&self, is_urgent: bool) {
+        if let (Some(data), Some(audio)) = (self.engine_data(), &self.audio) {
+            audio.sender.send(AudioSnapshot::new(&self.state, data), is_urgent);
+        }
+    }
+
+    pub(super) fn publish_clips(&mut self, clips: Clips, is_urgent: bool) {
+        if let Some(audio) = &mut self.audio {
+            audio.clips = Arc::new(clips);
+        }
+        self.publish(is_urgent);
+    }
+
+    pub(super) fn connect(
+        &mut self,
+        capture_buffer: Arc<CaptureBuffer>,
+        bundled_model: Arc<Model>,
+    ) -> SnapshotReceiver {
+        let empty = AudioSnapshot::new(&State::default(), EngineData::new(bundled_model.clone()));
+        let (sender, receiver) = audio_snapshot::channel(empty);
+        self.audio = Some(AudioConnection { capture_buffer, bundled_model, clips: Arc::default(), sender });
+        receiver
+    }
+
+    pub(super) fn snapshot(&self, capture_request: Option<CaptureRequest>) -> Snapshot {
+        Snapshot {
+            state: self.state.clone(),
+            learning: self.learning.clone(),
+            commands: self.commands.clone(),
+            load_error: self.load_error.clone(),
+            has_sounds_set_aside: self.set_aside.is_some(),
+            capture_request,
+            capture_progress: self.capture_buffer().and_then(|buffer| buffer.progress()),
+        }
+    }
+}

@@ -1,0 +1,38 @@
+use betwixt_engines::{Controls, Curve, EngineKind, Factor, FittedModels, Measure};
+use betwixt_learning::{MEASURED_STEPS, StepSizes};
+use serde::{Deserialize, Serialize};
+
+/// One engine's curves.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Curves {
+    /// What they were found with.
+    pub controls: Controls,
+    /// A new search is due. These play on until it has a result.
+    pub outdated: bool,
+    pub perceptual: Curve,
+    pub diffusion: Option<Curve>,
+    /// How large each curve's steps were measured to be.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub perceptual_steps: Option<StepSizes>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub diffusion_steps: Option<StepSizes>,
+    /// What the engine plays from, which its curves belong to.
+    #[serde(flatten)]
+    pub fits: FittedModels,
+}
+
+impl Curves {
+    pub fn are_valid(&self, engine: EngineKind) -> bool {
+        let mut sizes = self.perceptual_steps.iter().chain(&self.diffusion_steps).flatten();
+        self.controls.engine == engine
+            && self.controls.are_in_range()
+            && sizes.all(|size| (0.0..=MEASURED_STEPS as f32 + 1.0).contains(size))
+    }
+
+    /// A Hearing curve holds the summed distance at each factor, and so the steps that Linear takes.
+    pub fn linear_steps(&self) -> Option<StepSizes> {
+        let summed = |step: usize| self.perceptual.position_of(Factor(step as f32 / MEASURED_STEPS as f32)).0;
+        let is_known = self.controls.measure == Measure::Hearing && self.perceptual_steps.is_some();
+        is_known.then(|| std::array::from_fn(|step| MEASURED_STEPS as f32 * (summed(step + 1) - summed(step))))
+    }
+}

@@ -1,0 +1,193 @@
+//! IDs, ranges and the order of choices are stored in projects, and never change.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use betwixt_autoencoder::LATENTS;
+use betwixt_engines::{
+    Controls, GAIN_RANGE_DB, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Position, Settings,
+};
+use betwixt_playback::Source;
+use betwixt_wrappers::Parameter;
+use nice_plug::prelude::*;
+
+use super::capture::{CaptureRequest, CaptureRequests};
+use super::choices::*;
+use super::midi::{CONTINUOUS_IDS, MidiBindings};
+
+pub const MOST_EDITS: i32 = 99;
+
+#[derive(Params)]
+pub struct Parameters {
+    #[id = "morph"]
+    pub morph: FloatParam,
+    #[id = "engine"]
+    pub engine: EnumParam<EngineChoice>,
+    #[id = "curve"]
+    pub curve: EnumParam<CurveChoice>,
+    #[id = "pitch"]
+    pub pitch: EnumParam<PitchChoice>,
+    #[id = "dynamics"]
+    pub dynamics: FloatParam,
+    #[id = "formant"]
+    pub formant: FloatParam,
+    #[id = "detail"]
+    pub detail: FloatParam,
+    #[nested(array)]
+    pub warp: [Warp; LATENTS],
+    #[id = "iterations"]
+    pub iterations: IntParam,
+    #[id = "mass"]
+    pub mass: EnumParam<MassChoice>,
+    #[id = "effort"]
+    pub effort: EnumParam<EffortChoice>,
+    #[id = "align"]
+    pub align: BoolParam,
+    #[id = "source_a"]
+    pub source_a: EnumParam<SourceOfA>,
+    #[id = "source_b"]
+    pub source_b: EnumParam<SourceOfB>,
+    #[id = "gain_a"]
+    pub gain_a: FloatParam,
+    #[id = "gain_b"]
+    pub gain_b: FloatParam,
+    #[id = "free_run"]
+    pub free_run: BoolParam,
+    #[id = "learn"]
+    pub learn: BoolParam,
+    #[id = "latency"]
+    pub latency: EnumParam<LatencyChoice>,
+    #[id = "mix"]
+    pub mix: FloatParam,
+    #[id = "output"]
+    pub output: FloatParam,
+    #[id = "bypass"]
+    pub bypass: BoolParam,
+    /// Counts changes to what is stored, for only a parameter can tell a host that its project has changed.
+    #[id = "edits"]
+    pub edits: IntParam,
+    #[id = "articulation"]
+    pub articulation: FloatParam,
+    #[id = "measure"]
+    pub measure: EnumParam<MeasureChoice>,
+    pub midi: MidiBindings,
+}
+
+#[derive(Params)]
+pub struct Warp {
+    #[id = "warp"]
+    pub gain: FloatParam,
+}
+
+impl Parameters {
+    pub fn new(capture_requests: Arc<CaptureRequests>) -> Self {
+        let controls = Controls::default();
+        let levels = Levels::default();
+        let warp =
+            |at: usize| Warp { gain: number(&format!("Warp {}", at + 1), controls.warp[at], 0.0..=MOST_WARP, 2) };
+        let iterations = IntRange::Linear { min: 0, max: MOST_ITERATIONS as i32 };
+        Self {
+            morph: percentage("Morph", 0.5, 0.0),
+            engine: EnumParam::new("Engine", EngineChoice::Neural),
+            curve: EnumParam::new("Curve", CurveChoice::Diffusion),
+            pitch: EnumParam::new("Pitch", PitchChoice::Glide),
+            dynamics: percentage("Dynamics", controls.dynamics, -1.0),
+            formant: number("Formant", controls.formant_semitones, -MOST_FORMANT_SEMITONES..=MOST_FORMANT_SEMITONES, 1)
+                .with_unit(" st"),
+            detail: percentage("Detail", controls.detail, 0.0),
+            mass: EnumParam::new("Mass", MassChoice::Magnitude),
+            warp: std::array::from_fn(warp),
+            iterations: IntParam::new("Iterations", controls.iterations as i32, iterations),
+            effort: EnumParam::new("Effort", EffortChoice::Quick).non_automatable(),
+            align: BoolParam::new("Align", controls.align).non_automatable(),
+            source_a: EnumParam::new("Source A", SourceOfA::Input),
+            source_b: EnumParam::new("Source B", SourceOfB::Sidechain),
+            gain_a: number("Gain A", 0.0, GAIN_RANGE_DB, 1).with_unit(" dB"),
+            gain_b: number("Gain B", 0.0, GAIN_RANGE_DB, 1).with_unit(" dB"),
+            free_run: BoolParam::new("Free Run", false),
+            // Restoring state calls this too, but then makes a request of its own, which replaces this one.
+            learn: BoolParam::new("Learn", false).with_callback(Arc::new(move |on| {
+                if on {
+                    capture_requests.set(CaptureRequest::LEARN);
+                }
+            })),
+            latency: EnumParam::new("Latency", LatencyChoice::Studio).non_automatable(),
+            mix: percentage("Mix", levels.mix, 0.0),
+            output: number("Output", levels.output_db, Levels::OUTPUT_RANGE_DB, 1).with_unit(" dB"),
+            bypass: BoolParam::new("Bypass", levels.bypass).make_bypass(),
+            edits: IntParam::new("Edits", 0, IntRange::Linear { min: 0, max: MOST_EDITS }).non_automatable(),
+            articulation: percentage("Articulation", controls.articulation, -1.0),
+            measure: EnumParam::new("Measure", MeasureChoice::Hearing).non_automatable(),
+            midi: MidiBindings::default(),
+        }
+    }
+
+    /// In the order of [`CONTINUOUS_IDS`].
+    pub fn continuous(&self) -> [&FloatParam; CONTINUOUS_IDS.len()] {
+        let Self { morph, articulation, dynamics, formant, detail, gain_a, gain_b, mix, output, warp, .. } = self;
+        let named = [morph, articulation, dynamics, formant, detail, gain_a, gain_b, mix, output];
+        std::array::from_fn(|at| named.get(at).copied().unwrap_or_else(|| &warp[at - named.len()].gain))
+    }
+
+    pub fn midi_index(&self, parameter: Parameter) -> Option<usize> {
+        self.continuous().iter().position(|own| own.as_ptr() == parameter.key())
+    }
+
+    /// Where a MIDI controller has put it, from 0 to 1, if one has.
+    pub fn held_by_midi(&self, parameter: Parameter) -> Option<f32> {
+        let index = self.midi_index(parameter)?;
+        self.midi.held(index, self.continuous()[index])
+    }
+
+    /// Audio thread.
+    pub fn settings(&self) -> Settings {
+        let continuous = self.continuous();
+        let values: [f32; CONTINUOUS_IDS.len()] =
+            std::array::from_fn(|index| playing(continuous[index], self.midi.held(index, continuous[index])));
+        let [morph, articulation, dynamics, formant_semitones, detail, gain_a, gain_b, mix, output_db, warp @ ..] =
+            values;
+        let controls = Controls {
+            engine: self.engine.value().into(),
+            pitch: self.pitch.value().into(),
+            articulation,
+            measure: self.measure.value().into(),
+            dynamics,
+            formant_semitones,
+            gains_db: [gain_a, gain_b],
+            mass: self.mass.value().into(),
+            detail,
+            warp,
+            iterations: self.iterations.value().clamp(0, MOST_ITERATIONS as i32) as u32,
+            align: self.align.value(),
+            latency: self.latency.value().into(),
+            effort: self.effort.value().into(),
+        };
+        let levels = Levels { mix, output_db, bypass: self.bypass.value() };
+        let are_clips = [self.source_a.value() == SourceOfA::Clip, self.source_b.value() == SourceOfB::Clip];
+        let sources = are_clips.map(|is_clip| if is_clip { Source::Clip } else { Source::Live });
+        Settings { position: Position(morph), controls, levels, sources }
+    }
+}
+
+/// A host's modulation is added to what a controller holds. nice-plug passes on a host's NaN.
+fn playing(param: &FloatParam, held: Option<f32>) -> f32 {
+    let modulation = || param.modulated_normalized_value() - param.unmodulated_normalized_value();
+    let value = held.map_or(param.value(), |held| param.preview_plain(held + modulation()));
+    if value.is_nan() {
+        param.default_plain_value()
+    } else {
+        value.clamp(param.preview_plain(0.0), param.preview_plain(1.0))
+    }
+}
+
+fn number(name: &str, default: f32, range: RangeInclusive<f32>, decimals: usize) -> FloatParam {
+    FloatParam::new(name, default, FloatRange::Linear { min: *range.start(), max: *range.end() })
+        .with_value_to_string(formatters::v2s_f32_rounded(decimals))
+}
+
+fn percentage(name: &str, default: f32, least: f32) -> FloatParam {
+    number(name, default, least..=1.0, 1)
+        .with_unit(" %")
+        .with_value_to_string(formatters::v2s_f32_percentage(1))
+        .with_string_to_value(formatters::s2v_f32_percentage())
+}

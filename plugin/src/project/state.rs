@@ -1,0 +1,155 @@
+//! What a project stores besides the parameters. `docs/formats.md` gives the format.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use betwixt_autoencoder::Model;
+use betwixt_diffusion::DeviceChoice;
+use betwixt_engines::{Curve, EngineKind, FittedModels};
+use betwixt_learning::StepSizes;
+use nice_plug::prelude::PluginState;
+use serde::{Deserialize, Serialize};
+
+use super::choices::CurveChoice;
+use super::clip::StoredClip;
+use super::curves::Curves;
+use super::midi::StoredBinding;
+use super::model::StoredModel;
+
+pub const FORMAT_VERSION: u32 = 1;
+/// Of the 128 MB that a project may take, the rest is left for a model, curves and hybrids.
+const MOST_AUDIO_BYTES: usize = 108_000_000;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct State {
+    pub format: u32,
+    pub sides: [Side; 2],
+    pub curves: BTreeMap<EngineKind, Curves>,
+    /// An autoencoder to use in place of the bundled one.
+    pub model: Option<Arc<StoredModel>>,
+    /// The folder of a diffusion pack to use in place of the bundled one.
+    pub pack: Option<PathBuf>,
+    pub device: DeviceChoice,
+    /// The name of the one that was chosen last.
+    pub preset: Option<String>,
+    /// By parameter ID.
+    pub midi: BTreeMap<String, StoredBinding>,
+    pub editor_zoom: f32,
+    /// A state that could not be read. It is saved along until there are new sounds, for a Betwixt that can.
+    pub refused: Option<Arc<PluginState>>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Side {
+    /// Loaded, or captured on purpose.
+    pub clip: Option<StoredClip>,
+    /// Of the live sound, to learn from. It is newer than the clip.
+    pub capture: Option<StoredClip>,
+}
+
+impl Side {
+    /// What plays when the source is Clip.
+    pub fn played(&self) -> Option<&StoredClip> {
+        self.clip.as_ref().or(self.capture.as_ref())
+    }
+
+    /// Hybrids have to be of what plays with them. Other engines learn from the newer sound.
+    pub fn learned_by(&self, engine: EngineKind) -> Option<&StoredClip> {
+        self.capture.as_ref().filter(|_| engine != EngineKind::Diffusion).or(self.played())
+    }
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self {
+            format: FORMAT_VERSION,
+            sides: Default::default(),
+            curves: BTreeMap::new(),
+            model: None,
+            pack: None,
+            device: DeviceChoice::default(),
+            preset: None,
+            midi: BTreeMap::new(),
+            editor_zoom: 1.0,
+            refused: None,
+        }
+    }
+}
+
+impl State {
+    pub fn fitted_models(&self) -> FittedModels {
+        self.curves.values().fold(FittedModels::default(), |fits, curves| fits.or(&curves.fits))
+    }
+
+    /// Neural stands in for an engine that has nothing to play from.
+    pub fn playing_engine(&self, chosen: EngineKind) -> EngineKind {
+        self.fitted_models().engine_for(chosen)
+    }
+
+    /// What plays when these are chosen. Until a curve is ready, the next simpler one stands in.
+    pub fn curve(&self, engine: EngineKind, choice: CurveChoice) -> (CurveChoice, Curve) {
+        match (choice, self.curves.get(&self.playing_engine(engine))) {
+            (CurveChoice::Linear, _) | (_, None) => (CurveChoice::Linear, Curve::linear()),
+            (CurveChoice::Diffusion, Some(&Curves { diffusion: Some(curve), .. })) => (choice, curve),
+            (_, Some(curves)) => (CurveChoice::Perceptual, curves.perceptual),
+        }
+    }
+
+    /// Of the curve that is playing, if they have been measured.
+    pub fn step_sizes(&self, engine: EngineKind, playing: CurveChoice) -> Option<StepSizes> {
+        let curves = self.curves.get(&self.playing_engine(engine))?;
+        match playing {
+            CurveChoice::Diffusion => curves.diffusion_steps,
+            CurveChoice::Perceptual => curves.perceptual_steps,
+            CurveChoice::Linear => curves.linear_steps(),
+        }
+    }
+
+    pub fn own_model(&self) -> Option<Arc<Model>> {
+        self.model.as_ref()?.unpacked().clone().ok()
+    }
+
+    pub fn sides_without_a_sound(&self) -> [bool; 2] {
+        self.sides.each_ref().map(|side| side.played().is_none())
+    }
+
+    /// Makes `clip` a side's clip, if there is room. The error is worded to follow its name.
+    pub fn put_clip(&mut self, side: usize, clip: StoredClip) -> Result<(), String> {
+        let bytes = |clip: &StoredClip| clip.audio.packed.stored_bytes();
+        let other = &self.sides[1 - side];
+        let room = MOST_AUDIO_BYTES.saturating_sub(other.clip.iter().chain(&other.capture).map(bytes).sum());
+        if bytes(&clip) > room {
+            let [needed, room] = [bytes(&clip), room].map(|bytes| bytes / 1_000_000);
+            return Err(format!("would take {needed} MB in the project, which has room for {room} MB. Trim it first."));
+        }
+        self.sides[side] = Side { clip: Some(clip), capture: None };
+        Ok(())
+    }
+
+    /// All of it or nothing. The error is worded to follow "it".
+    pub fn parse(json: &str) -> Result<Self, String> {
+        let state: Self = parse_versioned(json)?;
+        let mut clips = state.sides.iter().flat_map(|side| side.clip.iter().chain(&side.capture));
+        let is_valid = clips.all(StoredClip::is_valid)
+            && state.curves.iter().all(|(engine, it)| it.are_valid(*engine))
+            && state.midi.values().all(StoredBinding::is_valid)
+            && state.editor_zoom.is_finite();
+        // Unpacked here, so that nobody has to while holding the lock.
+        drop(state.own_model());
+        is_valid.then_some(state).ok_or("is damaged (a value is out of range)".into())
+    }
+}
+
+/// Reads `format` first, so that what is newer is not called damaged. The error is worded to follow "it".
+pub fn parse_versioned<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: u32,
+    }
+    let damaged = |error: serde_json::Error| format!("is damaged ({:.120})", error.to_string());
+    match serde_json::from_str(json).map_err(damaged)? {
+        Header { format: FORMAT_VERSION } => serde_json::from_str(json).map_err(damaged),
+        Header { format } => Err(format!("is from a newer Betwixt (format {format})")),
+    }
+}

@@ -1,0 +1,92 @@
+//! The parameters' values by ID, as presets and projects hold them.
+
+use std::collections::BTreeMap;
+
+use betwixt_wrappers::Parameter;
+use nice_plug::plugin::ParamValue;
+use serde::{Deserialize, Serialize};
+
+use super::midi::CONTINUOUS_IDS;
+use super::params::Parameters;
+
+pub type Values = BTreeMap<String, Value>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Value {
+    Switch(bool),
+    Whole(i32),
+    Number(f32),
+    Choice(String),
+}
+
+/// Where a MIDI controller has put each, if one has.
+pub fn of(params: &Parameters) -> Values {
+    let value = |parameter: Parameter| match params.held_by_midi(parameter) {
+        Some(held) => Value::Number(parameter.plain_of(held)),
+        None => Value::from(&parameter.plain()),
+    };
+    Parameter::all(params).map(|(id, parameter)| (id, value(parameter))).collect()
+}
+
+/// With defaults for those that are missing. The error is worded to follow "it".
+pub fn completed(values: &Values) -> Result<Values, String> {
+    let params = Parameters::new(Default::default());
+    set(&params, values)?;
+    Ok(of(&params))
+}
+
+/// What was stored before there was a choice of Measure has curves that are even by SPDP, and keeps to that.
+pub fn migrated(mut stored: Values) -> Values {
+    stored.entry("measure".into()).or_insert(Value::Choice("spdp".into()));
+    stored
+}
+
+/// Sets values that have been checked, in place of any MIDI controller's. Returns the IDs that the host has to be told of.
+pub fn change(params: &Parameters, values: &Values) -> Vec<String> {
+    let current = || Parameter::all(params).map(|(id, parameter)| (id, parameter.value()));
+    let before: Vec<_> = current().collect();
+    drop(set(params, values));
+    for (index, _) in CONTINUOUS_IDS.iter().enumerate().filter(|(_, id)| values.contains_key(**id)) {
+        params.midi.release(index);
+    }
+    current().filter(|value| !before.contains(value)).map(|(id, _)| id).collect()
+}
+
+/// Switches a side's source to Clip, as [`change`] would.
+pub fn play_clip(params: &Parameters, side: usize) -> Vec<String> {
+    change(params, &[(["source_a", "source_b"][side].into(), Value::Choice("clip".into()))].into())
+}
+
+/// No host is told.
+pub fn set(params: &Parameters, values: &Values) -> Result<(), String> {
+    let parameters: BTreeMap<_, _> = Parameter::all(params).collect();
+    for (id, value) in values {
+        let parameter = parameters.get(id).ok_or(format!("is from a newer Betwixt (it sets {id:.40})"))?;
+        let outcome = parameter.set_plain(&value.clone().into());
+        outcome.ok_or(format!("has a value for {id} that this Betwixt does not know"))?;
+    }
+    Ok(())
+}
+
+impl From<&ParamValue> for Value {
+    fn from(value: &ParamValue) -> Self {
+        match value {
+            &ParamValue::Bool(on) => Self::Switch(on),
+            &ParamValue::I32(number) => Self::Whole(number),
+            &ParamValue::F32(number) => Self::Number(number),
+            ParamValue::String(choice) => Self::Choice(choice.clone()),
+        }
+    }
+}
+
+impl From<Value> for ParamValue {
+    fn from(value: Value) -> Self {
+        match value {
+            Value::Switch(on) => Self::Bool(on),
+            Value::Whole(number) => Self::I32(number),
+            Value::Number(number) => Self::F32(number),
+            Value::Choice(choice) => Self::String(choice),
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Loading, capturing and playing clips.
+
+use super::rig::*;
+
+#[test]
+fn a_file_that_fails_to_load_is_named_and_the_old_sound_plays_on() {
+    let mut rig = Rig::with_clips();
+    let before = rig.play(1);
+    let bad = rig.path("notes.txt");
+    for (text, command, cause) in [
+        ("words", Command::LoadClip(0, bad.clone()), "notes.txt is not WAV"),
+        ("words", Command::LoadModel(Some(bad.clone())), "notes.txt cannot be used as a model"),
+        ("words", Command::LoadPreset(bad.clone()), "notes.txt is not a Betwixt preset"),
+        ("{\"format\": 2}", Command::LoadPreset(bad.clone()), "notes.txt is from a newer Betwixt"),
+        ("{\"format\": 1, \"param", Command::LoadPreset(bad.clone()), "notes.txt is damaged"),
+    ] {
+        std::fs::write(&bad, text).unwrap();
+        assert!(rig.run(command).is_err_and(|error| error.contains(cause)) && rig.play(1) == before, "{cause}");
+    }
+}
+
+#[test]
+fn a_clip_that_would_overfill_the_project_is_refused() {
+    let mut rig = Rig::with_clips();
+    let mut noise = silence(270);
+    let mut random = fastrand::Rng::with_seed(1);
+    noise.channels.iter_mut().flatten().for_each(|sample| *sample = random.f32() - random.f32() * 0.7);
+    betwixt_clips::write_wav(&rig.path("long.wav"), &noise).unwrap();
+    let before = rig.play(1);
+    let error = rig.run(Command::LoadClip(0, rig.path("long.wav"))).unwrap_err();
+    assert!(error.starts_with("long.wav would take") && rig.play(1) == before, "{error}");
+}
+
+#[test]
+fn clips_follow_the_transport_unless_they_run_freely_and_gain_is_applied() {
+    let mut rig = Rig::with_clips();
+    let clip = factory::sound("organ").unwrap().unpack();
+    for (id, value) in [("morph", 1.0), ("output", 0.0), ("gain_b", -6.0206)] {
+        rig.set(id, Value::Number(value));
+    }
+    let starts_at = |heard: Clip, start: usize| {
+        (9000..40_000).all(|at| (2.0 * heard.channels[0][at] - clip.channels[0][start + at - 4096]).abs() < 1e-4)
+    };
+    assert!(starts_at(rig.play_over(silence(1), playing_at(70_000)), 0));
+    rig.set("free_run", Value::Switch(false));
+    rig.meters.is_watched.store(true, Relaxed);
+    assert!(starts_at(rig.play_over(silence(1), playing_at(70_000)), 70_000) && peak(&rig.play(1)) == 0.0);
+    assert!(rig.status().warnings[0].contains("press play"));
+}
+
+#[test]
+fn a_capture_that_is_still_waiting_does_not_replace_a_clip_that_is_loaded_meanwhile() {
+    let mut rig = Rig::with_clips();
+    rig.project.capture_requests.set(CaptureRequest { sides: [true, false], as_clips: true });
+    rig.run(Command::LoadClip(0, asset("sounds/oboe.flac"))).unwrap();
+    rig.play_over(factory::sound("piano").unwrap().unpack().fitted(6 * RATE as usize, 2), playing_at(0));
+    assert_eq!(rig.project.state_to_save().sides[0].played().unwrap().name, "oboe.flac");
+}
+
+#[test]
+fn a_clip_that_is_captured_with_no_window_becomes_the_source() {
+    let mut rig = Rig::new();
+    rig.project.capture_requests.set(CaptureRequest { sides: [true, false], as_clips: true });
+    rig.play_over(factory::sound("piano").unwrap().unpack().fitted(6 * RATE as usize, 2), playing_at(0));
+    let _worker = rig.start_worker();
+    let has_switched = |_| {
+        std::thread::sleep(Duration::from_millis(20));
+        rig.project.params.settings().sources == [Source::Clip, Source::Live]
+    };
+    assert!((0..3000).any(has_switched));
+}
+
+#[test]
+fn with_no_editor_open_the_audio_thread_copies_nothing_for_it() {
+    let mut rig = Rig::with_clips();
+    let heard = rig.play(1);
+    assert!(rig.meters.chunks.iter().all(|chunks| chunks.is_empty()));
+    rig.meters.is_watched.store(true, Relaxed);
+    assert!(
+        rig.play(1) == heard
+            && rig
+                .meters
+                .chunks
+                .iter()
+                .all(|chunks| std::iter::from_fn(|| chunks.pop()).any(|chunk| chunk.peak > 0.05))
+    );
+}
+
+#[test]
+fn midi_knows_each_continuous_parameter_by_its_id() {
+    let params = Project::default().params;
+    for (id, parameter) in Parameter::all(&params) {
+        let is_continuous = matches!(parameter.key(), nice_plug::prelude::ParamPtr::FloatParam(_));
+        assert_eq!(
+            params.midi_index(parameter).map(|index| crate::project::midi::CONTINUOUS_IDS[index]),
+            is_continuous.then_some(&*id)
+        );
+    }
+}

@@ -1,0 +1,39 @@
+//! Exported files.
+
+use super::rig::*;
+
+#[test]
+fn an_export_has_the_clips_where_they_lie_in_time() {
+    let mut rig = Rig::with_clips();
+    rig.set("morph", Value::Number(1.0));
+    let moved =
+        rig.project.change_sounds(|state| state.sides[1].clip.as_mut().map(|b| b.origin_seconds = -1.3).ok_or(()));
+    moved.unwrap();
+    rig.run(Command::Export(Export::Hybrid, rig.path("hybrid.wav"))).unwrap();
+    let written = betwixt_clips::read(&rig.path("hybrid.wav")).unwrap().clip;
+    let heard = rig.play(1);
+    assert!((5000..40_000).all(|at| (heard.channels[0][at + 4096] - written.channels[0][at]).abs() < 1e-3));
+}
+
+#[test]
+fn an_export_is_what_plays() {
+    let mut rig = Rig::with_clips();
+    for (export, name) in [(Export::Hybrid, "hybrid.wav"), (Export::Steps, "steps"), (Export::Sweep, "sweep.flac")] {
+        assert!(rig.run(Command::Export(export, rig.path(name))).unwrap().unwrap().starts_with("Exported"));
+    }
+    let [hybrid, middle, sweep] =
+        ["hybrid.wav", "steps/05.wav", "sweep.flac"].map(|name| betwixt_clips::read(&rig.path(name)).unwrap().clip);
+    assert!(hybrid == middle && sweep.len() == hybrid.len() && sweep != hybrid);
+    assert!(
+        rig.play(2).channels[0][4096..]
+            .iter()
+            .zip(&hybrid.channels[0])
+            .all(|(heard, written)| (heard - written).abs() < 1e-3)
+    );
+    assert!(
+        Rig::new()
+            .run(Command::Export(Export::Hybrid, rig.path("none.wav")))
+            .unwrap_err()
+            .starts_with("A has no sound")
+    );
+}

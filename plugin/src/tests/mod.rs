@@ -1,0 +1,7 @@
+//! An instance without a host or a window.
+
+mod clips;
+mod export;
+mod failures;
+mod presets;
+mod rig;

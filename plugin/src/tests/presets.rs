@@ -1,0 +1,95 @@
+//! Presets, and what is stored.
+
+use super::rig::*;
+
+#[test]
+fn every_factory_preset_sounds_with_no_sidechain_and_does_not_clip_before_or_after_learning() {
+    assert!(factory::PRESETS.len() >= 12);
+    for (index, preset) in factory::PRESETS.iter().enumerate() {
+        let mut rig = Rig::new();
+        rig.run(Command::LoadFactoryPreset(Some(index))).unwrap();
+        let track = factory::sound("piano").unwrap().unpack().fitted(6 * RATE as usize, 2);
+        let before = [rig.play(2), rig.play_over(track.clone(), FREE)];
+        let worker = rig.start_worker();
+        let engine = rig.project.params.settings().controls.engine;
+        let status = rig.wait_for_warning("No Diffusion curve");
+        drop(worker);
+        let needs_the_runtime = engine == betwixt_engines::EngineKind::Diffusion;
+        assert!(
+            needs_the_runtime || status.activity.starts_with(&format!("{engine:?} is playing")),
+            "{}: {status:?}",
+            preset.name
+        );
+        for heard in before.into_iter().chain([rig.play_over(track, FREE)]) {
+            assert!(heard.power() > 1e-4 && peak(&heard) < 1.0, "{}: {}, {}", preset.name, heard.power(), peak(&heard));
+        }
+    }
+}
+
+#[test]
+fn clips_and_a_model_open_the_same_from_a_project_or_a_preset_when_their_files_are_gone() {
+    let mut rig = Rig::with_clips();
+    let [sounds, preset] = ["sounds", "mine.betwixt"].map(|name| rig.path(name));
+    std::fs::create_dir(&sounds).unwrap();
+    std::fs::copy(asset("sounds/oboe.flac"), sounds.join("oboe")).unwrap();
+    let plan = betwixt_autoencoder::Plan { passes: Some(8), ..Default::default() };
+    let training = betwixt_offline::Training {
+        sounds: std::slice::from_ref(&sounds),
+        held_out: &[],
+        out: &sounds.join("own.model"),
+        plan,
+    };
+    training.run(&drop, &|_| true).unwrap();
+    rig.set("detail", Value::Number(0.2));
+    let mut heard = vec![rig.play(1)];
+    for command in [
+        Command::LoadClip(1, sounds.join("oboe")),
+        Command::LoadModel(Some(sounds.join("own.model"))),
+        Command::SetLoop(1, 900..30_000),
+    ] {
+        rig.run(command).unwrap();
+        heard.push(rig.play(1));
+    }
+    assert!(heard.array_windows().all(|[before, after]| before != after));
+    rig.run(Command::SavePreset(preset.clone())).unwrap();
+    std::fs::remove_dir_all(sounds).unwrap();
+
+    let mut recalled = Rig::new();
+    recalled.run(Command::LoadPreset(preset)).unwrap();
+    assert!(rig.reopened().play(1) == heard[3] && recalled.play(1) == heard[3]);
+}
+
+#[test]
+fn a_preset_sets_its_values_with_no_window_and_the_sounds_that_it_replaces_can_be_had_back() {
+    let mut rig = Rig::new();
+    rig.run(Command::LoadClip(1, asset("sounds/oboe.flac"))).unwrap();
+    rig.set("morph", Value::Number(0.9));
+    let own = rig.play_over(silence(1), playing_at(0));
+    let done = rig.worker().run_now(Command::LoadFactoryPreset(Some(0))).unwrap();
+    assert!(done.message.unwrap().contains("set aside") && done.changed_ids.contains(&"morph".into()));
+    assert!(!done.changed_ids.contains(&"source_b".into()) && rig.play(1) == Rig::with_clips().play(1));
+    rig.run(Command::SetLoop(0, 900..30_000)).unwrap();
+    assert_eq!(rig.run(Command::LoadFactoryPreset(Some(1))), Ok(None));
+    rig.run(Command::RestoreSetAside).unwrap();
+    assert!(
+        own.power() > 1e-5
+            && rig.play_over(silence(1), playing_at(0)) == own
+            && rig.run(Command::RestoreSetAside).is_err()
+    );
+}
+
+#[test]
+fn a_preset_and_a_model_of_format_1_open_whole() {
+    let mut rig = Rig::new();
+    let fixtures = asset("../tests/fixtures/1");
+    rig.run(Command::LoadPreset(fixtures.join("preset.betwixt"))).unwrap();
+    rig.run(Command::SavePreset(rig.path("preset.betwixt"))).unwrap();
+    let [old, new] = [&fixtures, rig.folder.path()].map(|folder| {
+        serde_json::from_slice::<serde_json::Value>(&std::fs::read(folder.join("preset.betwixt")).unwrap()).unwrap()
+    });
+    assert!(old["parameters"].as_object().unwrap().iter().all(|(id, value)| new["parameters"][id] == *value));
+    assert!(new["parameters"]["measure"] == "spdp" && new["parameters"]["articulation"] == 0.0);
+    assert!(["sides", "curves"].iter().all(|key| new["memory"][key] == old["memory"][key]));
+    rig.run(Command::LoadModel(Some(fixtures.join("autoencoder.model")))).unwrap();
+    assert!(rig.project.lock().state.own_model().is_some() && rig.play(1).power() > 1e-3);
+}

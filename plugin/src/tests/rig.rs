@@ -1,0 +1,128 @@
+//! The floors, wired as the plugin wires them, and what the tests have in common.
+
+use std::path::{Path, PathBuf};
+pub use std::sync::Arc;
+pub use std::sync::atomic::Ordering::Relaxed;
+pub use std::time::Duration;
+
+pub use betwixt_clips::Clip;
+use betwixt_diffusion::Resources;
+pub use betwixt_playback::Source;
+pub use betwixt_wrappers::Parameter;
+use nice_plug::prelude::{Params, PluginState};
+
+use crate::audio::meters::Meters;
+use crate::audio::processor::{AudioConfig, Processor, Transport};
+use crate::editor::status::Status;
+pub use crate::project::capture::CaptureRequest;
+use crate::project::host_state::{self, HostParams};
+pub use crate::project::model::StoredModel;
+pub use crate::project::values::{self, Value};
+pub use crate::project::{Project, factory};
+use crate::worker::Worker;
+pub use crate::worker::command::Command;
+pub use crate::worker::export::Export;
+
+pub const RATE: u32 = 44_100;
+pub const FREE: Transport = Transport { is_playing: false, position: None };
+
+pub struct Rig {
+    pub project: Arc<Project>,
+    pub meters: Arc<Meters>,
+    pub folder: tempfile::TempDir,
+    processor: Processor,
+}
+
+impl Rig {
+    pub fn new() -> Self {
+        let project = Arc::<Project>::default();
+        let meters = Arc::<Meters>::default();
+        let config = AudioConfig { sample_rate_hz: RATE as f32, channels: 2, is_offline: false };
+        let processor = Processor::new(&project, meters.clone(), config).unwrap();
+        Self { project, meters, folder: tempfile::tempdir().unwrap(), processor }
+    }
+
+    pub fn with_clips() -> Self {
+        let rig = Self::new();
+        rig.run(Command::LoadFactoryPreset(Some(0))).unwrap();
+        rig
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// With no runtime.
+    pub fn worker(&self) -> Worker {
+        Worker::new(self.project.clone(), Resources::in_folder("no-such-folder".as_ref()))
+    }
+
+    pub fn start_worker(&self) -> Worker {
+        let worker = self.worker();
+        worker.start();
+        worker
+    }
+
+    pub fn run(&self, command: Command) -> Result<Option<String>, String> {
+        self.worker().run_now(command).map(|reply| reply.message)
+    }
+
+    pub fn set(&self, id: &str, value: Value) {
+        values::set(&self.project.params, &[(id.into(), value)].into()).unwrap();
+    }
+
+    /// From a reset, with this on the track and no sidechain.
+    pub fn play_over(&mut self, mut track: Clip, transport: Transport) -> Clip {
+        self.processor.reset();
+        let length = track.len();
+        let mut channels: Vec<_> = track.channels.iter_mut().map(Vec::as_mut_slice).collect();
+        self.processor.play(&mut channels, &[], 0..length, transport);
+        track
+    }
+
+    /// On a silent track, with the transport stopped.
+    pub fn play(&mut self, seconds: usize) -> Clip {
+        self.play_over(silence(seconds), Transport { is_playing: false, ..playing_at(0) })
+    }
+
+    pub fn status(&self) -> Status {
+        let params = &self.project.params;
+        let are_stopped = self.meters.clips_are_stopped.load(Relaxed);
+        Status::of(&self.project.snapshot(), &params.settings(), params.curve.value(), are_stopped)
+    }
+
+    pub fn wait_for_warning(&self, words: &str) -> Status {
+        let poll = |_| {
+            std::thread::sleep(Duration::from_millis(20));
+            Some(self.status()).filter(|status| status.warnings.iter().any(|warning| warning.contains(words)))
+        };
+        (0..9000).find_map(poll).unwrap_or_else(|| panic!("{:?}", self.status()))
+    }
+
+    pub fn reopened(&self) -> Self {
+        let params = values::of(&self.project.params).into_iter().map(|(id, value)| (id, value.into())).collect();
+        let fields = HostParams::new(self.project.clone()).serialize_fields();
+        let mut state = PluginState { version: String::new(), params, fields };
+        host_state::check(&mut state);
+        let other = Self::new();
+        state.params.iter().for_each(|(id, value)| other.set(id, value.into()));
+        HostParams::new(other.project.clone()).deserialize_fields(&state.fields);
+        other
+    }
+}
+
+pub fn playing_at(sample: i64) -> Transport {
+    Transport { is_playing: true, position: Some(sample) }
+}
+
+pub fn silence(seconds: usize) -> Clip {
+    Clip { sample_rate_hz: RATE, channels: vec![vec![0.0; seconds * RATE as usize]; 2] }
+}
+
+pub fn asset(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets").join(name)
+}
+
+pub fn peak(clip: &Clip) -> f32 {
+    clip.channels.iter().map(|channel| betwixt_dsp::simd::peak(channel)).fold(0.0, f32::max)
+}

@@ -1,0 +1,117 @@
+//! Everything that can be asked of the worker.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use betwixt_diffusion::DeviceChoice;
+
+use super::export::Export;
+use super::search::Search;
+use crate::project::capture::CaptureRequest;
+use crate::project::preset::file_name;
+
+/// A number is a side: 0 for A and 1 for B. A slow command changes nothing unless it succeeds.
+#[derive(Clone)]
+pub enum Command {
+    LoadClip(usize, PathBuf),
+    LoadFactorySound(usize, &'static str),
+    RemoveClip(usize),
+    SetLoop(usize, Range<usize>),
+    /// `None` is the blank one.
+    LoadFactoryPreset(Option<usize>),
+    LoadPreset(PathBuf),
+    /// The sounds that a preset took the place of.
+    RestoreSetAside,
+    SavePreset(PathBuf),
+    /// `None` is the bundled one.
+    LoadModel(Option<PathBuf>),
+    Train(PathBuf),
+    LoadPack(Option<PathBuf>),
+    Export(Export, PathBuf),
+    ListFolder(PathBuf),
+    ListPresets,
+
+    // The worker gives these to itself.
+    CollectCapture,
+    CheckPack,
+    FindCurve(Box<Search>),
+
+    // These are done at once.
+    Capture(CaptureRequest),
+    CancelCapture,
+    StopSearch,
+    ResumeSearch,
+    SearchAgain,
+    SetDevice(DeviceChoice),
+    SetZoom(f32),
+    /// Of the continuous parameter with this index. `None` ends it.
+    LearnMidi(Option<usize>),
+    ForgetMidi(usize),
+    DismissLoadError,
+    /// The slow command whose progress is shown.
+    CancelShown,
+}
+
+/// A slow command has a thread of its own, and cancels any other of its kind.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Clip(usize),
+    Preset,
+    Saving,
+    Model,
+    Training,
+    Pack,
+    Export(Export),
+    FolderListing,
+    PresetListing,
+    Capture,
+    PackCheck,
+    Search,
+}
+
+impl Kind {
+    /// Whether the worker gives it to itself.
+    pub fn is_automatic(self) -> bool {
+        matches!(self, Self::Capture | Self::PackCheck | Self::Search)
+    }
+
+    pub fn is_listing(self) -> bool {
+        matches!(self, Self::FolderListing | Self::PresetListing)
+    }
+}
+
+impl Command {
+    /// `None` if it is done at once.
+    pub fn kind(&self) -> Option<Kind> {
+        Some(match *self {
+            Self::LoadClip(side, _)
+            | Self::LoadFactorySound(side, _)
+            | Self::RemoveClip(side)
+            | Self::SetLoop(side, _) => Kind::Clip(side),
+            Self::LoadFactoryPreset(_) | Self::LoadPreset(_) | Self::RestoreSetAside => Kind::Preset,
+            Self::SavePreset(_) => Kind::Saving,
+            Self::LoadModel(_) => Kind::Model,
+            Self::Train(_) => Kind::Training,
+            Self::LoadPack(_) => Kind::Pack,
+            Self::Export(export, _) => Kind::Export(export),
+            Self::ListFolder(_) => Kind::FolderListing,
+            Self::ListPresets => Kind::PresetListing,
+            Self::CollectCapture => Kind::Capture,
+            Self::CheckPack => Kind::PackCheck,
+            Self::FindCurve(_) => Kind::Search,
+            _ => return None,
+        })
+    }
+
+    /// What the editor calls it while it runs, if it shows it.
+    pub fn title(&self) -> Option<String> {
+        Some(match self {
+            Self::LoadClip(_, path) | Self::LoadPreset(path) => format!("Loading {}", file_name(path)),
+            Self::SavePreset(path) => format!("Saving {}", file_name(path)),
+            Self::Train(folder) => format!("Training a model on {}. Cancel keeps the best so far", file_name(folder)),
+            Self::LoadPack(_) => "Checking the diffusion pack".into(),
+            Self::Export(_, path) => format!("Exporting {}", file_name(path)),
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Carries out one search, at a low priority.
+
+use betwixt_diffusion::{Pack, Resources, Runtime, Series, checkpoint, within};
+use betwixt_engines::{Curve, Effort, EngineData, EngineKind, FittedModels};
+use betwixt_learning::{Error, OnProgress, Pair, PairLearner, recipe_for};
+use parking_lot::Mutex;
+
+use super::search::{FoundCurve, Search};
+use super::threads::{lower_priority, wait_for_turn};
+use crate::project::Project;
+use crate::project::clip::StoredClip;
+use crate::project::contents::Contents;
+
+/// The rest goes to measuring the steps of the curve that was found.
+const SEARCHING_SHARE_OF_TIME: f32 = 0.85;
+/// Of the Diffusion engine's search.
+const HYBRIDS_SHARE_OF_TIME: f32 = 0.9;
+
+/// What is known of a pair, which serves every engine's search.
+#[derive(Default)]
+pub struct LearnerCache(Mutex<Option<(CacheKey, PairLearner)>>);
+
+#[derive(PartialEq)]
+struct CacheKey {
+    generation: u64,
+    sounds: [StoredClip; 2],
+    align: bool,
+    effort: Effort,
+}
+
+impl LearnerCache {
+    pub fn clear(&self) {
+        *self.0.lock() = None;
+    }
+}
+
+pub fn run(project: &Project, search: &Search, resources: &Resources, cache: &LearnerCache, on_progress: OnProgress) {
+    lower_priority();
+    let run = SearchRun { project, search, resources };
+    let on_progress = |done: f32| {
+        let searching = Some((search.controls.engine, search.curve, (100.0 * done) as u8));
+        let is_wanted = run.report(|contents| contents.learning.searching = searching);
+        is_wanted && !search.has_to_give_way(&project.lock(), &project.params.settings().controls) && on_progress(done)
+    };
+    let outcome = run.with_learner(cache, &on_progress);
+    run.report(|contents| {
+        contents.learning.searching = None;
+        search.keep(contents, outcome);
+    });
+}
+
+struct SearchRun<'a> {
+    project: &'a Project,
+    search: &'a Search,
+    resources: &'a Resources,
+}
+
+impl SearchRun<'_> {
+    fn with_learner(&self, cache: &LearnerCache, on_progress: OnProgress) -> Result<FoundCurve, Error> {
+        checkpoint(on_progress, 0.0)?;
+        let Search { generation, sounds, controls, .. } = self.search;
+        let key = CacheKey {
+            generation: *generation,
+            sounds: sounds.clone(),
+            align: controls.align,
+            effort: controls.effort,
+        };
+        let cached = cache.0.lock().take().filter(|(held, _)| *held == key);
+        let mut learner = cached.map(|(_, learner)| learner).unwrap_or_else(|| {
+            let [a, b] = betwixt_offline::conformed(&sounds[0].unpack(), &sounds[1].unpack());
+            PairLearner::new(&a, &b, controls.align)
+        });
+        let outcome = self.find_curve(&mut learner, on_progress);
+        *cache.0.lock() = Some((key, learner));
+        outcome
+    }
+
+    fn find_curve(&self, learner: &mut PairLearner, on_progress: OnProgress) -> Result<FoundCurve, Error> {
+        let controls = self.search.controls;
+        let run_diffusion = |pair: &Pair, on_progress: OnProgress| self.run_diffusion(pair, on_progress);
+        let data = |fits: &FittedModels| EngineData { fits: fits.clone(), ..self.search.data.clone() };
+        let searching = &within(on_progress, [0.0, SEARCHING_SHARE_OF_TIME]);
+        let (curve, fits) = match self.search.fits.clone() {
+            Some(fits) => {
+                let found = learner.diffusion_curve(controls, data(&fits), &run_diffusion, searching)?;
+                (found.map(|found| found.curve), fits)
+            }
+            None => {
+                let fitting_share = if controls.engine == EngineKind::Diffusion { HYBRIDS_SHARE_OF_TIME } else { 0.0 };
+                let fits = learner.fit(controls.engine, &run_diffusion, &within(searching, [0.0, fitting_share]))?;
+                (learner.perceptual_curve(controls, data(&fits), &within(searching, [fitting_share, 1.0]))?, fits)
+            }
+        };
+        let measuring = &within(on_progress, [SEARCHING_SHARE_OF_TIME, 1.0]);
+        let steps = curve.map(|curve| learner.step_sizes(controls, data(&fits), &curve, measuring));
+        Ok(FoundCurve { curve: curve.unwrap_or(Curve::linear()), steps: steps.transpose()?.flatten(), fits })
+    }
+
+    /// The pack is held only for this, so an idle instance has none of its memory.
+    fn run_diffusion(&self, pair: &Pair, on_progress: OnProgress) -> Result<Series, betwixt_diffusion::Error> {
+        let _turn = wait_for_turn(on_progress).ok_or(betwixt_diffusion::Error::Cancelled)?;
+        let folder = self.search.pack.as_ref().unwrap_or(&self.resources.pack);
+        let mut pack = Pack::load(&Runtime::load(self.resources)?, folder, self.search.device, on_progress)?;
+        self.report(|contents| contents.learning.device = Some(pack.device()));
+        let series = Series::new(&mut pack, [&pair.a, &pair.b], recipe_for(self.search.controls.effort), on_progress);
+        self.report(|contents| {
+            contents.learning.device = Some(pack.device());
+            contents.learning.gpu_failure = pack.gpu_failure().map(Into::into);
+        });
+        series
+    }
+
+    /// Makes the change if the search is still wanted, and says whether it is.
+    fn report(&self, change: impl FnOnce(&mut Contents)) -> bool {
+        let mut contents = self.project.lock();
+        let is_wanted = contents.generation == self.search.generation;
+        if is_wanted {
+            change(&mut contents);
+        }
+        is_wanted
+    }
+}

@@ -1,0 +1,78 @@
+//! Loads and trains an autoencoder, and chooses a diffusion pack.
+
+use std::cell::Cell;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use betwixt_autoencoder::Plan;
+use betwixt_diffusion::{DeviceChoice, Pack, Resources, Runtime};
+use betwixt_learning::OnProgress;
+use betwixt_offline::{NewFolders, Report, Training};
+
+use super::reply::{Attempt, Reply};
+use super::threads::{lower_priority, wait_for_turn};
+use crate::project::Project;
+use crate::project::model::StoredModel;
+use crate::project::preset::{file_name, stem, users_folder};
+
+pub fn load_model(project: &Project, path: Option<&Path>) -> Attempt {
+    let read = |path| betwixt_offline::read_model(path).map(|(_, file)| Arc::new(StoredModel::new(stem(path), &file)));
+    // Unpacked here, so that nobody has to while holding the lock.
+    let model = path.map(read).transpose()?.inspect(|model| _ = model.unpacked());
+    let mut contents = project.lock();
+    contents.state.model = model;
+    contents.search_again();
+    contents.publish(true);
+    Ok(Reply::changed())
+}
+
+pub fn train(project: &Project, folder: PathBuf, on_progress: OnProgress) -> Attempt {
+    lower_priority();
+    let _turn = wait_for_turn(on_progress).ok_or("cancelled")?;
+    let models = users_folder("models");
+    let _folders = NewFolders::create(&models)?;
+    let out = unused_model_path(&models, &folder).ok_or("there are too many models")?;
+    let skipped = Cell::new(0);
+    let report = |report| skipped.set(skipped.get() + usize::from(matches!(report, Report::Skipped(_))));
+    let training = Training { sounds: &[folder], held_out: &[], out: &out, plan: Plan::default() };
+    let trained = training.run(&report, on_progress).map_err(|error| format!("No model was trained: {error}"))?;
+    load_model(project, Some(&out))?;
+    let [first, best] = trained.losses;
+    let mut message = format!("Trained {}: held-out loss {first:.4} to {best:.4}.", out.display());
+    if skipped.get() > 0 {
+        message += &format!(" Files that could not be read: {}.", skipped.get());
+    }
+    Ok(Reply { message: Some(message), ..Reply::changed() })
+}
+
+/// Named after the folder of sounds.
+fn unused_model_path(models: &Path, sounds: &Path) -> Option<PathBuf> {
+    let name = file_name(sounds).replace(['/', '\\', ':'], "");
+    let numbered = |number| if number == 1 { format!("{name}.model") } else { format!("{name} {number}.model") };
+    (1..u32::MAX).map(|number| models.join(numbered(number))).find(|path| !path.exists())
+}
+
+pub fn load_pack(
+    project: &Project,
+    resources: &Resources,
+    folder: Option<PathBuf>,
+    on_progress: OnProgress,
+) -> Attempt {
+    if let Some(folder) = &folder {
+        let _turn = wait_for_turn(on_progress).ok_or("cancelled")?;
+        folder.to_str().ok_or("A project cannot hold that folder's name, for it is not Unicode")?;
+        Pack::load(&Runtime::load(resources)?, folder, DeviceChoice::Cpu, on_progress)?;
+    }
+    let mut contents = project.lock();
+    contents.state.pack = folder;
+    contents.search_again();
+    Ok(Reply::changed())
+}
+
+/// A project may have all that it needs from a pack, and should still say that the pack has gone.
+pub fn check_pack(project: &Project) {
+    let pack = project.lock().state.pack.clone();
+    let missing = pack.filter(|folder| !folder.is_dir());
+    let mut contents = project.lock();
+    contents.learning.missing_pack = missing.filter(|folder| contents.state.pack.as_ref() == Some(folder));
+}

@@ -1,0 +1,130 @@
+//! Which curve is to be found next, and how a result is kept.
+
+use std::path::PathBuf;
+
+use betwixt_diffusion::DeviceChoice;
+use betwixt_engines::{Controls, Curve, EngineData, EngineKind, FittedModels};
+use betwixt_learning::{Error, StepSizes};
+
+use crate::project::choices::CurveChoice;
+use crate::project::clip::StoredClip;
+use crate::project::contents::Contents;
+use crate::project::curves::Curves;
+
+/// For one curve of one engine.
+#[derive(Clone)]
+pub struct Search {
+    pub generation: u64,
+    pub sounds: [StoredClip; 2],
+    pub data: EngineData,
+    pub pack: Option<PathBuf>,
+    pub device: DeviceChoice,
+    pub controls: Controls,
+    pub curve: CurveChoice,
+    /// What a Diffusion curve goes on with. A Perceptual one fits the engine first.
+    pub fits: Option<FittedModels>,
+}
+
+pub struct FoundCurve {
+    pub curve: Curve,
+    pub steps: Option<StepSizes>,
+    pub fits: FittedModels,
+}
+
+impl Search {
+    /// The first curve that is missing: the current engine's first, and Perceptual before Diffusion.
+    pub fn next(contents: &mut Contents, controls: Controls) -> Option<Self> {
+        outdate_curves(contents, &controls);
+        let missing = |engine: EngineKind| missing_curve(contents, controls.with_engine(engine));
+        // Hybrids can take minutes, and Neural plays meanwhile.
+        let stand_in = (controls.engine == EngineKind::Diffusion).then(|| missing(EngineKind::Neural)).flatten();
+        let stand_in = stand_in.filter(|(_, curve, _)| *curve == CurveChoice::Perceptual);
+        let mut engines = [controls.engine].into_iter().chain(EngineKind::ALL);
+        let (controls, curve, fits) = stand_in.or_else(|| engines.find_map(missing))?;
+        let Contents { state, learning, .. } = &*contents;
+        let [a, b] = state.sides.each_ref().map(|side| side.learned_by(controls.engine).cloned());
+        let data = contents.engine_data().filter(|_| learning.failure.is_none() && !learning.is_stopped)?;
+        Some(Self {
+            generation: contents.generation,
+            sounds: [a?, b?],
+            data: EngineData::new(data.model),
+            pack: state.pack.clone(),
+            device: state.device,
+            controls,
+            curve,
+            fits,
+        })
+    }
+
+    /// A long search gives way when another engine is chosen that has nothing to play yet. It starts again later.
+    pub fn has_to_give_way(&self, contents: &Contents, controls: &Controls) -> bool {
+        let chosen = controls.engine;
+        let is_long = self.curve == CurveChoice::Diffusion || self.controls.engine == EngineKind::Diffusion;
+        let lacks_curves = contents.state.curves.get(&chosen).is_none_or(|curves| curves.outdated);
+        let is_unready = lacks_curves && !contents.learning.fit_failures.contains_key(&chosen);
+        needs_new_curves(&self.controls, controls) || is_long && is_unready && chosen != EngineKind::Diffusion
+    }
+
+    pub fn keep(&self, contents: &mut Contents, outcome: Result<FoundCurve, Error>) {
+        let engine = self.controls.engine;
+        let all = &mut contents.state.curves;
+        match (outcome, self.curve) {
+            (Err(error), _) if error.is_cancelled() => return,
+            (Ok(found), CurveChoice::Diffusion) => {
+                all.entry(engine).and_modify(|curves| {
+                    curves.diffusion = Some(found.curve);
+                    curves.diffusion_steps = found.steps;
+                });
+            }
+            (Err(error), CurveChoice::Diffusion) => {
+                return contents.learning.diffusion_failure = Some(error.to_string());
+            }
+            (Ok(found), _) => {
+                let curves = Curves {
+                    controls: self.controls,
+                    outdated: false,
+                    perceptual: found.curve,
+                    diffusion: None,
+                    perceptual_steps: found.steps,
+                    diffusion_steps: None,
+                    fits: found.fits,
+                };
+                all.insert(engine, curves);
+            }
+            (Err(error), _) => {
+                // When it is the pack that fails, what an earlier one made of these sounds plays on.
+                if !matches!(error, Error::Diffusion(_) | Error::Unplayable(_)) {
+                    all.remove(&engine);
+                }
+                contents.learning.fit_failures.insert(engine, error.to_string());
+            }
+        }
+        contents.publish(false);
+    }
+}
+
+/// Other controls are a matter of taste, and leave a curve of some use.
+fn needs_new_curves(found_with: &Controls, now: &Controls) -> bool {
+    found_with.align != now.align || found_with.effort != now.effort || found_with.measure != now.measure
+}
+
+fn outdate_curves(contents: &mut Contents, controls: &Controls) {
+    let current = || contents.state.curves.values().filter(|curves| !curves.outdated);
+    if current().any(|curves| curves.controls.align != controls.align) {
+        contents.sounds_have_changed();
+    } else if current().any(|curves| needs_new_curves(&curves.controls, controls)) {
+        contents.search_again();
+    }
+}
+
+/// Of the engine that `controls` name, with what it is to be found with.
+fn missing_curve(contents: &Contents, controls: Controls) -> Option<(Controls, CurveChoice, Option<FittedModels>)> {
+    match contents.state.curves.get(&controls.engine).filter(|curves| !curves.outdated) {
+        None if contents.learning.fit_failures.contains_key(&controls.engine) => None,
+        None => Some((controls, CurveChoice::Perceptual, None)),
+        Some(curves) if curves.diffusion.is_none() && contents.learning.diffusion_failure.is_none() => {
+            Some((curves.controls, CurveChoice::Diffusion, Some(curves.fits.clone())))
+        }
+        Some(_) => None,
+    }
+}
