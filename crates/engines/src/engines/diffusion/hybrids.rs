@@ -31,9 +31,10 @@ pub struct Waveforms {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
 pub(super) enum Body {
+    #[serde(rename = "pictures")]
     Spectrograms(Spectrograms),
+    #[serde(rename = "voices")]
     Waveforms(Waveforms),
 }
 
