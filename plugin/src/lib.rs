@@ -13,13 +13,12 @@ mod worker;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use betwixt_wrappers::Host;
+use betwixt_wrappers::{FactoryPresets, Host};
 use nice_plug::prelude::*;
 
 use crate::audio::meters::Meters;
-use crate::audio::processor::{AudioConfig, Processor};
+use crate::audio::processor::Processor;
 use crate::project::Project;
-use crate::project::host_state::{self, HostParams};
 use crate::worker::Worker;
 
 betwixt_wrappers::export_clap!(Betwixt);
@@ -41,7 +40,7 @@ impl Default for Betwixt {
     fn default() -> Self {
         let project = standalone::take_prepared().unwrap_or_default();
         Self {
-            host: Host::new(project.params.clone()),
+            host: Host::new(project.params.clone(), project.clone(), project.params.news.clone()),
             meters: Arc::default(),
             processor: None,
             worker: Arc::new(Worker::new(project.clone(), worker::resources())),
@@ -50,7 +49,6 @@ impl Default for Betwixt {
     }
 }
 
-/// The sidechain has as many channels as the main bus, for nice-plug's VST3 matching compares the two.
 const fn layout(name: &'static str, channels: u32, sidechain: &'static [NonZeroU32]) -> AudioIOLayout {
     AudioIOLayout {
         main_input_channels: NonZeroU32::new(channels),
@@ -72,6 +70,7 @@ impl Plugin for Betwixt {
         layout("Stereo", 2, &[]),
         layout("Mono with sidechain", 1, &[new_nonzero_u32(1)]),
         layout("Mono", 1, &[]),
+        layout("Mono with stereo sidechain", 1, &[new_nonzero_u32(2)]),
     ];
     /// Otherwise automation would move to the start of each block, and block size would change the sound.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
@@ -82,32 +81,24 @@ impl Plugin for Betwixt {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        Arc::new(HostParams::new(self.project.clone()))
+        self.project.params.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        self.host.set_vst3_waker(move || executor.execute_gui(()));
         Some(editor::new(self.project.params.clone(), self.worker.clone(), self.meters.clone()))
     }
 
-    fn filter_state(state: &mut PluginState) {
-        host_state::check(state);
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let host = self.host.clone();
+        Box::new(move |()| host.tell_news())
     }
 
-    fn activate(
-        &mut self,
-        layout: &AudioIOLayout,
-        config: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
-    ) -> bool {
-        let config = AudioConfig {
-            sample_rate_hz: config.sample_rate,
-            channels: layout.main_output_channels.map_or(1, NonZeroU32::get) as usize,
-            is_offline: config.process_mode == ProcessMode::Offline,
-        };
-        let Some(processor) = Processor::new(&self.project, self.meters.clone(), config) else { return false };
-        let latency = processor.latency_samples();
-        self.host.set_latency(latency, context.plugin_api(), |samples| context.set_latency_samples(samples));
-        self.processor = Some(processor);
+    /// At a rate that cannot be played, the track passes through, and the editor says so.
+    fn activate(&mut self, layout: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
+        let channels = layout.main_output_channels.map_or(1, NonZeroU32::get) as usize;
+        self.processor = Processor::new(&self.project, self.meters.clone(), config.sample_rate, channels);
+        self.host.activate(config);
         self.worker.start();
         true
     }
@@ -124,7 +115,15 @@ impl Plugin for Betwixt {
     ) -> ProcessStatus {
         let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
         let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-        processor.process(buffer, sidechain, &self.host, context)
+        processor.process(buffer, sidechain, &self.host, context);
+        // The host asks the project for the tail.
+        ProcessStatus::KeepAlive
+    }
+}
+
+impl FactoryPresets for Betwixt {
+    fn factory_presets() -> Vec<[&'static str; 2]> {
+        project::factory::PRESETS.iter().map(|preset| [&*preset.name, &*preset.about]).collect()
     }
 }
 

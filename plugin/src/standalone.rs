@@ -1,13 +1,16 @@
 //! Starts the plugin without a host, with a preset or clips from the command line.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use betwixt_clips::PendingFile;
+use betwixt_offline::NewFolders;
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
 
+use crate::project::preset::Preset;
 use crate::project::{Project, factory};
 use crate::worker::command::Command;
 use crate::worker::{self, Worker};
@@ -18,6 +21,10 @@ Betwixt without a host.
   betwixt-standalone [A [B]] [--preset NAME_OR_FILE] [OPTIONS]
 
 A and B are audio files to loop. Without them, A is the audio input, and on JACK B is the sidechain.
+
+  betwixt-standalone --write-vst3-presets FOLDER
+
+writes the factory presets as .vstpreset files, and ends.
 ";
 
 /// nice-plug makes the plugin itself, and takes no arguments for it.
@@ -58,7 +65,15 @@ pub fn take_prepared() -> Option<Arc<Project>> {
     PREPARED.lock().take()
 }
 
-pub fn run<P: Plugin>() -> ExitCode {
+pub fn run<P: Vst3Plugin>() -> ExitCode {
+    if let [flag, folder] = &std::env::args_os().skip(1).collect::<Vec<_>>()[..]
+        && flag == "--write-vst3-presets"
+    {
+        let outcome = write_vst3_presets::<P>(folder.as_ref());
+        return outcome
+            .inspect_err(|error| eprintln!("error: {error}"))
+            .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    }
     let Arguments { clips, preset, others: words } = Arguments::sort(std::env::args_os());
     let preset = preset.map(|name| {
         let index = factory::PRESETS.iter().position(|preset| name.eq_ignore_ascii_case(&preset.name));
@@ -75,6 +90,15 @@ pub fn run<P: Plugin>() -> ExitCode {
     }
     let words = words.iter().map(|word| word.to_string_lossy().into_owned());
     if nice_export_standalone_with_args::<P, _>(words) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn write_vst3_presets<P: Vst3Plugin>(folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
+    let _folders = NewFolders::create(folder)?;
+    for preset in &*factory::PRESETS {
+        let file = betwixt_wrappers::vst3::preset_file::<P>(&Preset::of_factory(preset).into_host_state()?);
+        PendingFile::save(&folder.join(format!("{}.vstpreset", preset.name)), &file)?;
+    }
+    Ok(())
 }
 
 fn prepare(commands: Vec<Command>) -> Result<(), String> {

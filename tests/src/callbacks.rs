@@ -6,6 +6,11 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
+use clack_extensions::params::{
+    HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
+};
+use clack_extensions::state::{HostState, HostStateImpl};
+use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_host::prelude::*;
 
 pub struct Handlers;
@@ -14,18 +19,25 @@ pub struct Handlers;
 pub struct Requests {
     pub restarts: AtomicUsize,
     pub latency_changes: AtomicUsize,
+    pub tail_changes: AtomicUsize,
+    pub rescans: AtomicUsize,
+    pub dirty_marks: AtomicUsize,
+    pub callbacks: AtomicUsize,
     pub window_size: Mutex<Option<GuiSize>>,
 }
 
 pub struct MainThread<'a>(pub &'a Requests);
 
+pub struct AudioThread<'a>(pub &'a Requests);
+
 impl HostHandlers for Handlers {
     type Shared<'a> = Requests;
     type MainThread<'a> = MainThread<'a>;
-    type AudioProcessor<'a> = ();
+    type AudioProcessor<'a> = AudioThread<'a>;
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostGui>().register::<HostLatency>();
+        builder.register::<HostGui>().register::<HostLatency>().register::<HostParams>();
+        builder.register::<HostState>().register::<HostTail>();
     }
 }
 
@@ -36,7 +48,9 @@ impl SharedHandler<'_> for Requests {
 
     fn request_process(&self) {}
 
-    fn request_callback(&self) {}
+    fn request_callback(&self) {
+        self.callbacks.fetch_add(1, SeqCst);
+    }
 }
 
 impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
@@ -45,6 +59,32 @@ impl HostLatencyImpl for MainThread<'_> {
     fn changed(&self) {
         self.0.latency_changes.fetch_add(1, SeqCst);
     }
+}
+
+impl<'a> AudioProcessorHandler<'a> for AudioThread<'a> {}
+
+impl HostTailImpl for AudioThread<'_> {
+    fn changed(&mut self) {
+        self.0.tail_changes.fetch_add(1, SeqCst);
+    }
+}
+
+impl HostStateImpl for MainThread<'_> {
+    fn mark_dirty(&self) {
+        self.0.dirty_marks.fetch_add(1, SeqCst);
+    }
+}
+
+impl HostParamsImplMainThread for MainThread<'_> {
+    fn rescan(&self, _: ParamRescanFlags) {
+        self.0.rescans.fetch_add(1, SeqCst);
+    }
+
+    fn clear(&self, _: ClapId, _: ParamClearFlags) {}
+}
+
+impl HostParamsImplShared for Requests {
+    fn request_flush(&self) {}
 }
 
 impl HostGuiImpl for Requests {

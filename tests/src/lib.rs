@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 use betwixt_clips::Clip;
 pub use callbacks::Requests;
 pub use events::{Automation, Edit};
-pub use host::{Instance, Setup, Sidechain, scan};
-pub use process::{allocated_mb, memory_mb, peak_memory_mb, threads};
+pub use host::{Instance, Setup, Sidechain, Song, scan};
+pub use process::{allocated_mb, memory_mb, peak_memory_mb, reset_peak_memory, threads};
 pub use soak::{Soaked, soak};
 pub use state::State;
 

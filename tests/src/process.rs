@@ -38,6 +38,10 @@ pub fn peak_memory_mb() -> f32 {
     status("VmHWM:") as f32 / 1024.0
 }
 
+pub fn reset_peak_memory() {
+    drop(std::fs::write("/proc/self/clear_refs", "5"));
+}
+
 pub fn threads() -> usize {
     status("Threads:")
 }

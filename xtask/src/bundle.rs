@@ -1,7 +1,9 @@
 //! Builds everything, and lays the runtime and the pack where `betwixt_diffusion::Resources` looks.
 
+use std::env::consts::EXE_SUFFIX;
 use std::fs;
 use std::path::Path;
+use std::process::Command;
 
 use anyhow::{Context, Result};
 
@@ -10,6 +12,8 @@ use crate::tools;
 
 /// Beside a binary that is not in a bundle: the two programs, and a CLAP on Linux or Windows.
 pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
+/// The folder of `.vstpreset` files, beside the bundles.
+pub const PRESETS: &str = "Presets";
 
 pub fn bundle(target: &Path) -> Result<()> {
     tools::install_what_builds_need()?;
@@ -27,21 +31,26 @@ pub fn bundle(target: &Path) -> Result<()> {
     remove(&bundled)?;
     nice_plug_xtask::bundle(target, "betwixt-plugin", &["--release".into()], false)?;
 
+    let release = target.join("release");
+    let probe = format!("betwixt-gpu-probe{EXE_SUFFIX}");
+    run(Command::new(release.join("betwixt-standalone")).arg("--write-vst3-presets").arg(bundled.join(PRESETS)))?;
+
     let of_bundle = |name: &str| match bundled.join(name) {
         bundle if bundle.is_dir() => bundle.join("Contents/Resources"),
         _ => bundled.join(LOOSE_RESOURCES),
     };
-    for folder in [of_bundle("Betwixt.vst3"), of_bundle("Betwixt.clap"), target.join("release").join(LOOSE_RESOURCES)] {
+    for folder in [of_bundle("Betwixt.vst3"), of_bundle("Betwixt.clap"), release.join(LOOSE_RESOURCES)] {
         remove(&folder)?;
         copy(Path::new("assets/models/diffusion"), &folder.join("diffusion"))?;
         copy(Path::new("assets/CREDITS.md"), &folder.join("CREDITS.md"))?;
         copy(Path::new("assets/fonts/OFL.txt"), &folder.join("Inter-OFL.txt"))?;
         copy(Path::new("LICENSE"), &folder.join("LICENSE"))?;
+        copy(&release.join(&probe), &folder.join(&probe))?;
         runtime.iter().try_for_each(|runtime| copy(runtime, &folder))?;
     }
     // The resources have broken the signature that the bundler gave.
     for name in ["Betwixt.vst3", "Betwixt.clap"].into_iter().filter(|_| cfg!(target_os = "macos")) {
-        run(std::process::Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundled.join(name)))?;
+        run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundled.join(name)))?;
     }
     Ok(())
 }

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::bundle::{LOOSE_RESOURCES, copy, remove};
+use crate::bundle::{LOOSE_RESOURCES, PRESETS, copy, remove};
 
 /// Into the folders that the VST3 and CLAP specifications name for one user.
 pub fn install(bundled: &Path) -> Result<()> {
@@ -29,5 +29,14 @@ pub fn install(bundled: &Path) -> Result<()> {
             println!("Installed {}", installed.display());
         }
     }
+    let presets = match std::env::consts::OS {
+        "windows" => dirs::document_dir().context("there is no Documents folder")?.join("VST3 Presets"),
+        "macos" => base.join("Library/Audio/Presets"),
+        _ => base.join(".vst3/presets"),
+    };
+    // By vendor and plugin. The user's own presets are there too, so the folder is added to, and not replaced.
+    let presets = presets.join("Betwixt/Betwixt");
+    copy(&bundled.join(PRESETS), &presets)?;
+    println!("Installed {}", presets.display());
     Ok(())
 }

@@ -24,7 +24,7 @@ Usage: cargo xtask <task>
   install   bundle, and put the bundles in your plugin folders
   test      bundle, and run the tests; with --models, those that need PyTorch
   lint      rustfmt, clippy, ruff, mypy, and the order of the plugin's floors
-  bench     speed and memory of the engines and of learning
+  bench     speed and memory of the engines and of learning; with --state, of saving and opening
   soak      an hour of audio with random automation and state loads
   package   an archive of everything, tried out in another folder
 
@@ -39,6 +39,10 @@ fn main() -> Result<()> {
         Some("bundle") => bundle::bundle(&target),
         Some("demo") => {
             bundle::bundle(&target).and_then(|()| run(program("betwixt-demo").arg(target.join("demo.wav"))))
+        }
+        Some("bench") if std::env::args().nth(2).is_some_and(|word| word == "--state") => {
+            tools::install_system_packages(&["ffmpeg"])?;
+            bundle::bundle(&target).and_then(|()| run(program("betwixt-bench-state").args(std::env::args_os().skip(3))))
         }
         Some("bench") => {
             bundle::bundle(&target).and_then(|()| run(program("betwixt-bench").args(std::env::args_os().skip(2))))

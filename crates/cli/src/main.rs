@@ -5,6 +5,7 @@ mod console;
 mod format;
 mod learn;
 mod pairs;
+mod playback;
 mod plot;
 mod render;
 mod score;

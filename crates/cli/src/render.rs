@@ -15,6 +15,7 @@ use crate::console::Console;
 use crate::format::Format;
 use crate::learn::Learning;
 use crate::pairs::{self, Job};
+use crate::playback::PlaybackFlags;
 use crate::series::{is_a_step, sounds_in};
 use crate::sound::{Sound, within};
 use crate::usage::Usage;
@@ -57,6 +58,8 @@ pub struct Arguments {
     #[command(flatten)]
     sound: Sound,
     #[command(flatten)]
+    playback: PlaybackFlags,
+    #[command(flatten)]
     learning: Learning,
 }
 
@@ -68,6 +71,9 @@ struct Plan<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    if arguments.playback.are_both_triggered() {
+        return Err(Usage("--play-a and --play-b cannot both be hit, for each would wait for the other".into()).into());
+    }
     let (jobs, drawing) = arguments.jobs()?;
     let breakpoints = drawing.map(|path| Breakpoints::read(path)).transpose()?;
     let plans = jobs.iter().map(|job| arguments.plan(job, breakpoints.as_ref())).collect::<Result<Vec<_>>>()?;
@@ -143,10 +149,14 @@ impl Arguments {
         // To fail before the slow part.
         outputs.iter().try_for_each(|(path, _)| PendingFile::create(path).map(drop))?;
         let [a, b] = &job.sounds;
-        let controls = self.sound.controls();
+        let levels = self.sound.levels();
+        let playback = self.playback.playback(levels.bypass || levels.mix == 0.0);
+        let mut controls = self.sound.controls();
+        controls.align &= !playback.has_a_hit();
         console.begin("Reading");
+        let warn = |notice| console.warn(notice);
         let (sources, mut learner) =
-            Sources::open([a, b], controls.align, &|notice| console.warn(notice), &|done| console.show(done))?;
+            Sources::open_with([a, b], controls.align, playback, &warn, &|done| console.show(done))?;
         if let [(_, MorphMotion::Drawn(table))] = outputs[..]
             && table.last_seconds() > 2.0 * sources.seconds()
         {
@@ -161,8 +171,7 @@ impl Arguments {
         drop(learner);
 
         console.begin("Rendering");
-        let render =
-            Render { sources: &sources, controls, levels: self.sound.levels(), material, curve, encoding: *encoding };
+        let render = Render { sources: &sources, controls, levels, material, curve, encoding: *encoding };
         let shares = Mutex::new(vec![0.0; outputs.len()]);
         let write = |(index, (path, course)): (usize, &(PathBuf, MorphMotion))| {
             render.write(path, *course, &|done| {

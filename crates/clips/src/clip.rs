@@ -1,6 +1,6 @@
 use std::ops::{Range, RangeInclusive};
 
-use crate::resample::Resampler;
+use crate::resample::resample;
 
 pub const LONGEST_SECONDS: u32 = 600;
 pub const SAMPLE_RATES_HZ: RangeInclusive<u32> = 1000..=768_000;
@@ -62,13 +62,7 @@ impl Clip {
     /// # Panics
     /// If either rate is zero.
     pub fn resampled(&self, sample_rate_hz: u32) -> Self {
-        self.map(sample_rate_hz, |channel| {
-            let mut resampler = Resampler::new(self.sample_rate_hz, sample_rate_hz);
-            let mut output = Vec::new();
-            resampler.push(channel, &mut output);
-            resampler.finish(&mut output);
-            output
-        })
+        self.map(sample_rate_hz, |channel| resample(&[channel], self.sample_rate_hz, sample_rate_hz))
     }
 
     fn map(&self, sample_rate_hz: u32, mut change: impl FnMut(&[f32]) -> Vec<f32>) -> Self {

@@ -1,9 +1,11 @@
 //! Audio files, and sounds held in memory: reading, resampling, writing and storing them.
 #![forbid(unsafe_code)]
 
+mod beats;
 mod clip;
 mod deprecated;
 mod embedded;
+mod kept;
 mod packed;
 mod pending;
 mod read;
@@ -13,12 +15,15 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
+pub use beats::{MOST_BEATS, guess_beats};
 pub use clip::{Clip, LONGEST_SECONDS, SAMPLE_RATES_HZ};
 pub use deprecated::*;
 pub use embedded::decode_flac;
+pub use kept::{KeptAudio, OpenedFile};
 pub use packed::PackedClip;
 pub use pending::{PendingFile, WrittenFile};
-pub use read::{Loaded, Reader, read};
+pub use read::{Loaded, LoopInfo, Reader, read};
+pub use resample::resample;
 pub use stream::Stream;
 pub use write::{Encoding, Writer, write, write_wav};
 

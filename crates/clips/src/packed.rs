@@ -1,5 +1,9 @@
+use std::io::Read;
+
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use base64::read::DecoderReader;
+use flate2::read::ZlibDecoder;
 use serde::{Deserialize, Serialize};
 
 use crate::{Clip, SAMPLE_RATES_HZ};
@@ -17,9 +21,7 @@ pub struct PackedClip {
 
 impl PackedClip {
     pub fn new(clip: &Clip) -> Self {
-        let plane = |byte: usize| clip.channels.iter().flatten().map(move |sample| sample.to_le_bytes()[byte]);
-        let bytes: Vec<u8> = (0..4).flat_map(plane).collect();
-        let samples = BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec_zlib(&bytes, 1));
+        let samples = pack(clip);
         Self { sample_rate_hz: clip.sample_rate_hz, channels: clip.channels.len(), length: clip.len(), samples }
     }
 
@@ -34,20 +36,41 @@ impl PackedClip {
 
     /// `None` if it is damaged or longer than `longest_seconds`, which is checked before anything is unpacked.
     pub fn unpack(&self, longest_seconds: usize) -> Option<Clip> {
-        let plausible = SAMPLE_RATES_HZ.contains(&self.sample_rate_hz)
-            && (1..=2).contains(&self.channels)
-            && (1..=longest_seconds * self.sample_rate_hz as usize).contains(&self.length);
-        let count = plausible.then(|| self.channels * self.length)?;
-        let packed = BASE64_STANDARD.decode(&self.samples).ok()?;
-        let bytes = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&packed, 4 * count).ok()?;
-        if bytes.len() != 4 * count {
-            return None;
-        }
-        let sample = |at: usize| f32::from_le_bytes(std::array::from_fn(|byte| bytes[byte * count + at]));
-        let channel = |index: usize| (index * self.length..(index + 1) * self.length).map(sample).collect();
-        let clip = Clip { sample_rate_hz: self.sample_rate_hz, channels: (0..self.channels).map(channel).collect() };
-        clip.power().is_finite().then_some(clip)
+        is_plausible(self.sample_rate_hz, self.channels, self.length, longest_seconds).then_some(())?;
+        unpack(&self.samples, self.sample_rate_hz, self.channels, self.length)
     }
+}
+
+pub fn is_plausible(sample_rate_hz: u32, channels: usize, length: usize, longest_seconds: usize) -> bool {
+    SAMPLE_RATES_HZ.contains(&sample_rate_hz)
+        && (1..=2).contains(&channels)
+        && (1..=longest_seconds * sample_rate_hz as usize).contains(&length)
+}
+
+pub fn pack(clip: &Clip) -> String {
+    let plane = |byte: usize| clip.channels.iter().flatten().map(move |sample| sample.to_le_bytes()[byte]);
+    let bytes: Vec<u8> = (0..4).flat_map(plane).collect();
+    BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec_zlib(&bytes, 1))
+}
+
+/// Piece by piece, so that only the text and the samples are ever whole in memory.
+pub fn unpack(text: &str, sample_rate_hz: u32, channels: usize, length: usize) -> Option<Clip> {
+    const PIECE: usize = 1 << 16;
+    let mut bytes = ZlibDecoder::new(DecoderReader::new(text.as_bytes(), &BASE64_STANDARD));
+    let mut channels: Vec<_> = (0..channels).map(|_| vec![0.0_f32; length]).collect();
+    let mut piece = vec![0; PIECE];
+    for shift in [0, 8, 16, 24] {
+        for samples in channels.iter_mut().flat_map(|channel| channel.chunks_mut(PIECE)) {
+            bytes.read_exact(&mut piece[..samples.len()]).ok()?;
+            for (sample, &byte) in samples.iter_mut().zip(&piece) {
+                *sample = f32::from_bits(sample.to_bits() | u32::from(byte) << shift);
+            }
+        }
+    }
+    // Only at the end is the checksum read.
+    let is_whole = bytes.read(&mut piece).is_ok_and(|left_over| left_over == 0);
+    let is_finite = |channel: &Vec<f32>| channel.iter().fold(true, |all, sample| all & sample.is_finite());
+    (is_whole && channels.iter().all(is_finite)).then_some(Clip { sample_rate_hz, channels })
 }
 
 #[cfg(test)]

@@ -1,6 +1,19 @@
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, WindowFunction};
 
+/// One channel, given in parts that follow each other, at another rate and not shifted in time.
+///
+/// # Panics
+/// If either rate is zero.
+pub fn resample(parts: &[&[f32]], from_hz: u32, to_hz: u32) -> Vec<f32> {
+    let length: u64 = parts.iter().map(|part| part.len() as u64).sum();
+    let mut output = Vec::with_capacity((length * u64::from(to_hz)).div_ceil(from_hz.into()) as usize);
+    let mut resampler = Resampler::new(from_hz, to_hz);
+    parts.iter().for_each(|part| resampler.push(part, &mut output));
+    resampler.finish(&mut output);
+    output
+}
+
 /// Changes the rate of one channel as it comes, without shifting it in time.
 pub struct Resampler {
     /// `None` where the two rates are one.

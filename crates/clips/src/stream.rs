@@ -9,30 +9,47 @@ const KEPT_SECONDS: usize = 20;
 
 /// A file at a chosen rate and with chosen channels, round and round, in little memory however long it is.
 pub struct Stream {
-    path: PathBuf,
+    passes: Passes,
     sample_rate_hz: u32,
-    /// `None` once the whole sound is in `ready`.
-    reading: Option<(Reader, Vec<Resampler>)>,
+    /// They run on from one pass into the next, so that a seamless loop stays seamless.
+    resamplers: Vec<Resampler>,
     ready: Vec<Vec<f32>>,
     /// How much of `ready` has been handed out.
     used: usize,
-    has_dropped_any: bool,
-    has_ended: bool,
     /// From the file's first pass, each to follow its name.
     pub notices: Vec<String>,
 }
 
+/// The file as it is, again and again.
+struct Passes {
+    path: PathBuf,
+    /// `None` once the whole sound is in `kept`.
+    reader: Option<Reader>,
+    /// The blocks so far, until there prove to be too many.
+    kept: Option<Vec<Vec<Vec<f32>>>>,
+    kept_samples: usize,
+    next_kept: usize,
+    has_ended: bool,
+}
+
 impl Stream {
     pub fn open(path: &Path, sample_rate_hz: u32, channels: usize) -> Result<Self, FileError> {
+        let reader = Reader::open(path)?;
+        let resampler = |_| Resampler::new(reader.sample_rate_hz(), sample_rate_hz);
         Ok(Self {
-            path: path.to_owned(),
             sample_rate_hz,
-            reading: Some(start(path, sample_rate_hz)?),
+            resamplers: (0..reader.channels()).map(resampler).collect(),
             ready: vec![Vec::new(); channels],
             used: 0,
-            has_dropped_any: false,
-            has_ended: false,
             notices: Vec::new(),
+            passes: Passes {
+                path: path.to_owned(),
+                reader: Some(reader),
+                kept: Some(Vec::new()),
+                kept_samples: 0,
+                next_kept: 0,
+                has_ended: false,
+            },
         })
     }
 
@@ -72,39 +89,39 @@ impl Stream {
     }
 
     fn read_on(&mut self) -> Result<(), FileError> {
-        let Some((reader, resamplers)) = &mut self.reading else {
-            self.used = 0;
-            return Ok(());
-        };
-        if self.used > KEPT_SECONDS * self.sample_rate_hz as usize || self.has_dropped_any {
-            self.ready.iter_mut().for_each(Vec::clear);
-            self.used = 0;
-            self.has_dropped_any = true;
+        let planes = self.passes.next_block(&mut self.notices)?;
+        let mut block = vec![Vec::new(); self.resamplers.len()];
+        for ((resampler, output), plane) in self.resamplers.iter_mut().zip(&mut block).zip(planes.iter().cycle()) {
+            resampler.push(plane, output);
         }
-        let mut block = vec![Vec::new(); resamplers.len()];
-        let planes = reader.next_block()?;
-        for (index, (resampler, output)) in resamplers.iter_mut().zip(&mut block).enumerate() {
-            match planes {
-                Some(planes) => resampler.push(&planes[index], output),
-                None => resampler.finish(output),
-            }
-        }
-        let is_at_the_end = planes.is_none();
-        let block = Clip { sample_rate_hz: self.sample_rate_hz, channels: block }.with_channels(self.ready.len());
-        self.ready.iter_mut().zip(block.channels).for_each(|(ready, block)| ready.extend(block));
-        if !self.has_ended {
-            self.notices = reader.notices();
-            self.has_ended = is_at_the_end;
-        }
-        if is_at_the_end {
-            self.reading = self.has_dropped_any.then(|| start(&self.path, self.sample_rate_hz)).transpose()?;
-        }
+        let block = Clip { sample_rate_hz: self.sample_rate_hz, channels: block };
+        self.ready = block.with_channels(self.ready.len()).channels;
+        self.used = 0;
         Ok(())
     }
 }
 
-fn start(path: &Path, sample_rate_hz: u32) -> Result<(Reader, Vec<Resampler>), FileError> {
-    let reader = Reader::open(path)?;
-    let resamplers = (0..reader.channels()).map(|_| Resampler::new(reader.sample_rate_hz(), sample_rate_hz)).collect();
-    Ok((reader, resamplers))
+impl Passes {
+    /// `notices` is kept up to date during the first pass.
+    fn next_block(&mut self, notices: &mut Vec<String>) -> Result<Vec<Vec<f32>>, FileError> {
+        while let Some(reader) = &mut self.reader {
+            let block = reader.next_block()?.map(<[_]>::to_vec);
+            if !self.has_ended {
+                *notices = reader.notices();
+            }
+            let Some(block) = block else {
+                self.has_ended = true;
+                self.reader = self.kept.is_none().then(|| Reader::open(&self.path)).transpose()?;
+                continue;
+            };
+            self.kept_samples += block[0].len();
+            self.kept.take_if(|_| self.kept_samples > KEPT_SECONDS * reader.sample_rate_hz() as usize);
+            self.kept.iter_mut().for_each(|kept| kept.push(block.clone()));
+            return Ok(block);
+        }
+        let kept =
+            self.kept.as_ref().expect("a file that has opened has a block, and its reader stays unless it is kept");
+        self.next_kept += 1;
+        Ok(kept[(self.next_kept - 1) % kept.len()].clone())
+    }
 }

@@ -13,6 +13,7 @@ mod pack;
 mod resources;
 mod runtime;
 mod series;
+mod verdict;
 
 use std::path::PathBuf;
 
@@ -25,6 +26,7 @@ pub use pack::{Encoded, Gradients, Lora, NoisedLatents, Pack, SampledLatent};
 pub use resources::Resources;
 pub use runtime::{Device, DeviceChoice, Runtime};
 pub use series::{Hybrid, Recipe, Series};
+pub use verdict::GpuVerdict;
 
 /// Told how much of a job is done, from 0 to 1, several times a second. Returning false cancels the job.
 pub type OnProgress<'a> = &'a (dyn Fn(f32) -> bool + Sync);

@@ -3,6 +3,7 @@
 
 mod breakpoints;
 mod deprecated;
+mod feed;
 mod files;
 mod render;
 mod sources;
@@ -12,9 +13,10 @@ mod train;
 use betwixt_clips::FileError;
 pub use breakpoints::Breakpoints;
 pub use deprecated::*;
+pub use feed::Arrangement;
 pub use files::{NewFolders, read_at_most, read_model, refuse_to_overwrite};
 pub use render::{MorphMotion, Render, steps_in};
-pub use sources::{Sources, conformed};
+pub use sources::{Playback, Sources, conformed};
 pub use table::{Row, Table};
 pub use train::{Report, Trained, Training};
 

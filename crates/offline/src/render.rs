@@ -1,10 +1,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use betwixt_clips::{Encoding, FileError, Stream, Writer, WrittenFile};
+use betwixt_clips::{Encoding, FileError, Writer, WrittenFile};
 use betwixt_engines::{BlockRenderer, Controls, Curve, EngineData, Levels, Position, RenderProgress, fill_from};
 use betwixt_learning::OnProgress;
 
+use crate::feed::Feed;
 use crate::sources::Supply;
 use crate::{Breakpoints, Error, Sources};
 
@@ -57,13 +58,10 @@ impl Render<'_> {
         let &Sources { sample_rate_hz, channels, mut length, ref supply } = self.sources;
         let mut material = EngineData { clips: Arc::default(), ..self.material.clone() };
         let stretched = &mut None;
-        let mut streams = Vec::new();
+        let mut feed = None;
         let mut held = None;
         match supply {
-            Supply::Files(paths) => {
-                streams =
-                    paths.iter().map(|path| Stream::open(path, sample_rate_hz, channels)).collect::<Result<_, _>>()?;
-            }
+            Supply::Played(arrangement) => feed = Some(Feed::open(arrangement, sample_rate_hz, channels)?),
             Supply::Held([a, b]) => held = Some([&a.channels, &b.channels]),
             Supply::Aligned(aligned) => {
                 length =
@@ -80,9 +78,13 @@ impl Render<'_> {
         renderer.levels = self.levels;
         renderer.set_curve(&self.curve);
         let fill = |side: usize, first: usize, block: &mut Vec<Vec<f32>>| {
-            match held {
-                Some(sounds) => fill_from(sounds[side], first, block),
-                None => streams[side].fill(block)?,
+            held.iter().for_each(|sounds| fill_from(sounds[side], first, block));
+            if let Some(feed) = &mut feed {
+                // A is asked for first, and B may depend on it.
+                if side == 0 {
+                    feed.fill(block[0].len())?;
+                }
+                fill_from(&feed.blocks[side], 0, block);
             }
             on_progress(first as f32 / length as f32).then_some(()).ok_or(Error::Cancelled)
         };

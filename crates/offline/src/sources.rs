@@ -1,11 +1,13 @@
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 
-use betwixt_clips::{Clip, FileError, Reader, Stream};
+use betwixt_clips::{Clip, FileError, Reader, guess_beats};
 use betwixt_engines::LONGEST_HYBRID_SECONDS;
 use betwixt_learning::{OnProgress, PairLearner, even_excerpts};
-use betwixt_playback::Aligned;
+use betwixt_playback::{Aligned, ClipMode, Clips, Play, Timing, Track, USUAL_BEATS_PER_MINUTE};
 
 use crate::Error;
+use crate::feed::{Arrangement, Feed};
 
 /// The two sounds of a render, at A's rate, and in stereo if either is.
 pub struct Sources {
@@ -17,14 +19,47 @@ pub struct Sources {
 }
 
 pub(crate) enum Supply {
-    /// Read as they are played.
-    Files([PathBuf; 2]),
+    Played(Arrangement),
     /// B has A's length.
     Held([Clip; 2]),
     Aligned(Box<Aligned>),
 }
 
+/// How two files are played.
+#[derive(Clone, Copy)]
+pub struct Playback {
+    pub modes: [ClipMode; 2],
+    /// Of each one's loop. Where they are not given, they are guessed.
+    pub beats: [Option<u32>; 2],
+    pub beats_per_minute: f64,
+}
+
+impl Playback {
+    /// A sound that starts at each hit of the other cannot be aligned with it.
+    pub fn has_a_hit(&self) -> bool {
+        self.modes.iter().any(|mode| mode.play == Play::Hit)
+    }
+}
+
+impl Default for Playback {
+    fn default() -> Self {
+        Self { modes: Default::default(), beats: [None; 2], beats_per_minute: USUAL_BEATS_PER_MINUTE }
+    }
+}
+
 impl Sources {
+    /// Two clips, for as long as A lasts.
+    pub fn of_arrangement(arrangement: Arrangement, sample_rate_hz: u32, channels: usize) -> Self {
+        let length = arrangement.clips.samples_of(0, arrangement.modes[0], arrangement.beats_per_minute);
+        Self { sample_rate_hz, channels, length, supply: Supply::Played(arrangement) }
+    }
+
+    /// Two clips, each played for as long as it lasts, and then aligned.
+    pub fn aligned(arrangement: &Arrangement, sample_rate_hz: u32, channels: usize) -> Result<Self, FileError> {
+        let [a, b] = each_alone(arrangement, sample_rate_hz, channels)?;
+        Ok(Self::of_clips(&a, &b, true))
+    }
+
     pub fn of_clips(a: &Clip, b: &Clip, align: bool) -> Self {
         let ([a, b], sample_rate_hz) = (conformed(a, b), a.sample_rate_hz);
         let channels = a.channels.len();
@@ -48,10 +83,22 @@ impl Sources {
         warn: &dyn Fn(FileError),
         on_progress: OnProgress,
     ) -> Result<(Self, PairLearner), Error> {
+        Self::open_with(paths, align, Playback::default(), warn, on_progress)
+    }
+
+    /// As [`Self::open`]. A sound that is not simply played round and round is held whole too.
+    pub fn open_with(
+        paths: [&Path; 2],
+        align: bool,
+        playback: Playback,
+        warn: &dyn Fn(FileError),
+        on_progress: OnProgress,
+    ) -> Result<(Self, PairLearner), Error> {
         let tell = |side: usize, notices: Vec<String>| {
             notices.into_iter().for_each(|notice| warn(FileError::new(paths[side], notice)));
         };
-        if align {
+        let align = align && !playback.has_a_hit();
+        if align && !playback.modes.iter().any(|mode| mode.sync) {
             let a = betwixt_clips::read(paths[0])?;
             let b = betwixt_clips::read(paths[1])?;
             tell(0, a.notices);
@@ -60,19 +107,69 @@ impl Sources {
             return Ok((Self::of_clips(&a, &b, true), PairLearner::new(&a, &b, true)));
         }
         let mut a = Reader::open(paths[0])?;
-        let b = Reader::open(paths[1])?;
         let sample_rate_hz = a.sample_rate_hz();
-        let channels = a.channels().max(b.channels());
-        let length = count(&mut a, on_progress)?;
-        tell(0, a.notices());
+        let channels = a.channels().max(Reader::open(paths[1])?.channels());
+        let arrangement = arrange(paths, align, playback, sample_rate_hz, channels, &tell)?;
+        if align {
+            let [a, b] = each_alone(&arrangement, sample_rate_hz, channels)?;
+            return Ok((Self::of_clips(&a, &b, true), PairLearner::new(&a, &b, true)));
+        }
+        let length = match arrangement.files[0] {
+            Some(_) => count(&mut a, on_progress).inspect(|_| tell(0, a.notices()))?,
+            None => arrangement.clips.samples_of(0, playback.modes[0], playback.beats_per_minute),
+        };
         let ranges = even_excerpts(length, LONGEST_HYBRID_SECONDS as usize * sample_rate_hz as usize);
-        let a = Stream::open(paths[0], sample_rate_hz, channels)?.excerpts(&ranges)?;
-        let mut stream = Stream::open(paths[1], sample_rate_hz, channels)?;
-        let b = stream.excerpts(&ranges)?;
-        tell(1, stream.notices);
-        let supply = Supply::Files(paths.map(Path::to_owned));
+        let mut feed = Feed::open(&arrangement, sample_rate_hz, channels)?;
+        let [a, b] = feed.excerpts(&ranges)?;
+        tell(1, feed.notices(1));
+        let supply = Supply::Played(arrangement);
         Ok((Self { sample_rate_hz, channels, length, supply }, PairLearner::of_excerpts(&a, &b, length)))
     }
+}
+
+/// A file that needs to be a clip is read. A gives the render its length, so it plays through whatever loop it has.
+fn arrange(
+    paths: [&Path; 2],
+    align: bool,
+    Playback { mut modes, beats, beats_per_minute }: Playback,
+    sample_rate_hz: u32,
+    channels: usize,
+    tell: &dyn Fn(usize, Vec<String>),
+) -> Result<Arrangement, FileError> {
+    if modes[0].play == Play::Once && !modes[0].sync {
+        modes[0].play = Play::Loop;
+    }
+    let mut files = paths.map(|path| Some(path.to_owned()));
+    let mut tracks = [None, None];
+    let mut timings = [Timing::default(); 2];
+    for side in 0..2 {
+        let reader = Reader::open(paths[side])?;
+        let mut info = reader.loop_info();
+        info.points.take_if(|_| side == 0 || align);
+        if !align && modes[side] == ClipMode::default() && info.points.is_none() {
+            continue;
+        }
+        let loaded = reader.read_all()?;
+        tell(side, loaded.notices);
+        let clip = loaded.clip.with_channels(channels);
+        let looped = info.points_within(clip.len()).unwrap_or(0..clip.len());
+        let name = paths[side].file_name().unwrap_or_default().to_string_lossy();
+        let guess = || guess_beats(&info, &name, clip.seconds(), looped.len() as f64 / clip.len() as f64);
+        timings[side].beats = beats[side].unwrap_or_else(guess);
+        tracks[side] = Some(Arc::new(Track::of_clip(clip, looped, sample_rate_hz)));
+        files[side] = None;
+    }
+    let clips = Arc::new(Clips::new(tracks, [0; 2]).with_timings(timings));
+    Ok(Arrangement { files, clips, modes, beats_per_minute, start: (0, 0.0) })
+}
+
+/// Two clips, each for as long as it lasts.
+fn each_alone(arrangement: &Arrangement, sample_rate_hz: u32, channels: usize) -> Result<[Clip; 2], FileError> {
+    let lengths =
+        [0, 1].map(|side| arrangement.clips.samples_of(side, arrangement.modes[side], arrangement.beats_per_minute));
+    let both = 0..lengths[0].max(lengths[1]);
+    let sounds = Feed::open(arrangement, sample_rate_hz, channels)?.excerpts(&[both])?;
+    Ok([0, 1].map(|side| sounds[side].fitted(lengths[side], channels)))
 }
 
 /// A header can claim any length, so the samples are counted.

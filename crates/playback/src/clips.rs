@@ -1,10 +1,21 @@
 use std::sync::Arc;
 
+use crate::controls::{ClipMode, Play};
+use crate::hits::Hits;
 use crate::timeline::Timeline;
 use crate::track::Track;
 
 /// No project is this many samples long, and sums of such positions cannot overflow.
 pub const FURTHEST: i64 = 1 << 52;
+
+/// A clip's place in the host's musical time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Timing {
+    /// How long its loop lasts when it is synced. With none, it cannot be.
+    pub beats: u32,
+    /// It is silent before this. Without it, it starts at its origin, or synced, at the first beat.
+    pub start_beat: Option<f64>,
+}
 
 /// What each side plays when its source is a clip.
 #[derive(Default)]
@@ -12,6 +23,9 @@ pub struct Clips {
     pub(crate) tracks: [Option<Arc<Track>>; 2],
     /// The host's sample at which each starts. Where the two play in step, A's counts.
     pub(crate) origins: [i64; 2],
+    pub(crate) timings: [Timing; 2],
+    /// Of each track.
+    pub(crate) hits: [Hits; 2],
     pub(crate) timeline: Option<Timeline>,
     /// How long the two last when they are aligned. A loop cannot change its length with Morph and stay in time.
     pub(crate) aligned_samples: i64,
@@ -22,6 +36,27 @@ impl Clips {
         let both = tracks[0].as_deref().zip(tracks[1].as_deref());
         let timeline = both.map(|(a, b)| Timeline::new([a, b]));
         let aligned_samples = timeline.as_ref().map_or(0, |timeline| timeline.length(0.0).round().max(1.0) as i64);
-        Self { tracks, origins: origins.map(|origin| origin.clamp(-FURTHEST, FURTHEST)), timeline, aligned_samples }
+        let hits = tracks.each_ref().map(|track| track.as_deref().map(Hits::of).unwrap_or_default());
+        let origins = origins.map(|origin| origin.clamp(-FURTHEST, FURTHEST));
+        Self { tracks, origins, timings: Default::default(), hits, timeline, aligned_samples }
+    }
+
+    pub fn with_timings(self, timings: [Timing; 2]) -> Self {
+        Self { timings, ..self }
+    }
+
+    /// From a side's start to the end of its loop's first pass, or with `Play::Once` to its end. 0 if it has no clip.
+    pub fn samples_of(&self, side: usize, mode: ClipMode, beats_per_minute: f64) -> usize {
+        let Some(track) = &self.tracks[side] else { return 0 };
+        let own = if mode.play == Play::Loop { track.loop_start + track.len() as i64 } else { track.once_samples() };
+        let beat_samples = 60.0 * f64::from(track.sample_rate_hz) / beats_per_minute;
+        let speed = self.samples_per_beat(side, mode, track.len() as i64).map_or(1.0, |own| own / beat_samples);
+        ((own as f64 / speed).round() as usize).max(1)
+    }
+
+    /// How much of a loop of this length passes in a beat, if it is synced.
+    pub(crate) fn samples_per_beat(&self, side: usize, mode: ClipMode, length: i64) -> Option<f64> {
+        let beats = self.timings[side].beats;
+        (mode.sync && beats > 0).then(|| length as f64 / f64::from(beats))
     }
 }

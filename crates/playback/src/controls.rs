@@ -22,9 +22,35 @@ pub enum Playhead {
     Free,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Play {
+    #[default]
+    Loop,
+    Once,
+    /// Once, from each hit of the other sound.
+    Hit,
+}
+
+/// How one side plays its clip.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ClipMode {
+    pub play: Play,
+    /// Its loop lasts its beats at the host's tempo.
+    pub sync: bool,
+}
+
+/// The host's musical time. A beat is a quarter note.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tempo {
+    pub beats_per_minute: f64,
+    /// Where the playhead is. Without it, beats are counted on from where they are.
+    pub beat: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
 pub struct PlaybackSettings {
     pub sources: [Source; 2],
+    pub modes: [ClipMode; 2],
     pub position: Position,
     pub align: bool,
     /// The engine plays hybrids that were made of the clips, so those have to play with them, and in step.

@@ -6,10 +6,10 @@
 use std::ops::RangeInclusive;
 
 use betwixt_dsp::simd::{TINY, dot};
-use betwixt_dsp::smoothstep;
+use betwixt_dsp::{lerp, smoothstep};
 
 use crate::timeline::ReadPosition;
-use crate::track::Track;
+use crate::track::{Extent, Track};
 
 const GRAIN_SECONDS: f32 = 0.005;
 /// A splice is looked for this far each way: half a period of the lowest note.
@@ -22,14 +22,54 @@ const LARGEST_GAIN: f32 = 2.0;
 /// What a grain plays.
 pub struct Grain<'a> {
     track: &'a Track,
+    extent: Extent,
     start: i64,
     gain: f32,
     is_exact: bool,
+    fade: Option<Fade>,
+    /// It comes in at once, while what was playing fades out.
+    is_struck: bool,
+}
+
+/// An earlier place in the track, which fades out over several grains.
+#[derive(Clone, Copy)]
+pub struct Fade {
+    pub start: i64,
+    pub done: i64,
+    pub length: i64,
+}
+
+impl Fade {
+    /// `None` if it is over by then.
+    pub fn after(self, samples: i64) -> Option<Self> {
+        Some(Self { start: self.start + samples, done: self.done + samples, ..self }).filter(|it| it.done < it.length)
+    }
 }
 
 impl<'a> Grain<'a> {
+    pub fn new(track: &'a Track, extent: Extent, start: i64) -> Self {
+        Self { track, extent, start, gain: 1.0, is_exact: true, fade: None, is_struck: false }
+    }
+
     pub fn plain(track: &'a Track, start: i64) -> Self {
-        Self { track, start, gain: 1.0, is_exact: true }
+        Self::new(track, Extent::Cycle, start)
+    }
+
+    pub fn fading(self, fade: Option<Fade>) -> Self {
+        Self { fade, ..self }
+    }
+
+    pub fn struck(self, is_struck: bool) -> Self {
+        Self { is_struck, ..self }
+    }
+
+    fn read(&self, channel: usize, [samples, earlier]: &mut [Vec<f32>; 2]) {
+        self.track.read(channel, self.extent, self.start, samples);
+        let Some(Fade { start, done, length }) = self.fade else { return };
+        self.track.read(channel, self.extent, start, earlier);
+        for (at, (sample, earlier)) in (done..).zip(samples.iter_mut().zip(&*earlier)) {
+            *sample = lerp(*earlier, *sample, smoothstep(0.0, length as f32, at as f32));
+        }
     }
 }
 
@@ -37,6 +77,8 @@ pub struct GrainPlayer {
     fade: Vec<f32>,
     /// Per channel, this grain and its continuation. Then one more row, of the live sound's gain.
     rows: Vec<Vec<f32>>,
+    /// Each as long as a row.
+    scratch: [Vec<f32>; 2],
     /// Where in the track the continuation starts.
     next: Option<i64>,
     has_played: bool,
@@ -51,6 +93,7 @@ impl GrainPlayer {
         Self {
             fade,
             rows: vec![vec![0.0; 2 * size as usize]; channels + 1],
+            scratch: std::array::from_fn(|_| vec![0.0; 2 * size as usize]),
             next: None,
             has_played: false,
             grains_to_idle: 0,
@@ -89,7 +132,7 @@ impl GrainPlayer {
             Some(next) => self.best_splice(track, next, around(reach), is_usable).unwrap_or(centre),
             None => centre,
         };
-        Grain { track, start, gain: gain(start).min(LARGEST_GAIN), is_exact: false }
+        Grain { gain: gain(start).min(LARGEST_GAIN), is_exact: false, ..Grain::plain(track, start) }
     }
 
     /// Audio thread. `played` is how much of the last grain was. The live sound has what the clip's share leaves.
@@ -111,8 +154,14 @@ impl GrainPlayer {
             // A clip that starts from its beginning has its own attack.
             let starts = source.is_exact && self.next.is_none() && source.start % source.track.len() as i64 == 0;
             let is_sudden = starts && row[played..].iter().all(|&sample| sample == 0.0);
-            let samples = source.track.samples(channel, source.start).map(|sample| sample * source.gain * clip_share);
-            fade_to(row, played, (!is_sudden).then_some(&self.fade), samples);
+            source.read(channel, &mut self.scratch);
+            let samples = self.scratch[0].iter().map(|sample| sample * source.gain * clip_share);
+            if source.is_struck {
+                fade_to(row, played, Some(&self.fade), std::iter::repeat(0.0));
+                row.iter_mut().zip(samples).for_each(|(old, new)| *old += new);
+            } else {
+                fade_to(row, played, (!is_sudden).then_some(&self.fade), samples);
+            }
         }
         self.next = source.map(|source| source.start + self.fade.len() as i64);
     }

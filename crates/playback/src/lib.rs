@@ -3,15 +3,21 @@
 
 mod aligned;
 mod clips;
+mod clock;
 mod controls;
 mod grains;
+mod hits;
 mod player;
 mod rhythm;
+mod seam;
+mod stretch;
 mod timeline;
 mod track;
+mod trigger;
 
 pub use aligned::Aligned;
-pub use clips::Clips;
-pub use controls::{PlaybackSettings, Playhead, Position, Source};
+pub use clips::{Clips, Timing};
+pub use clock::USUAL_BEATS_PER_MINUTE;
+pub use controls::{ClipMode, Play, PlaybackSettings, Playhead, Position, Source, Tempo};
 pub use player::Player;
 pub use track::Track;

@@ -2,121 +2,285 @@
 
 use betwixt_dsp::smoothstep;
 
-use crate::clips::{Clips, FURTHEST};
-use crate::controls::{PlaybackSettings, Playhead, Source};
+use crate::clips::Clips;
+use crate::clock::Clock;
+use crate::controls::{Play, PlaybackSettings, Playhead, Source, Tempo};
 use crate::grains::{Grain, GrainPlayer};
+use crate::stretch::{Cue, Stretcher};
+use crate::track::{Extent, Track};
+use crate::trigger::Trigger;
 
-/// Hosts round their position, so one that is this near to ours has not jumped.
-const TOLERANCE_SAMPLES: u64 = 2;
 /// Within this of an end of Morph, the Diffusion engine hands over from its clips to a live source.
 const HANDOVER: f32 = 0.1;
 
 /// All but its constructor is for the audio thread.
 pub struct Player {
-    sides: [GrainPlayer; 2],
-    position: i64,
-    is_running: bool,
+    clock: Clock,
+    sides: [Side; 2],
+    /// Of the stretch that is being played: for each side, whether it waits for the other's hits.
+    are_triggered: [bool; 2],
+}
+
+struct Side {
+    grains: GrainPlayer,
+    stretcher: Stretcher,
+    /// It listens to the other side.
+    trigger: Trigger,
     samples_into_grain: usize,
     /// A new grain starts at once.
     is_interrupted: bool,
+    /// The samples and the beats from the other side's last hit to the start of this grain.
+    since_hit: Option<(i64, f64)>,
+    /// A clip's start in beats, and in the host's samples. It is held while the clip plays, whatever the tempo does.
+    start: Option<(f64, i64)>,
 }
 
 impl Player {
     pub fn new(sample_rate_hz: f32, channels: usize) -> Self {
-        let sides = std::array::from_fn(|_| GrainPlayer::new(sample_rate_hz, channels));
-        Self { sides, position: 0, is_running: true, samples_into_grain: 0, is_interrupted: true }
+        let side = |_| {
+            let grains = GrainPlayer::new(sample_rate_hz, channels);
+            Side {
+                stretcher: Stretcher::new(sample_rate_hz, grains.grain_samples()),
+                trigger: Trigger::new(sample_rate_hz),
+                grains,
+                samples_into_grain: 0,
+                is_interrupted: true,
+                since_hit: None,
+                start: None,
+            }
+        };
+        Self { clock: Clock::new(sample_rate_hz.into()), sides: std::array::from_fn(side), are_triggered: [false; 2] }
     }
 
     pub fn reset(&mut self) {
-        self.sides.iter_mut().for_each(GrainPlayer::reset);
-        self.position = 0;
-        self.is_running = true;
-        self.samples_into_grain = 0;
-        self.is_interrupted = true;
+        self.clock.reset();
+        for side in &mut self.sides {
+            side.grains.reset();
+            side.trigger.reset();
+            side.samples_into_grain = 0;
+            side.since_hit = None;
+            side.interrupt();
+        }
     }
 
     pub fn locate(&mut self, playhead: Playhead) {
-        let is_running = playhead != Playhead::Stopped;
-        self.is_interrupted |= self.is_running != is_running;
-        self.is_running = is_running;
-        if let Playhead::At(position) = playhead
-            && position.abs_diff(self.position) > TOLERANCE_SAMPLES
-        {
-            self.position = position.clamp(-FURTHEST, FURTHEST);
-            self.is_interrupted = true;
+        if self.clock.locate(playhead) {
+            self.sides.iter_mut().for_each(Side::interrupt);
         }
+    }
+
+    /// After [`Self::locate`].
+    pub fn set_tempo(&mut self, tempo: Tempo) {
+        self.clock.set_tempo(tempo);
     }
 
     /// Returns how many samples can be played before the next call.
     pub fn prepare(&mut self, settings: &PlaybackSettings, clips: &Clips) -> usize {
-        let grain_samples = self.sides[0].grain_samples();
-        if std::mem::take(&mut self.is_interrupted) || self.samples_into_grain == grain_samples {
-            let played = std::mem::take(&mut self.samples_into_grain);
-            for side in 0..2 {
-                let clip_share = clip_share(side, settings, clips);
-                let is_heard = self.is_running && clip_share > 0.0;
-                let grain = is_heard.then(|| self.next_grain(side, settings, clips)).flatten();
-                self.sides[side].start_grain(played, grain, clip_share);
+        self.are_triggered = [0, 1].map(|side| is_triggered(side, settings));
+        let grain_samples = self.sides[0].grains.grain_samples();
+        let mut ready = grain_samples;
+        for index in 0..2 {
+            let side = &mut self.sides[index];
+            if std::mem::take(&mut side.is_interrupted) || side.samples_into_grain == grain_samples {
+                self.start_grain(index, settings, clips);
+            }
+            let side = &mut self.sides[index];
+            ready = ready.min(grain_samples - side.samples_into_grain);
+            if self.are_triggered[index] {
+                ready = ready.min(side.trigger.room());
+            } else {
+                side.since_hit = None;
             }
         }
-        grain_samples - self.samples_into_grain
+        ready
     }
 
     /// `samples` holds the live sound, and gets the source's.
-    pub fn play(&self, side: usize, channel: usize, samples: &mut [f32]) {
-        self.sides[side].play(channel, self.samples_into_grain, samples);
+    pub fn play(&mut self, side: usize, channel: usize, samples: &mut [f32]) {
+        // Two clips that waited for each other would never start, so then each listens to the other's live sound.
+        let hears_the_live_sound = self.are_triggered == [true; 2];
+        if hears_the_live_sound {
+            self.sides[1 - side].trigger.listen(channel, samples);
+        }
+        self.sides[side].grains.play(channel, self.sides[side].samples_into_grain, samples);
+        if self.are_triggered[1 - side] && !hears_the_live_sound {
+            self.sides[1 - side].trigger.listen(channel, samples);
+        }
     }
 
     pub fn advance(&mut self, samples: usize) {
-        self.samples_into_grain += samples;
-        self.position += if self.is_running { samples as i64 } else { 0 };
+        self.clock.position += if self.clock.is_running { samples as i64 } else { 0 };
+        for (side, is_triggered) in self.sides.iter_mut().zip(self.are_triggered) {
+            side.samples_into_grain += samples;
+            if is_triggered && side.trigger.advance(samples) {
+                let into_grain = side.samples_into_grain;
+                side.since_hit = Some((-(into_grain as i64), -(into_grain as f64) / self.clock.beat_samples));
+                side.interrupt();
+            }
+        }
     }
 
     /// Where the clips were `samples_ago`, in the pair that is learned from: A with B looped, or the two aligned half-way.
     pub fn place(&self, samples_ago: usize, settings: &PlaybackSettings, clips: &Clips) -> f64 {
-        let time = self.position - clips.origins[0] - samples_ago as i64;
-        let in_loop = |length: i64| if clips.tracks[0].is_some() { time.rem_euclid(length) } else { time };
-        match (&clips.timeline, &clips.tracks[0]) {
-            (Some(timeline), _) if settings.align => {
-                let length = clips.aligned_samples;
-                timeline.half_way(in_loop(length) as f64, settings.position.0, length as f64)
-            }
-            (_, Some(a)) => in_loop(a.len() as i64) as f64,
-            _ => time as f64,
-        }
+        let Some(a) = &clips.tracks[0] else { return (self.clock.position - samples_ago as i64) as f64 };
+        let timeline = clips.timeline.as_ref().filter(|_| settings.align);
+        let length = if timeline.is_some() { clips.aligned_samples } else { a.len() as i64 };
+        let intro = if timeline.is_some() { 0 } else { a.loop_start };
+        let time = self.cue(0, length, settings, clips).map_or(0.0, |cue| cue.sample - samples_ago as f64 * cue.speed);
+        let time = (time - intro as f64).rem_euclid(length as f64);
+        timeline.map_or(time, |timeline| timeline.half_way(time, settings.position.0, length as f64))
     }
 
     /// How far each clip is through its loop, from 0 to 1.
     pub fn clip_places(&self, settings: &PlaybackSettings, clips: &Clips) -> [f32; 2] {
-        let is_aligned = settings.align && clips.timeline.is_some();
-        std::array::from_fn(|side| {
-            let own_length = clips.tracks[side].as_ref().map_or(1, |track| track.len() as i64);
-            let length = if is_aligned { clips.aligned_samples } else { own_length };
-            let origin = clips.origins[if is_aligned { 0 } else { side }];
-            (self.position - origin).rem_euclid(length) as f32 / length as f32
+        let place = |side: usize| {
+            let track = clips.tracks[side].as_ref()?;
+            let (cue, length) = match is_aligned(settings, clips) {
+                true => (self.cue(0, clips.aligned_samples, settings, clips)?, clips.aligned_samples as f64),
+                false => {
+                    let cue = self.cue(side, track.len() as i64, settings, clips)?;
+                    (Cue { sample: cue.sample - track.loop_start as f64, ..cue }, track.len() as f64)
+                }
+            };
+            let passes = cue.sample / length;
+            Some(match cue.extent {
+                Extent::Once => passes.clamp(0.0, 1.0),
+                Extent::FromStart => passes.max(0.0).fract(),
+                _ => passes.rem_euclid(1.0),
+            } as f32)
+        };
+        [0, 1].map(|side| place(side).unwrap_or(0.0))
+    }
+
+    fn start_grain(&mut self, index: usize, settings: &PlaybackSettings, clips: &Clips) {
+        let side = &mut self.sides[index];
+        let played = std::mem::take(&mut side.samples_into_grain);
+        side.keep_time(played, &self.clock, clips.timings[index].start_beat);
+        let clip_share = clip_share(index, settings, clips);
+        let track = clips.tracks[index].as_deref().filter(|_| clip_share > 0.0);
+        let grain = track.and_then(|track| self.next_grain(index, track, played, settings, clips));
+        let side = &mut self.sides[index];
+        if grain.is_none() {
+            side.stretcher.reset();
+        }
+        let is_struck = side.since_hit.is_some_and(|(samples, _)| samples == 0);
+        side.grains.start_grain(played, grain.map(|grain| grain.struck(is_struck)), clip_share);
+    }
+
+    /// Where a side's clip is now, if its loop has this length. `None` while it waits for a hit.
+    fn cue(&self, index: usize, length: i64, settings: &PlaybackSettings, clips: &Clips) -> Option<Cue> {
+        let side = &self.sides[index];
+        let mode = settings.modes[index];
+        let start_beat = clips.timings[index].start_beat;
+        let (samples, beats) = if is_triggered(index, settings) {
+            let (samples, beats) = side.since_hit?;
+            let later = side.samples_into_grain;
+            (samples + later as i64, beats + later as f64 / self.clock.beat_samples)
+        } else {
+            let start = side.start.map_or(clips.origins[index], |(_, sample)| sample);
+            (self.clock.position - start, self.clock.beat() - start_beat.unwrap_or(0.0))
+        };
+        let extent = match mode.play {
+            Play::Loop if start_beat.is_some() => Extent::FromStart,
+            Play::Loop => Extent::Endless,
+            Play::Once | Play::Hit => Extent::Once,
+        };
+        Some(match clips.samples_per_beat(index, mode, length) {
+            Some(per_beat) => Cue { sample: beats * per_beat, speed: per_beat / self.clock.beat_samples, extent },
+            None => Cue { sample: samples as f64, speed: 1.0, extent },
         })
     }
 
-    fn next_grain<'a>(&self, side: usize, settings: &PlaybackSettings, clips: &'a Clips) -> Option<Grain<'a>> {
-        let track = clips.tracks[side].as_ref()?;
-        let morph = settings.position.0;
-        let grain_samples = self.sides[side].grain_samples() as i64;
-        let grain_end = |length: i64| (self.position - clips.origins[0] + grain_samples).rem_euclid(length);
-        let under_hybrids = clips.tracks[0].as_ref().filter(|_| settings.plays_hybrids);
-        let is_aligned = settings.align && (settings.sources == [Source::Clip; 2] || under_hybrids.is_some());
-        if let Some(timeline) = clips.timeline.as_ref().filter(|_| is_aligned) {
-            let length = clips.aligned_samples;
-            let target = timeline.read_position(side, grain_end(length) as f64, morph, length as f64);
-            return Some(self.sides[side].follow(track, target));
+    fn next_grain<'a>(
+        &mut self,
+        side: usize,
+        track: &'a Track,
+        played: usize,
+        settings: &PlaybackSettings,
+        clips: &Clips,
+    ) -> Option<Grain<'a>> {
+        if is_aligned(settings, clips) {
+            return self.clock.is_running.then(|| self.aligned_grain(side, track, settings, clips))?;
         }
         // At its own end, a clip is all of itself, however long A is.
-        let loops_with_a = settings.sources[side] == Source::Live || morph < 1.0 - HANDOVER / 2.0;
-        let start = match under_hybrids.filter(|_| loops_with_a) {
-            Some(a) => grain_end(a.len() as i64) - grain_samples,
-            None => self.position - clips.origins[side],
-        };
-        Some(Grain::plain(track, start))
+        let loops_with_a = settings.sources[side] == Source::Live || settings.position.0 < 1.0 - HANDOVER / 2.0;
+        let leader = clips.tracks[0].as_deref().filter(|_| side == 1 && settings.plays_hybrids && loops_with_a);
+        let leading_side = if leader.is_some() { 0 } else { side };
+        (self.clock.is_running || is_triggered(leading_side, settings)).then_some(())?;
+        let mut cue = self.cue(leading_side, leader.unwrap_or(track).len() as i64, settings, clips)?;
+        if let Some(a) = leader {
+            let grain_samples = self.sides[side].grains.grain_samples() as f64;
+            let grain_end = cue.sample + grain_samples;
+            is_sounding(cue.extent, grain_end, a.once_samples() as f64).then_some(())?;
+            let in_loop = (grain_end - a.loop_start as f64).rem_euclid(a.len() as f64);
+            cue = Cue { sample: in_loop - grain_samples, extent: Extent::Cycle, ..cue };
+        }
+        let stretcher = &mut self.sides[side].stretcher;
+        if settings.modes[leading_side].sync {
+            return Some(stretcher.next_grain(track, &clips.hits[side], cue, played));
+        }
+        stretcher.reset();
+        Some(Grain::new(track, cue.extent, cue.sample as i64))
     }
+
+    /// The two keep A's time, and its Sync.
+    fn aligned_grain<'a>(
+        &self,
+        side: usize,
+        track: &'a Track,
+        settings: &PlaybackSettings,
+        clips: &Clips,
+    ) -> Option<Grain<'a>> {
+        let cue = self.cue(0, clips.aligned_samples, settings, clips)?;
+        let grains = &self.sides[side].grains;
+        let length = clips.aligned_samples as f64 / cue.speed;
+        let grain_end = (cue.sample / cue.speed).round() + grains.grain_samples() as f64;
+        let extent = match (settings.modes[side].play, clips.timings[0].start_beat) {
+            (Play::Once, _) => Extent::Once,
+            (_, Some(_)) => Extent::FromStart,
+            (_, None) => Extent::Endless,
+        };
+        is_sounding(extent, grain_end, length).then_some(())?;
+        let time = grain_end.rem_euclid(length);
+        Some(grains.follow(track, clips.timeline.as_ref()?.read_position(side, time, settings.position.0, length)))
+    }
+}
+
+impl Side {
+    fn interrupt(&mut self) {
+        self.is_interrupted = true;
+        self.start = None;
+        self.stretcher.reset();
+    }
+
+    /// At the start of a grain.
+    fn keep_time(&mut self, played: usize, clock: &Clock, start_beat: Option<f64>) {
+        if let Some((samples, beats)) = &mut self.since_hit {
+            *samples += played as i64;
+            *beats += played as f64 / clock.beat_samples;
+        }
+        let held = self.start.filter(|&(beat, sample)| Some(beat) == start_beat && sample <= clock.position);
+        let sample_of = |beat: f64| clock.position + ((beat - clock.beat()) * clock.beat_samples).round() as i64;
+        self.start = held.or(start_beat.map(|beat| (beat, sample_of(beat))));
+    }
+}
+
+fn is_sounding(extent: Extent, time: f64, length: f64) -> bool {
+    match extent {
+        Extent::Once => 0.0 <= time && time < length,
+        Extent::FromStart => 0.0 <= time,
+        Extent::Cycle | Extent::Endless => true,
+    }
+}
+
+fn is_triggered(side: usize, settings: &PlaybackSettings) -> bool {
+    settings.sources[side] == Source::Clip && settings.modes[side].play == Play::Hit
+}
+
+/// A clip that starts at each hit has no timeline to share.
+fn is_aligned(settings: &PlaybackSettings, clips: &Clips) -> bool {
+    let plays_both = settings.sources == [Source::Clip; 2] || settings.plays_hybrids;
+    settings.align && plays_both && clips.timeline.is_some() && !(0..2).any(|side| is_triggered(side, settings))
 }
 
 /// The live sound has the rest.

@@ -1,6 +1,6 @@
 //! Pairs the onsets of two rhythmic sounds, so that each pair can be one hit.
 
-use betwixt_perception::{Onset, onsets};
+use betwixt_perception::Onset;
 
 use crate::track::Track;
 
@@ -16,7 +16,7 @@ const REACH_GAPS: f64 = 0.7;
 pub fn pair_hits(tracks: [&Track; 2]) -> Option<Vec<[f64; 2]>> {
     let longest = tracks[0].len().max(tracks[1].len()) as f64;
     let [a, b] = tracks.map(|track| {
-        let once = onsets(&track.channels, track.sample_rate_hz);
+        let once = &track.onsets;
         let length = track.len() as f64;
         let passes = (longest / length).round();
         let pass = |pass: usize| once.iter().map(move |&it| Onset { sample: it.sample + pass as f64 * length, ..it });

@@ -1,29 +1,85 @@
-use betwixt_dsp::{lerp, smoothstep};
-use betwixt_perception::AmplitudeEnvelope;
+use std::ops::Range;
 
-const SEAM_SECONDS: f32 = 0.003;
+use betwixt_clips::Clip;
+use betwixt_perception::{AmplitudeEnvelope, Onset, onsets};
+
+use crate::seam;
 
 /// A clip at the chain's rate, and with its channels.
 pub struct Track {
+    /// The loop.
     pub(crate) channels: Vec<Vec<f32>>,
     pub(crate) envelope: AmplitudeEnvelope,
+    pub(crate) onsets: Vec<Onset>,
     pub(crate) sample_rate_hz: u32,
+    /// How much is played before the loop.
+    pub(crate) loop_start: i64,
+    /// For each channel, as in [`seam::Parts`]. Without them, the loop is all there is.
+    openings: Vec<Vec<f32>>,
+    endings: Vec<Vec<f32>>,
+    ending_start: i64,
+}
+
+/// What lies at each position of a track.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Extent {
+    /// The loop alone, from its start, round and round both ways.
+    Cycle,
+    /// The sound from its start, and then its loop for ever. If it has nothing before its loop, that also comes before.
+    Endless,
+    /// The same, with silence before it.
+    FromStart,
+    /// The whole sound, in silence.
+    Once,
 }
 
 impl Track {
     /// Every channel has the same length, of a sample or more.
     pub fn new(channels: Vec<Vec<f32>>, sample_rate_hz: u32) -> Self {
-        Self { envelope: AmplitudeEnvelope::new(&channels, sample_rate_hz), channels, sample_rate_hz }
+        Self {
+            envelope: AmplitudeEnvelope::new(&channels, sample_rate_hz),
+            onsets: onsets(&channels, sample_rate_hz),
+            ending_start: channels[0].len() as i64,
+            channels,
+            sample_rate_hz,
+            loop_start: 0,
+            openings: Vec::new(),
+            endings: Vec::new(),
+        }
     }
 
     /// With its end bent to meet its start, unless they meet already.
     pub fn looping(mut channels: Vec<Vec<f32>>, sample_rate_hz: u32) -> Self {
-        channels.iter_mut().for_each(|channel| mend_seam(channel, (SEAM_SECONDS * sample_rate_hz as f32) as usize));
+        channels.iter_mut().for_each(|channel| seam::mend_at(channel, sample_rate_hz));
         Self::new(channels, sample_rate_hz)
     }
 
+    /// What comes before `looped` is played first, and what comes after it only when the clip is played once.
+    pub fn of_clip(clip: Clip, looped: Range<usize>, sample_rate_hz: u32) -> Self {
+        let rates_hz = [clip.sample_rate_hz, sample_rate_hz];
+        let mut cycles = Vec::new();
+        let mut openings = Vec::new();
+        let mut endings = Vec::new();
+        let mut starts = [0; 2];
+        for channel in clip.channels {
+            let parts = seam::split(channel, looped.clone(), rates_hz);
+            cycles.push(parts.cycle);
+            openings.push(parts.opening);
+            endings.push(parts.ending);
+            starts = [parts.loop_start as i64, parts.ending_start as i64];
+        }
+        let [loop_start, ending_start] = starts;
+        Self { loop_start, openings, endings, ending_start, ..Self::new(cycles, sample_rate_hz) }
+    }
+
+    /// Of the loop.
     pub(crate) fn len(&self) -> usize {
         self.channels[0].len()
+    }
+
+    /// Of the whole sound.
+    pub(crate) fn once_samples(&self) -> i64 {
+        self.ending_start + self.endings.first().map_or(0, Vec::len) as i64
     }
 
     /// Audio thread. Of the amplitude envelope, round and round.
@@ -31,26 +87,40 @@ impl Track {
         self.envelope.at(sample % self.len() as f64)
     }
 
-    /// Audio thread. From `start` on, round and round.
-    pub(crate) fn samples(&self, channel: usize, start: i64) -> impl Iterator<Item = f32> {
-        let samples = &self.channels[channel % self.channels.len()];
-        samples[start.rem_euclid(samples.len() as i64) as usize..].iter().chain(samples.iter().cycle()).copied()
+    /// Audio thread.
+    pub(crate) fn read(&self, channel: usize, extent: Extent, mut start: i64, mut samples: &mut [f32]) {
+        while !samples.is_empty() {
+            let (run, most) = self.run_at(channel % self.channels.len(), extent, start);
+            let count = run.map_or(usize::MAX, <[f32]>::len).min(most).min(samples.len());
+            let (now, later) = samples.split_at_mut(count);
+            match run {
+                Some(run) => now.copy_from_slice(&run[..count]),
+                None => now.fill(0.0),
+            }
+            start += count as i64;
+            samples = later;
+        }
+    }
+
+    /// The samples from `start` on, or `None` for silence, and how many of them at most. There is at least one.
+    fn run_at(&self, channel: usize, extent: Extent, start: i64) -> (Option<&[f32]>, usize) {
+        let cycle = |from: i64| Some(&self.channels[channel][from.rem_euclid(self.len() as i64) as usize..]);
+        let until = |end: i64| usize::try_from(end - start).unwrap_or(usize::MAX);
+        match extent {
+            Extent::Cycle => (cycle(start), usize::MAX),
+            Extent::Endless if start < 0 && self.loop_start == 0 => (cycle(start), usize::MAX),
+            _ if start < 0 => (None, until(0)),
+            Extent::Once if start >= self.ending_start => {
+                (rest_of(self.endings.get(channel), start - self.ending_start), usize::MAX)
+            }
+            _ => {
+                let run = rest_of(self.openings.get(channel), start).or_else(|| cycle(start - self.loop_start));
+                (run, if extent == Extent::Once { until(self.ending_start) } else { usize::MAX })
+            }
+        }
     }
 }
 
-/// The end fades into the start's mirror image, which arrives at its value and its slope. The start keeps its attack.
-fn mend_seam(samples: &mut [f32], span: usize) {
-    let length = samples.len();
-    let span = span.min(samples.len() / 4);
-    if span < 4 {
-        return;
-    }
-    let sharpest = |samples: &[f32]| samples.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max);
-    let seam = sharpest(&[samples[length - 2], samples[length - 1], samples[0], samples[1]]);
-    if seam > 1.5 * sharpest(&samples[..span]).max(sharpest(&samples[length - span..])) {
-        for back in 1..=span {
-            let share = smoothstep(0.0, span as f32, back as f32);
-            samples[length - back] = lerp(2.0 * samples[0] - samples[back], samples[length - back], share);
-        }
-    }
+fn rest_of(samples: Option<&Vec<f32>>, start: i64) -> Option<&[f32]> {
+    samples?.get(start as usize..).filter(|rest| !rest.is_empty())
 }

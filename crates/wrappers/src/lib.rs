@@ -6,13 +6,16 @@
 mod buses;
 pub mod clap;
 mod host;
+mod hosted;
+mod news;
 mod panics;
 mod parameter;
-mod refusal;
+mod points;
 pub mod vst3;
 pub mod window;
 
 pub use host::Host;
+pub use hosted::{FactoryPresets, Hosted, LARGEST_STATE_BYTES, Saver};
+pub use news::{Change, News};
 pub use panics::catch_panic;
 pub use parameter::Parameter;
-pub use refusal::set_state_refused;

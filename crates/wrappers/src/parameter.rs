@@ -1,11 +1,12 @@
 //! Fault: nice-plug offers a parameter of unknown kind only as a raw pointer, and a plugin no safe way to set its own.
 
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::params::InternalParamMut;
 use nice_plug::plugin::ParamValue;
-use nice_plug::prelude::{Param, ParamPtr, Params, PluginApi};
+use nice_plug::prelude::{Param, ParamFlags, ParamPtr, Params, PluginApi};
 
 /// A parameter of any kind. Unless they are called plain, its values run from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,6 +30,7 @@ macro_rules! forward {
 forward! {
     name() -> String = |it| it.name().into();
     default_value() -> f32 = |it| it.default_normalized_value();
+    is_automatable() -> bool = |it| !it.flags().contains(ParamFlags::NON_AUTOMATABLE);
     steps() -> Option<usize> = |it| it.step_count();
     modulation() -> f32 = |it| it.modulated_normalized_value() - it.unmodulated_normalized_value();
     /// Without the host's modulation.
@@ -87,5 +89,30 @@ impl<'a> Parameter<'a> {
 
     pub fn find(params: &'a dyn Params, key: ParamPtr) -> Option<Self> {
         Self::all(params).map(|(_, parameter)| parameter).find(|parameter| parameter.pointer == key)
+    }
+}
+
+/// The parameters by the numbers under which nice-plug makes them known to a host.
+pub(crate) struct Ids {
+    _params: Arc<dyn Params>,
+    pub all: Vec<(u32, ParamPtr)>,
+}
+
+impl Ids {
+    pub fn new(params: Arc<dyn Params>) -> Self {
+        let all = params.param_map().into_iter().map(|(id, pointer, _)| (Self::number_of(&id), pointer)).collect();
+        Self { _params: params, all }
+    }
+
+    pub fn number_of(id: &str) -> u32 {
+        id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) & i32::MAX as u32
+    }
+
+    pub fn index(&self, number: u32) -> Option<usize> {
+        self.all.iter().position(|(own, _)| *own == number)
+    }
+
+    pub fn find(&self, number: u32) -> Option<ParamPtr> {
+        self.index(number).map(|index| self.all[index].1)
     }
 }

@@ -15,6 +15,8 @@ pub struct Meters {
     /// By the host's transport.
     pub clips_are_stopped: AtomicBool,
     pub sample_rate_hz: AtomicU32,
+    /// In quarter notes.
+    pub bar_beats: AtomicF32,
     /// How far each clip is through its loop.
     pub places: [AtomicF32; 2],
     /// Of A, B and the output.
@@ -27,6 +29,7 @@ impl Default for Meters {
             is_watched: false.into(),
             clips_are_stopped: false.into(),
             sample_rate_hz: 0.into(),
+            bar_beats: AtomicF32::new(4.0),
             places: Default::default(),
             chunks: std::array::from_fn(|_| ArrayQueue::new(QUEUED_CHUNKS)),
         }

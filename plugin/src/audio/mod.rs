@@ -1,5 +1,6 @@
 //! The audio thread. Nothing here allocates, frees, locks or waits, but for the constructors.
 
+mod controllers;
 pub mod meters;
 pub mod processor;
 mod recorder;

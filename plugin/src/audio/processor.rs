@@ -3,32 +3,31 @@
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 use betwixt_autoencoder::Model;
-use betwixt_engines::{Chain, EngineKind, Settings};
-use betwixt_playback::{Playhead, Source};
+use betwixt_engines::{Chain, Controls, EngineKind, Latency, Settings};
+use betwixt_playback::{Playhead, Source, Tempo};
 use betwixt_wrappers::Host;
-use nice_plug::prelude::{Buffer, NoteEvent, Plugin, PluginApi, ProcessContext, ProcessStatus};
+use nice_plug::prelude::{Buffer, NoteEvent, Plugin, PluginApi, ProcessContext};
 
+use super::controllers::Controllers;
 use super::meters::{Meters, OUTPUT, Tap};
 use super::recorder::Recorder;
 use crate::project::Project;
 use crate::project::audio_snapshot::SnapshotReceiver;
 use crate::project::choices::CurveChoice;
+use crate::project::curves::needs_new_curves;
 use crate::project::params::Parameters;
 
-#[derive(Clone, Copy)]
-pub struct AudioConfig {
-    pub sample_rate_hz: f32,
-    pub channels: usize,
-    pub is_offline: bool,
-}
+const BOUNCE_POLL: Duration = Duration::from_millis(5);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Transport {
     pub is_playing: bool,
     /// The host's sample, if it has a timeline.
     pub position: Option<i64>,
+    pub tempo: Option<Tempo>,
 }
 
 struct ControlChange {
@@ -38,48 +37,60 @@ struct ControlChange {
 }
 
 pub struct Processor {
+    project: Arc<Project>,
     params: Arc<Parameters>,
     meters: Arc<Meters>,
     chain: Chain,
     recorder: Recorder,
+    controllers: Controllers,
     snapshots: SnapshotReceiver,
     /// Whose curve the chain has.
     curve_of: Option<(EngineKind, CurveChoice)>,
+    /// What this bounce has last waited for.
+    awaited: Option<(Controls, CurveChoice)>,
+    /// The mode that the host compensates for, which plays whatever is chosen.
+    agreed_latency: Option<Latency>,
     taps: [Tap; 3],
     is_offline: bool,
 }
 
 impl Processor {
     /// `None` if the rate is not one that can be played.
-    pub fn new(project: &Project, meters: Arc<Meters>, config: AudioConfig) -> Option<Self> {
-        let sample_rate_hz = config.sample_rate_hz.round() as u32;
-        betwixt_clips::SAMPLE_RATES_HZ.contains(&sample_rate_hz).then_some(())?;
-        let (capture_buffer, snapshots) = project.activate(sample_rate_hz, config.channels, Model::bundled().ok()?);
-        meters.sample_rate_hz.store(sample_rate_hz, Relaxed);
+    pub fn new(project: &Arc<Project>, meters: Arc<Meters>, sample_rate_hz: f32, channels: usize) -> Option<Self> {
+        let whole_rate_hz = sample_rate_hz.round() as u32;
+        let is_playable = betwixt_clips::SAMPLE_RATES_HZ.contains(&whole_rate_hz);
+        project.lock().unplayable_rate_hz = (!is_playable).then_some(whole_rate_hz);
+        let chain = is_playable.then(|| Chain::new(sample_rate_hz, channels));
+        project.delays.set(chain.as_ref());
+        let chain = chain?;
+        let (capture_buffer, snapshots) = project.activate(whole_rate_hz, channels, Model::bundled().ok()?);
+        meters.sample_rate_hz.store(whole_rate_hz, Relaxed);
         let mut processor = Self {
+            project: project.clone(),
             params: project.params.clone(),
             meters,
-            chain: Chain::new(config.sample_rate_hz, config.channels),
+            chain,
             recorder: Recorder::new(capture_buffer),
+            controllers: Controllers::new(sample_rate_hz),
             snapshots,
             curve_of: None,
+            awaited: None,
+            agreed_latency: None,
             taps: [Tap::EMPTY; 3],
-            is_offline: config.is_offline,
+            is_offline: false,
         };
         processor.reset();
         Some(processor)
-    }
-
-    pub fn latency_samples(&self) -> u32 {
-        self.chain.latency_samples(self.params.settings().controls.latency) as u32
     }
 
     /// It also takes up whatever was held back during a bounce.
     pub fn reset(&mut self) {
         self.chain.reset();
         self.recorder.restart();
+        self.controllers.reset();
         self.snapshots.update(false);
         self.curve_of = None;
+        self.awaited = None;
     }
 
     /// The block is cut at each event, or block size would change the sound.
@@ -89,18 +100,21 @@ impl Processor {
         b: &[&mut [f32]],
         host: &Host,
         context: &mut impl ProcessContext<P>,
-    ) -> ProcessStatus {
+    ) {
         let length = a.samples();
-        let is_playing = context.transport().playing;
-        // JACK's transport is stopped unless another program rolls it, so there clips do not wait for it.
-        let has_timeline = is_playing || context.plugin_api() != PluginApi::Standalone;
-        let start = context.transport().pos_samples().filter(|_| has_timeline);
+        let has_a_host = context.plugin_api() != PluginApi::Standalone;
+        let agreed = self.project.delays.mode_with(host.agreed_latency_samples(), self.params.latency.value().into());
+        self.agreed_latency = agreed.filter(|_| has_a_host);
+        self.set_offline(host.is_offline());
+        let mut transport = self.read_transport(context.transport(), has_a_host);
+        self.controllers.set_playing(transport.is_playing);
+        let start = transport.position;
         let mut change = next_control_change(context);
         let mut done = 0;
         loop {
-            let next_point = host.advance_automation(done);
+            let next_point = host.advance_automation(done, |param| self.controllers.notice_point(param, &self.params));
             while let Some(due) = change.take_if(|change| change.sample.min(length) <= done) {
-                self.params.midi.receive(due.controller, due.value, &self.params.continuous());
+                self.controllers.receive(due.controller, due.value, &self.params);
                 change = next_control_change(context);
             }
             if done == length {
@@ -108,12 +122,38 @@ impl Processor {
             }
             let next_change = change.as_ref().map(|change| change.sample);
             let end = next_point.into_iter().chain(next_change).fold(length, usize::min);
-            let position = start.map(|start| start.saturating_add(done as i64));
-            self.play(a.as_slice(), b, done..end, Transport { is_playing, position });
+            transport.position = start.map(|start| start.saturating_add(done as i64));
+            self.play(a.as_slice(), b, done..end, transport);
+            // It was for the start of the block, and the chain counts on from there.
+            transport.tempo = None;
+            self.controllers.advance(end - done);
             done = end;
         }
-        host.set_latency(self.latency_samples(), context.plugin_api(), |samples| context.set_latency_samples(samples));
-        self.status()
+        host.end_block(length);
+    }
+
+    fn read_transport(&self, of_host: &nice_plug::prelude::Transport, has_a_host: bool) -> Transport {
+        // JACK's transport is stopped unless another program rolls it, so there clips do not wait for it.
+        let has_timeline = of_host.playing || has_a_host;
+        let tempo = of_host.tempo.filter(|tempo| (1.0..10_000.0).contains(tempo));
+        tempo.into_iter().for_each(|tempo| self.project.beats_per_minute.store(tempo as f32, Relaxed));
+        if let (Some(count @ 1..), Some(unit @ 1..)) = (of_host.time_sig_numerator, of_host.time_sig_denominator) {
+            self.meters.bar_beats.store(4.0 * count as f32 / unit as f32, Relaxed);
+        }
+        Transport {
+            is_playing: of_host.playing,
+            position: of_host.pos_samples().filter(|_| has_timeline),
+            tempo: tempo.map(|beats_per_minute| Tempo { beats_per_minute, beat: of_host.pos_beats() }),
+        }
+    }
+
+    /// A bounce starts from all that has been learned, and playback goes on with what was held back.
+    fn set_offline(&mut self, is_offline: bool) {
+        if std::mem::replace(&mut self.is_offline, is_offline) != is_offline {
+            self.snapshots.update(false);
+            self.curve_of = None;
+            self.awaited = None;
+        }
     }
 
     /// Plays these `samples` of a block.
@@ -126,8 +166,9 @@ impl Processor {
         if a.is_empty() || a.iter().any(|channel| channel.is_empty()) {
             return;
         }
-        let settings = self.params.settings();
-        self.update_snapshot(settings.controls.engine);
+        let mut settings = self.params.settings();
+        settings.controls.latency = self.agreed_latency.unwrap_or(settings.controls.latency);
+        self.update_snapshot(settings.controls);
         let has_own_clip = self.snapshots.current.has_own_clip;
         let plays_own_clip = [0, 1].map(|side| has_own_clip[side] && settings.sources[side] == Source::Clip);
         self.recorder.listen(a, &b, transport.position.filter(|_| transport.is_playing), plays_own_clip);
@@ -137,6 +178,10 @@ impl Processor {
             None => Playhead::Free,
         };
         self.chain.locate(playhead);
+        if let Some(tempo) = transport.tempo {
+            self.chain.set_tempo(Tempo { beat: tempo.beat.filter(|_| playhead != Playhead::Free), ..tempo });
+        }
+        self.chain.set_clip_modes(self.params.clip_modes());
         if self.meters.is_watched.load(Relaxed) {
             self.meters.clips_are_stopped.store(playhead == Playhead::Stopped, Relaxed);
             self.process_with_meters(a, &b, &settings);
@@ -146,12 +191,33 @@ impl Processor {
     }
 
     /// During a bounce, what is newly learned is held back, for the moment at which it came would be left to chance.
-    fn update_snapshot(&mut self, engine: EngineKind) {
-        let is_new = self.snapshots.update(self.is_offline);
+    fn update_snapshot(&mut self, controls: Controls) {
+        let mut is_new = self.snapshots.update(self.is_offline);
+        let engine = controls.engine;
         let choice = self.params.curve.value();
+        let is_awaited = |(earlier, of): (Controls, _)| {
+            (earlier.engine, of) == (engine, choice) && !needs_new_curves(&earlier, &controls)
+        };
+        if self.is_offline && (is_new || !self.awaited.is_some_and(is_awaited)) {
+            self.awaited = Some((controls, choice));
+            is_new |= self.wait_for_learning(&controls, choice) && self.snapshots.update(false);
+        }
         if is_new || self.curve_of != Some((engine, choice)) {
             self.chain.set_curve(self.snapshots.current.curve(engine, choice));
             self.curve_of = Some((engine, choice));
+        }
+    }
+
+    /// Only in a bounce. Gives up, and returns false, if there are sounds that were captured since that began.
+    fn wait_for_learning(&self, controls: &Controls, choice: CurveChoice) -> bool {
+        loop {
+            let contents = self.project.lock();
+            let has_the_same_sounds = contents.captures == self.snapshots.current.captures;
+            if !has_the_same_sounds || !contents.is_learning(controls, choice) {
+                return has_the_same_sounds;
+            }
+            drop(contents);
+            std::thread::sleep(BOUNCE_POLL);
         }
     }
 
@@ -162,16 +228,6 @@ impl Processor {
         tap(OUTPUT, [a[0], a[a.len() - 1]]);
         for (shown, place) in self.meters.places.iter().zip(self.chain.clip_places(settings, data)) {
             shown.store(place, Relaxed);
-        }
-    }
-
-    fn status(&self) -> ProcessStatus {
-        let settings = self.params.settings();
-        // A clip sounds with no input, so the host must not put the plugin to sleep.
-        if settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion {
-            ProcessStatus::KeepAlive
-        } else {
-            ProcessStatus::Tail(self.chain.tail_samples(settings.controls.latency) as u32)
         }
     }
 }

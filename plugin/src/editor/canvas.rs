@@ -9,7 +9,6 @@ use egui::{
     TextEdit, Ui, Vec2,
 };
 use nice_plug::context::gui::GuiContext;
-use nice_plug::prelude::ParamPtr;
 
 use super::action::{Action, Item, Menu};
 use super::gestures::Gestures;
@@ -31,7 +30,7 @@ pub struct Interaction {
 }
 
 pub struct Typing {
-    key: ParamPtr,
+    id: Id,
     text: String,
     has_just_appeared: bool,
 }
@@ -39,7 +38,7 @@ pub struct Typing {
 impl Interaction {
     pub fn start_typing(&mut self, parameter: Parameter, params: &Parameters) {
         let text = parameter.text(self.gestures.value(parameter, params));
-        self.typing = Some(Typing { key: parameter.key(), text, has_just_appeared: true });
+        self.typing = Some(Typing { id: Id::unique(("typing", parameter)), text, has_just_appeared: true });
     }
 }
 
@@ -155,13 +154,8 @@ impl<'a> Canvas<'a> {
     pub fn reading(&mut self, rect: Rect, align: Align, parameter: Parameter, font: FontId) {
         if self.view.midi_learner.is_some() && self.view.midi_learner == self.params.midi_index(parameter) {
             self.text(rect, align, "MIDI…", font, ACCENT);
-        } else if let Some(mut typing) = self.interaction.typing.take_if(|typing| typing.key == parameter.key()) {
-            let has_just_appeared = std::mem::take(&mut typing.has_just_appeared);
-            let field = self.field(rect, ("typing", parameter), &mut typing.text, has_just_appeared, align);
-            let is_cancelled = self.ui.input(|input| input.key_pressed(Key::Escape));
-            if !field.lost_focus() {
-                self.interaction.typing = Some(typing);
-            } else if let Some(value) = parameter.parse(&typing.text.replace(',', ".")).filter(|_| !is_cancelled) {
+        } else if let Some(typed) = self.go_on_typing(rect, align, Id::unique(("typing", parameter))) {
+            if let Some(value) = typed.and_then(|text| parameter.parse(&text.replace(',', "."))) {
                 self.set(parameter, value);
             }
         } else {
@@ -173,6 +167,31 @@ impl<'a> Canvas<'a> {
             }
             self.reset_or_offer_menu(&response, parameter);
         }
+    }
+
+    /// A button that a click turns into a field, which starts with `value`. Returns the number that has been typed.
+    pub fn count(&mut self, rect: Rect, label: &str, value: u32, tip: &str) -> Option<u32> {
+        let id = Id::unique(("count", rect.min.x as i32, rect.min.y as i32));
+        if let Some(typed) = self.go_on_typing(rect, Align::Center, id) {
+            return typed?.split(|letter: char| !letter.is_ascii_digit()).find_map(|digits| digits.parse().ok());
+        }
+        if self.key(rect, label, None, tip).clicked() {
+            self.interaction.typing = Some(Typing { id, text: value.to_string(), has_just_appeared: true });
+            self.ui.ctx().request_repaint();
+        }
+        None
+    }
+
+    /// `None` unless this is what is being typed in. Inside is the text, once it has been entered.
+    fn go_on_typing(&mut self, rect: Rect, align: Align, id: Id) -> Option<Option<String>> {
+        let mut typing = self.interaction.typing.take_if(|typing| typing.id == id)?;
+        let has_just_appeared = std::mem::take(&mut typing.has_just_appeared);
+        if self.field(rect, id, &mut typing.text, has_just_appeared, align).lost_focus() {
+            let is_cancelled = self.ui.input(|input| input.key_pressed(Key::Escape));
+            return Some((!is_cancelled).then_some(typing.text));
+        }
+        self.interaction.typing = Some(typing);
+        Some(None)
     }
 
     /// With `takes_over`, it gets the keyboard, and what is typed replaces what is there.

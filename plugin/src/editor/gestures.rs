@@ -1,6 +1,6 @@
 //! Tells the host of every change as a gesture, with one beginning and one end, so that it can be recorded.
 
-use betwixt_wrappers::Parameter;
+use betwixt_wrappers::{Change, Parameter};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::ParamPtr;
 
@@ -30,7 +30,11 @@ impl Gestures {
             }
         }
         parameter.send(host, value);
-        params.midi_index(parameter).into_iter().for_each(|index| params.midi.release(index));
+        params.midi_index(parameter).into_iter().for_each(|index| params.midi.edited(index));
+        // Hosts pass over an edit that they cannot record.
+        if !parameter.is_automatable() {
+            params.news.add(Change::Project);
+        }
     }
 
     /// A whole gesture.

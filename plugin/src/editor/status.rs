@@ -114,7 +114,9 @@ impl Status {
 }
 
 /// Of what could not be loaded or learned.
-fn project_warnings(Snapshot { state, learning, load_error, .. }: &Snapshot) -> impl Iterator<Item = String> {
+fn project_warnings(
+    Snapshot { state, learning, load_error, unplayable_rate_hz, .. }: &Snapshot,
+) -> impl Iterator<Item = String> {
     let refusal = match (load_error.as_deref(), state.refused.is_some()) {
         (cause, true) => Some(format!(
             "This project's settings are not used, for their state {}. They are kept until you load or learn a sound.",
@@ -131,7 +133,11 @@ fn project_warnings(Snapshot { state, learning, load_error, .. }: &Snapshot) -> 
     let missing_pack = learning.missing_pack.as_ref();
     let missing_pack =
         missing_pack.map(|it| format!("The diffusion pack {} is missing. What it made still plays.", it.display()));
-    [refusal, failure, damaged_model, missing_pack].into_iter().flatten()
+    let unplayable = unplayable_rate_hz.map(|rate| {
+        let (lowest, highest) = betwixt_clips::SAMPLE_RATES_HZ.into_inner();
+        format!("The track passes through unchanged, for the host runs at {rate} Hz; Betwixt takes {lowest} to {highest} Hz.")
+    });
+    [unplayable, refusal, failure, damaged_model, missing_pack].into_iter().flatten()
 }
 
 /// Of why something else is heard than was chosen.

@@ -20,13 +20,15 @@ pub struct AudioSnapshot {
     curves: [[Curve; 3]; EngineKind::ALL.len()],
     pub data: EngineData,
     pub has_own_clip: [bool; 2],
+    /// How many there had been.
+    pub captures: u64,
 }
 
 impl AudioSnapshot {
-    pub fn new(state: &State, data: EngineData) -> Box<Self> {
+    pub fn new(state: &State, data: EngineData, captures: u64) -> Box<Self> {
         let choices = |engine: EngineKind| CurveChoice::ALL.map(|choice| state.curve(engine, choice).1);
         let has_own_clip = state.sides.each_ref().map(|side| side.clip.is_some());
-        Box::new(Self { curves: EngineKind::ALL.map(choices), data, has_own_clip })
+        Box::new(Self { curves: EngineKind::ALL.map(choices), data, has_own_clip, captures })
     }
 
     pub fn curve(&self, engine: EngineKind, choice: CurveChoice) -> &Curve {

@@ -1,6 +1,7 @@
 //! The parameters that are a choice. A host stores one as a share of its range, so a released choice never changes.
 
 use betwixt_engines::{Effort, EngineKind, Latency, Mass, Measure, PitchMode};
+use betwixt_playback::Play;
 use nice_plug::prelude::Enum;
 
 #[derive(Clone, Copy, Debug, PartialEq, Enum)]
@@ -95,6 +96,16 @@ pub enum LatencyChoice {
     Live,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Enum)]
+pub enum PlayChoice {
+    #[id = "loop"]
+    Loop,
+    #[id = "once"]
+    Once,
+    #[id = "hit"]
+    Hit,
+}
+
 impl CurveChoice {
     pub const ALL: [Self; 3] = [Self::Diffusion, Self::Perceptual, Self::Linear];
 }
@@ -122,5 +133,6 @@ same_variants! {
     PitchChoice => PitchMode { Glide, Snap, KeepA, KeepB, Both }
     MassChoice => Mass { Magnitude, Power }
     EffortChoice => Effort { Quick, Normal, Paper }
+    PlayChoice => Play { Loop, Once, Hit }
     LatencyChoice => Latency { Studio, Live }
 }

@@ -3,98 +3,181 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use betwixt_clips::{Clip, LONGEST_SECONDS, PackedClip};
+use betwixt_clips::{Clip, KeptAudio, LoopInfo, MOST_BEATS, guess_beats};
 use betwixt_dsp::simd::peak;
+use betwixt_playback::{Timing, Track};
+use parking_lot::Mutex;
 use serde::{Deserialize, Serialize, Serializer};
+use serde_json::value::{RawValue, to_raw_value};
 
 const OVERVIEW_POINTS: usize = 400;
-/// Over ten minutes of stereo at 48 kHz. Nothing larger fits in a project unless it is nearly all silence.
+/// Over ten minutes of stereo at 48 kHz. All of a clip is in memory while it plays.
 const MOST_SAMPLES: usize = 60_000_000;
+pub const LATEST_START_BEAT: f64 = 1e6;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct StoredClip {
     pub name: String,
     pub audio: Arc<Audio>,
-    /// The samples that are played.
+    /// The samples that are looped.
     pub looped: Range<usize>,
-    /// Where on the host's timeline they start.
+    /// Where on the host's timeline it starts.
     pub origin_seconds: f64,
+    /// What lies around the loop is played too, as a file's own loop points ask. Otherwise it is cut off.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub plays_whole: bool,
+    /// Of the loop. Without it, they are guessed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub beats: Option<u32>,
+    /// It takes the place of the origin.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub start_beat: Option<f64>,
 }
 
-/// It stays packed, for only the part that is looped is needed, and only at the host's rate.
+/// It stays as it is saved, so a save only copies it. What plays is a [`Track`], at the host's rate.
 #[derive(Deserialize)]
-#[serde(try_from = "PackedClip")]
+#[serde(try_from = "Box<RawValue>")]
 pub struct Audio {
-    pub packed: PackedClip,
+    /// Of a [`KeptAudio`].
+    json: Box<RawValue>,
+    /// What was decoded to check it, for the first that needs it.
+    decoded: Mutex<Option<Clip>>,
     pub length: usize,
     pub seconds: f64,
+    pub sample_rate_hz: u32,
+    pub channels: usize,
     /// Peaks, to draw.
     pub overview: Vec<f32>,
 }
 
 impl StoredClip {
-    /// The error is worded to follow the name.
-    pub fn new(name: &str, clip: &Clip, origin_seconds: f64) -> Result<Self, &'static str> {
+    /// `file` is what `clip` was decoded from, if anything. The error is worded to follow the name.
+    pub fn new(name: &str, clip: Clip, file: Option<&[u8]>, origin_seconds: f64) -> Result<Self, &'static str> {
         if clip.len() * clip.channels.len() > MOST_SAMPLES {
             return Err("has too many samples to keep in a project. Trim it first.");
         }
-        let audio = Arc::new(Audio::new(PackedClip::new(clip), clip));
-        Ok(Self { name: name.into(), audio, looped: 0..clip.len(), origin_seconds })
+        let json = to_raw_value(&KeptAudio::new(&clip, file)).map_err(|_| "cannot be kept in a project")?;
+        let audio = Arc::new(Audio::new(json, clip));
+        let looped = 0..audio.length;
+        Ok(Self { name: name.into(), audio, looped, origin_seconds, plays_whole: false, beats: None, start_beat: None })
+    }
+
+    /// With the loop and the beats that its file states.
+    pub fn with_loop_of(self, info: &LoopInfo) -> Self {
+        let points = info.points_within(self.audio.length);
+        let clip = Self { plays_whole: points.is_some(), looped: points.unwrap_or(self.looped.clone()), ..self };
+        Self { beats: Some(clip.guess_beats(info)), ..clip }
     }
 
     pub fn is_valid(&self) -> bool {
-        !self.looped.is_empty() && self.looped.end <= self.audio.length
+        !self.looped.is_empty()
+            && self.looped.end <= self.audio.length
+            && self.beats.is_none_or(|beats| (1..=MOST_BEATS).contains(&beats))
+            && self.start_beat.is_none_or(|beat| (0.0..=LATEST_START_BEAT).contains(&beat))
+    }
+
+    pub fn timing(&self) -> Timing {
+        Timing {
+            beats: self.beats.unwrap_or_else(|| self.guess_beats(&LoopInfo::default())),
+            start_beat: self.start_beat,
+        }
+    }
+
+    /// The loop keeps its tempo, as nearly as whole beats allow.
+    pub fn set_loop(&mut self, looped: Range<usize>) {
+        let beats = f64::from(self.timing().beats) * looped.len() as f64 / self.looped.len() as f64;
+        self.beats = Some((beats.round() as u32).clamp(1, MOST_BEATS));
+        self.looped = looped;
+    }
+
+    /// Wherever in time the two may lie.
+    pub fn is_same_sound(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.audio, &other.audio) && self.looped == other.looped && self.plays_whole == other.plays_whole
     }
 
     /// The part that is looped.
     pub fn unpack(&self) -> Clip {
-        let whole = self.audio.packed.unpack(LONGEST_SECONDS as usize).expect("audio is checked when it is restored");
-        if self.looped.len() == whole.len() { whole } else { whole.excerpts(std::slice::from_ref(&self.looped)) }
+        let whole = self.audio.unpack();
+        if self.looped == (0..whole.len()) { whole } else { whole.excerpts(std::slice::from_ref(&self.looped)) }
     }
 
-    /// One round of the loop, from this moment of the host's timeline.
-    pub fn unpack_from(&self, seconds: f64) -> Clip {
-        let mut clip = self.unpack();
-        let late = ((seconds - self.origin_seconds) * f64::from(clip.sample_rate_hz)).round() as i64;
-        let start = late.rem_euclid(clip.len() as i64) as usize;
-        clip.channels.iter_mut().for_each(|channel| channel.rotate_left(start));
-        clip
+    /// Slow.
+    pub fn track(&self, sample_rate_hz: u32, channels: usize) -> Track {
+        let clip = if self.plays_whole { self.audio.unpack() } else { self.unpack() };
+        let looped = if self.plays_whole { self.looped.clone() } else { 0..clip.len() };
+        let clip = if clip.channels.len() == channels { clip } else { clip.with_channels(channels) };
+        Track::of_clip(clip, looped, sample_rate_hz)
+    }
+
+    pub fn origin_sample(&self, sample_rate_hz: u32) -> i64 {
+        (self.origin_seconds * f64::from(sample_rate_hz)).round() as i64
+    }
+
+    fn guess_beats(&self, info: &LoopInfo) -> u32 {
+        guess_beats(info, &self.name, self.audio.seconds, self.looped.len() as f64 / self.audio.length as f64)
     }
 }
 
 impl PartialEq for StoredClip {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.audio, &other.audio) && self.looped == other.looped
+        self.is_same_sound(other) && self.beats == other.beats && self.start_beat == other.start_beat
     }
 }
 
 impl Audio {
-    fn new(packed: PackedClip, clip: &Clip) -> Self {
+    fn new(json: Box<RawValue>, mut clip: Clip) -> Self {
+        make_playable(&mut clip);
         let height = |point: usize| {
             let first = point * clip.len() / OVERVIEW_POINTS;
             let end = ((point + 1) * clip.len()).div_ceil(OVERVIEW_POINTS);
             clip.channels.iter().map(|channel| peak(&channel[first..end])).fold(0.0, f32::max)
         };
         Self {
-            packed,
+            json,
             length: clip.len(),
             seconds: clip.seconds(),
+            sample_rate_hz: clip.sample_rate_hz,
+            channels: clip.channels.len(),
             overview: (0..OVERVIEW_POINTS).map(height).collect(),
+            decoded: Some(clip).into(),
         }
+    }
+
+    pub fn stored_bytes(&self) -> usize {
+        self.json.get().len()
+    }
+
+    fn unpack(&self) -> Clip {
+        let decoded = self.decoded.lock().take();
+        decoded.unwrap_or_else(|| {
+            let mut clip = decode(&self.json).expect("audio is checked when it is restored");
+            make_playable(&mut clip);
+            clip
+        })
     }
 }
 
-impl TryFrom<PackedClip> for Audio {
+fn decode(json: &RawValue) -> Option<Clip> {
+    serde_json::from_str::<KeptAudio>(json.get()).ok().filter(|kept| kept.sample_count() <= MOST_SAMPLES)?.unpack()
+}
+
+fn make_playable(clip: &mut Clip) {
+    for channel in &mut clip.channels {
+        channel.iter_mut().for_each(|sample| *sample = betwixt_engines::playable(*sample));
+    }
+}
+
+impl TryFrom<Box<RawValue>> for Audio {
     type Error = &'static str;
 
-    fn try_from(packed: PackedClip) -> Result<Self, Self::Error> {
-        let clip = (packed.sample_count() <= MOST_SAMPLES).then(|| packed.unpack(LONGEST_SECONDS as usize));
-        clip.flatten().map(|clip| Self::new(packed, &clip)).ok_or("a sound does not unpack")
+    fn try_from(json: Box<RawValue>) -> Result<Self, Self::Error> {
+        let clip = decode(&json).ok_or("a sound does not unpack")?;
+        Ok(Self::new(json, clip))
     }
 }
 
 impl Serialize for Audio {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.packed.serialize(serializer)
+        self.json.serialize(serializer)
     }
 }

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use betwixt_autoencoder::Model;
-use betwixt_engines::{EngineData, EngineKind};
+use betwixt_engines::{Controls, EngineData, EngineKind, FittedModels};
 use betwixt_playback::Clips;
 
 use super::audio_snapshot::{self, AudioSnapshot, SnapshotReceiver, SnapshotSender};
 use super::capture::{CaptureBuffer, CaptureRequest};
+use super::choices::CurveChoice;
+use super::curves::needs_new_curves;
 use super::preset::Preset;
 use super::snapshot::{CommandProgress, LearningStatus, Snapshot};
 use super::state::State;
@@ -27,6 +29,10 @@ pub struct Contents {
     pub set_aside: Option<Preset>,
     /// The sides that were captured as clips, and whose sources are still to be switched to them.
     pub new_clips: [bool; 2],
+    /// How many there have been.
+    pub captures: u64,
+    /// The host's, if it is one that cannot be played.
+    pub unplayable_rate_hz: Option<u32>,
     /// `None` until the first activation.
     audio: Option<AudioConnection>,
 }
@@ -65,6 +71,23 @@ impl Contents {
         self.learning = LearningStatus::default();
     }
 
+    /// Whether something simpler is standing in for this engine or curve, and the worker is going to replace it.
+    pub fn is_learning(&self, controls: &Controls, choice: CurveChoice) -> bool {
+        let Self { state, learning, .. } = self;
+        let has_failed = |engine: &EngineKind| learning.fit_failures.contains_key(engine);
+        let engine = if has_failed(&controls.engine) { state.playing_engine(controls.engine) } else { controls.engine };
+        let is_over = learning.failure.is_some() || learning.is_stopped || has_failed(&engine);
+        if is_over || state.sides_without_a_sound() != [false; 2] {
+            return false;
+        }
+        match state.curves.get(&engine).filter(|it| !it.outdated && !needs_new_curves(&it.controls, controls)) {
+            None => choice != CurveChoice::Linear || FittedModels::default().engine_for(engine) != engine,
+            Some(curves) => {
+                choice == CurveChoice::Diffusion && curves.diffusion.is_none() && learning.diffusion_failure.is_none()
+            }
+        }
+    }
+
     /// `None` until the first activation.
     pub fn engine_data(&self) -> Option<EngineData> {
         let audio = self.audio.as_ref()?;
@@ -79,7 +102,7 @@ impl Contents {
     /// Sends the state to the audio thread. What `is_urgent` is played even during a bounce.
     pub fn publish(&self, is_urgent: bool) {
         if let (Some(data), Some(audio)) = (self.engine_data(), &self.audio) {
-            audio.sender.send(AudioSnapshot::new(&self.state, data), is_urgent);
+            audio.sender.send(AudioSnapshot::new(&self.state, data, self.captures), is_urgent);
         }
     }
 
@@ -95,7 +118,7 @@ impl Contents {
         capture_buffer: Arc<CaptureBuffer>,
         bundled_model: Arc<Model>,
     ) -> SnapshotReceiver {
-        let empty = AudioSnapshot::new(&State::default(), EngineData::new(bundled_model.clone()));
+        let empty = AudioSnapshot::new(&State::default(), EngineData::new(bundled_model.clone()), self.captures);
         let (sender, receiver) = audio_snapshot::channel(empty);
         self.audio = Some(AudioConnection { capture_buffer, bundled_model, clips: Arc::default(), sender });
         receiver
@@ -107,6 +130,7 @@ impl Contents {
             learning: self.learning.clone(),
             commands: self.commands.clone(),
             load_error: self.load_error.clone(),
+            unplayable_rate_hz: self.unplayable_rate_hz,
             has_sounds_set_aside: self.set_aside.is_some(),
             capture_request,
             capture_progress: self.capture_buffer().and_then(|buffer| buffer.progress()),

@@ -21,6 +21,11 @@ pub struct Curves {
     pub fits: FittedModels,
 }
 
+/// Other controls are a matter of taste, and leave a curve of some use.
+pub fn needs_new_curves(found_with: &Controls, now: &Controls) -> bool {
+    found_with.align != now.align || found_with.effort != now.effort || found_with.measure != now.measure
+}
+
 impl Curves {
     pub fn are_valid(&self, engine: EngineKind) -> bool {
         let mut sizes = self.perceptual_steps.iter().chain(&self.diffusion_steps).flatten();

@@ -1,9 +1,9 @@
 //! MIDI control. A plugin cannot set its own parameters while it processes, so a controller's value stands in for
-//! a parameter's, until the host or the editor moves that.
+//! a parameter's, until the host or the editor moves that. It is not saved: a project opens as the host shows it.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64};
 
 use nice_plug::prelude::{FloatParam, Param};
 use serde::{Deserialize, Serialize};
@@ -39,8 +39,10 @@ const NOT_HELD: u64 = u64::MAX;
 /// Parameters are counted as in [`CONTINUOUS_IDS`].
 pub struct MidiBindings {
     controllers: [AtomicU8; CONTINUOUS_IDS.len()],
-    /// The bits of [`StoredBinding::held`], which change together.
+    /// The bits of the controller's value from 0 to 1, and of the parameter's plain value that it stands in for.
     held: [AtomicU64; CONTINUOUS_IDS.len()],
+    /// By the editor, since the audio thread last asked.
+    are_edited: [AtomicBool; CONTINUOUS_IDS.len()],
     /// The parameter that the next controller to move is given to.
     learning: AtomicU8,
 }
@@ -48,13 +50,11 @@ pub struct MidiBindings {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct StoredBinding {
     controller: Option<u8>,
-    /// The controller's value from 0 to 1, and the parameter's own plain value that it stands in for.
-    held: Option<[f32; 2]>,
 }
 
 impl StoredBinding {
     pub fn is_valid(&self) -> bool {
-        self.controller < Some(FIRST_MODE) && self.held.is_none_or(|[value, _]| (0.0..=1.0).contains(&value))
+        self.controller < Some(FIRST_MODE)
     }
 }
 
@@ -63,26 +63,26 @@ impl Default for MidiBindings {
         Self {
             controllers: CONTINUOUS_IDS.map(|id| AtomicU8::new(if id == "morph" { MOD_WHEEL } else { NONE })),
             held: CONTINUOUS_IDS.map(|_| AtomicU64::new(NOT_HELD)),
+            are_edited: Default::default(),
             learning: AtomicU8::new(NONE),
         }
     }
 }
 
 impl MidiBindings {
-    /// Audio thread. Any channel counts.
-    pub fn receive(&self, controller: u8, value: f32, params: &[&FloatParam]) {
-        if controller >= FIRST_MODE || !(0.0..=1.0).contains(&value) {
-            return;
-        }
-        if let Some(learner) = self.controllers.get(usize::from(self.learning.swap(NONE, Relaxed))) {
-            self.controllers.iter().for_each(|own| _ = own.compare_exchange(controller, NONE, Relaxed, Relaxed));
-            learner.store(controller, Relaxed);
-        }
-        for ((own, held), param) in self.controllers.iter().zip(&self.held).zip(params) {
-            if own.load(Relaxed) == controller {
-                held.store(pack(Some([value, param.unmodulated_plain_value()])), Relaxed);
-            }
-        }
+    /// Audio thread. Gives the controller to a parameter that is waiting for one, and returns whether there was one.
+    pub fn offer(&self, controller: u8) -> bool {
+        let index = if controller < FIRST_MODE { self.learning.swap(NONE, Relaxed) } else { NONE };
+        let Some(learner) = self.controllers.get(usize::from(index)) else { return false };
+        self.controllers.iter().for_each(|own| _ = own.compare_exchange(controller, NONE, Relaxed, Relaxed));
+        learner.store(controller, Relaxed);
+        true
+    }
+
+    /// Audio thread.
+    pub fn hold(&self, index: usize, value: f32, param: &FloatParam) {
+        let bits = u64::from(value.to_bits()) << 32 | u64::from(param.unmodulated_plain_value().to_bits());
+        self.held[index].store(bits, Relaxed);
     }
 
     /// Any thread. The normalised value that stands in for the parameter's, if one does.
@@ -98,6 +98,17 @@ impl MidiBindings {
 
     pub fn release(&self, index: usize) {
         self.held[index].store(NOT_HELD, Relaxed);
+    }
+
+    /// The editor has moved the parameter. A VST3 host will send that value back, as if it were automation.
+    pub fn edited(&self, index: usize) {
+        self.release(index);
+        self.are_edited[index].store(true, Relaxed);
+    }
+
+    /// Audio thread.
+    pub fn take_edited(&self, index: usize) -> bool {
+        self.are_edited[index].swap(false, Relaxed)
     }
 
     pub fn controller(&self, index: usize) -> Option<u8> {
@@ -117,22 +128,18 @@ impl MidiBindings {
     }
 
     pub fn stored(&self) -> BTreeMap<String, StoredBinding> {
-        let binding =
-            |index| StoredBinding { controller: self.controller(index), held: unpack(self.held[index].load(Relaxed)) };
-        let all = CONTINUOUS_IDS.iter().enumerate().map(|(index, &id)| (id.into(), binding(index)));
-        all.filter(|(_, binding)| binding.controller.is_some() || binding.held.is_some()).collect()
+        let binding = |(index, id): (usize, &&str)| {
+            self.controller(index).map(|controller| (id.to_string(), StoredBinding { controller: Some(controller) }))
+        };
+        CONTINUOUS_IDS.iter().enumerate().filter_map(binding).collect()
     }
 
     pub fn restore(&self, stored: &BTreeMap<String, StoredBinding>) {
         for (index, id) in CONTINUOUS_IDS.into_iter().enumerate() {
             self.controllers[index].store(stored.get(id).and_then(|it| it.controller).unwrap_or(NONE), Relaxed);
-            self.held[index].store(pack(stored.get(id).and_then(|it| it.held)), Relaxed);
+            self.release(index);
         }
     }
-}
-
-fn pack(held: Option<[f32; 2]>) -> u64 {
-    held.map_or(NOT_HELD, |[value, own]| u64::from(value.to_bits()) << 32 | u64::from(own.to_bits()))
 }
 
 fn unpack(bits: u64) -> Option<[f32; 2]> {

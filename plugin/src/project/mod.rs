@@ -1,7 +1,7 @@
 //! What an instance holds: parameters, clips, curves, and the formats in which they are stored.
 //!
 //! The worker and the host's main thread change it. The audio thread and the editor get snapshots. The audio thread
-//! never takes its lock, and nothing slow is done while that is held.
+//! takes its lock only in a bounce, and nothing slow is done while that is held.
 
 pub mod audio_snapshot;
 pub mod capture;
@@ -9,28 +9,36 @@ pub mod choices;
 pub mod clip;
 pub mod contents;
 pub mod curves;
+pub mod delays;
 pub mod factory;
-pub mod host_state;
+mod hosted;
 pub mod midi;
 pub mod model;
 pub mod params;
 pub mod preset;
 pub mod remote_controls;
+mod saved;
 pub mod snapshot;
 pub mod state;
 mod tracks;
 pub mod values;
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use betwixt_autoencoder::Model;
+use betwixt_playback::USUAL_BEATS_PER_MINUTE;
+use betwixt_wrappers::Change;
+use nice_plug::prelude::AtomicF32;
 use parking_lot::{Mutex, MutexGuard};
 
 use self::audio_snapshot::SnapshotReceiver;
 use self::capture::{CaptureBuffer, CaptureRequest, CaptureRequests, Captured};
 use self::clip::StoredClip;
 use self::contents::Contents;
+use self::delays::Delays;
 use self::params::Parameters;
+use self::preset::Preset;
 use self::snapshot::Snapshot;
 use self::state::{Side, State};
 use self::tracks::Tracks;
@@ -39,11 +47,22 @@ use self::tracks::Tracks;
 pub struct Project {
     pub params: Arc<Parameters>,
     pub capture_requests: Arc<CaptureRequests>,
+    pub delays: Delays,
+    /// The host's, as last heard.
+    pub beats_per_minute: AtomicF32,
     /// Held for the slow steps between a change of sounds and their playing, so that those happen in order.
     tracks: Mutex<Tracks>,
     /// Held while a capture is between its buffer and the contents.
     collecting: Mutex<()>,
     contents: Mutex<Contents>,
+}
+
+/// What came of putting a preset in.
+#[derive(Default)]
+pub struct Installed {
+    /// Of the parameters that it has changed.
+    pub changed_ids: Vec<String>,
+    pub has_set_sounds_aside: bool,
 }
 
 impl Default for Project {
@@ -52,6 +71,8 @@ impl Default for Project {
         Self {
             params: Arc::new(Parameters::new(capture_requests.clone())),
             capture_requests,
+            delays: Delays::default(),
+            beats_per_minute: AtomicF32::new(USUAL_BEATS_PER_MINUTE as f32),
             tracks: Mutex::default(),
             collecting: Mutex::default(),
             contents: Mutex::default(),
@@ -104,6 +125,45 @@ impl Project {
         })
     }
 
+    /// Slow. Moves a side's clip in time, which leaves what has been learned of it.
+    pub fn change_timing(&self, side: usize, change: impl FnOnce(&mut StoredClip)) {
+        let Ok(()) = self.change_and_publish::<Infallible>(|contents| {
+            contents.state.sides[side].played_mut().map(change);
+            Ok(())
+        });
+    }
+
+    /// Slow. Sounds and values change together, unless it is no longer wanted. The user's own sounds are set aside.
+    pub fn install_preset(
+        &self,
+        preset: Preset,
+        was_set_aside: bool,
+        is_wanted: impl FnOnce() -> bool,
+    ) -> Option<Installed> {
+        let mut installed = Installed::default();
+        let make = |contents: &mut Contents| {
+            is_wanted().then_some(()).ok_or(())?;
+            installed.has_set_sounds_aside =
+                contents.has_own_sounds && contents.state.sides_without_a_sound() != [true; 2];
+            contents.has_own_sounds = was_set_aside;
+            contents.set_aside.take_if(|_| was_set_aside);
+            if installed.has_set_sounds_aside {
+                contents.set_aside = Some(Preset::new(values::of(&self.params), contents.state.clone()));
+            }
+            installed.changed_ids = values::change(&self.params, &preset.values);
+            Ok(State { editor_zoom: contents.state.editor_zoom, device: contents.state.device, ..preset.state })
+        };
+        self.replace::<()>(make).ok()?;
+        self.params.news.add(Change::Values);
+        self.mark_as_changed();
+        Some(installed)
+    }
+
+    /// Any thread. Has the host told that what it has saved is out of date.
+    pub fn mark_as_changed(&self) {
+        self.params.news.add(Change::Project);
+    }
+
     /// Slow. Puts a whole other state in this one's place, if `make` gives one.
     pub fn replace<E>(&self, make: impl FnOnce(&mut Contents) -> Result<State, E>) -> Result<(), E> {
         self.change_and_publish(|contents| {
@@ -123,7 +183,7 @@ impl Project {
         let Some(Captured { request, clips, origin_seconds }) = buffer.and_then(|buffer| buffer.collect()) else {
             return;
         };
-        let clips = clips.map(|clip| StoredClip::new("Capture", &clip?, origin_seconds).ok());
+        let clips = clips.map(|clip| StoredClip::new("Capture", clip?, None, origin_seconds).ok());
         let mut contents = self.lock();
         for (side, clip) in clips.into_iter().enumerate().filter(|(side, _)| request.sides[*side]) {
             if request.as_clips {
@@ -137,7 +197,9 @@ impl Project {
             self.request_missing_sounds(&contents.state);
         }
         contents.has_own_sounds |= request.as_clips || contents.state.preset.is_none() && contents.set_aside.is_none();
+        contents.captures += 1;
         contents.sounds_have_changed();
+        self.mark_as_changed();
         drop((contents, collecting));
         self.publish_clips(&mut self.tracks.lock(), false);
     }

@@ -7,8 +7,8 @@ use betwixt_autoencoder::LATENTS;
 use betwixt_engines::{
     Controls, GAIN_RANGE_DB, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Position, Settings,
 };
-use betwixt_playback::Source;
-use betwixt_wrappers::Parameter;
+use betwixt_playback::{ClipMode, Source};
+use betwixt_wrappers::{Change, News, Parameter};
 use nice_plug::prelude::*;
 
 use super::capture::{CaptureRequest, CaptureRequests};
@@ -63,14 +63,23 @@ pub struct Parameters {
     pub output: FloatParam,
     #[id = "bypass"]
     pub bypass: BoolParam,
-    /// Counts changes to what is stored, for only a parameter can tell a host that its project has changed.
+    /// Counts changes to what is stored, for hosts that notice only a parameter.
     #[id = "edits"]
     pub edits: IntParam,
     #[id = "articulation"]
     pub articulation: FloatParam,
     #[id = "measure"]
     pub measure: EnumParam<MeasureChoice>,
+    #[id = "play_a"]
+    pub play_a: EnumParam<PlayChoice>,
+    #[id = "play_b"]
+    pub play_b: EnumParam<PlayChoice>,
+    #[id = "sync_a"]
+    pub sync_a: BoolParam,
+    #[id = "sync_b"]
+    pub sync_b: BoolParam,
     pub midi: MidiBindings,
+    pub news: Arc<News>,
 }
 
 #[derive(Params)]
@@ -86,6 +95,8 @@ impl Parameters {
         let warp =
             |at: usize| Warp { gain: number(&format!("Warp {}", at + 1), controls.warp[at], 0.0..=MOST_WARP, 2) };
         let iterations = IntRange::Linear { min: 0, max: MOST_ITERATIONS as i32 };
+        let news = Arc::<News>::default();
+        let of_latency = news.clone();
         Self {
             morph: percentage("Morph", 0.5, 0.0),
             engine: EnumParam::new("Engine", EngineChoice::Neural),
@@ -111,14 +122,21 @@ impl Parameters {
                     capture_requests.set(CaptureRequest::LEARN);
                 }
             })),
-            latency: EnumParam::new("Latency", LatencyChoice::Studio).non_automatable(),
+            latency: EnumParam::new("Latency", LatencyChoice::Studio)
+                .non_automatable()
+                .with_callback(Arc::new(move |_| of_latency.add(Change::Latency))),
             mix: percentage("Mix", levels.mix, 0.0),
             output: number("Output", levels.output_db, Levels::OUTPUT_RANGE_DB, 1).with_unit(" dB"),
             bypass: BoolParam::new("Bypass", levels.bypass).make_bypass(),
             edits: IntParam::new("Edits", 0, IntRange::Linear { min: 0, max: MOST_EDITS }).non_automatable(),
             articulation: percentage("Articulation", controls.articulation, -1.0),
             measure: EnumParam::new("Measure", MeasureChoice::Hearing).non_automatable(),
+            play_a: EnumParam::new("Play A", PlayChoice::Loop),
+            play_b: EnumParam::new("Play B", PlayChoice::Loop),
+            sync_a: BoolParam::new("Sync A", false),
+            sync_b: BoolParam::new("Sync B", false),
             midi: MidiBindings::default(),
+            news,
         }
     }
 
@@ -137,6 +155,12 @@ impl Parameters {
     pub fn held_by_midi(&self, parameter: Parameter) -> Option<f32> {
         let index = self.midi_index(parameter)?;
         self.midi.held(index, self.continuous()[index])
+    }
+
+    /// Audio thread.
+    pub fn clip_modes(&self) -> [ClipMode; 2] {
+        let sides = [(&self.play_a, &self.sync_a), (&self.play_b, &self.sync_b)];
+        sides.map(|(play, sync)| ClipMode { play: play.value().into(), sync: sync.value() })
     }
 
     /// Audio thread.

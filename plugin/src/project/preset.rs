@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 
 use betwixt_clips::{FileError, PendingFile};
 use betwixt_offline::NewFolders;
+use betwixt_wrappers::LARGEST_STATE_BYTES;
 use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::factory::{self, FactoryPreset};
+use super::saved::Saved;
 use super::state::{FORMAT_VERSION, Side, State, parse_versioned};
 use super::values::{self, Values};
 
 pub const EXTENSION: &str = "betwixt";
-const MOST_BYTES: usize = 256 << 20;
 /// These belong to the track and the moment, and not to the sound.
 const LEFT_ALONE: [&str; 4] = ["bypass", "edits", "latency", "learn"];
 
@@ -66,14 +67,21 @@ impl Preset {
     }
 
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        let bytes = betwixt_offline::read_at_most(path, MOST_BYTES)?;
+        let bytes = betwixt_offline::read_at_most(path, LARGEST_STATE_BYTES)?;
         let text = str::from_utf8(&bytes).unwrap_or_default().trim_start_matches(['\u{feff}', ' ', '\r', '\n']);
         let read = || {
-            let is_json = text.starts_with('{') && bytes.len() <= MOST_BYTES;
+            let is_json = text.starts_with('{') && bytes.len() <= LARGEST_STATE_BYTES;
             let file: File = parse_versioned(is_json.then_some(text).ok_or("is not a Betwixt preset")?)?;
             Self::named(Some(stem(path)), &values::migrated(file.parameters), State::parse(file.memory.get())?)
         };
         read().map_err(|problem| FileError::new(path, problem))
+    }
+
+    /// For a host's own preset file.
+    pub fn into_host_state(self) -> std::io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        Saved { values: self.values, state: self.state, is_preset: true }.write(&mut bytes)?;
+        Ok(bytes)
     }
 
     /// Without its MIDI bindings, which belong to the user's own controllers.

@@ -25,5 +25,11 @@ pub fn add_pages(params: &Parameters, context: &mut impl RemoteControlsContext) 
             let shape = [&params.morph, &params.articulation, &params.dynamics, &params.formant];
             shape.into_iter().for_each(|param| page.add_param(param));
         });
+        section.add_page("Clips", |page| {
+            for (play, sync) in [(&params.play_a, &params.sync_a), (&params.play_b, &params.sync_b)] {
+                page.add_param(play);
+                page.add_param(sync);
+            }
+        });
     });
 }

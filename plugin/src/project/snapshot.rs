@@ -16,6 +16,7 @@ pub struct Snapshot {
     pub commands: CommandProgress,
     /// Why a state was not loaded, worded to follow "it".
     pub load_error: Option<String>,
+    pub unplayable_rate_hz: Option<u32>,
     pub has_sounds_set_aside: bool,
     pub capture_request: Option<CaptureRequest>,
     pub capture_progress: Option<CaptureProgress>,

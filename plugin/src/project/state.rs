@@ -17,9 +17,10 @@ use super::curves::Curves;
 use super::midi::StoredBinding;
 use super::model::StoredModel;
 
-pub const FORMAT_VERSION: u32 = 1;
-/// Of the 128 MB that a project may take, the rest is left for a model, curves and hybrids.
-const MOST_AUDIO_BYTES: usize = 108_000_000;
+pub const FORMAT_VERSION: u32 = 2;
+/// Far enough below what can be loaded that captures, a model and hybrids always fit too.
+const MOST_AUDIO_BYTES: usize = 320_000_000;
+const _: () = assert!(3 * MOST_AUDIO_BYTES < betwixt_wrappers::LARGEST_STATE_BYTES);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct State {
@@ -52,6 +53,10 @@ impl Side {
     /// What plays when the source is Clip.
     pub fn played(&self) -> Option<&StoredClip> {
         self.clip.as_ref().or(self.capture.as_ref())
+    }
+
+    pub fn played_mut(&mut self) -> Option<&mut StoredClip> {
+        self.clip.as_mut().or(self.capture.as_mut())
     }
 
     /// Hybrids have to be of what plays with them. Other engines learn from the newer sound.
@@ -116,7 +121,7 @@ impl State {
 
     /// Makes `clip` a side's clip, if there is room. The error is worded to follow its name.
     pub fn put_clip(&mut self, side: usize, clip: StoredClip) -> Result<(), String> {
-        let bytes = |clip: &StoredClip| clip.audio.packed.stored_bytes();
+        let bytes = |clip: &StoredClip| clip.audio.stored_bytes();
         let other = &self.sides[1 - side];
         let room = MOST_AUDIO_BYTES.saturating_sub(other.clip.iter().chain(&other.capture).map(bytes).sum());
         if bytes(&clip) > room {
@@ -129,7 +134,8 @@ impl State {
 
     /// All of it or nothing. The error is worded to follow "it".
     pub fn parse(json: &str) -> Result<Self, String> {
-        let state: Self = parse_versioned(json)?;
+        // Format 2 has only added to format 1.
+        let state = Self { format: FORMAT_VERSION, ..parse_versioned(json)? };
         let mut clips = state.sides.iter().flat_map(|side| side.clip.iter().chain(&side.capture));
         let is_valid = clips.all(StoredClip::is_valid)
             && state.curves.iter().all(|(engine, it)| it.are_valid(*engine))
@@ -149,7 +155,7 @@ pub fn parse_versioned<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, Strin
     }
     let damaged = |error: serde_json::Error| format!("is damaged ({:.120})", error.to_string());
     match serde_json::from_str(json).map_err(damaged)? {
-        Header { format: FORMAT_VERSION } => serde_json::from_str(json).map_err(damaged),
+        Header { format: 1..=FORMAT_VERSION } => serde_json::from_str(json).map_err(damaged),
         Header { format } => Err(format!("is from a newer Betwixt (format {format})")),
     }
 }

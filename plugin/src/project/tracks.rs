@@ -23,16 +23,12 @@ impl Tracks {
     /// Slow. `None` until the format is known.
     pub fn prepare(&mut self, clips: [Option<StoredClip>; 2]) -> Option<Clips> {
         let (rate_hz, channels) = self.rate_and_channels?;
-        let origin = |clip: &StoredClip| (clip.origin_seconds * f64::from(rate_hz)).round() as i64;
-        let origins = clips.each_ref().map(|clip| clip.as_ref().map_or(0, origin));
-        let make = |clip: StoredClip| {
-            let converted = clip.unpack().with_channels(channels).resampled(rate_hz);
-            (clip, Arc::new(Track::looping(converted.channels, rate_hz)))
-        };
-        for (made, clip) in self.made.iter_mut().zip(clips) {
-            let kept = made.take().filter(|(old, _)| Some(old) == clip.as_ref());
-            *made = kept.or_else(|| clip.map(make));
+        for (made, clip) in self.made.iter_mut().zip(&clips) {
+            let kept = made.take().filter(|(old, _)| clip.as_ref().is_some_and(|clip| clip.is_same_sound(old)));
+            *made = kept.or_else(|| clip.as_ref().map(|clip| (clip.clone(), Arc::new(clip.track(rate_hz, channels)))));
         }
-        Some(Clips::new(self.made.clone().map(|made| Some(made?.1)), origins))
+        let origins = clips.each_ref().map(|clip| clip.as_ref().map_or(0, |clip| clip.origin_sample(rate_hz)));
+        let timings = clips.each_ref().map(|clip| clip.as_ref().map(StoredClip::timing).unwrap_or_default());
+        Some(Clips::new(self.made.clone().map(|made| Some(made?.1)), origins).with_timings(timings))
     }
 }

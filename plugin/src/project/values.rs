@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use betwixt_wrappers::Parameter;
+use betwixt_wrappers::{Change, Parameter};
 use nice_plug::plugin::ParamValue;
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +29,11 @@ pub fn of(params: &Parameters) -> Values {
     Parameter::all(params).map(|(id, parameter)| (id, value(parameter))).collect()
 }
 
+/// As the host shows them.
+pub fn of_host(params: &Parameters) -> Values {
+    Parameter::all(params).map(|(id, parameter)| (id, Value::from(&parameter.plain()))).collect()
+}
+
 /// With defaults for those that are missing. The error is worded to follow "it".
 pub fn completed(values: &Values) -> Result<Values, String> {
     let params = Parameters::new(Default::default());
@@ -53,9 +58,11 @@ pub fn change(params: &Parameters, values: &Values) -> Vec<String> {
     current().filter(|value| !before.contains(value)).map(|(id, _)| id).collect()
 }
 
-/// Switches a side's source to Clip, as [`change`] would.
+/// Switches a side's source to Clip, as [`change`] would, and has the host told.
 pub fn play_clip(params: &Parameters, side: usize) -> Vec<String> {
-    change(params, &[(["source_a", "source_b"][side].into(), Value::Choice("clip".into()))].into())
+    let changed_ids = change(params, &[(["source_a", "source_b"][side].into(), Value::Choice("clip".into()))].into());
+    params.news.add(Change::Values);
+    changed_ids
 }
 
 /// No host is told.

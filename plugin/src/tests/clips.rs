@@ -11,24 +11,12 @@ fn a_file_that_fails_to_load_is_named_and_the_old_sound_plays_on() {
         ("words", Command::LoadClip(0, bad.clone()), "notes.txt is not WAV"),
         ("words", Command::LoadModel(Some(bad.clone())), "notes.txt cannot be used as a model"),
         ("words", Command::LoadPreset(bad.clone()), "notes.txt is not a Betwixt preset"),
-        ("{\"format\": 2}", Command::LoadPreset(bad.clone()), "notes.txt is from a newer Betwixt"),
+        ("{\"format\": 99}", Command::LoadPreset(bad.clone()), "notes.txt is from a newer Betwixt"),
         ("{\"format\": 1, \"param", Command::LoadPreset(bad.clone()), "notes.txt is damaged"),
     ] {
         std::fs::write(&bad, text).unwrap();
         assert!(rig.run(command).is_err_and(|error| error.contains(cause)) && rig.play(1) == before, "{cause}");
     }
-}
-
-#[test]
-fn a_clip_that_would_overfill_the_project_is_refused() {
-    let mut rig = Rig::with_clips();
-    let mut noise = silence(270);
-    let mut random = fastrand::Rng::with_seed(1);
-    noise.channels.iter_mut().flatten().for_each(|sample| *sample = random.f32() - random.f32() * 0.7);
-    betwixt_clips::write_wav(&rig.path("long.wav"), &noise).unwrap();
-    let before = rig.play(1);
-    let error = rig.run(Command::LoadClip(0, rig.path("long.wav"))).unwrap_err();
-    assert!(error.starts_with("long.wav would take") && rig.play(1) == before, "{error}");
 }
 
 #[test]

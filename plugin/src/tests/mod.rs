@@ -5,3 +5,4 @@ mod export;
 mod failures;
 mod presets;
 mod rig;
+mod saving;

@@ -9,7 +9,7 @@ fn every_factory_preset_sounds_with_no_sidechain_and_does_not_clip_before_or_aft
         let mut rig = Rig::new();
         rig.run(Command::LoadFactoryPreset(Some(index))).unwrap();
         let track = factory::sound("piano").unwrap().unpack().fitted(6 * RATE as usize, 2);
-        let before = [rig.play(2), rig.play_over(track.clone(), FREE)];
+        let before = [rig.play_over(silence(2), FREE), rig.play_over(track.clone(), FREE)];
         let worker = rig.start_worker();
         let engine = rig.project.params.settings().controls.engine;
         let status = rig.wait_for_warning("No Diffusion curve");
@@ -92,4 +92,26 @@ fn a_preset_and_a_model_of_format_1_open_whole() {
     assert!(["sides", "curves"].iter().all(|key| new["memory"][key] == old["memory"][key]));
     rig.run(Command::LoadModel(Some(fixtures.join("autoencoder.model")))).unwrap();
     assert!(rig.project.lock().state.own_model().is_some() && rig.play(1).power() > 1e-3);
+}
+
+#[test]
+fn rhythmic_presets_wait_for_the_transport_and_come_round_with_the_hosts_bars() {
+    let is_rhythm = |name: &Option<String>| matches!(name.as_deref(), Some("drums" | "tabla"));
+    for (index, preset) in factory::PRESETS.iter().enumerate() {
+        let Some(side) = preset.sounds.iter().position(is_rhythm) else { continue };
+        let mut rig = Rig::new();
+        rig.run(Command::LoadFactoryPreset(Some(index))).unwrap();
+        assert_eq!(peak(&rig.play(1)), 0.0, "{}", preset.name);
+        for id in ["articulation", "dynamics"] {
+            rig.set(id, Value::Number(0.0));
+        }
+        rig.set("morph", Value::Number(side as f32));
+        let [first, later] = [0, 24].map(|beat| {
+            let tempo = Some(betwixt_playback::Tempo { beats_per_minute: 100.0, beat: Some(beat as f64) });
+            rig.play_over(silence(1), Transport { tempo, ..playing_at(beat * 26_460) }).channels.remove(0)
+        });
+        let attack = 4400..5400;
+        assert!(first[attack.clone()].iter().any(|sample| sample.abs() > 0.02), "{}", preset.name);
+        assert!(attack.into_iter().all(|at| (first[at] - later[at]).abs() < 0.01), "{}", preset.name);
+    }
 }

@@ -9,13 +9,13 @@ pub use betwixt_clips::Clip;
 use betwixt_diffusion::Resources;
 pub use betwixt_playback::Source;
 pub use betwixt_wrappers::Parameter;
-use nice_plug::prelude::{Params, PluginState};
+pub use betwixt_wrappers::{Change, Hosted};
 
 use crate::audio::meters::Meters;
-use crate::audio::processor::{AudioConfig, Processor, Transport};
+use crate::audio::processor::Processor;
+pub use crate::audio::processor::Transport;
 use crate::editor::status::Status;
 pub use crate::project::capture::CaptureRequest;
-use crate::project::host_state::{self, HostParams};
 pub use crate::project::model::StoredModel;
 pub use crate::project::values::{self, Value};
 pub use crate::project::{Project, factory};
@@ -24,7 +24,7 @@ pub use crate::worker::command::Command;
 pub use crate::worker::export::Export;
 
 pub const RATE: u32 = 44_100;
-pub const FREE: Transport = Transport { is_playing: false, position: None };
+pub const FREE: Transport = Transport { is_playing: false, position: None, tempo: None };
 
 pub struct Rig {
     pub project: Arc<Project>,
@@ -37,8 +37,7 @@ impl Rig {
     pub fn new() -> Self {
         let project = Arc::<Project>::default();
         let meters = Arc::<Meters>::default();
-        let config = AudioConfig { sample_rate_hz: RATE as f32, channels: 2, is_offline: false };
-        let processor = Processor::new(&project, meters.clone(), config).unwrap();
+        let processor = Processor::new(&project, meters.clone(), RATE as f32, 2).unwrap();
         Self { project, meters, folder: tempfile::tempdir().unwrap(), processor }
     }
 
@@ -99,20 +98,21 @@ impl Rig {
         (0..9000).find_map(poll).unwrap_or_else(|| panic!("{:?}", self.status()))
     }
 
+    pub fn saved(&self) -> Vec<u8> {
+        let mut state = Vec::new();
+        self.project.saver()(&mut state).unwrap();
+        state
+    }
+
     pub fn reopened(&self) -> Self {
-        let params = values::of(&self.project.params).into_iter().map(|(id, value)| (id, value.into())).collect();
-        let fields = HostParams::new(self.project.clone()).serialize_fields();
-        let mut state = PluginState { version: String::new(), params, fields };
-        host_state::check(&mut state);
         let other = Self::new();
-        state.params.iter().for_each(|(id, value)| other.set(id, value.into()));
-        HostParams::new(other.project.clone()).deserialize_fields(&state.fields);
+        assert!(other.project.load(self.saved()));
         other
     }
 }
 
 pub fn playing_at(sample: i64) -> Transport {
-    Transport { is_playing: true, position: Some(sample) }
+    Transport { is_playing: true, position: Some(sample), tempo: None }
 }
 
 pub fn silence(seconds: usize) -> Clip {

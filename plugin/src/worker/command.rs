@@ -17,6 +17,9 @@ pub enum Command {
     LoadFactorySound(usize, &'static str),
     RemoveClip(usize),
     SetLoop(usize, Range<usize>),
+    SetBeats(usize, u32),
+    /// The beat of the host's at which the clip starts.
+    SetStart(usize, f64),
     /// `None` is the blank one.
     LoadFactoryPreset(Option<usize>),
     LoadPreset(PathBuf),
@@ -56,6 +59,7 @@ pub enum Command {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Clip(usize),
+    Timing(usize),
     Preset,
     Saving,
     Model,
@@ -88,6 +92,7 @@ impl Command {
             | Self::LoadFactorySound(side, _)
             | Self::RemoveClip(side)
             | Self::SetLoop(side, _) => Kind::Clip(side),
+            Self::SetBeats(side, _) | Self::SetStart(side, _) => Kind::Timing(side),
             Self::LoadFactoryPreset(_) | Self::LoadPreset(_) | Self::RestoreSetAside => Kind::Preset,
             Self::SavePreset(_) => Kind::Saving,
             Self::LoadModel(_) => Kind::Model,

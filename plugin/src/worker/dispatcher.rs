@@ -40,6 +40,7 @@ impl Dispatcher {
                 Err(cause) => self.stop_learning(cause),
             }
             self.publish_progress();
+            self.executor.project.params.news.wake_the_main_thread();
             select! {
                 recv(commands) -> command => match command {
                     Ok(command) => self.start(command),

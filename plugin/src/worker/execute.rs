@@ -10,7 +10,7 @@ use super::command::Command;
 use super::learn::{self, LearnerCache};
 use super::listing::Listing;
 use super::reply::{Attempt, Outcome, Reply};
-use super::{export, models, presets, sounds};
+use super::{export, gpu, models, presets, sounds};
 use crate::project::Project;
 use crate::project::factory::PRESETS;
 use crate::project::preset::{Preset, users_folder};
@@ -27,7 +27,11 @@ impl Executor {
     }
 
     pub fn execute(&self, command: Command, on_progress: OnProgress) -> Outcome {
-        self.attempt(command, on_progress).map_err(|error| format!("{}.", error.to_string().trim_end_matches('.')))
+        let attempt = self.attempt(command, on_progress);
+        if attempt.as_ref().is_ok_and(|reply| reply.has_changed_the_project) {
+            self.project.mark_as_changed();
+        }
+        attempt.map_err(|error| format!("{}.", error.to_string().trim_end_matches('.')))
     }
 
     fn attempt(&self, command: Command, on_progress: OnProgress) -> Attempt {
@@ -38,6 +42,8 @@ impl Executor {
             Command::LoadFactorySound(side, name) => return sounds::load_factory(project, side, name, on_progress),
             Command::RemoveClip(side) => return sounds::edit(project, side, |side| side.clip = None, on_progress),
             Command::SetLoop(side, looped) => return sounds::set_loop(project, side, looped, on_progress),
+            Command::SetBeats(side, beats) => return sounds::set_beats(project, side, beats),
+            Command::SetStart(side, beat) => return sounds::set_start(project, side, beat),
             Command::LoadFactoryPreset(index) => {
                 let preset = index.map_or_else(Preset::blank, |index| Preset::of_factory(&PRESETS[index]));
                 return presets::load(project, preset, on_progress);
@@ -62,12 +68,13 @@ impl Executor {
             Command::ResumeSearch => project.lock().start_over(),
             Command::SearchAgain => search_again(project),
             Command::SetDevice(device) => {
+                gpu::forget();
                 let mut contents = project.lock();
                 contents.state.device = device;
                 contents.start_over();
                 return Ok(Reply::changed());
             }
-            Command::SetZoom(zoom) => project.lock().state.editor_zoom = zoom,
+            Command::SetZoom(zoom) => set_zoom(project, zoom),
             Command::LearnMidi(index) => project.params.midi.learn(index),
             Command::ForgetMidi(index) => {
                 project.params.midi.forget(index);
@@ -89,4 +96,15 @@ fn search_again(project: &Project) {
         side.capture.take_if(|_| source == Source::Clip && side.clip.is_some());
     }
     contents.search_again();
+    project.mark_as_changed();
+}
+
+/// A window that opens reports its size too, rounded to pixels.
+fn set_zoom(project: &Project, zoom: f32) {
+    const ROUNDING: f32 = 0.002;
+    let stored = &mut project.lock().state.editor_zoom;
+    if (*stored - zoom).abs() > ROUNDING {
+        *stored = zoom;
+        project.mark_as_changed();
+    }
 }

@@ -1,13 +1,16 @@
 //! Writes the morph of the clips, or the captures, to files, with everything as it plays now.
 
+use std::error::Error;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_clips::{Encoding, has_extension};
 use betwixt_diffusion::within;
 use betwixt_engines::{EngineKind, Levels, Settings};
 use betwixt_learning::OnProgress;
-use betwixt_offline::{MorphMotion, NewFolders, Render, Sources, steps_in};
-use betwixt_playback::Source;
+use betwixt_offline::{Arrangement, MorphMotion, NewFolders, Render, Sources, steps_in};
+use betwixt_playback::{ClipMode, Clips, Play, Source, Timing};
 
 use super::reply::{Attempt, Reply};
 use super::threads::lower_priority;
@@ -32,7 +35,12 @@ pub fn write(project: &Project, export: Export, path: &Path, on_progress: OnProg
     drop(contents);
     let encoding = if has_extension(path, &["flac"]) { Encoding::Flac { bits: 24 } } else { Encoding::FloatWav };
     let render = Render {
-        sources: &sources(&state, &settings)?,
+        sources: &sources(
+            &state,
+            &settings,
+            project.params.clip_modes(),
+            project.beats_per_minute.load(Relaxed).into(),
+        )?,
         controls: settings.controls,
         levels: Levels { bypass: false, ..settings.levels },
         material: data.ok_or("The host has not started Betwixt yet")?,
@@ -58,7 +66,12 @@ pub fn write(project: &Project, export: Export, path: &Path, on_progress: OnProg
     Ok(Reply { message: Some(message), ..Reply::default() })
 }
 
-fn sources(state: &State, settings: &Settings) -> Result<Sources, String> {
+fn sources(
+    state: &State,
+    settings: &Settings,
+    modes: [ClipMode; 2],
+    beats_per_minute: f64,
+) -> Result<Sources, Box<dyn Error>> {
     let controls = settings.controls;
     let sound = |side: usize| {
         let clip = match settings.sources[side] {
@@ -67,10 +80,31 @@ fn sources(state: &State, settings: &Settings) -> Result<Sources, String> {
         };
         clip.ok_or(format!("{} has no sound to export yet: load a clip, or capture one", ["A", "B"][side]))
     };
-    let a = sound(0)?;
-    let b = sound(1)?;
-    // Aligned clips, and those under hybrids, start together. Others lie where they were captured.
-    let are_in_step = controls.align || state.playing_engine(controls.engine) == EngineKind::Diffusion;
-    let b = b.unpack_from(if are_in_step { b.origin_seconds } else { a.origin_seconds });
-    Ok(Sources::of_clips(&a.unpack(), &b, controls.align))
+    let sounds = [sound(0)?, sound(1)?];
+    let mut modes =
+        [0, 1].map(|side| if settings.sources[side] == Source::Clip { modes[side] } else { ClipMode::default() });
+    if modes.iter().all(|mode| mode.play == Play::Hit) {
+        // There is no live sound to start them.
+        modes[0].play = Play::Once;
+    }
+    let align = controls.align && modes.iter().all(|mode| mode.play != Play::Hit);
+    // Aligned clips, and those under hybrids, start together. Others lie where they do in the song.
+    let are_in_step = align || state.playing_engine(controls.engine) == EngineKind::Diffusion;
+    let rate_hz = sounds[0].audio.sample_rate_hz;
+    let channels = sounds[0].audio.channels.max(sounds[1].audio.channels);
+    let placed = |side: usize| sounds[if are_in_step { 0 } else { side }];
+    let origins = [0, 1].map(|side| placed(side).origin_sample(rate_hz));
+    let timings = [0, 1].map(|side| Timing { start_beat: placed(side).start_beat, ..sounds[side].timing() });
+    let tracks = sounds.map(|sound| Some(Arc::new(sound.track(rate_hz, channels))));
+    let clips = Arc::new(Clips::new(tracks, origins).with_timings(timings));
+    let beat_samples = 60.0 * f64::from(rate_hz) / beats_per_minute;
+    let start = match timings[0].start_beat.or(modes[0].sync.then_some(0.0)) {
+        Some(beat) => ((beat * beat_samples).round() as i64, beat),
+        None => (origins[0], origins[0] as f64 / beat_samples),
+    };
+    let arrangement = Arrangement { files: [None, None], clips, modes, beats_per_minute, start };
+    Ok(match align {
+        true => Sources::aligned(&arrangement, rate_hz, channels)?,
+        false => Sources::of_arrangement(arrangement, rate_hz, channels),
+    })
 }

@@ -5,6 +5,7 @@ use betwixt_engines::{Curve, Effort, EngineData, EngineKind, FittedModels};
 use betwixt_learning::{Error, OnProgress, Pair, PairLearner, recipe_for};
 use parking_lot::Mutex;
 
+use super::gpu;
 use super::search::{FoundCurve, Search};
 use super::threads::{lower_priority, wait_for_turn};
 use crate::project::Project;
@@ -45,7 +46,11 @@ pub fn run(project: &Project, search: &Search, resources: &Resources, cache: &Le
     let outcome = run.with_learner(cache, &on_progress);
     run.report(|contents| {
         contents.learning.searching = None;
+        let is_found = outcome.is_ok();
         search.keep(contents, outcome);
+        if is_found {
+            project.mark_as_changed();
+        }
     });
 }
 
@@ -100,12 +105,14 @@ impl SearchRun<'_> {
     fn run_diffusion(&self, pair: &Pair, on_progress: OnProgress) -> Result<Series, betwixt_diffusion::Error> {
         let _turn = wait_for_turn(on_progress).ok_or(betwixt_diffusion::Error::Cancelled)?;
         let folder = self.search.pack.as_ref().unwrap_or(&self.resources.pack);
-        let mut pack = Pack::load(&Runtime::load(self.resources)?, folder, self.search.device, on_progress)?;
+        let runtime = Runtime::load(self.resources)?;
+        let (device, probe_failure) = gpu::safe_device(self.resources, folder, self.search.device, on_progress)?;
+        let mut pack = Pack::load(&runtime, folder, device, on_progress)?;
         self.report(|contents| contents.learning.device = Some(pack.device()));
         let series = Series::new(&mut pack, [&pair.a, &pair.b], recipe_for(self.search.controls.effort), on_progress);
         self.report(|contents| {
             contents.learning.device = Some(pack.device());
-            contents.learning.gpu_failure = pack.gpu_failure().map(Into::into);
+            contents.learning.gpu_failure = pack.gpu_failure().map(Into::into).or(probe_failure);
         });
         series
     }

@@ -4,6 +4,7 @@ pub mod command;
 mod dispatcher;
 mod execute;
 pub mod export;
+mod gpu;
 mod learn;
 pub mod listing;
 mod models;

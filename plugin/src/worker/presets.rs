@@ -7,7 +7,6 @@ use betwixt_learning::OnProgress;
 
 use super::reply::{Attempt, Reply};
 use crate::project::preset::{Preset, stem};
-use crate::project::state::State;
 use crate::project::{Project, values};
 
 pub fn load(project: &Project, preset: Preset, on_progress: OnProgress) -> Attempt {
@@ -19,22 +18,11 @@ pub fn restore_set_aside(project: &Project, on_progress: OnProgress) -> Attempt 
     install(project, own.ok_or("No sounds are set aside")?, true, on_progress)
 }
 
-/// Sounds and values change together.
 fn install(project: &Project, preset: Preset, was_set_aside: bool, on_progress: OnProgress) -> Attempt {
-    let mut reply = Reply::changed();
-    project.replace::<&str>(|contents| {
-        on_progress(1.0).then_some(()).ok_or("cancelled")?;
-        let had_own_sounds = contents.has_own_sounds && contents.state.sides_without_a_sound() != [true; 2];
-        contents.has_own_sounds = was_set_aside;
-        contents.set_aside.take_if(|_| was_set_aside);
-        if had_own_sounds {
-            contents.set_aside = Some(Preset::new(values::of(&project.params), contents.state.clone()));
-            reply.message = Some("Your own sounds are set aside: the preset menu brings them back.".into());
-        }
-        reply.changed_ids = values::change(&project.params, &preset.values);
-        Ok(State { editor_zoom: contents.state.editor_zoom, device: contents.state.device, ..preset.state })
-    })?;
-    Ok(reply)
+    let installed = project.install_preset(preset, was_set_aside, || on_progress(1.0)).ok_or("cancelled")?;
+    let message = "Your own sounds are set aside: the preset menu brings them back.";
+    let message = installed.has_set_sounds_aside.then(|| message.into());
+    Ok(Reply { message, changed_ids: installed.changed_ids, ..Reply::changed() })
 }
 
 pub fn save(project: &Project, path: &Path) -> Attempt {

@@ -9,7 +9,7 @@ use betwixt_learning::{Error, StepSizes};
 use crate::project::choices::CurveChoice;
 use crate::project::clip::StoredClip;
 use crate::project::contents::Contents;
-use crate::project::curves::Curves;
+use crate::project::curves::{Curves, needs_new_curves};
 
 /// For one curve of one engine.
 #[derive(Clone)]
@@ -101,11 +101,6 @@ impl Search {
         }
         contents.publish(false);
     }
-}
-
-/// Other controls are a matter of taste, and leave a curve of some use.
-fn needs_new_curves(found_with: &Controls, now: &Controls) -> bool {
-    found_with.align != now.align || found_with.effort != now.effort || found_with.measure != now.measure
 }
 
 fn outdate_curves(contents: &mut Contents, controls: &Controls) {

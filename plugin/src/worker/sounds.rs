@@ -3,20 +3,22 @@
 use std::ops::Range;
 use std::path::Path;
 
-use betwixt_clips::FileError;
+use betwixt_clips::{FileError, MOST_BEATS, OpenedFile};
 use betwixt_learning::OnProgress;
 
 use super::reply::{Attempt, Reply};
-use crate::project::clip::StoredClip;
+use crate::project::clip::{LATEST_START_BEAT, StoredClip};
 use crate::project::preset::file_name;
 use crate::project::state::Side;
 use crate::project::{Project, factory, values};
 
 pub fn load_file(project: &Project, side: usize, path: &Path, on_progress: OnProgress) -> Attempt {
     let name = file_name(path);
-    let mut loaded = betwixt_clips::read(path).map_err(|error| FileError::new(name.as_ref(), error.problem))?;
-    loaded.clip.channels.iter_mut().flatten().for_each(|sample| *sample = betwixt_engines::playable(*sample));
-    let clip = StoredClip::new(&name, &loaded.clip, 0.0).map_err(|problem| format!("{name} {problem}"))?;
+    let OpenedFile { loaded, loop_info, bytes } =
+        OpenedFile::read(path).map_err(|error| FileError::new(name.as_ref(), error.problem))?;
+    let clip = StoredClip::new(&name, loaded.clip, bytes.as_deref().map(Vec::as_slice), 0.0);
+    let clip = clip.map_err(|problem| format!("{name} {problem}"))?.with_loop_of(&loop_info);
+    drop(bytes);
     let message = (!loaded.notices.is_empty()).then(|| format!("{name} {}.", loaded.notices.join(", and ")));
     let reply = put_clip(project, side, clip, on_progress)?;
     project.lock().has_own_sounds = true;
@@ -49,12 +51,23 @@ pub fn edit(project: &Project, side: usize, change: impl FnOnce(&mut Side), on_p
 pub fn set_loop(project: &Project, side: usize, looped: Range<usize>, on_progress: OnProgress) -> Attempt {
     let change = |side: &mut Side| {
         // The range was chosen on what was playing then, which may since have been replaced.
-        let clip = side.clip.as_mut().or(side.capture.as_mut());
-        if let Some(clip) = clip.filter(|clip| !looped.is_empty() && looped.end <= clip.audio.length) {
-            clip.looped = looped;
+        if let Some(clip) = side.played_mut().filter(|clip| !looped.is_empty() && looped.end <= clip.audio.length) {
+            clip.set_loop(looped);
         }
     };
     edit(project, side, change, on_progress)
+}
+
+pub fn set_beats(project: &Project, side: usize, beats: u32) -> Attempt {
+    (1..=MOST_BEATS).contains(&beats).then_some(()).ok_or(format!("A clip can last from 1 to {MOST_BEATS} beats"))?;
+    project.change_timing(side, |clip| clip.beats = Some(beats));
+    Ok(Reply::changed())
+}
+
+pub fn set_start(project: &Project, side: usize, beat: f64) -> Attempt {
+    (0.0..=LATEST_START_BEAT).contains(&beat).then_some(()).ok_or("A clip cannot start at that bar")?;
+    project.change_timing(side, |clip| clip.start_beat = Some(beat));
+    Ok(Reply::changed())
 }
 
 /// A clip that was captured is played, with or without a window.

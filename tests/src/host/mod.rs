@@ -2,6 +2,7 @@ mod play;
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
@@ -14,7 +15,7 @@ use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
-use crate::callbacks::{Handlers, MainThread, Requests};
+use crate::callbacks::{AudioThread, Handlers, MainThread, Requests};
 use crate::{Edit, State};
 
 const LARGEST_BLOCK: u32 = 16_384;
@@ -24,6 +25,8 @@ const LARGEST_BLOCK: u32 = 16_384;
 pub enum Sidechain {
     Sent,
     Mono,
+    /// Whatever the track is.
+    Stereo,
     /// It is in memory after the main bus, and not counted.
     Omitted,
     NullBus,
@@ -44,12 +47,22 @@ impl Setup {
     }
 }
 
+/// The host's transport.
+#[derive(Clone, Copy, Debug)]
+pub struct Song {
+    pub beats_per_minute: f64,
+    pub beat: f64,
+    pub seconds: f64,
+}
+
 pub struct Instance {
     /// Taken in turn.
     pub block_sizes: Vec<usize>,
     pub sidechain: Sidechain,
     /// How many channels of the output are sent, at most.
     pub most_outputs: usize,
+    /// If there is one, it is playing, and moves on with each block.
+    pub song: Option<Song>,
     pub edits: Vec<(ClapId, Edit)>,
     /// Called with true just before each `process` call, and with false just after it.
     pub around_process: fn(bool),
@@ -83,6 +96,7 @@ impl Instance {
             block_sizes: vec![512],
             sidechain: Sidechain::Sent,
             most_outputs: 2,
+            song: None,
             edits: Vec::new(),
             around_process: |_| (),
             processor: None,
@@ -105,17 +119,30 @@ impl Instance {
         self.deactivate();
         let layout = ClapId::new(2 * u32::from(setup.channels == 1) + u32::from(!setup.sidechain));
         self.extension::<PluginAudioPortsConfig>()?.select(&self.plugin.plugin_handle(), layout)?;
-        let mode = if setup.offline { RenderMode::Offline } else { RenderMode::Realtime };
-        self.extension::<PluginRender>()?.set(&self.plugin.plugin_handle(), mode)?;
+        self.set_offline(setup.offline)?;
         let sample_rate = setup.sample_rate_hz.into();
         let configuration =
             PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count: LARGEST_BLOCK };
-        let Ok(processor) = self.plugin.activate(|_, _| (), configuration)?.start_processing() else {
+        let Ok(processor) =
+            self.plugin.activate(|requests, _| AudioThread(requests), configuration)?.start_processing()
+        else {
             bail!("the plugin does not start");
         };
         self.processor = Some(processor);
         self.setup = setup;
         Ok(())
+    }
+
+    pub fn set_offline(&mut self, is_offline: bool) -> Result<()> {
+        let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
+        Ok(self.extension::<PluginRender>()?.set(&self.plugin.plugin_handle(), mode)?)
+    }
+
+    /// Calls the plugin on the main thread, if it has asked for that.
+    pub fn answer_callbacks(&mut self) {
+        if self.requests().callbacks.swap(0, SeqCst) > 0 {
+            self.plugin.call_on_main_thread_callback();
+        }
     }
 
     pub fn parameters(&self) -> &BTreeMap<String, ClapId> {

@@ -5,17 +5,42 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use anyhow::{Context, Result, ensure};
 use betwixt_clips::Clip;
+use clack_host::events::EventFlags;
+use clack_host::events::event_types::{TransportEvent, TransportFlags};
 use clack_host::prelude::*;
+use clack_host::utils::{BeatTime, SecondsTime};
 use clap_sys::audio_buffer::clap_audio_buffer;
 
-use super::{Instance, Sidechain};
+use super::{Instance, Sidechain, Song};
 use crate::{Automation, events};
+
+impl Song {
+    /// Returns where it was.
+    fn play(&mut self, seconds: f64) -> TransportEvent {
+        let timelines = TransportFlags::HAS_BEATS_TIMELINE | TransportFlags::HAS_SECONDS_TIMELINE;
+        let event = TransportEvent {
+            header: EventHeader::new_core(0, EventFlags::empty()),
+            flags: timelines | TransportFlags::HAS_TEMPO | TransportFlags::IS_PLAYING,
+            song_pos_beats: BeatTime::from_float(self.beat),
+            song_pos_seconds: SecondsTime::from_float(self.seconds),
+            tempo: self.beats_per_minute,
+            // SAFETY: the rest are numbers, for which zeroes are valid.
+            ..unsafe { std::mem::zeroed() }
+        };
+        self.seconds += seconds;
+        self.beat += seconds * self.beats_per_minute / 60.0;
+        event
+    }
+}
 
 impl Instance {
     /// The output as it comes, latency and all. `automation` is in order of time.
     pub fn process(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
         let channels = self.setup.channels;
-        let mut inputs = [a, b].map(|clip| clip.fitted(a.len(), channels));
+        let mut inputs = [
+            a.fitted(a.len(), channels),
+            b.fitted(a.len(), if self.sidechain == Sidechain::Stereo { 2 } else { channels }),
+        ];
         let mut output = a.fitted(a.len(), channels);
         let mut events = EventBuffer::new();
         let mut answers = EventBuffer::with_capacity(256);
@@ -31,8 +56,9 @@ impl Instance {
             while let Some(&(at, name, value)) = automation.next_if(|event| event.0 < block.end) {
                 events::push(&mut events, &self.parameters, (at - start, name, value))?;
             }
-            let mut pointers =
-                inputs.each_mut().map(|clip| [0, channels - 1].map(|at| clip.channels[at][start..].as_mut_ptr()));
+            let mut pointers = inputs
+                .each_mut()
+                .map(|clip| [0, clip.channels.len() - 1].map(|at| clip.channels[at][start..].as_mut_ptr()));
             let (buses, count) = self.buses(&mut pointers);
             // SAFETY: the pointers are to the inputs, which outlive the call and are long enough, or are null on purpose.
             let input = unsafe { InputAudioBuffers::from_raw_buffers(&buses[..count], block.len() as u32) };
@@ -41,10 +67,18 @@ impl Instance {
                 latency: 0,
                 channels: AudioPortBufferType::f32_output_only(samples),
             }]);
+            let seconds = block.len() as f64 / f64::from(self.setup.sample_rate_hz);
+            let transport = self.song.as_mut().map(|song| song.play(seconds));
             let processor = self.processor.as_mut().context("inactive")?;
             (self.around_process)(true);
-            let outcome =
-                processor.process(&input, &mut output, &events.as_input(), &mut answers.as_output(), None, None);
+            let outcome = processor.process(
+                &input,
+                &mut output,
+                &events.as_input(),
+                &mut answers.as_output(),
+                None,
+                transport.as_ref(),
+            );
             (self.around_process)(false);
             outcome?;
             self.plugin.call_on_main_thread_callback();
@@ -81,6 +115,7 @@ impl Instance {
         });
         match self.sidechain {
             Sidechain::Mono => buses[1].channel_count = 1,
+            Sidechain::Stereo => buses[1].channel_count = 2,
             Sidechain::NullBus => buses[1].data32 = std::ptr::null_mut(),
             _ => {}
         }

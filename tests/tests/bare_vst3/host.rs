@@ -2,6 +2,7 @@
 
 use std::ffi::c_void;
 use std::mem::zeroed;
+use std::ops::Range;
 use std::ptr::null_mut;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
@@ -17,6 +18,7 @@ use vst3::{ComPtr, ComWrapper, Interface};
 
 use crate::allocator::{CALLS, COUNTING};
 use crate::changes::{Changes, Queue};
+use crate::context::{Context, Told};
 use crate::stream::Stream;
 
 pub const RATE: u32 = 48_000;
@@ -35,11 +37,14 @@ static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 
 pub struct Instance {
-    component: ComPtr<IComponent>,
-    processor: ComPtr<IAudioProcessor>,
+    pub component: ComPtr<IComponent>,
+    pub processor: ComPtr<IAudioProcessor>,
+    pub context: ComWrapper<Context>,
     parameters: Vec<(String, ParamID)>,
     pub sidechain: Sidechain,
     pub outputs: i32,
+    /// The right output is written over the sidechain's left, as Ardour does on a mono track.
+    pub shares_buffers: bool,
     /// Used in turn.
     pub block_sizes: Vec<usize>,
     _turn: MutexGuard<'static, ()>,
@@ -58,6 +63,8 @@ impl Instance {
             assert_eq!(component.initialize(null_mut()), kResultOk);
             let (processor, controller) =
                 (component.cast::<IAudioProcessor>().unwrap(), component.cast::<IEditController>().unwrap());
+            let context = ComWrapper::new(Context::default());
+            controller.setComponentHandler(context.as_com_ref().unwrap().as_ptr());
             let parameters = (0..controller.getParameterCount()).map(|index| {
                 let mut info = zeroed();
                 controller.getParameterInfo(index, &mut info);
@@ -71,11 +78,27 @@ impl Instance {
                 component,
                 processor,
                 sidechain: Sidechain::Sent,
+                context,
                 outputs: 2,
+                shares_buffers: false,
                 block_sizes: vec![512],
                 _turn: turn,
             }
         }
+    }
+
+    /// Runs the run loop until the plugin has said this, and returns all that it has said. The limit is only there so
+    /// that a fault does not hang the test.
+    #[track_caller]
+    pub fn until_told(&self, wanted: Told) -> Vec<Told> {
+        let mut told = Vec::new();
+        let has_come = |_| {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            told.extend(self.context.run());
+            told.contains(&wanted)
+        };
+        assert!((0..3000).any(has_come), "{told:?}");
+        told
     }
 
     pub fn latency_and_tail_samples(&self) -> [usize; 2] {
@@ -129,6 +152,13 @@ impl Instance {
                         None => queues.push(Queue(id, vec![point])),
                     }
                 }
+                for (id, value) in self.ramps_at_the_end_of(&block, automation) {
+                    let point = (block.len() as i32 - 1, value);
+                    match queues.iter_mut().find(|queue| queue.0 == id) {
+                        Some(queue) => queue.1.push(point),
+                        None => queues.push(Queue(id, vec![point])),
+                    }
+                }
                 let pointers = sounds.each_mut().map(|clip| [0, 1].map(|at| clip.channels[at][done..].as_mut_ptr()));
                 self.process_block(pointers, block.len(), Changes(queues.into_iter().map(ComWrapper::new).collect()));
                 done = block.end;
@@ -136,8 +166,24 @@ impl Instance {
             CALLS.get()
         };
         assert_eq!(std::thread::scope(|scope| scope.spawn(audio_thread).join().unwrap()), 0, "calls to the allocator");
-        let [heard, _] = sounds;
+        let [mut heard, mut b] = sounds;
+        if self.shares_buffers {
+            heard.channels[1] = b.channels.remove(0);
+        }
         heard
+    }
+
+    /// VST3 has a host cut a ramp with a point at the end of each block that it crosses.
+    fn ramps_at_the_end_of(&self, block: &Range<usize>, automation: &[Automation]) -> Vec<(ParamID, f64)> {
+        let cut = |name: &str| {
+            let last = block.end.checked_sub(1).filter(|_| !block.is_empty())?;
+            let points = || automation.iter().filter(|point| point.1 == name);
+            let &(start, _, from) = points().rfind(|point| point.0 <= last)?;
+            let &(end, _, to) = points().find(|point| point.0 > last).filter(|_| start < last)?;
+            let id = self.parameters.iter().find(|(title, _)| title == name)?.1;
+            Some((id, from + (to - from) * (last - start) as f64 / (end - start) as f64))
+        };
+        ["Morph", "Mix", "Formant"].into_iter().filter_map(cut).collect()
     }
 
     fn process_block(&self, [mut a, mut b]: [[*mut f32; 2]; 2], samples: usize, changes: Changes) {
@@ -149,12 +195,13 @@ impl Instance {
         let (changes, mut nulls) = (ComWrapper::new(changes), [null_mut(); 2]);
         let sidechain = match self.sidechain {
             // What lies past the buses that are counted must not be heard.
-            Sidechain::Sent | Sidechain::Omitted => bus(2, b.as_mut_ptr()),
+            Sidechain::Sent | Sidechain::Stereo | Sidechain::Omitted => bus(2, b.as_mut_ptr()),
             Sidechain::Mono => bus(1, b.as_mut_ptr()),
             Sidechain::NullBus => bus(2, null_mut()),
             Sidechain::NullChannels => bus(2, nulls.as_mut_ptr()),
         };
-        let (mut inputs, mut output) = ([bus(2, a.as_mut_ptr()), sidechain], bus(self.outputs, a.as_mut_ptr()));
+        let mut outputs = [a[0], if self.shares_buffers { b[0] } else { a[1] }];
+        let (mut inputs, mut output) = ([bus(2, a.as_mut_ptr()), sidechain], bus(self.outputs, outputs.as_mut_ptr()));
         // SAFETY: each pointer is null or to something that outlives the call, and the channels hold the block.
         unsafe {
             let mut data = ProcessData {
@@ -186,5 +233,6 @@ impl Drop for Instance {
             self.component.setActive(0);
             self.component.terminate();
         }
+        assert!(std::thread::panicking() || self.context.timers.borrow().is_empty() && self.context.sockets.get() == 0);
     }
 }

@@ -5,11 +5,20 @@
 mod allocator;
 #[path = "../common/changes.rs"]
 mod changes;
+mod context;
+mod editor;
 mod host;
+mod project;
+#[path = "../editor/screen.rs"]
+#[expect(dead_code, reason = "the CLAP's tests use the rest")]
+mod screen;
 mod stream;
 
 use betwixt_clips::Clip;
 use betwixt_hosts::{Automation, Sidechain, factory_sound, silence};
+use vst3::Steinberg::Vst::IAudioProcessorTrait;
+use vst3::Steinberg::Vst::SpeakerArr::{k51, kMono, kStereo};
+use vst3::Steinberg::{kResultFalse, kResultOk};
 
 use crate::host::{Instance, RATE};
 
@@ -47,7 +56,9 @@ fn block_size_does_not_change_an_automated_sound() {
         let name = ["Engine", "Pitch", "Mix", "Formant", "Bypass", "MIDI Ch. 1 CC 1"][step % 6];
         (step * 1171, name, (step * 7 % 5) as f64 / 4.0)
     });
-    let automation: Vec<_> = sweep().into_iter().chain(others).collect();
+    let mut automation: Vec<_> =
+        sweep().into_iter().chain(others).chain([(0, "Mix", 1.0), (0, "Formant", 0.5)]).collect();
+    automation.sort_by_key(|point| point.0);
     let [expected, others @ ..] = [vec![512], vec![1, 0, 17], vec![16_384, 2027]].map(|sizes| {
         let mut plugin = Instance::new();
         plugin.block_sizes = sizes;
@@ -55,6 +66,48 @@ fn block_size_does_not_change_an_automated_sound() {
     });
     assert!(expected.power() > 1e-5);
     assert_eq!(others.map(|heard| heard == expected), [true; 2]);
+}
+
+#[test]
+fn two_points_are_a_ramp_and_not_a_step() {
+    let [a, b] = sounds(0.5);
+    let render = |automation: &[Automation]| {
+        let mut plugin = Instance::new();
+        plugin.block_sizes = vec![16_384];
+        plugin.process(&a, &b, automation)
+    };
+    let every_sample: Vec<_> = (0..=16_000).map(|at| (at, "Morph", at as f64 / 16_000.0)).collect();
+    assert!(render(&[(0, "Morph", 0.0), (16_000, "Morph", 1.0)]) == render(&every_sample));
+}
+
+#[test]
+fn an_output_that_shares_a_buffer_with_the_sidechain_changes_nothing() {
+    let [a, b] = sounds(0.5);
+    let [shared, apart] = [true, false].map(|shares_buffers| {
+        let mut plugin = Instance::new();
+        plugin.shares_buffers = shares_buffers;
+        plugin.process(&a, &b, &[])
+    });
+    assert!(shared == apart);
+}
+
+#[test]
+fn each_bus_can_be_mono_or_stereo_and_is_reported_as_it_was_set() {
+    let plugin = Instance::new();
+    for [main, side, mut output] in [[kStereo, kMono, kStereo], [kMono, kStereo, kMono], [kMono, kMono, kStereo]] {
+        let reported = |(direction, index)| {
+            let mut speakers = 0;
+            // SAFETY: the call fills the number.
+            unsafe { plugin.processor.getBusArrangement(direction, index, &mut speakers) };
+            speakers
+        };
+        // SAFETY: there are as many arrangements as are counted.
+        let set = |mut inputs: [u64; 2], output| unsafe {
+            plugin.processor.setBusArrangements(inputs.as_mut_ptr(), 2, output, 1)
+        };
+        assert_eq!([set([main, side], &raw mut output), set([main, k51], &raw mut output)], [kResultOk, kResultFalse]);
+        assert_eq!([(0, 0), (0, 1), (1, 0)].map(reported), [main, side, output]);
+    }
 }
 
 #[test]
@@ -103,7 +156,7 @@ fn a_bad_state_is_refused_and_changes_no_control() {
 
     let mut random = fastrand::Rng::with_seed(8);
     let noise: Vec<u8> = std::iter::repeat_with(|| random.u8(..)).take(5000).collect();
-    let newer = String::from_utf8(first.clone()).unwrap().replace(r#"\"format\":1"#, r#"\"format\":2"#);
+    let newer = String::from_utf8(first.clone()).unwrap().replace(r#"\"format\":"#, r#"\"format\":9"#);
     for state in [&[][..], &first[..first.len() / 2], &noise, newer.as_bytes()] {
         assert!(!plugin.load(state));
         assert_eq!(values(&plugin.save()), moved);

@@ -15,16 +15,18 @@ pub fn go_live(mut plugin: Instance, setup: Setup) -> Instance {
 }
 
 #[test]
-fn the_host_is_told_once_of_each_change_and_the_dry_path_follows() {
+fn the_host_is_told_once_of_each_change_which_waits_for_a_restart_and_the_dry_path_follows() {
     let ([a, b], mut plugin) = (sounds(48_000, 0.5), open(USUAL));
     let told = |plugin: &Instance| {
         [&plugin.requests().restarts, &plugin.requests().latency_changes].map(|count| count.swap(0, SeqCst))
     };
     assert_eq!(told(&plugin), [0, 1], "the first activation needs no restart");
     for (mode, samples) in [(1.0, 192), (0.0, 4096)] {
-        plugin.process(&a, &b, &[(100, "Latency", mode), (100, "Mix", 0.0), (9000, "Latency", mode)]).unwrap();
-        assert_eq!(plugin.latency_samples().unwrap(), samples);
+        let before = plugin.latency_samples().unwrap();
+        let heard = plugin.bounce(&a, &b, &[(0, "Mix", 0.0), (100, "Latency", mode), (9000, "Latency", mode)]).unwrap();
+        assert!(plugin.latency_samples().unwrap() == before && residue_db(&heard, &a, 2000..a.len()) < -99.0);
         plugin.reactivate(USUAL).unwrap();
+        assert_eq!(plugin.latency_samples().unwrap(), samples);
         assert!(plugin.bounce(&a, &b, &[]).unwrap() == a);
         assert_eq!(told(&plugin), [1, 1]);
     }

@@ -9,8 +9,12 @@ mod clips;
 mod control;
 mod diffusion;
 mod faults;
+#[cfg(unix)]
+mod gpu;
 mod latency;
 mod learning;
+mod presets;
+mod song;
 mod sound;
 mod state;
 

@@ -9,7 +9,7 @@ use crate::{LEARNED, USUAL, open, reopen, sounds};
 fn bad_states() -> Vec<State> {
     let good = LEARNED.with("/params/morph/f32", json!(0.9));
     let in_memory = [
-        ("/format", json!(2)),
+        ("/format", json!(99)),
         ("/sides/0/capture/audio/length", json!(7)),
         ("/sides/0/capture/audio/length", json!(u64::MAX)),
         ("/sides/1/capture/looped/end", json!(999_999_999)),
@@ -86,7 +86,8 @@ fn a_state_of_format_1_opens_whole_and_plays_every_engine() {
     plugin.load(&state).unwrap();
     let (saved, nothing) = (plugin.save().unwrap(), silence(48_000, 1.0));
     assert!(state.json()["params"].as_object().unwrap().iter().all(|(id, value)| saved.json()["params"][id] == *value));
-    assert!(["sides", "curves", "midi"].iter().all(|key| saved.memory()[key] == state.memory()[key]));
+    assert!(["sides", "curves"].iter().all(|key| saved.memory()[key] == state.memory()[key]));
+    assert_eq!(saved.memory()["midi"]["morph"]["controller"], state.memory()["midi"]["morph"]["controller"]);
     assert!(
         saved.json()["params"]["measure"]["string"] == "spdp" && saved.json()["params"]["articulation"]["f32"] == 0.0
     );

@@ -5,6 +5,7 @@ mod screen;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::Ordering::SeqCst;
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -142,6 +143,7 @@ fn a_musician_loads_clips_drags_morph_changes_the_engine_and_chooses_a_preset() 
     seat.choose(&file);
     seat.until_value("Source A", 1.0);
     seat.until_value("Edits", 1.0);
+    seat.until(|seat| seat.plugin.requests().dirty_marks.load(SeqCst) > 0);
     std::fs::copy(sound("organ"), &file).unwrap();
     screen.drop_file(screen.children(Some(seat.window))[0], [900, 200], &file);
     seat.until_value("Source B", 1.0);
@@ -205,6 +207,23 @@ fn controls_reset_take_fine_moves_and_typed_values_learn_midi_and_leave_the_spac
     seat.close();
     seat.plugin.reactivate(SETUP).unwrap();
     assert!(seat.plugin.bounce(&a, &b, &[(0, "CC 20", 0.0)]).unwrap() == a);
+}
+
+#[test]
+fn a_clip_is_synced_and_its_beats_and_its_first_bar_are_typed() {
+    let screen = Screen::new(true);
+    let mut seat = Seat::opened(&screen, 0);
+    screen.drop_file(screen.children(Some(seat.window))[0], [100, 200], &sound("drums"));
+    seat.until_value("Source A", 1.0);
+    seat.click([128, 250]);
+    seat.until_value("Play A", 1.0);
+    seat.click([54, 277]);
+    seat.until_value("Sync A", 1.0);
+    for (x, digit, key, stored) in [(120, 7, "beats", 7.0), (196, 3, "start_beat", 8.0)] {
+        seat.click([x, 277]);
+        screen.xdotool(&format!("sleep 0.5 key {digit} Return"));
+        seat.until(|seat| seat.plugin.save().unwrap().memory()["sides"][0]["clip"][key] == stored);
+    }
 }
 
 #[test]

@@ -59,6 +59,20 @@ impl Screen {
         window
     }
 
+    /// A host's window whose children are neither mapped nor resized when they ask.
+    #[allow(dead_code, reason = "only the VST3's tests use it")]
+    pub fn redirecting_window(&self) -> Window {
+        let window = self.window(0);
+        let mask = ChangeWindowAttributesAux::new().event_mask(EventMask::SUBSTRUCTURE_REDIRECT);
+        self.x.change_window_attributes(window, &mask).unwrap().check().unwrap();
+        window
+    }
+
+    #[allow(dead_code, reason = "only the VST3's tests use it")]
+    pub fn map_children(&self, window: Window) {
+        self.x.map_subwindows(window).unwrap().check().unwrap();
+    }
+
     pub fn children(&self, window: Option<Window>) -> Vec<Window> {
         self.x.query_tree(window.unwrap_or(self.x.setup().roots[0].root)).unwrap().reply().unwrap().children
     }

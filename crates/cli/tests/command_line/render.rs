@@ -49,7 +49,7 @@ fn the_output_has_the_rate_and_length_of_a_and_a_shorter_b_loops() {
     desk.write("a.wav", &a);
     desk.write("b.wav", &desk.read("b.wav").fitted(22_050, 2));
     desk.succeed("render a.wav b.wav -o out.wav --morph 1 --curve linear --output -6.0206");
-    let (out, b) = (desk.read("out.wav"), desk.read("b.wav").resampled(48_000).fitted(a.len(), 2));
+    let (out, b) = (desk.read("out.wav"), desk.read("b.wav").fitted(99_999, 2).resampled(48_000).fitted(a.len(), 2));
     assert_eq!((out.sample_rate_hz, out.len(), out.channels.len()), (48_000, a.len(), 2));
     assert!(
         largest_difference(&out.channels[0].iter().map(|sample| sample * 2.0).collect::<Vec<_>>(), &b.channels[0])

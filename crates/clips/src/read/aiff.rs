@@ -1,16 +1,15 @@
 //! AIFF and AIFC.
 
-use std::fs::File;
-
 use symphonia::core::codecs::audio::well_known::*;
 
 use super::blocks::Blocks;
 use super::chunks::{Dialect, big, find, read_at, walk};
+use super::input::Input;
 use super::problem::Problem;
 
 const IMA4_BLOCK: (u64, u64) = (34, 64);
 
-pub(super) fn parse(file: &mut File, start: u64) -> Result<Blocks, Problem> {
+pub(super) fn parse(file: &mut Input, start: u64) -> Result<Blocks, Problem> {
     let chunks = walk(file, Dialect::Aiff, start + 12..u64::MAX)?;
     let common = find(&chunks, b"COMM").ok_or("is an AIFF file with no format chunk")?.head(file, 22)?;
     let channels = big(&common[..2]);
@@ -46,7 +45,7 @@ pub(super) fn parse(file: &mut File, start: u64) -> Result<Blocks, Problem> {
     let sound = find(&chunks, b"SSND").ok_or("is an AIFF file with no sound in it")?;
     let first = sound.body.start + 8 + big(&sound.head(file, 4)?);
     // A writer that cannot go back leaves both sizes at zero.
-    let end = if sound.body.end <= first && blocks == 0 { file.metadata()?.len() } else { sound.body.end };
+    let end = if sound.body.end <= first && blocks == 0 { file.size()? } else { sound.body.end };
     let blocks = Blocks {
         codec,
         sample_rate_hz: rate.round() as u32,

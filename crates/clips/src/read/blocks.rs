@@ -1,6 +1,5 @@
 //! Sound that lies in a file as one run of equal blocks, as in WAV and AIFF.
 
-use std::fs::File;
 use std::ops::Range;
 
 use symphonia::core::audio::Channels;
@@ -9,6 +8,7 @@ use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
 use super::chunks::read_at;
+use super::input::Input;
 use super::problem::Problem;
 
 const PACKET_BYTES: u64 = 1 << 16;
@@ -29,7 +29,7 @@ pub struct Blocks {
 
 impl Blocks {
     /// Keeps to what the file holds.
-    pub(super) fn checked(mut self, file: &File) -> Result<Self, Problem> {
+    pub(super) fn checked(mut self, file: &Input) -> Result<Self, Problem> {
         if !(1..=MOST_CHANNELS).contains(&self.channels) || self.bytes_per_block == 0 || self.samples_per_block == 0 {
             return Err(format!(
                 "has a damaged header ({} channels, in blocks of {} bytes)",
@@ -37,7 +37,7 @@ impl Blocks {
             )
             .into());
         }
-        let size = file.metadata()?.len();
+        let size = file.size()?;
         self.is_cut_short |= self.bytes.end > size;
         self.bytes = self.bytes.start.min(size)..self.bytes.end.max(self.bytes.start).min(size);
         Ok(self)
@@ -58,7 +58,7 @@ impl Blocks {
         (self.bytes.end - self.bytes.start) / self.bytes_per_block * self.samples_per_block
     }
 
-    pub fn next_packet(&mut self, file: &mut File, start: Timestamp) -> std::io::Result<Option<Packet>> {
+    pub fn next_packet(&mut self, file: &mut Input, start: Timestamp) -> std::io::Result<Option<Packet>> {
         let wanted = (self.bytes.end - self.bytes.start).min(self.blocks_per_packet() * self.bytes_per_block);
         let mut bytes = read_at(file, self.bytes.start, wanted as usize)?;
         let blocks = bytes.len() as u64 / self.bytes_per_block;

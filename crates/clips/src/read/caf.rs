@@ -1,18 +1,17 @@
 //! CAF, where its packets are all one size.
 
-use std::fs::File;
-
 use symphonia::core::codecs::audio::well_known::*;
 
 use super::blocks::Blocks;
 use super::chunks::{Dialect, big, find, walk};
+use super::input::Input;
 use super::problem::Problem;
 
 /// The sound starts after a count of edits.
 pub(super) const DATA_HEAD_BYTES: u64 = 4;
 
 /// `None` for packets of varying size.
-pub(super) fn parse(file: &mut File, start: u64) -> Result<Option<Blocks>, Problem> {
+pub(super) fn parse(file: &mut Input, start: u64) -> Result<Option<Blocks>, Problem> {
     let chunks = walk(file, Dialect::Caf, start + 8..u64::MAX)?;
     let format = find(&chunks, b"desc").ok_or("is a CAF file with no format chunk")?.head(file, 32)?;
     let [flags, bytes_per_block, channels] = [12, 16, 24].map(|at| big(&format[at..at + 4]));
@@ -39,7 +38,7 @@ pub(super) fn parse(file: &mut File, start: u64) -> Result<Option<Blocks>, Probl
     };
     let data = &find(&chunks, b"data").ok_or("is a CAF file with no sound in it")?.body;
     // A size of -1 means to the end of the file.
-    let end = if data.end == u64::MAX { file.metadata()?.len() } else { data.end };
+    let end = if data.end == u64::MAX { file.size()? } else { data.end };
     let sample_rate_hz = f64::from_bits(big(&format[..8])).round() as u32;
     let bytes = data.start + DATA_HEAD_BYTES..end;
     let blocks = Blocks {

@@ -1,6 +1,5 @@
 //! ALAC in CAF. Symphonia loses its place in a file whose packet table is padded, as libsndfile's are.
 
-use std::fs::File;
 use std::io::Result;
 use std::ops::Range;
 
@@ -11,6 +10,7 @@ use symphonia::core::units::{Duration, Timestamp};
 
 use super::caf::DATA_HEAD_BYTES;
 use super::chunks::{Dialect, big, find, read_at, walk};
+use super::input::Input;
 
 const TABLE_HEAD_BYTES: u64 = 24;
 const MOST_COOKIE_BYTES: u64 = 72;
@@ -29,7 +29,7 @@ pub struct CafAlac {
 
 impl CafAlac {
     /// `None` for another codec, or without the chunks that ALAC needs.
-    pub fn parse(file: &mut File, start: u64) -> Result<Option<Self>> {
+    pub fn parse(file: &mut Input, start: u64) -> Result<Option<Self>> {
         let chunks = walk(file, Dialect::Caf, start + 8..u64::MAX)?;
         let [Some(format), Some(cookie), Some(table), Some(data)] =
             [b"desc", b"kuki", b"pakt", b"data"].map(|name| find(&chunks, name))
@@ -37,7 +37,7 @@ impl CafAlac {
             return Ok(None);
         };
         let format = format.head(file, 32)?;
-        let size = file.metadata()?.len();
+        let size = file.size()?;
         let cookie = cookie.head(file, (cookie.body.end - cookie.body.start).min(MOST_COOKIE_BYTES) as usize)?;
         let mut codec = AudioCodecParameters::new();
         codec.for_codec(CODEC_ID_ALAC).with_extra_data(cookie.into());
@@ -52,7 +52,7 @@ impl CafAlac {
         Ok((&format[8..12] == b"alac").then_some(alac))
     }
 
-    pub fn next_packet(&mut self, file: &mut File, start: Timestamp) -> Result<Option<Packet>> {
+    pub fn next_packet(&mut self, file: &mut Input, start: Timestamp) -> Result<Option<Packet>> {
         if self.packets_left == 0 {
             return Ok(None);
         }

@@ -9,6 +9,8 @@ mod caf;
 mod caf_alac;
 mod chunks;
 mod decoder;
+mod input;
+mod loop_info;
 mod mp4;
 mod ogg;
 mod packets;
@@ -16,10 +18,12 @@ mod problem;
 mod wav;
 
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use self::decoder::Decoder;
+use self::input::Origin;
+pub use self::loop_info::LoopInfo;
 use self::packets::Packets;
 use self::problem::{Problem, guarded};
 use crate::{Clip, FileError, LONGEST_SECONDS, SAMPLE_RATES_HZ};
@@ -38,7 +42,12 @@ pub struct Loaded {
 
 /// Reads a whole file into memory.
 pub fn read(path: &Path) -> Result<Loaded, FileError> {
-    let mut reader = Reader::open(path)?;
+    Reader::open(path)?.read_all()
+}
+
+fn read_all(mut reader: Reader) -> Result<Loaded, FileError> {
+    let origin = reader.origin.clone();
+    let path = &origin.path;
     let longest = u64::from(LONGEST_SECONDS * reader.sample_rate_hz);
     let too_long = || {
         FileError::new(
@@ -48,7 +57,7 @@ pub fn read(path: &Path) -> Result<Loaded, FileError> {
     };
     // A header can claim anything, so what counts is the packets that are there. They need not be decoded.
     if reader.packets.promised_samples.is_none_or(|promised| promised > longest)
-        && guarded(path, || Ok(Packets::open(path)?.outlast(longest + u64::from(reader.sample_rate_hz))))?
+        && guarded(path, || Ok(Packets::open(&origin)?.outlast(longest + u64::from(reader.sample_rate_hz))))?
     {
         return Err(too_long());
     }
@@ -64,7 +73,7 @@ pub fn read(path: &Path) -> Result<Loaded, FileError> {
 
 /// A file's sound, block by block, in mono or stereo.
 pub struct Reader {
-    path: PathBuf,
+    origin: Origin,
     packets: Packets,
     decoder: Decoder,
     sample_rate_hz: u32,
@@ -84,13 +93,23 @@ pub struct Reader {
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self, FileError> {
+        Self::of(Origin { path: path.to_owned(), bytes: None })
+    }
+
+    /// Of a file that is in memory. Errors call it `name`.
+    pub fn of_bytes(name: &Path, bytes: Arc<Vec<u8>>) -> Result<Self, FileError> {
+        Self::of(Origin { path: name.to_owned(), bytes: Some(bytes) })
+    }
+
+    fn of(origin: Origin) -> Result<Self, FileError> {
+        let path = &origin.path.clone();
         let (packets, decoder) = guarded(path, || {
-            let packets = Packets::open(path)?;
+            let packets = Packets::open(&origin)?;
             Decoder::new(&packets.codec).map(|decoder| (packets, decoder))
         })?;
         let (sample_rate_hz, file_channels, planes, decoded) = Default::default();
         let mut reader = Self {
-            path: path.to_owned(),
+            origin,
             packets,
             decoder,
             sample_rate_hz,
@@ -124,9 +143,19 @@ impl Reader {
         if self.file_channels == 2 { 2 } else { 1 }
     }
 
+    pub fn loop_info(&self) -> LoopInfo {
+        self.origin.open().ok().and_then(|mut file| LoopInfo::parse(&mut file).ok()).unwrap_or_default()
+    }
+
+    /// Into memory, unless it is longer than a clip can be.
+    pub fn read_all(self) -> Result<Loaded, FileError> {
+        read_all(self)
+    }
+
     /// `None` at the end.
     pub fn next_block(&mut self) -> Result<Option<&[Vec<f32>]>, FileError> {
-        let has_one = std::mem::take(&mut self.is_holding_a_block) || guarded(&self.path.clone(), || self.decode())?;
+        let has_one =
+            std::mem::take(&mut self.is_holding_a_block) || guarded(&self.origin.path.clone(), || self.decode())?;
         Ok(has_one.then(|| &self.planes[..self.channels()]))
     }
 
@@ -183,7 +212,7 @@ impl Reader {
     fn is_intact_ogg(&self) -> bool {
         *self
             .is_intact_ogg
-            .get_or_init(|| crate::open(&self.path).is_ok_and(|mut file| ogg::is_intact(&mut file).unwrap_or(false)))
+            .get_or_init(|| self.origin.open().is_ok_and(|mut file| ogg::is_intact(&mut file).unwrap_or(false)))
     }
 
     /// Keeps what follows damage in time. Timestamps can claim anything, so there is little more silence than sound.

@@ -1,19 +1,19 @@
 //! Symphonia passes over a damaged Ogg page in silence, and a gap in the timestamps alone may be a recorder's jitter.
 
 use std::collections::HashMap;
-use std::fs::File;
 use std::io::Result;
 
 use symphonia::core::checksum::Crc32;
 use symphonia::core::io::Monitor;
 
 use super::chunks::{little, read_at};
+use super::input::Input;
 
 const HEAD_BYTES: usize = 27;
 const STARTS_A_STREAM: u8 = 2;
 
 /// Whether this is an Ogg file whose pages all have their checksums and follow on, up to where it ends.
-pub fn is_intact(file: &mut File) -> Result<bool> {
+pub fn is_intact(file: &mut Input) -> Result<bool> {
     let mut at = 0;
     let mut last_numbers = HashMap::new();
     loop {

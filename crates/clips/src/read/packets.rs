@@ -1,10 +1,8 @@
 //! A file's audio track, as packets that are still encoded.
 
 use std::collections::VecDeque;
-use std::fs::File;
 use std::io::{ErrorKind, Seek};
 use std::ops::Range;
-use std::path::Path;
 
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_MP3;
@@ -17,6 +15,7 @@ use symphonia::core::units::{Duration, Timestamp};
 use super::blocks::Blocks;
 use super::caf_alac::CafAlac;
 use super::chunks::read_at;
+use super::input::{Input, Origin};
 use super::problem::Problem;
 use super::{aiff, caf, mp4, wav};
 
@@ -24,8 +23,8 @@ use super::{aiff, caf, mp4, wav};
 const MOST_PADDING_PACKETS: usize = 8;
 
 enum Container {
-    Own(Blocks, File),
-    CafAlac(CafAlac, File),
+    Own(Blocks, Input),
+    CafAlac(CafAlac, Input),
     Symphonia(Box<dyn FormatReader>, u32),
 }
 
@@ -61,8 +60,8 @@ impl Packets {
         }
     }
 
-    pub(super) fn open(path: &Path) -> Result<Self, Problem> {
-        let mut file = crate::open(path).map_err(|error| error.problem)?;
+    pub(super) fn open(origin: &Origin) -> Result<Self, Problem> {
+        let mut file = origin.open()?;
         let start = after_id3(&mut file)?;
         let blocks = match &read_at(&mut file, start, 12)?[..] {
             [b'R', b'I', b'F', b'F', .., b'W', b'A', b'V', b'E']
@@ -89,7 +88,7 @@ impl Packets {
         Ok(Self { wanted, is_damaged, ..Self::new(Container::Own(blocks, file), codec) })
     }
 
-    fn through_symphonia(is_mp4: bool, mut file: File) -> Result<Self, Problem> {
+    fn through_symphonia(is_mp4: bool, mut file: Input) -> Result<Self, Problem> {
         let wanted = if is_mp4 { mp4::sounding_seconds(&mut file)? } else { None };
         let mut again = file.try_clone()?;
         let is_cut_mp4 = is_mp4 && mp4::is_cut_after_its_index(&mut file)?;
@@ -206,7 +205,7 @@ fn probe(source: impl MediaSource + 'static) -> Result<Box<dyn FormatReader>, Er
 }
 
 /// Taggers put ID3 in front of any kind of file.
-fn after_id3(file: &mut File) -> std::io::Result<u64> {
+pub fn after_id3(file: &mut Input) -> std::io::Result<u64> {
     Ok(match read_at(file, 0, 10)?[..] {
         [b'I', b'D', b'3', _, _, flags, a, b, c, d] => {
             [a, b, c, d].into_iter().fold(0, |size, byte| size << 7 | u64::from(byte & 0x7f))

@@ -1,18 +1,17 @@
 //! WAV, with its relatives for large files: RF64, BW64 and Sony's W64.
 
-use std::fs::File;
-
 use symphonia::core::codecs::audio::well_known::*;
 
 use super::blocks::Blocks;
 use super::chunks::{Dialect, find, little, walk};
+use super::input::Input;
 use super::problem::Problem;
 
 const EXTENSIBLE: u64 = 0xfffe;
 /// What a writer leaves as the size when it cannot go back, or when the true one is in `ds64`.
 const UNKNOWN_SIZE: u64 = u32::MAX as u64;
 
-pub(super) fn parse(file: &mut File, start: u64, is_wave64: bool) -> Result<Blocks, Problem> {
+pub(super) fn parse(file: &mut Input, start: u64, is_wave64: bool) -> Result<Blocks, Problem> {
     let (dialect, head_size) = if is_wave64 { (Dialect::Wave64, 40) } else { (Dialect::Riff, 12) };
     let chunks = walk(file, dialect, start + head_size..u64::MAX)?;
     let format = find(&chunks, b"fmt ").ok_or("is a WAV file with no format chunk")?.head(file, 26)?;
@@ -40,7 +39,7 @@ pub(super) fn parse(file: &mut File, start: u64, is_wave64: bool) -> Result<Bloc
 
     let mut bytes = find(&chunks, b"data").ok_or("is a WAV file with no sound in it")?.body.clone();
     let size = bytes.end - bytes.start;
-    let to_the_end = file.metadata()?.len();
+    let to_the_end = file.size()?;
     let after = chunks.iter().find(|chunk| chunk.body.start > bytes.start);
     match find(&chunks, b"ds64").filter(|_| size == UNKNOWN_SIZE) {
         Some(sizes) => bytes.end = bytes.start.saturating_add(little(&sizes.head(file, 16)?[8..])),

@@ -17,7 +17,7 @@ mod transients;
 use std::ops::Range;
 
 use betwixt_dsp::{Framing, db_to_gain, vectorised};
-use betwixt_playback::{PlaybackSettings, Player, Playhead, Source};
+use betwixt_playback::{ClipMode, PlaybackSettings, Player, Playhead, Source, Tempo};
 
 use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
 use self::steps::{Hop, STEPS_PER_HOP, Steps, next_step};
@@ -34,17 +34,11 @@ pub struct Settings {
     pub sources: [Source; 2],
 }
 
-impl Settings {
-    fn playback(&self, data: &EngineData) -> PlaybackSettings {
-        let plays_hybrids = data.fits.engine_for(self.controls.engine) == EngineKind::Diffusion;
-        PlaybackSettings { sources: self.sources, position: self.position, align: self.controls.align, plays_hybrids }
-    }
-}
-
 /// Two streams in, their morph out. The output does not depend on how the streams are cut into blocks.
 pub struct Chain {
     framing: Framing,
     player: Player,
+    clip_modes: [ClipMode; 2],
     /// Per channel, of A and B.
     gains: Vec<[Ramp; 2]>,
     steps: Steps,
@@ -62,6 +56,7 @@ impl Chain {
         let framing = Framing::studio(sample_rate_hz);
         Self {
             player: Player::new(sample_rate_hz, channels),
+            clip_modes: Default::default(),
             gains: vec![[(); 2].map(|()| Ramp::new(sample_rate_hz)); channels],
             steps: Steps::new(&framing, channels),
             latency: Latency::Studio,
@@ -127,6 +122,16 @@ impl Chain {
         self.player.locate(playhead);
     }
 
+    /// Audio thread. After [`Self::locate`], and for the same moment.
+    pub fn set_tempo(&mut self, tempo: Tempo) {
+        self.player.set_tempo(tempo);
+    }
+
+    /// Audio thread.
+    pub fn set_clip_modes(&mut self, modes: [ClipMode; 2]) {
+        self.clip_modes = modes;
+    }
+
     /// Audio thread. `a` is replaced by the output; its channels have one length. Whatever `b` lacks, in
     /// channels or in length, is silence.
     pub fn process(
@@ -141,7 +146,7 @@ impl Chain {
 
     /// Audio thread. How far each clip is through its loop, from 0 to 1.
     pub fn clip_places(&self, settings: &Settings, data: &EngineData) -> [f32; 2] {
-        self.player.clip_places(&settings.playback(data), &data.clips)
+        self.player.clip_places(&self.playback(settings, data), &data.clips)
     }
 
     /// Audio thread. As [`Self::process`], and shows `tap` each side's left and right channel as the engine gets them.
@@ -161,7 +166,7 @@ impl Chain {
         }
         let step_samples = self.framing.hop_samples / STEPS_PER_HOP;
         while done < length {
-            let ready = self.player.prepare(&settings.playback(data), &data.clips);
+            let ready = self.player.prepare(&self.playback(settings, data), &data.clips);
             let step = self.samples_into_hop / step_samples;
             let next_step = next_step(step, self.latency);
             let count = (length - done).min(next_step * step_samples - self.samples_into_hop).min(ready);
@@ -206,6 +211,16 @@ impl Chain {
         }
     }
 
+    fn playback(&self, settings: &Settings, data: &EngineData) -> PlaybackSettings {
+        PlaybackSettings {
+            sources: settings.sources,
+            modes: self.clip_modes,
+            position: settings.position,
+            align: settings.controls.align,
+            plays_hybrids: data.fits.engine_for(settings.controls.engine) == EngineKind::Diffusion,
+        }
+    }
+
     fn waypoint(&self, settings: &Settings) -> Waypoint {
         self.held_waypoint.unwrap_or_else(|| self.curve.at(settings.position))
     }
@@ -229,7 +244,8 @@ impl Chain {
     fn work(&mut self, step: usize, settings: &Settings, data: &EngineData) {
         if step == 0 {
             self.curve.advance(self.framing.hop_seconds());
-            let place = self.player.place(self.framing.window_samples() / 2, &settings.playback(data), &data.clips);
+            let place =
+                self.player.place(self.framing.window_samples() / 2, &self.playback(settings, data), &data.clips);
             let seconds = place / f64::from(self.framing.sample_rate_hz);
             self.steps.begin(Hop { waypoint: self.waypoint(settings), controls: settings.controls, seconds });
         }

@@ -6,15 +6,17 @@ use std::sync::OnceLock;
 
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::factory::preset_discovery::{CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use nice_plug::prelude::ClapPlugin;
 use nice_plug::wrapper::clap::{CLAP_VERSION, PluginDescriptor};
 
-use super::instance;
 use super::strings::equals;
+use super::{instance, presets};
+use crate::hosted::FactoryPresets;
 
-pub const fn entry<P: ClapPlugin>() -> clap_plugin_entry {
+pub const fn entry<P: ClapPlugin + FactoryPresets>() -> clap_plugin_entry {
     clap_plugin_entry {
         clap_version: CLAP_VERSION,
         init: Some(init::<P>),
@@ -35,7 +37,7 @@ extern "C" fn init<P: ClapPlugin>(_path: *const c_char) -> bool {
 
 extern "C" fn deinit() {}
 
-unsafe extern "C" fn factory<P: ClapPlugin>(id: *const c_char) -> *const c_void {
+unsafe extern "C" fn factory<P: ClapPlugin + FactoryPresets>(id: *const c_char) -> *const c_void {
     let factory: &'static _ = &const {
         clap_plugin_factory {
             get_plugin_count: Some(count),
@@ -43,8 +45,14 @@ unsafe extern "C" fn factory<P: ClapPlugin>(id: *const c_char) -> *const c_void 
             create_plugin: Some(create::<P>),
         }
     };
+    let of_presets: &'static _ = &const { presets::factory::<P>() };
+    let factories: [(_, *const c_void); 3] = [
+        (CLAP_PLUGIN_FACTORY_ID, std::ptr::from_ref(factory).cast()),
+        (CLAP_PRESET_DISCOVERY_FACTORY_ID, std::ptr::from_ref(of_presets).cast()),
+        (CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT, std::ptr::from_ref(of_presets).cast()),
+    ];
     // SAFETY: CLAP has the host pass a string.
-    if unsafe { equals(id, CLAP_PLUGIN_FACTORY_ID) } { std::ptr::from_ref(factory).cast() } else { null() }
+    factories.into_iter().find(|(name, _)| unsafe { equals(id, name) }).map_or(null(), |(_, factory)| factory)
 }
 
 extern "C" fn count(_: *const clap_plugin_factory) -> u32 {

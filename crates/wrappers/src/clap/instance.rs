@@ -2,39 +2,51 @@
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
-use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use clap_sys::ext::audio_ports::{CLAP_EXT_AUDIO_PORTS, clap_audio_port_info, clap_plugin_audio_ports};
-use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_plugin_gui};
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
+use clap_sys::ext::gui::{CLAP_EXT_GUI, clap_host_gui, clap_plugin_gui};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
+use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT, clap_plugin_preset_load};
+use clap_sys::ext::render::{CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render, clap_plugin_render_mode};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::factory::preset_discovery::CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN;
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
-use clap_sys::stream::clap_istream;
+use clap_sys::stream::{clap_istream, clap_ostream};
 use nice_plug::prelude::ClapPlugin;
 use nice_plug::wrapper::clap::Wrapper;
 
-use super::process::with_safe_buses;
+use super::callbacks::{Callbacks, extension_of};
+use super::process::{note_points, with_safe_buses};
+use super::streams;
 use super::strings::equals;
 use crate::host::Host;
-use crate::refusal::was_refused;
+use crate::news::Change;
+use crate::panics::catch_panic;
+
+static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
+static PRESET_LOAD: clap_plugin_preset_load = clap_plugin_preset_load { from_location: Some(load_preset) };
+static STATE: clap_plugin_state = clap_plugin_state { save: Some(save), load: Some(load) };
+static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 
 /// What the host is given. The wrapper finds itself through `plugin_data` alone, so its functions take this too.
 #[repr(C)]
 struct Repaired {
     plugin: clap_plugin,
     original: clap_plugin,
-    host: *const clap_host,
+    /// It outlives the instance.
+    host: &'static clap_host,
+    /// From `init` on, before which the host may not be called.
+    callbacks: OnceLock<Callbacks>,
     channels: AtomicU32,
     shared: Arc<Host>,
     gui: clap_plugin_gui,
-    latency: clap_plugin_latency,
-    state: clap_plugin_state,
-    tail: clap_plugin_tail,
+    render: clap_plugin_render,
 }
 
 /// # Safety
@@ -59,28 +71,42 @@ pub unsafe fn create<P: ClapPlugin>(host: *const clap_host) -> Option<*const cla
         let original = *(*Arc::into_raw(Wrapper::<P>::new(host))).clap_plugin.as_ptr();
         Repaired {
             plugin: clap_plugin {
+                init: Some(init),
                 destroy: Some(destroy),
                 activate: Some(activate),
+                deactivate: Some(deactivate),
                 process: Some(process),
                 get_extension: Some(extension),
+                on_main_thread: Some(on_main_thread),
                 ..original
             },
             original,
-            host,
+            host: &*host,
+            callbacks: OnceLock::new(),
             channels: AtomicU32::new(2),
             shared: Host::last_made()?,
-            latency: clap_plugin_latency { get: Some(latency) },
             gui: clap_plugin_gui { create: Some(create_gui), ..table(&original, CLAP_EXT_GUI)? },
-            state: clap_plugin_state { load: Some(load), ..table(&original, CLAP_EXT_STATE)? },
-            tail: clap_plugin_tail { get: Some(tail) },
+            render: clap_plugin_render { set: Some(set_render_mode), ..table(&original, CLAP_EXT_RENDER)? },
         }
     };
     Some(Box::into_raw(Box::new(repaired)).cast())
 }
 
+unsafe extern "C" fn init(plugin: *const clap_plugin) -> bool {
+    // SAFETY: the host's own argument.
+    unsafe {
+        let own = repaired(plugin);
+        let host = own.host;
+        own.callbacks.get_or_init(|| Callbacks::new(host));
+        own.shared.news.set_waker(Some(Box::new(move || Callbacks::request_callback(host))));
+        own.original.init.is_some_and(|init| init(plugin))
+    }
+}
+
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     // SAFETY: the host's last use of what `create` boxed.
     unsafe {
+        repaired(plugin).shared.news.set_waker(None);
         repaired(plugin).original.destroy.inspect(|destroy| destroy(plugin));
         drop(Box::from_raw(plugin.cast::<Repaired>().cast_mut()));
     }
@@ -90,11 +116,14 @@ unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) ->
     // SAFETY: the host's own arguments.
     unsafe {
         let own = repaired(plugin);
-        let tables: [(_, *const c_void); 4] = [
-            (CLAP_EXT_LATENCY, (&raw const own.latency).cast()),
+        let tables: [(_, *const c_void); 7] = [
+            (CLAP_EXT_LATENCY, (&raw const LATENCY).cast()),
             (CLAP_EXT_GUI, (&raw const own.gui).cast()),
-            (CLAP_EXT_STATE, (&raw const own.state).cast()),
-            (CLAP_EXT_TAIL, (&raw const own.tail).cast()),
+            (CLAP_EXT_STATE, (&raw const STATE).cast()),
+            (CLAP_EXT_TAIL, (&raw const TAIL).cast()),
+            (CLAP_EXT_RENDER, (&raw const own.render).cast()),
+            (CLAP_EXT_PRESET_LOAD, (&raw const PRESET_LOAD).cast()),
+            (CLAP_EXT_PRESET_LOAD_COMPAT, (&raw const PRESET_LOAD).cast()),
         ];
         let table = tables.into_iter().find(|(name, _)| equals(id, name)).map(|(_, table)| table);
         table.or_else(|| Some(own.original.get_extension?(plugin, id))).unwrap_or(null())
@@ -106,33 +135,73 @@ unsafe extern "C" fn create_gui(plugin: *const clap_plugin, api: *const c_char, 
     // SAFETY: the host's own arguments.
     let create = || unsafe {
         let own = repaired(plugin);
-        (*own.host).get_extension?(own.host, CLAP_EXT_GUI.as_ptr()).cast::<u8>().as_ref()?;
+        extension_of::<clap_host_gui>(own.host, CLAP_EXT_GUI)?;
         Some(table::<clap_plugin_gui>(&own.original, CLAP_EXT_GUI)?.create?(plugin, api, is_floating))
     };
     create() == Some(true)
 }
 
+unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
+    // SAFETY: the host's own argument.
+    unsafe {
+        let own = repaired(plugin);
+        own.original.on_main_thread.inspect(|original| original(plugin));
+        own.callbacks.get().inspect(|callbacks| callbacks.tell_news(&own.shared));
+    }
+}
+
+unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostream) -> bool {
+    // SAFETY: the host's own arguments.
+    let save = || unsafe { streams::write(&repaired(plugin).shared.plugin.saver(), stream.as_ref()?).ok() };
+    catch_panic(save) == Ok(Some(()))
+}
+
 unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istream) -> bool {
     // SAFETY: the host's own arguments.
     let load = || unsafe {
-        Some(table::<clap_plugin_state>(&repaired(plugin).original, CLAP_EXT_STATE)?.load?(plugin, stream))
+        let own = repaired(plugin);
+        own.shared.plugin.load(streams::read(stream.as_ref()?)?).then_some(())?;
+        own.shared.news.add(Change::Values);
+        own.callbacks.get().map(|callbacks| callbacks.tell_news(&own.shared))
     };
-    load() == Some(true) && !was_refused()
+    catch_panic(load) == Ok(Some(()))
+}
+
+unsafe extern "C" fn load_preset(
+    plugin: *const clap_plugin,
+    kind: u32,
+    location: *const c_char,
+    key: *const c_char,
+) -> bool {
+    // SAFETY: the host's own arguments.
+    let load = || unsafe {
+        let own = repaired(plugin);
+        let is_ours = kind == CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN && !key.is_null();
+        let is_loaded = is_ours && own.shared.plugin.load_preset(&CStr::from_ptr(key).to_string_lossy());
+        if let Some(callbacks) = own.callbacks.get() {
+            callbacks.tell_news(&own.shared);
+            callbacks.preset_loaded(is_loaded, kind, location, key);
+        }
+        is_loaded
+    };
+    catch_panic(load) == Ok(true)
 }
 
 unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the host's own argument.
-    unsafe { repaired(plugin) }.shared.latency.samples()
+    unsafe { repaired(plugin) }.shared.agreed_latency_samples()
 }
 
-/// Fault: the wrapper knows of no tail until it has processed something, and hosts ask before that.
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     // SAFETY: the host's own argument.
-    let ask = || unsafe {
-        let original = &repaired(plugin).original;
-        Some(table::<clap_plugin_tail>(original, CLAP_EXT_TAIL)?.get?(plugin).max(3 * latency(plugin)))
-    };
-    ask().unwrap_or(0)
+    unsafe { repaired(plugin) }.shared.plugin.tail_samples()
+}
+
+/// Fault: the wrapper tells the plugin only at its next activation, which a host need not grant before it bounces.
+unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: clap_plugin_render_mode) -> bool {
+    // SAFETY: the host's own argument.
+    unsafe { repaired(plugin) }.shared.is_set_up_offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
+    true
 }
 
 unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least_block: u32, most_block: u32) -> bool {
@@ -142,15 +211,20 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least_bl
         let mut port = std::mem::zeroed::<clap_audio_port_info>();
         table::<clap_plugin_audio_ports>(&own.original, CLAP_EXT_AUDIO_PORTS)?.get?(plugin, 0, false, &mut port);
         own.channels.store(port.channel_count.min(2), Relaxed);
-        let is_active = own.original.activate?(plugin, rate_hz, least_block, most_block);
-        let of_host = (*own.host).get_extension.map_or(null(), |get| get(own.host, CLAP_EXT_LATENCY.as_ptr()));
-        let changed = of_host.cast::<clap_host_latency>().as_ref().and_then(|of_host| of_host.changed);
-        if is_active && own.shared.latency.is_news() {
-            changed.inspect(|changed| changed(own.host));
-        }
-        Some(is_active)
+        own.original.activate?(plugin, rate_hz, least_block, most_block).then_some(())?;
+        own.callbacks.get().and_then(|callbacks| callbacks.activated(&own.shared));
+        Some(())
     };
-    activate() == Some(true)
+    activate().is_some()
+}
+
+unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
+    // SAFETY: the host's own argument.
+    unsafe {
+        let own = repaired(plugin);
+        own.callbacks.get().into_iter().for_each(Callbacks::deactivated);
+        own.original.deactivate.inspect(|deactivate| deactivate(plugin));
+    }
 }
 
 unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_process) -> clap_process_status {
@@ -158,10 +232,10 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
     let process = || unsafe {
         let own = repaired(plugin);
         let original = own.original.process?;
-        let status = with_safe_buses(block.as_ref()?, own.channels.load(Relaxed), |block| original(plugin, block));
-        if own.shared.latency.needs_a_restart() {
-            (*own.host).request_restart.inspect(|request| request(own.host));
-        }
+        let block = block.as_ref()?;
+        note_points(&own.shared, block);
+        let status = with_safe_buses(&own.shared, block, own.channels.load(Relaxed), |block| original(plugin, block));
+        own.callbacks.get()?.processed(&own.shared);
         Some(status)
     };
     process().unwrap_or(CLAP_PROCESS_ERROR)

@@ -1,9 +1,11 @@
 //! The CLAP entry point, and the repairs to that wrapper.
 
+mod callbacks;
 mod factory;
 mod instance;
-pub(crate) mod latency;
+mod presets;
 mod process;
+mod streams;
 mod strings;
 
 pub use clap_sys::entry::clap_plugin_entry;

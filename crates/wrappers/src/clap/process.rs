@@ -4,15 +4,18 @@
 use std::ptr::null_mut;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::events::{CLAP_CORE_EVENT_SPACE_ID, CLAP_EVENT_PARAM_VALUE, clap_event_param_value};
 use clap_sys::process::clap_process;
 
-use crate::buses::left_and_right;
+use crate::buses::{Bus, left_and_right};
+use crate::host::Host;
 
 /// Calls `process` with the block as the wrapper can take it. `channel_count` is the layout's.
 ///
 /// # Safety
 /// `block` is the host's, and has as many buses and channels as it counts.
 pub unsafe fn with_safe_buses<T>(
+    host: &Host,
     block: &clap_process,
     channel_count: u32,
     process: impl FnOnce(&clap_process) -> T,
@@ -22,12 +25,24 @@ pub unsafe fn with_safe_buses<T>(
         let bus = (index < count && !buses.is_null()).then(|| *buses.add(index as usize))?;
         Some((bus, left_and_right(bus.data32, bus.channel_count as usize)?))
     };
-    let mut pairs = [0, 1].map(|index| Some(channels(block.audio_inputs, block.audio_inputs_count, index)?.1));
+    let pairs = [0, 1].map(|index| Some(channels(block.audio_inputs, block.audio_inputs_count, index)?.1));
+    let output = channels(block.audio_outputs, block.audio_outputs_count, 0).map(|(bus, _)| bus);
+    let process = |pairs| with_buses(block, channel_count, pairs, output, process);
+    // SAFETY: the caller's promise.
+    unsafe { host.inputs.with(pairs, block.frames_count as usize, channel_count == 1, process) }
+}
+
+fn with_buses<T>(
+    block: &clap_process,
+    channel_count: u32,
+    mut pairs: [Bus; 2],
+    mut output: Option<clap_audio_buffer>,
+    process: impl FnOnce(&clap_process) -> T,
+) -> T {
     let mut inputs = pairs.each_mut().map(|pair| {
         let data32 = pair.as_mut().map_or(null_mut(), |pair| pair.as_mut_ptr());
         clap_audio_buffer { data32, data64: null_mut(), channel_count, latency: 0, constant_mask: 0 }
     });
-    let mut output = channels(block.audio_outputs, block.audio_outputs_count, 0).map(|(bus, _)| bus);
     if let Some(output) = &mut output {
         output.channel_count = output.channel_count.min(channel_count);
         inputs[0].channel_count = output.channel_count;
@@ -39,4 +54,21 @@ pub unsafe fn with_safe_buses<T>(
         audio_outputs: output.as_mut().map_or(null_mut(), std::ptr::from_mut),
         ..*block
     })
+}
+
+/// # Safety
+/// `block` is the host's.
+pub unsafe fn note_points(host: &Host, block: &clap_process) {
+    // SAFETY: the caller's promise. An event is of the kind that its header names.
+    unsafe {
+        let events = block.in_events.as_ref();
+        let count = events.and_then(|events| Some(events.size?(events))).unwrap_or(0);
+        let point = |index: u32| {
+            let event = events?.get?(events?, index);
+            let header = event.as_ref()?;
+            (header.space_id == CLAP_CORE_EVENT_SPACE_ID && header.type_ == CLAP_EVENT_PARAM_VALUE).then_some(())?;
+            Some((header.time as usize, host.ids.find((*event.cast::<clap_event_param_value>()).param_id)?))
+        };
+        host.points.start_block((0..count).filter_map(point));
+    }
 }

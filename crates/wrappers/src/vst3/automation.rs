@@ -1,54 +1,88 @@
 //! Plays a VST3 host's automation in the wrapper's place.
 //!
-//! Fault: for each point, it wakes another thread from the audio thread, to tell the editor. If a window is being
-//! opened or closed at that moment, that thread panics, and the host aborts when the last instance is removed.
+//! Fault: it plays the corners of a ramp as steps. And for each point, it wakes another thread from the audio thread,
+//! to tell the editor. If a window is being opened or closed at that moment, that thread panics, and the host aborts
+//! when the last instance is removed.
 
-use std::cell::Cell;
 use std::ptr::null_mut;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use atomic_refcell::AtomicRefCell;
-use nice_plug::prelude::{ParamPtr, Params};
+use nice_plug::prelude::{ParamFlags, ParamPtr};
+use parking_lot::Mutex;
 use vst3::ComRef;
 use vst3::Steinberg::Vst::{
-    IParamValueQueue, IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait, IParameterChangesVtbl, ParamID,
+    IParamValueQueue, IParamValueQueueTrait, IParameterChanges, IParameterChangesTrait, ParamID,
 };
-use vst3::Steinberg::{FUnknown, FUnknownVtbl, TUID, kNoInterface, kResultOk, tresult};
+use vst3::Steinberg::kResultOk;
 
-use super::midi_values::{MIDI_IDS, MidiValues};
+use super::midi_changes::MidiChanges;
+use super::midi_values::MidiValues;
+use crate::parameter::Ids;
+use crate::points::Points;
+
+/// A continuous parameter takes its ramp's value once in so many samples, counted from the start of processing. A host
+/// cuts a ramp at the ends of its blocks, so following the corners too would let block size change the sound.
+const TICK_SAMPLES: usize = 32;
 
 pub struct Automation {
-    _params: Arc<dyn Params>,
+    ids: Arc<Ids>,
     is_processing: AtomicBool,
-    pub midi_values: MidiValues,
-    ids: Vec<(ParamID, ParamPtr)>,
-    /// Of the block that is being processed.
+    midi_values: MidiValues,
+    /// For each parameter: what the host's main thread has set and the audio has not brought yet, and what it had then.
+    announced: Mutex<Vec<Option<(f64, f32)>>>,
+    /// At the start of the block.
+    samples_past_tick: AtomicUsize,
+    block_samples: AtomicUsize,
+    /// In the order of `ids`.
     lanes: AtomicRefCell<Vec<Lane>>,
 }
 
-// SAFETY: the parameters are kept alive and are atomic, and the host's queues are held only during its call.
-unsafe impl Send for Automation {}
-// SAFETY: as above.
-unsafe impl Sync for Automation {}
-
-/// One parameter's points.
+/// One parameter's points. It lives no longer than the parameter, and holds a queue only during the host's call.
 struct Lane {
     param: ParamPtr,
     queue: *mut IParamValueQueue,
-    next: Cell<i32>,
+    next: i32,
+    /// The last point that has passed: its sample of this block, and its value.
+    corner: (i64, f64),
+    /// What the parameter read when the last block had left it at its corner.
+    left_at: f32,
+    /// What is still playing, if the corner came after the last tick.
+    held: Option<f32>,
+    is_moving: bool,
 }
 
 impl Automation {
-    pub fn new(params: Arc<dyn Params>) -> Self {
-        let ids: Vec<_> = params.param_map().into_iter().map(|(id, pointer, _)| (vst3_id(&id), pointer)).collect();
-        let lanes = AtomicRefCell::new(Vec::with_capacity(ids.len()));
-        Self { _params: params, is_processing: false.into(), midi_values: MidiValues::new(), lanes, ids }
+    pub fn new(ids: Arc<Ids>) -> Self {
+        let lane = |&(_, param): &(u32, ParamPtr)| Lane {
+            param,
+            queue: null_mut(),
+            next: 0,
+            corner: (-1, 0.0),
+            left_at: f32::NAN,
+            held: None,
+            is_moving: false,
+        };
+        Self {
+            lanes: AtomicRefCell::new(ids.all.iter().map(lane).collect()),
+            announced: vec![None; ids.all.len()].into(),
+            ids,
+            is_processing: false.into(),
+            midi_values: MidiValues::new(),
+            samples_past_tick: 0.into(),
+            block_samples: 0.into(),
+        }
     }
 
     pub fn set_processing(&self, is_on: bool) {
         self.is_processing.store(is_on, SeqCst);
+        self.restart();
+    }
+
+    pub fn restart(&self) {
+        self.samples_past_tick.store(0, SeqCst);
     }
 
     /// Audio thread. `process` is given the changes that are left for the wrapper, which are MIDI's.
@@ -58,138 +92,180 @@ impl Automation {
     pub unsafe fn during<T>(
         &self,
         changes: *mut IParameterChanges,
+        samples: usize,
+        points: &Points,
         process: impl FnOnce(*mut IParameterChanges) -> T,
     ) -> T {
-        let mut of_midi = MidiChanges { table: &MIDI_CHANGES, all: changes };
-        // SAFETY: the caller's promise.
-        let Some(changes) = (unsafe { ComRef::from_raw(changes) }) else { return process(null_mut()) };
+        self.block_samples.store(samples, SeqCst);
         if let Ok(mut lanes) = self.lanes.try_borrow_mut() {
             // SAFETY: the caller's promise.
-            let all = unsafe {
-                (0..changes.getParameterCount()).filter_map(|index| self.lane(changes.getParameterData(index)))
-            };
-            lanes.extend(all.take(self.ids.len()));
+            unsafe { self.hand_out(changes, &mut lanes) };
+            lanes.iter_mut().for_each(Lane::start_block);
+            points.start_block(
+                lanes.iter().flat_map(|lane| lane.points().map(|(sample, _)| (sample as usize, lane.param))),
+            );
         }
-        // SAFETY: the caller's promise.
-        unsafe { self.note_midi_values(changes) };
+        let mut of_midi = MidiChanges::of(changes);
         let outcome = process((&raw mut of_midi).cast());
-        // A call with no samples does not reach the plugin, and a point can lie past the end of its block.
-        self.advance_to(usize::MAX);
-        self.lanes.try_borrow_mut().iter_mut().for_each(|lanes| lanes.clear());
+        self.lanes.try_borrow_mut().iter_mut().for_each(|lanes| lanes.iter_mut().for_each(Lane::end_block));
+        self.samples_past_tick.update(SeqCst, SeqCst, |past| (past + samples) % TICK_SAMPLES);
         outcome
     }
 
     /// Audio thread. Sets the values that are due at this sample of the block, and returns the sample of the next.
     pub fn advance_to(&self, sample: usize) -> Option<usize> {
-        self.lanes.try_borrow().ok()?.iter().filter_map(|lane| lane.advance_to(sample)).min()
+        (sample < self.block_samples.load(SeqCst)).then_some(())?;
+        let past_tick = (self.samples_past_tick.load(SeqCst) + sample) % TICK_SAMPLES;
+        let mut lanes = self.lanes.try_borrow_mut().ok()?;
+        lanes.iter_mut().filter(|lane| lane.is_moving).filter_map(|lane| lane.advance_to(sample, past_tick)).min()
     }
 
-    /// A change from the host's main thread. Returns whether it has been dealt with. While audio runs, the value comes
-    /// with the audio too.
+    /// A change from the host's main thread. Returns whether it has been dealt with. While audio runs, a value that
+    /// can be automated comes with the audio too, at its own sample.
     pub fn set(&self, id: ParamID, value: f64) -> bool {
-        if self.midi_values.set(id, value) || self.is_processing.load(SeqCst) {
-            return true;
-        }
-        let param = self.param(id).filter(|_| value.is_finite());
+        let Some(index) = self.ids.index(id).filter(|_| value.is_finite()) else {
+            return self.midi_values.set(id, value);
+        };
+        let param = self.ids.all[index].1;
+        let value = value.clamp(0.0, 1.0);
         // SAFETY: the parameters are kept alive.
-        param.map(|param| unsafe { param._internal_set_normalized_value(value.clamp(0.0, 1.0) as f32) }).is_some()
+        unsafe {
+            let comes_with_the_audio =
+                self.is_processing.load(SeqCst) && !param.flags().contains(ParamFlags::NON_AUTOMATABLE);
+            if !comes_with_the_audio {
+                param._internal_set_normalized_value(value as f32);
+            }
+            if let Some(mut announced) = self.announced.try_lock() {
+                announced[index] = comes_with_the_audio.then(|| (value, param.unmodulated_normalized_value()));
+            }
+        }
+        true
     }
 
-    fn param(&self, id: ParamID) -> Option<ParamPtr> {
-        self.ids.iter().find(|(own, _)| *own == id).map(|&(_, param)| param)
+    /// What the host is to read back, where that is not the parameter's own value.
+    pub fn get(&self, id: ParamID) -> Option<f64> {
+        let Some(index) = self.ids.index(id) else { return self.midi_values.get(id) };
+        // SAFETY: the parameters are kept alive.
+        let own = unsafe { self.ids.all[index].1.unmodulated_normalized_value() };
+        let announced = &mut self.announced.try_lock()?[index];
+        announced.take_if(|(_, earlier)| *earlier != own);
+        announced.map(|(value, _)| value)
     }
 
+    /// A state has been loaded.
+    pub fn forget_announced(&self) {
+        self.announced.lock().fill(None);
+    }
+
+    /// Gives each lane its queue, and notes the values of MIDI's.
+    ///
     /// # Safety
-    /// `changes` is the host's.
-    unsafe fn note_midi_values(&self, changes: ComRef<IParameterChanges>) {
+    /// `changes` is null or the host's.
+    unsafe fn hand_out(&self, changes: *mut IParameterChanges, lanes: &mut [Lane]) {
         // SAFETY: the caller's promise.
         unsafe {
+            let Some(changes) = ComRef::from_raw(changes) else { return };
             let queues = (0..changes.getParameterCount()).map(|index| changes.getParameterData(index));
             for queue in queues.filter_map(|queue| ComRef::from_raw(queue)) {
-                let count = queue.getPointCount();
-                let mut offset = 0;
-                let mut value = 0.0;
-                if count > 0 && queue.getPoint(count - 1, &mut offset, &mut value) == kResultOk {
-                    self.midi_values.set(queue.getParameterId(), value);
+                let id = queue.getParameterId();
+                if let Some(index) = self.ids.index(id) {
+                    lanes[index].queue = queue.as_ptr();
+                } else if let Some((_, value)) = point_of(queue, queue.getPointCount() - 1) {
+                    self.midi_values.set(id, value);
                 }
             }
         }
     }
+}
 
-    /// # Safety
-    /// `queue` is null or the host's.
-    unsafe fn lane(&self, queue: *mut IParamValueQueue) -> Option<Lane> {
-        // SAFETY: the caller's promise.
-        let id = unsafe { ComRef::from_raw(queue)?.getParameterId() };
-        self.param(id).map(|param| Lane { param, queue, next: Cell::new(0) })
-    }
+/// # Safety
+/// `queue` is the host's, and `index` is below its count.
+unsafe fn point_of(queue: ComRef<IParamValueQueue>, index: i32) -> Option<(i64, f64)> {
+    let mut offset = 0;
+    let mut value = 0.0;
+    // SAFETY: the caller's promise.
+    let is_there = index >= 0 && unsafe { queue.getPoint(index, &mut offset, &mut value) } == kResultOk;
+    (is_there && value.is_finite()).then(|| (offset.max(0).into(), value.clamp(0.0, 1.0)))
 }
 
 impl Lane {
-    fn advance_to(&self, sample: usize) -> Option<usize> {
-        // SAFETY: a lane lasts only as long as the host's call, and the parameters outlive it.
-        unsafe {
-            let queue = ComRef::from_raw(self.queue)?;
-            let mut offset = 0;
-            let mut value = 0.0;
-            while self.next.get() < queue.getPointCount() {
-                if queue.getPoint(self.next.get(), &mut offset, &mut value) == kResultOk && value.is_finite() {
-                    if offset.max(0) as usize > sample {
-                        return Some(offset as usize);
-                    }
-                    self.param._internal_set_normalized_value(value.clamp(0.0, 1.0) as f32);
-                }
-                self.next.update(|next| next + 1);
-            }
+    fn value(&self) -> f32 {
+        // SAFETY: the parameter outlives the lane.
+        unsafe { self.param.unmodulated_normalized_value() }
+    }
+
+    fn set(&self, value: f64) {
+        // SAFETY: the parameter outlives the lane.
+        unsafe { self.param._internal_set_normalized_value(value as f32) };
+    }
+
+    /// Those that have not passed.
+    fn points(&self) -> impl Iterator<Item = (i64, f64)> {
+        self.numbered_points().map(|(_, point)| point)
+    }
+
+    fn numbered_points(&self) -> impl Iterator<Item = (i32, (i64, f64))> {
+        // SAFETY: the queue is null or the host's.
+        let queue = unsafe { ComRef::from_raw(self.queue) };
+        // SAFETY: as above.
+        let count = queue.map_or(0, |queue| unsafe { queue.getPointCount() });
+        // SAFETY: as above, and each index is below the count.
+        (self.next..count).filter_map(move |index| Some((index, unsafe { point_of(queue?, index)? })))
+    }
+
+    /// A ramp starts from the value that the sample before the block had.
+    fn start_block(&mut self) {
+        let held = self.held.take();
+        if held.is_none() && self.queue.is_null() {
+            return;
         }
-        None
+        let is_untouched = self.value() == self.left_at;
+        self.corner = (-1, if is_untouched { self.corner.1 } else { self.value().into() });
+        let held = held.filter(|_| is_untouched);
+        held.into_iter().for_each(|held| self.set(held.into()));
+        self.next = 0;
+        self.is_moving = held.is_some() || self.points().next().is_some();
     }
-}
 
-/// The number by which nice-plug makes a parameter known to the host.
-fn vst3_id(id: &str) -> ParamID {
-    id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) & i32::MAX as u32
-}
-
-/// The host's changes, with null in place of all but MIDI's: at any other the wrapper would cut the block. It lives
-/// on the stack.
-#[repr(C)]
-struct MidiChanges {
-    table: &'static IParameterChangesVtbl,
-    all: *mut IParameterChanges,
-}
-
-static MIDI_CHANGES: IParameterChangesVtbl = IParameterChangesVtbl {
-    base: FUnknownVtbl { queryInterface: no_interface, addRef: uncounted, release: uncounted },
-    getParameterCount: count,
-    getParameterData: queue,
-    addParameterData: add_no_queue,
-};
-
-unsafe extern "system" fn count(this: *mut IParameterChanges) -> i32 {
-    // SAFETY: only a `MidiChanges` has this table.
-    unsafe { ComRef::from_raw((*this.cast::<MidiChanges>()).all).map_or(0, |all| all.getParameterCount()) }
-}
-
-unsafe extern "system" fn queue(this: *mut IParameterChanges, index: i32) -> *mut IParamValueQueue {
-    // SAFETY: only a `MidiChanges` has this table.
-    unsafe {
-        let all = ComRef::from_raw((*this.cast::<MidiChanges>()).all);
-        let queue = all.and_then(|all| ComRef::from_raw(all.getParameterData(index)));
-        queue.filter(|queue| MIDI_IDS.contains(&queue.getParameterId())).map_or(null_mut(), |queue| queue.as_ptr())
+    /// Returns the first point after `sample`.
+    fn pass(&mut self, sample: i64) -> Option<(i64, f64)> {
+        loop {
+            let (index, point) = self.numbered_points().next()?;
+            if point.0 > sample {
+                return Some(point);
+            }
+            self.corner = point;
+            self.next = index + 1;
+        }
     }
-}
 
-extern "system" fn add_no_queue(_: *mut IParameterChanges, _: *const ParamID, _: *mut i32) -> *mut IParamValueQueue {
-    null_mut()
-}
+    fn advance_to(&mut self, sample: usize, past_tick: usize) -> Option<usize> {
+        let is_continuous = matches!(self.param, ParamPtr::FloatParam(_));
+        if is_continuous && past_tick > 0 {
+            return Some(sample + TICK_SAMPLES - past_tick);
+        }
+        let next = self.pass(sample as i64);
+        let (start, from) = self.corner;
+        self.is_moving = next.is_some();
+        match next.filter(|_| is_continuous) {
+            Some((end, to)) => self.set(from + (to - from) * (sample as i64 - start) as f64 / (end - start) as f64),
+            None => self.set(from),
+        }
+        self.left_at = self.value();
+        next.map(|(due, _)| if is_continuous { sample + TICK_SAMPLES } else { due as usize })
+    }
 
-extern "system" fn no_interface(_: *mut FUnknown, _: *const TUID, _: *mut *mut std::ffi::c_void) -> tresult {
-    kNoInterface
-}
-
-extern "system" fn uncounted(_: *mut FUnknown) -> u32 {
-    1
+    /// Between blocks the parameter has the host's last value, for that is what is to be shown and saved. A call with no
+    /// samples does not reach the plugin, and a point can lie past the end of its block.
+    fn end_block(&mut self) {
+        if std::mem::take(&mut self.is_moving) {
+            self.held = Some(self.value()).filter(|_| matches!(self.param, ParamPtr::FloatParam(_)));
+            self.pass(i64::MAX);
+            self.set(self.corner.1);
+            self.left_at = self.value();
+        }
+        self.queue = null_mut();
+    }
 }
 
 #[cfg(test)]
@@ -198,7 +274,7 @@ mod changes;
 
 #[cfg(test)]
 mod tests {
-    use nice_plug::prelude::{FloatParam, FloatRange};
+    use nice_plug::prelude::{BoolParam, FloatParam, FloatRange, Params};
     use vst3::ComWrapper;
 
     use super::changes::{Changes, Queue};
@@ -208,36 +284,45 @@ mod tests {
     struct TwoParams {
         #[id = "morph"]
         morph: FloatParam,
-        #[id = "mix"]
-        mix: FloatParam,
+        #[id = "bypass"]
+        bypass: BoolParam,
+    }
+
+    /// The two values at each sample of these blocks.
+    fn play(blocks: Vec<(usize, Vec<Queue>)>) -> Vec<(f32, bool)> {
+        let morph = FloatParam::new("", 0.0, FloatRange::Linear { min: 0.0, max: 1.0 });
+        let params = Arc::new(TwoParams { morph, bypass: BoolParam::new("", false) });
+        let automation = Automation::new(Ids::new(params.clone()).into());
+        let mut values = Vec::new();
+        for (samples, queues) in blocks {
+            let changes = ComWrapper::new(Changes(queues.into_iter().map(ComWrapper::new).collect()));
+            let end = values.len() + samples;
+            let process = |_| {
+                while values.len() < end {
+                    let done = samples - (end - values.len());
+                    let next = automation.advance_to(done).unwrap_or(samples).min(samples);
+                    values.extend((done..next).map(|_| (params.morph.value(), params.bypass.value())));
+                }
+            };
+            // SAFETY: the changes outlive the call.
+            unsafe { automation.during(changes.as_com_ref().unwrap().as_ptr(), samples, &Points::new(), process) };
+        }
+        values
     }
 
     #[test]
-    fn each_point_is_played_at_its_sample_and_only_midi_is_left_to_the_wrapper() {
-        let param = |default: f32| FloatParam::new("", default, FloatRange::Linear { min: 0.0, max: 1.0 });
-        let params = Arc::new(TwoParams { morph: param(0.5), mix: param(1.0) });
-        let automation = Automation::new(params.clone());
-        let values = || [params.morph.value(), params.mix.value()];
-        let queues = [
-            Queue(vst3_id("morph"), vec![(0, 0.25), (7, f64::NAN), (30, 1.0), (999, 0.0)]),
-            Queue(i32::MAX as u32, vec![(3, 1.0)]),
-            Queue(vst3_id("mix"), vec![(10, 0.5)]),
-            Queue(12_345, vec![(5, 0.5)]),
-        ];
-        let changes = ComWrapper::new(Changes(queues.map(ComWrapper::new).into()));
-        // SAFETY: the changes outlive the call.
-        unsafe {
-            automation.during(changes.as_com_ref().unwrap().as_ptr(), |of_midi| {
-                let of_midi = ComRef::from_raw(of_midi).unwrap();
-                assert_eq!(
-                    [0, 1, 2, 3].map(|index| of_midi.getParameterData(index).is_null()),
-                    [true, false, true, true]
-                );
-                assert_eq!((automation.advance_to(0), values()), (Some(10), [0.25, 1.0]));
-                assert_eq!((automation.advance_to(10), values()), (Some(30), [0.25, 0.5]));
-                assert_eq!((automation.advance_to(30), values()), (Some(999), [1.0, 0.5]));
-            });
-        }
-        assert_eq!((automation.advance_to(0), values()), (None, [0.0, 0.5]));
+    fn points_are_the_corners_of_ramps_however_blocks_cut_them_and_a_switch_changes_at_its_own_sample() {
+        let [morph, bypass] = ["morph", "bypass"].map(Ids::number_of);
+        let ramp = Queue(morph, vec![(0, 0.0), (7, f64::NAN), (128, 1.0), (200, 1.0), (201, 0.25)]);
+        let whole = play(vec![(300, vec![ramp, Queue(12_345, vec![(5, 0.5)]), Queue(bypass, vec![(45, 1.0)])])]);
+        assert_eq!([31, 32, 64, 100, 128, 223, 224].map(|at| whole[at].0), [0.0, 0.25, 0.5, 0.75, 1.0, 1.0, 0.25]);
+        assert_eq!([whole[44].1, whole[45].1], [false, true]);
+        let cut = play(vec![
+            (41, vec![Queue(morph, vec![(0, 0.0), (40, 40.0 / 128.0)])]),
+            (0, vec![]),
+            (161, vec![Queue(morph, vec![(87, 1.0), (159, 1.0), (160, 0.25)]), Queue(bypass, vec![(4, 1.0)])]),
+            (98, vec![]),
+        ]);
+        assert_eq!(cut, whole);
     }
 }

@@ -1,18 +1,28 @@
 //! The methods of an instance that are replaced.
 
+use std::ptr::null_mut;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 
-use vst3::ComPtr;
 use vst3::Steinberg::Vst::{
-    BusDirections_, IAudioProcessor, IAudioProcessorVtbl, IComponent, IComponentVtbl, IEditController,
-    IEditControllerVtbl, ParamID, ProcessData, ProcessSetup,
+    BusDirection, BusDirections_, BusInfo, IAudioProcessor, IAudioProcessorVtbl, IComponent, IComponentHandler,
+    IComponentVtbl, IEditController, IEditControllerVtbl, MediaType, MediaTypes_, ParamID, ProcessData, ProcessModes_,
+    ProcessSetup, SpeakerArrangement,
 };
-use vst3::Steinberg::{IBStream, TBool, kInvalidArgument, kResultFalse, kResultOk, tresult};
+use vst3::Steinberg::{
+    FIDString, FUnknown, IBStream, IPlugView, IPluginBase, IPluginBaseVtbl, TBool, kInvalidArgument, kResultFalse,
+    kResultOk, tresult,
+};
+use vst3::{ComPtr, ComRef};
 
+use super::arrangement::Arrangement;
 use super::process::with_safe_buses;
 use super::vtable::Patched;
+use super::{streams, view};
 use crate::host::Host;
-use crate::refusal::was_refused;
+use crate::panics::catch_panic;
+
+const OFFLINE: i32 = ProcessModes_::kOffline as i32;
 
 /// # Safety
 /// The instance is new, no other thread can reach it, and `host` is its plugin's.
@@ -22,10 +32,16 @@ pub unsafe fn repair(component: &ComPtr<IComponent>, host: &Arc<Host>) -> Option
     // SAFETY: the caller's promise.
     unsafe {
         Patched::install(&mut (*component.as_ptr()).vtbl, host, |table| IComponentVtbl {
+            base: IPluginBaseVtbl { initialize, terminate, ..table.base },
+            getBusInfo: describe_bus,
             setState: set_state,
+            getState: get_state,
             ..table
         });
         Patched::install(&mut (*processor.as_ptr()).vtbl, host, |table| IAudioProcessorVtbl {
+            setBusArrangements: set_arrangements,
+            getBusArrangement: get_arrangement,
+            getLatencySamples: latency_samples,
             setupProcessing: set_up,
             setProcessing: set_processing,
             process,
@@ -35,10 +51,174 @@ pub unsafe fn repair(component: &ComPtr<IComponent>, host: &Arc<Host>) -> Option
         Patched::install(&mut (*controller.as_ptr()).vtbl, host, |table| IEditControllerVtbl {
             getParamNormalized: get_value,
             setParamNormalized: set_value,
+            setComponentHandler: set_handler,
+            createView: create_view,
             ..table
         });
     }
     Some(())
+}
+
+unsafe extern "system" fn initialize(this: *mut IPluginBase, context: *mut FUnknown) -> tresult {
+    // SAFETY: the host's own arguments, on the component of a repaired instance.
+    unsafe {
+        let patched = Patched::of((*this.cast::<IComponent>()).vtbl);
+        patched.host().messages.start_timer(context);
+        (patched.original.base.initialize)(this, context)
+    }
+}
+
+unsafe extern "system" fn terminate(this: *mut IPluginBase) -> tresult {
+    // SAFETY: the host's own argument, the component of a repaired instance.
+    unsafe {
+        let patched = Patched::of((*this.cast::<IComponent>()).vtbl);
+        patched.host().messages.stop();
+        (patched.original.base.terminate)(this)
+    }
+}
+
+unsafe extern "system" fn set_handler(this: *mut IEditController, handler: *mut IComponentHandler) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        let proxy = patched.host().messages.set_handler(ComRef::from_raw(handler).map(|it| it.to_com_ptr()));
+        (patched.original.setComponentHandler)(this, proxy.as_ref().map_or(null_mut(), ComPtr::as_ptr))
+    }
+}
+
+unsafe extern "system" fn create_view(this: *mut IEditController, name: FIDString) -> *mut IPlugView {
+    // SAFETY: the host's own arguments, on a repaired instance.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        let inner = ComPtr::from_raw((patched.original.createView)(this, name));
+        inner.and_then(|inner| view::wrap(inner, patched.host().messages.clone())).map_or(null_mut(), ComPtr::into_raw)
+    }
+}
+
+/// Where a host has no run loop, this call and the next are the chances to speak to it.
+unsafe extern "system" fn get_value(this: *mut IEditController, id: ParamID) -> f64 {
+    // SAFETY: the host's own arguments, on a repaired instance.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        patched.host().messages.mark_dirty();
+        patched.host().automation.get(id).unwrap_or_else(|| (patched.original.getParamNormalized)(this, id))
+    }
+}
+
+unsafe extern "system" fn set_value(this: *mut IEditController, id: ParamID, value: f64) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        let host = patched.host();
+        let latency = host.plugin.latency_samples();
+        if !host.automation.set(id, value) {
+            return (patched.original.setParamNormalized)(this, id, value);
+        }
+        if host.plugin.latency_samples() != latency && !host.messages.has_a_timer() {
+            host.messages.deliver();
+        }
+        kResultOk
+    }
+}
+
+unsafe extern "system" fn get_state(this: *mut IComponent, stream: *mut IBStream) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance.
+    let save = || unsafe { streams::write(&Patched::of((*this).vtbl).host().plugin.saver(), stream) };
+    if catch_panic(save) == Ok(Some(())) { kResultOk } else { kResultFalse }
+}
+
+unsafe extern "system" fn set_state(this: *mut IComponent, stream: *mut IBStream) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance.
+    let load = || unsafe {
+        let host = Patched::of((*this).vtbl).host();
+        host.plugin.load(streams::read(stream)?).then(|| host.automation.forget_announced())
+    };
+    if catch_panic(load) == Ok(Some(())) { kResultOk } else { kResultFalse }
+}
+
+unsafe extern "system" fn set_arrangements(
+    this: *mut IAudioProcessor,
+    inputs: *mut SpeakerArrangement,
+    input_count: i32,
+    outputs: *mut SpeakerArrangement,
+    output_count: i32,
+) -> tresult {
+    if inputs.is_null() || outputs.is_null() || input_count < 0 || output_count < 0 {
+        return kInvalidArgument;
+    }
+    // SAFETY: the host's own arguments, on a repaired instance.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        let of_inputs = std::slice::from_raw_parts(inputs, input_count as usize);
+        let of_outputs = std::slice::from_raw_parts(outputs, output_count as usize);
+        if !Arrangement::can_play(of_inputs, of_outputs) {
+            return kResultFalse;
+        }
+        let mut as_wide_as_the_output = [of_outputs[0]; 2];
+        let outcome =
+            (patched.original.setBusArrangements)(this, as_wide_as_the_output.as_mut_ptr(), input_count, outputs, 1);
+        if outcome == kResultOk {
+            patched.host().arrangement.set(of_inputs, of_outputs);
+        }
+        outcome
+    }
+}
+
+unsafe extern "system" fn get_arrangement(
+    this: *mut IAudioProcessor,
+    direction: BusDirection,
+    index: i32,
+    answer: *mut SpeakerArrangement,
+) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance. The wrapper has checked the pointer.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        let outcome = (patched.original.getBusArrangement)(this, direction, index, answer);
+        if let Some(speakers) = patched.host().arrangement.get(direction, index).filter(|_| outcome == kResultOk) {
+            *answer = speakers;
+        }
+        outcome
+    }
+}
+
+unsafe extern "system" fn describe_bus(
+    this: *mut IComponent,
+    kind: MediaType,
+    direction: BusDirection,
+    index: i32,
+    answer: *mut BusInfo,
+) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance. The wrapper has checked the pointer.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        let outcome = (patched.original.getBusInfo)(this, kind, direction, index, answer);
+        let is_audio = outcome == kResultOk && kind == MediaTypes_::kAudio as MediaType;
+        if let Some(speakers) = patched.host().arrangement.get(direction, index).filter(|_| is_audio) {
+            (*answer).channelCount = speakers.count_ones() as i32;
+        }
+        outcome
+    }
+}
+
+unsafe extern "system" fn latency_samples(this: *mut IAudioProcessor) -> u32 {
+    // SAFETY: the host's own argument, a repaired instance.
+    unsafe { Patched::of((*this).vtbl) }.host().agree_on_latency()
+}
+
+unsafe extern "system" fn tail_samples(this: *mut IAudioProcessor) -> u32 {
+    // SAFETY: the host's own argument, a repaired instance.
+    unsafe { Patched::of((*this).vtbl) }.host().plugin.tail_samples()
+}
+
+/// Fault: the wrapper hands the plugin the mode of the call before, and passes over that of each block.
+unsafe extern "system" fn set_up(this: *mut IAudioProcessor, setup: *mut ProcessSetup) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        let is_offline = setup.as_ref().is_some_and(|setup| setup.processMode == OFFLINE);
+        patched.host().is_set_up_offline.store(is_offline, SeqCst);
+        (patched.original.setupProcessing)(this, setup)
+    }
 }
 
 unsafe extern "system" fn set_processing(this: *mut IAudioProcessor, is_on: TBool) -> tresult {
@@ -50,59 +230,18 @@ unsafe extern "system" fn set_processing(this: *mut IAudioProcessor, is_on: TBoo
     }
 }
 
-unsafe extern "system" fn get_value(this: *mut IEditController, id: ParamID) -> f64 {
-    // SAFETY: the host's own arguments, on a repaired instance.
-    unsafe {
-        let patched = Patched::of((*this).vtbl);
-        let of_midi = patched.host().automation.midi_values.get(id);
-        of_midi.unwrap_or_else(|| (patched.original.getParamNormalized)(this, id))
-    }
-}
-
-unsafe extern "system" fn set_value(this: *mut IEditController, id: ParamID, value: f64) -> tresult {
-    // SAFETY: the host's own arguments, on a repaired instance.
-    unsafe {
-        let patched = Patched::of((*this).vtbl);
-        let is_taken = patched.host().automation.set(id, value);
-        if is_taken { kResultOk } else { (patched.original.setParamNormalized)(this, id, value) }
-    }
-}
-
-unsafe extern "system" fn set_state(this: *mut IComponent, state: *mut IBStream) -> tresult {
-    // SAFETY: the host's own arguments, on a repaired instance.
-    let outcome = unsafe { (Patched::of((*this).vtbl).original.setState)(this, state) };
-    if outcome == kResultOk && was_refused() { kResultFalse } else { outcome }
-}
-
-/// Fault: the wrapper hands the plugin the mode of the call before, so a bounce would count as playback, and the
-/// playback after it as a bounce. Asking twice makes the two the same.
-unsafe extern "system" fn set_up(this: *mut IAudioProcessor, setup: *mut ProcessSetup) -> tresult {
-    // SAFETY: the host's own arguments, on a repaired instance.
-    unsafe {
-        let original = Patched::of((*this).vtbl).original;
-        (original.setupProcessing)(this, setup);
-        (original.setupProcessing)(this, setup)
-    }
-}
-
-/// Fault: the wrapper knows of no tail until it has processed something, and hosts ask before that.
-unsafe extern "system" fn tail_samples(this: *mut IAudioProcessor) -> u32 {
-    // SAFETY: the host's own argument, on a repaired instance.
-    unsafe {
-        let original = Patched::of((*this).vtbl).original;
-        (original.getTailSamples)(this).max(3 * (original.getLatencySamples)(this))
-    }
-}
-
 unsafe extern "system" fn process(this: *mut IAudioProcessor, data: *mut ProcessData) -> tresult {
     // SAFETY: the host's own arguments, on a repaired instance.
     unsafe {
         let Some(data) = data.as_ref() else { return kInvalidArgument };
         let patched = Patched::of((*this).vtbl);
+        let host = patched.host();
+        host.is_block_offline.store(data.processMode == OFFLINE, SeqCst);
         let mut speakers = 0;
         (patched.original.getBusArrangement)(this, BusDirections_::kOutput as i32, 0, &mut speakers);
-        with_safe_buses(data, speakers.count_ones() as i32, |data| {
-            patched.host().automation.during(data.inputParameterChanges, |of_midi| {
+        with_safe_buses(host, data, speakers.count_ones() as i32, |data| {
+            let samples = data.numSamples.max(0) as usize;
+            host.automation.during(data.inputParameterChanges, samples, &host.points, |of_midi| {
                 (patched.original.process)(this, &mut ProcessData { inputParameterChanges: of_midi, ..data })
             })
         })

@@ -1,13 +1,21 @@
 //! The VST3 entry points, and the repairs to that wrapper.
 
+pub(crate) mod arrangement;
 pub(crate) mod automation;
 mod factory;
 mod instance;
+pub(crate) mod messages;
+mod midi_changes;
 mod midi_values;
+mod preset_file;
 mod process;
+mod run_loop;
+mod streams;
+mod view;
 mod vtable;
 
 pub use factory::{enter_module, plugin_factory};
+pub use preset_file::preset_file;
 
 /// Stands in for `nice_export_vst3`, so that each new instance can be repaired.
 #[macro_export]

@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use baseview::dpi::LogicalSize;
 use baseview::gl::GlConfig;
-use baseview::{HandlerError, Window, WindowSettings, WindowSize};
+use baseview::{Window, WindowSettings};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::NativeSize;
-use nice_plug::editor::{EditorHandle, HostCallbacks, HostMainThreadCaller, HostMethods, SpawnedEditor};
+use nice_plug::editor::{EditorHandle, HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
 
 use super::app::App;
 use super::handler::{Handler, Shared};
+use super::resize::HostFrame;
 use super::thread_end::ThreadEnd;
 
 pub struct Editor<A> {
@@ -58,17 +59,17 @@ impl<A: App> nice_plug::editor::Editor for Editor<A> {
             .with_wait_for_parent(wait_for_parent)
             .with_fallback_scale_factor(fallback_scale_factor)
             .with_gl_config(GlConfig { alpha_bits: 0, depth_bits: 0, stencil_bits: 0, ..GlConfig::default() });
-        let methods = methods.map(|HostMethods { callbacks, main_thread_caller }| {
-            baseview::host::Host::new().with_callbacks(Adapter(callbacks)).with_main_thread(Adapter(main_thread_caller))
-        });
+        let frame = methods.map(HostFrame::new);
+        let size_requests = frame.as_ref().map(|frame| frame.requests.clone());
         let shared = self.shared.clone();
         let api = host.plugin_api();
         let (end, mark_the_thread) = ThreadEnd::new();
         let build = |window| {
             mark_the_thread();
-            Handler::new(window, shared, host)
+            Handler::new(window, shared, host, size_requests)
         };
-        let window = OpenWindow { window: Window::create_with_host(settings, build, methods)?, _end: end };
+        let window = Window::create_with_host(settings, build, frame.as_ref().map(HostFrame::for_baseview))?;
+        let window = OpenWindow { window, _end: end, frame };
         if api == PluginApi::Standalone {
             let_signals_end_the_program();
         }
@@ -99,6 +100,7 @@ fn let_signals_end_the_program() {
 pub struct OpenWindow {
     window: Window,
     _end: ThreadEnd,
+    frame: Option<HostFrame>,
 }
 
 /// The window looks for changes itself, so it needs no word of them.
@@ -146,30 +148,12 @@ impl EditorHandle for Handle {
         window.suggest_fallback_scale_factor(scale_factor)
     }
 
-    fn host_main_thread_callback(&self, OpenWindow { window, .. }: &OpenWindow) {
+    fn host_main_thread_callback(&self, OpenWindow { window, frame, .. }: &OpenWindow) {
         window.host_main_thread_callback();
+        frame.iter().for_each(HostFrame::pass_on_requests);
     }
 
     fn param_value_changed(&self, _: &str, _: f32) {}
 
     fn param_modulation_changed(&self, _: &str, _: f32) {}
-}
-
-/// nice-plug and baseview each have their own traits for the same calls.
-struct Adapter<T: ?Sized>(Box<T>);
-
-impl baseview::host::HostCallbacks for Adapter<dyn HostCallbacks> {
-    fn request_resize(&mut self, size: WindowSize) -> Result<(), HandlerError> {
-        self.0.request_resize(size.physical.into(), size.scale_factor).map_err(HandlerError::from_boxed)
-    }
-
-    fn destroyed(&mut self) {
-        self.0.destroyed();
-    }
-}
-
-impl baseview::host::HostMainThreadCaller for Adapter<dyn HostMainThreadCaller> {
-    fn call_main_thread(&mut self) {
-        self.0.call_main_thread();
-    }
 }

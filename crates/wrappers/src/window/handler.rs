@@ -17,6 +17,9 @@ use parking_lot::Mutex;
 use super::app::App;
 use super::input::{Input, cursor};
 use super::keyboard::Keyboard;
+use super::resize::SizeRequests;
+#[cfg(target_os = "linux")]
+use super::x11::X11Window;
 use crate::panics::catch_panic;
 
 const TICK: Duration = Duration::from_millis(30);
@@ -36,6 +39,10 @@ pub struct Handler<A: App> {
     host: GuiContext,
     /// `None` after a panic, which loses the editor and nothing else.
     surface: RefCell<Option<Surface>>,
+    size_requests: Option<SizeRequests>,
+    /// Until it has been drawn.
+    #[cfg(target_os = "linux")]
+    blank: RefCell<Option<X11Window>>,
     _timer: TimerHandle,
 }
 
@@ -51,13 +58,27 @@ struct Surface {
 }
 
 impl<A: App> Handler<A> {
-    pub fn new(window: WindowContext, shared: Arc<Shared<A>>, host: GuiContext) -> Result<Self, HandlerError> {
+    pub fn new(
+        window: WindowContext,
+        shared: Arc<Shared<A>>,
+        host: GuiContext,
+        size_requests: Option<SizeRequests>,
+    ) -> Result<Self, HandlerError> {
         let surface = catch_panic(|| Surface::new(&window, A::context()));
         let surface = surface.map_err(|cause| HandlerError::from_boxed(cause.into()))??;
         shared.scale_factor.store(window.scale_factor());
         let timer = window.create_timer(TICK)?;
         shared.app.lock().open(&host);
-        Ok(Self { window, shared, host, surface: Some(surface).into(), _timer: timer })
+        Ok(Self {
+            #[cfg(target_os = "linux")]
+            blank: X11Window::new(&window).into(),
+            window,
+            shared,
+            host,
+            surface: Some(surface).into(),
+            size_requests,
+            _timer: timer,
+        })
     }
 
     /// Some systems call back into a handler from inside it. Such a call is passed over.
@@ -104,8 +125,12 @@ impl<A: App> Handler<A> {
 
 impl<A: App> WindowHandler for Handler<A> {
     fn draw(&self) -> Result<(), HandlerError> {
+        #[cfg(target_os = "linux")]
+        self.blank.take();
         if let Some(zoom) = self.guarded(|surface| self.paint(surface)).transpose()?.flatten() {
-            drop(self.window.resize(LogicalSize::new((A::SIZE.x * zoom).round(), (A::SIZE.y * zoom).round())));
+            let size = LogicalSize::new((A::SIZE.x * zoom).round(), (A::SIZE.y * zoom).round());
+            drop(self.window.resize(size));
+            self.size_requests.iter().for_each(|requests| requests.ask_for(size, self.window.scale_factor()));
         }
         Ok(())
     }
@@ -129,6 +154,8 @@ impl<A: App> WindowHandler for Handler<A> {
     }
 
     fn on_timer(&self, _: &TimerHandle) {
+        #[cfg(target_os = "linux")]
+        self.blank.borrow().as_ref().and_then(X11Window::ask_for_the_first_frame);
         let is_due = |surface: &mut Surface| {
             self.shared.app.lock().tick(&self.host) | surface.next_frame.take_if(|due| *due <= Instant::now()).is_some()
         };

@@ -10,7 +10,10 @@ mod editor;
 mod handler;
 mod input;
 mod keyboard;
+mod resize;
 mod thread_end;
+#[cfg(target_os = "linux")]
+mod x11;
 
 pub use app::{App, DraggedFile};
 pub use editor::Editor;

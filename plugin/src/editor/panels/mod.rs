@@ -5,6 +5,7 @@ mod header;
 mod pad;
 mod source;
 mod status;
+mod timing;
 
 use std::path::PathBuf;
 

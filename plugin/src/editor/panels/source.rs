@@ -6,6 +6,7 @@ use betwixt_playback::Source;
 use betwixt_wrappers::Parameter;
 use egui::{Align, Color32, CursorIcon, Mesh, Rect, Sense, Stroke, pos2, vec2};
 
+use super::timing;
 use crate::editor::action::Action;
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::within;
@@ -35,7 +36,7 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
         });
     }
     let switch = within(rect, 12.0, 48.0, 200.0, 30.0);
-    let of_clip = "A sound that is loaded or captured, round and round.";
+    let of_clip = "A sound that is loaded or captured.";
     match side {
         0 => canvas.choice(switch, &params.source_a, colour, &["The track that Betwixt is on.", of_clip]),
         _ => canvas.choice(
@@ -46,11 +47,14 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
         ),
     }
 
-    let picture = within(rect, 12.0, 86.0, 187.0, 118.0);
-    let note = within(rect, 12.0, 206.0, 200.0, 22.0);
+    let playing_clip = clip.filter(|_| is_clip);
+    let height = if playing_clip.is_some() { 70.0 } else { 118.0 };
+    let picture = within(rect, 12.0, 86.0, 187.0, height);
+    let note = within(rect, 12.0, 87.0 + height, 200.0, 20.0);
+    playing_clip.into_iter().for_each(|clip| timing::show(canvas, within(rect, 12.0, 178.0, 200.0, 50.0), side, clip));
     let trace = &scope.traces[side];
     canvas.fill(picture, WELL);
-    canvas.meter(within(rect, 205.0, 86.0, 7.0, 118.0), trace.level, colour);
+    canvas.meter(within(rect, 205.0, 86.0, 7.0, height), trace.level, colour);
     match clip {
         Some(clip) if is_clip => clip_picture(canvas, [picture, note], side, clip, scope.places[side]),
         _ if is_clip || trace.history.iter().all(|&peak| peak == 0.0) => {
@@ -115,7 +119,7 @@ fn clip_picture(canvas: &mut Canvas, [picture, note]: [Rect; 2], side: usize, cl
     let [start, end] = [looped.start, looped.end].map(|sample| sample as f32 / audio.length as f32);
     let x = |share: f32| inner.left() + inner.width() * share;
     for (outside, edge) in [(inner.with_max_x(x(start)), x(start)), (inner.with_min_x(x(end)), x(end))] {
-        canvas.paint().rect_filled(outside, 0.0, BACKGROUND.gamma_multiply(0.8));
+        canvas.paint().rect_filled(outside, 0.0, BACKGROUND.gamma_multiply(if clip.plays_whole { 0.4 } else { 0.8 }));
         canvas.paint().vline(edge, inner.y_range(), Stroke::new(1.0, TEXT));
         canvas.paint().rect_filled(Rect::from_center_size(pos2(edge, inner.top() + 4.0), vec2(7.0, 12.0)), 2.0, TEXT);
     }

@@ -1,0 +1,73 @@
+//! Once, Hit, Sync and a file's own loop.
+
+use std::f32::consts::TAU;
+
+use crate::*;
+
+const RENDER_B: &str = "render a.wav loop.wav -o out.wav --curve linear --morph 1";
+
+fn tone(hz: f32, length: usize, sample_rate_hz: u32) -> Vec<f32> {
+    (0..length).map(|at| 0.5 * (TAU * (hz * at as f32 / sample_rate_hz as f32).fract()).cos()).collect()
+}
+
+/// Writes `loop.wav`, with this chunk after its sound.
+fn write_loop(desk: &Desk, samples: Vec<f32>, sample_rate_hz: u32, name: &[u8; 4], fields: &[u32]) {
+    desk.write("loop.wav", &Clip { sample_rate_hz, channels: vec![samples] });
+    let mut file = [&fs::read(desk.path("loop.wav")).unwrap(), &name[..]].concat();
+    file.extend([4 * fields.len() as u32].iter().chain(fields).flat_map(|field| field.to_le_bytes()));
+    fs::write(desk.path("loop.wav"), file).unwrap();
+}
+
+#[test]
+fn b_loops_by_its_own_points_or_plays_once_and_points_that_lie_outside_it_are_passed_over() {
+    let desk = Desk::new();
+    let [start, looped, release] = [900.0, 300.0, 1500.0].map(|hz| tone(hz, 14_700, 44_100));
+    let whole = [&start[..], &looped, &release].concat();
+    for (last, flags, expected) in [
+        (29_399, "", [start, looped.repeat(5)].concat()),
+        (29_399, " --play-b once", [&whole[..], &[0.0; 44_100]].concat()),
+        (99_999, "", whole.repeat(2)),
+    ] {
+        write_loop(&desk, whole.clone(), 44_100, b"smpl", &[0, 0, 0, 60, 0, 0, 0, 1, 0, 0, 0, 14_700, last, 0, 0]);
+        desk.succeed(&format!("{RENDER_B}{flags}"));
+        let heard = desk.read("out.wav").channels.remove(0);
+        for part in [0..43_900, 44_100..88_000] {
+            assert!(largest_difference(&heard[part.clone()], &expected[part]) < 1e-3, "{last}{flags}");
+        }
+    }
+}
+
+#[test]
+fn a_seamless_loop_at_another_rate_has_no_click() {
+    let desk = Desk::new();
+    write_loop(&desk, tone(48_000.0 * 50.0 / 10_007.0, 10_007, 48_000), 48_000, b"note", &[]);
+    desk.succeed(RENDER_B);
+    let expected = tone(48_000.0 * 50.0 / 10_007.0, 88_200, 44_100);
+    assert!(largest_difference(&desk.read("out.wav").channels[0][500..], &expected[500..]) < 1e-3);
+}
+
+#[test]
+fn a_synced_a_lasts_its_beats_by_its_acid_chunk_or_the_flag() {
+    let desk = Desk::new();
+    write_loop(&desk, tone(300.0, 88_200, 44_100), 44_100, b"acid", &[0, 0, 0, 5, 0, 0]);
+    for (words, beats) in [("loop.wav b.wav", 5), ("a.wav b.wav", 4), ("loop.wav b.wav --beats-a 3", 3)] {
+        desk.succeed(&format!("render {words} -o out.wav --curve linear --sync-a --tempo 90"));
+        assert_eq!(desk.read("out.wav").len(), beats * 29_400, "{words}");
+    }
+    desk.succeed("render a.wav b.wav -o out.wav --curve linear --sync-a --sync-b --tempo 90 --align");
+    assert!(desk.read("out.wav").len().abs_diff(4 * 29_400) < 4000);
+    desk.fail("render a.wav b.wav -o out.wav --beats-b 4", 2, "--sync-b");
+    desk.fail("render a.wav b.wav -o out.wav --play-a hit --play-b hit", 2, "each would wait for the other");
+}
+
+#[test]
+fn b_starts_at_each_hit_of_a_drum_loop() {
+    let desk = Desk::new();
+    write_loop(&desk, vec![0.5; 400], 44_100, b"note", &[]);
+    desk.succeed(&format!("{RENDER_B} --play-b hit"));
+    let heard = desk.read("out.wav").channels.remove(0);
+    let starts = (1..heard.len()).filter(|&at| heard[at - 1] < 0.25 && heard[at] >= 0.25);
+    let sixteenths: Vec<_> = starts.map(|at| at as f32 / 5512.5).collect();
+    assert!(sixteenths.iter().all(|at| at.fract() < 0.04), "{sixteenths:?}");
+    assert_eq!(sixteenths.iter().map(|&at| at as u32).collect::<Vec<_>>(), [0, 2, 4, 6, 7, 8, 10, 12, 14]);
+}

@@ -1,0 +1,103 @@
+//! Brings one channel of a clip to the chain's rate, so that its loop comes round without a click.
+
+use std::ops::Range;
+
+use betwixt_clips::resample;
+use betwixt_dsp::{lerp, smoothstep};
+
+const MENDED_SECONDS: f32 = 0.003;
+/// The resampler's ringing has died away this many samples of the lower rate from its cause.
+const RINGING_SAMPLES: usize = 256;
+/// At another rate a loop is rounded to whole samples, which would put one that is shorter than this out of tune.
+const SHORTEST_RESAMPLED_SECONDS: f64 = 0.05;
+/// Such a loop is repeated until it is this long.
+const REPEATED_SECONDS: f64 = 0.5;
+const FADE_OUT_SECONDS: f32 = 0.002;
+/// -60 dBFS. A sound that ends on more than this is faded out when it is played once.
+const AUDIBLE_STEP: f32 = 0.001;
+
+/// The loop is the bulk of a clip, and is held once. Near its ends it differs from the sound as it is played once.
+pub struct Parts {
+    /// From the sound's start to a little way into the first pass of the loop.
+    pub opening: Vec<f32>,
+    pub cycle: Vec<f32>,
+    /// From a little before the loop's end to the sound's end.
+    pub ending: Vec<f32>,
+    pub loop_start: usize,
+    pub ending_start: usize,
+}
+
+/// `looped` is not empty, and lies in `samples`.
+pub fn split(mut samples: Vec<f32>, looped: Range<usize>, [from_hz, to_hz]: [u32; 2]) -> Parts {
+    let converted = |index: usize| (index as f64 * f64::from(to_hz) / f64::from(from_hz)).round() as usize;
+    let ringing = RINGING_SAMPLES * from_hz.div_ceil(to_hz) as usize;
+    let mended = (MENDED_SECONDS * from_hz as f32) as usize;
+    // Each whole second lies on the samples of both rates.
+    let second = looped.end.saturating_sub(mended + 2 * ringing) / from_hz as usize;
+    let skipped = if second == 0 { 0 } else { converted(ringing) };
+    let mut ending = resample(&[&samples[second * from_hz as usize..]], from_hz, to_hz).split_off(skipped);
+    fade_out(&mut ending, (FADE_OUT_SECONDS * to_hz as f32) as usize);
+    let ending_start = second * to_hz as usize + skipped;
+
+    samples.truncate(looped.end);
+    mend(&mut samples[looped.clone()], mended);
+    let loop_start = converted(looped.start);
+    if from_hz == to_hz {
+        let opening = samples.drain(..loop_start).collect();
+        return Parts { opening, cycle: samples, ending, loop_start, ending_start };
+    }
+    let seconds = looped.len() as f64 / f64::from(from_hz);
+    let repeats = if seconds < SHORTEST_RESAMPLED_SECONDS { (REPEATED_SECONDS / seconds).ceil() as usize } else { 1 };
+    let length = converted(repeats * looped.len()).max(1);
+    let next_pass: Vec<f32> = samples[looped.clone()].iter().cycle().take(4 * ringing).copied().collect();
+    let mut passes = vec![&samples[..]];
+    passes.extend(std::iter::repeat_n(&samples[looped], repeats - 1));
+    passes.push(&next_pass);
+    let mut cycle = resample(&passes, from_hz, to_hz);
+    let joined = converted(2 * ringing).min(length);
+    let opening = cycle[..loop_start + joined].to_vec();
+    cycle.drain(..loop_start);
+    join(&mut cycle, length, joined);
+    Parts { opening, cycle, ending, loop_start, ending_start }
+}
+
+/// `cycle` runs on past its `length`. Its start becomes that continuation, which then fades into the first pass: the
+/// two are less than a sample apart.
+fn join(cycle: &mut Vec<f32>, length: usize, span: usize) {
+    for at in 0..span {
+        let share = smoothstep(span as f32 / 2.0, span as f32, at as f32);
+        cycle[at] = lerp(cycle[length + at], cycle[at], share);
+    }
+    cycle.truncate(length);
+}
+
+pub fn mend_at(samples: &mut [f32], sample_rate_hz: u32) {
+    mend(samples, (MENDED_SECONDS * sample_rate_hz as f32) as usize);
+}
+
+/// Unless the two meet already, the end fades into the start's mirror image, which arrives at its value and its slope.
+/// The start keeps its attack.
+fn mend(samples: &mut [f32], span: usize) {
+    let length = samples.len();
+    let span = span.min(samples.len() / 4);
+    if span < 4 {
+        return;
+    }
+    let sharpest = |samples: &[f32]| samples.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max);
+    let seam = sharpest(&[samples[length - 2], samples[length - 1], samples[0], samples[1]]);
+    if seam > 1.5 * sharpest(&samples[..span]).max(sharpest(&samples[length - span..])) {
+        for back in 1..=span {
+            let share = smoothstep(0.0, span as f32, back as f32);
+            samples[length - back] = lerp(2.0 * samples[0] - samples[back], samples[length - back], share);
+        }
+    }
+}
+
+fn fade_out(samples: &mut [f32], span: usize) {
+    let span = span.min(samples.len() / 4);
+    if samples.last().is_some_and(|last| last.abs() > AUDIBLE_STEP) {
+        for (back, sample) in samples.iter_mut().rev().take(span).enumerate() {
+            *sample *= smoothstep(0.0, span as f32, back as f32);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! What is said to a CLAP host, each thing on the thread and at the moment that CLAP allows.
+//!
+//! Fault: the wrapper lets the latency change while the plugin is active, announces it while that is inactive, and
+//! never announces a new tail.
+
+use std::ffi::{CStr, c_char};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency};
+use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host_params};
+use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT, clap_host_preset_load};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
+use clap_sys::host::clap_host;
+
+use crate::host::Host;
+use crate::news::Change;
+
+pub struct Callbacks {
+    host: &'static clap_host,
+    tail: Option<&'static clap_host_tail>,
+    is_active: AtomicBool,
+    told_latency: AtomicU32,
+    told_tail: AtomicU32,
+    has_asked_for_a_restart: AtomicBool,
+}
+
+/// # Safety
+/// `T` is the table of this extension.
+pub unsafe fn extension_of<T>(host: &'static clap_host, id: &CStr) -> Option<&'static T> {
+    // SAFETY: the caller's promise.
+    unsafe { host.get_extension?(host, id.as_ptr()).cast::<T>().as_ref() }
+}
+
+impl Callbacks {
+    /// During the plugin's `init`. It is dropped with the instance, which the host outlives.
+    pub fn new(host: &'static clap_host) -> Self {
+        Self {
+            host,
+            // SAFETY: the table is that of the extension.
+            tail: unsafe { extension_of(host, CLAP_EXT_TAIL) },
+            is_active: false.into(),
+            told_latency: 0.into(),
+            told_tail: 0.into(),
+            has_asked_for_a_restart: false.into(),
+        }
+    }
+
+    /// Any thread.
+    pub fn request_callback(host: &clap_host) {
+        // SAFETY: the host's own function.
+        host.request_callback.inspect(|request| unsafe { request(host) });
+    }
+
+    /// During activation, the only time at which the latency may change.
+    pub fn activated(&self, shared: &Host) -> Option<()> {
+        self.is_active.store(true, Relaxed);
+        self.has_asked_for_a_restart.store(false, Relaxed);
+        self.told_tail.store(shared.plugin.tail_samples(), Relaxed);
+        let samples = shared.agreed_latency_samples();
+        (self.told_latency.swap(samples, Relaxed) != samples).then_some(())?;
+        // SAFETY: the table is that of the extension.
+        unsafe { extension_of::<clap_host_latency>(self.host, CLAP_EXT_LATENCY)?.changed?(self.host) };
+        Some(())
+    }
+
+    pub fn deactivated(&self) {
+        self.is_active.store(false, Relaxed);
+    }
+
+    /// Audio thread.
+    pub fn processed(&self, shared: &Host) {
+        self.restart_if_needed(shared);
+        let samples = shared.plugin.tail_samples();
+        if self.told_tail.swap(samples, Relaxed) != samples {
+            // SAFETY: the host's own function.
+            self.tail.and_then(|tail| tail.changed).inspect(|changed| unsafe { changed(self.host) });
+        }
+    }
+
+    /// Main thread.
+    pub fn tell_news(&self, shared: &Host) {
+        // SAFETY: the host's own functions, from the tables of their extensions.
+        unsafe {
+            if shared.news.take(Change::Values) {
+                let params = extension_of::<clap_host_params>(self.host, CLAP_EXT_PARAMS);
+                params.and_then(|params| params.rescan).inspect(|rescan| rescan(self.host, CLAP_PARAM_RESCAN_VALUES));
+            }
+            if shared.news.take(Change::Project) {
+                let state = extension_of::<clap_host_state>(self.host, CLAP_EXT_STATE);
+                state.and_then(|state| state.mark_dirty).inspect(|mark_dirty| mark_dirty(self.host));
+            }
+        }
+        shared.news.take(Change::Latency);
+        self.restart_if_needed(shared);
+    }
+
+    /// Main thread.
+    ///
+    /// # Safety
+    /// The two strings are null or end in a zero.
+    pub unsafe fn preset_loaded(
+        &self,
+        is_loaded: bool,
+        kind: u32,
+        location: *const c_char,
+        key: *const c_char,
+    ) -> Option<()> {
+        // SAFETY: the caller's promise, and the table is that of the extension.
+        unsafe {
+            let ids = [CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT];
+            let table = ids.into_iter().find_map(|id| extension_of::<clap_host_preset_load>(self.host, id))?;
+            match is_loaded {
+                true => table.loaded?(self.host, kind, location, key),
+                false => {
+                    table.on_error?(self.host, kind, location, key, 0, c"there is no such factory preset".as_ptr())
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// Once in an activation at most.
+    fn restart_if_needed(&self, shared: &Host) {
+        let is_needed =
+            self.is_active.load(Relaxed) && shared.plugin.latency_samples() != self.told_latency.load(Relaxed);
+        if is_needed && !self.has_asked_for_a_restart.swap(true, Relaxed) {
+            // SAFETY: the host's own function.
+            self.host.request_restart.inspect(|request| unsafe { request(self.host) });
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! What the repairs ask of a plugin directly, and not through nice-plug.
+//!
+//! Fault: nice-plug holds a state in memory three times while it saves it, tells the host that every state which
+//! parses has loaded, and knows of no tail or presets, and of a latency only what it was last told.
+
+use std::io::{self, Write};
+
+/// A larger one is refused unread.
+pub const LARGEST_STATE_BYTES: usize = 1 << 30;
+
+/// Writes one moment's state, the same each time.
+pub type Saver = Box<dyn Fn(&mut dyn Write) -> io::Result<()>>;
+
+pub trait Hosted: Send + Sync {
+    fn saver(&self) -> Saver;
+
+    /// Returns whether the state was taken.
+    fn load(&self, state: Vec<u8>) -> bool;
+
+    /// Returns whether there is a factory preset of that name.
+    fn load_preset(&self, name: &str) -> bool;
+
+    /// Any thread. What the parameters ask for, at the rate of the last activation.
+    fn latency_samples(&self) -> u32;
+
+    /// Any thread. `u32::MAX` is for ever.
+    fn tail_samples(&self) -> u32;
+}
+
+pub trait FactoryPresets {
+    /// Each one's name and description.
+    fn factory_presets() -> Vec<[&'static str; 2]>;
+}

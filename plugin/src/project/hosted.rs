@@ -1,0 +1,81 @@
+//! The project as a host sees it. A host's state is taken whole or not at all.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use betwixt_engines::EngineKind;
+use betwixt_playback::Source;
+use betwixt_wrappers::{Hosted, Saver};
+use nice_plug::prelude::PluginState;
+
+use super::factory::PRESETS;
+use super::preset::Preset;
+use super::saved::Saved;
+use super::{Project, values};
+
+impl Hosted for Project {
+    fn saver(&self) -> Saver {
+        let saved = Saved { state: self.state_to_save(), values: values::of_host(&self.params), is_preset: false };
+        Box::new(move |out| saved.write(out))
+    }
+
+    fn load(&self, json: Vec<u8>) -> bool {
+        let Ok(given) = serde_json::from_slice::<PluginState>(&json) else {
+            self.lock().load_error = Some("is damaged or not Betwixt's".into());
+            return false;
+        };
+        drop(json);
+        let saved = match Saved::read(&given) {
+            Ok(saved) => saved,
+            Err(cause) => {
+                refuse(self, given, cause);
+                return false;
+            }
+        };
+        drop(given);
+        // What an older Betwixt refused and saved along is the real project.
+        let saved = saved.state.refused.as_deref().and_then(|kept| Saved::read(kept).ok()).unwrap_or(saved);
+        match saved.is_preset {
+            true => drop(self.install_preset(Preset::new(saved.values, saved.state), false, || true)),
+            false => restore(self, saved),
+        }
+        true
+    }
+
+    fn load_preset(&self, name: &str) -> bool {
+        let preset = PRESETS.iter().find(|preset| preset.name == name);
+        preset.and_then(|preset| self.install_preset(Preset::of_factory(preset), false, || true)).is_some()
+    }
+
+    fn latency_samples(&self) -> u32 {
+        self.delays.latency_samples(self.params.latency.value().into())
+    }
+
+    /// A clip sounds with no input, so the host must not put the plugin to sleep.
+    fn tail_samples(&self) -> u32 {
+        let settings = self.params.settings();
+        let plays_a_clip =
+            settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion;
+        if plays_a_clip { u32::MAX } else { self.delays.tail_samples() }
+    }
+}
+
+fn restore(project: &Project, Saved { values, state, .. }: Saved) {
+    let Ok(()) = project.replace::<Infallible>(|contents| {
+        values::change(&project.params, &values);
+        project.params.midi.restore(&state.midi);
+        contents.has_own_sounds |= state.preset.is_none() || contents.set_aside.is_none();
+        Ok(state)
+    });
+}
+
+/// `cause` is worded to follow "it".
+fn refuse(project: &Project, given: PluginState, cause: String) {
+    let mut contents = project.lock();
+    // A new instance is being given its project, which would be lost at the next save.
+    if contents.state.sides_without_a_sound() == [true; 2] {
+        contents.state.refused = Some(Arc::new(given));
+        project.request_missing_sounds(&contents.state);
+    }
+    contents.load_error = Some(cause);
+}
