@@ -62,7 +62,7 @@ impl Clip {
     /// # Panics
     /// If either rate is zero.
     pub fn resampled(&self, sample_rate_hz: u32) -> Self {
-        self.map(sample_rate_hz, |channel| resample(&[channel], self.sample_rate_hz, sample_rate_hz))
+        self.map(sample_rate_hz, |channel| resample(channel.to_vec(), self.sample_rate_hz, sample_rate_hz))
     }
 
     fn map(&self, sample_rate_hz: u32, mut change: impl FnMut(&[f32]) -> Vec<f32>) -> Self {

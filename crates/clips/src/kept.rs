@@ -17,6 +17,8 @@ use crate::{Clip, FileError, LONGEST_SECONDS, Loaded, LoopInfo, Reader};
 const LARGEST_KEPT_FILE: u64 = 200 << 20;
 /// Packing cannot be expected to beat a file that takes less than this for each sample.
 const COMPRESSED_BYTES_PER_SAMPLE: f64 = 1.5;
+/// A channel has room for an eighth more, so that it goes from 44.1 to 48 kHz without being moved.
+const SPARE_SHARE: usize = 8;
 const FLAC_BLOCK_SAMPLES: usize = 4096;
 
 /// One of `samples` and `file` is there. The text can be borrowed, for it may take hundreds of megabytes.
@@ -83,6 +85,19 @@ impl KeptAudio<'_> {
         if file.is_some_and(is_smaller) { of(None, file) } else { packed }
     }
 
+    pub fn sample_rate_hz(&self) -> u32 {
+        self.sample_rate_hz
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// Of each channel, as claimed.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
     /// As claimed: the length times the channels.
     pub fn sample_count(&self) -> usize {
         self.length.saturating_mul(self.channels)
@@ -106,7 +121,8 @@ impl KeptAudio<'_> {
     fn decode(&self, file: Vec<u8>) -> Option<Clip> {
         let mut reader = Reader::of_bytes("a stored sound".as_ref(), Arc::new(file)).ok()?;
         (reader.sample_rate_hz() == self.sample_rate_hz).then_some(())?;
-        let channels = (0..reader.channels()).map(|_| Vec::with_capacity(self.length)).collect();
+        let channels =
+            (0..reader.channels()).map(|_| Vec::with_capacity(self.length + self.length / SPARE_SHARE)).collect();
         let mut clip = Clip { sample_rate_hz: self.sample_rate_hz, channels };
         while clip.len() < self.length
             && let Some(planes) = reader.next_block().ok()?

@@ -1,17 +1,36 @@
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, WindowFunction};
 
-/// One channel, given in parts that follow each other, at another rate and not shifted in time.
+/// One channel at another rate, not shifted in time. It takes no more memory than the longer of the two.
 ///
 /// # Panics
 /// If either rate is zero.
-pub fn resample(parts: &[&[f32]], from_hz: u32, to_hz: u32) -> Vec<f32> {
-    let length: u64 = parts.iter().map(|part| part.len() as u64).sum();
-    let mut output = Vec::with_capacity((length * u64::from(to_hz)).div_ceil(from_hz.into()) as usize);
+pub fn resample(mut samples: Vec<f32>, from_hz: u32, to_hz: u32) -> Vec<f32> {
+    const PIECE: usize = 1 << 14;
+    if from_hz == to_hz {
+        return samples;
+    }
+    let length = samples.len();
+    let new_length = (length as u64 * u64::from(to_hz)).div_ceil(from_hz.into()) as usize;
+    // From the far end, the input is never overtaken by the output.
+    let first = new_length.saturating_sub(length);
+    samples.reserve_exact(first);
+    samples.resize(first + length, 0.0);
+    samples.copy_within(..length, first);
     let mut resampler = Resampler::new(from_hz, to_hz);
-    parts.iter().for_each(|part| resampler.push(part, &mut output));
+    let mut output = Vec::new();
+    let mut written = 0;
+    for start in (first..first + length).step_by(PIECE) {
+        resampler.push(&samples[start..samples.len().min(start + PIECE)], &mut output);
+        samples[written..written + output.len()].copy_from_slice(&output);
+        written += output.len();
+        output.clear();
+    }
     resampler.finish(&mut output);
-    output
+    samples.truncate(written);
+    samples.extend(output);
+    samples.shrink_to_fit();
+    samples
 }
 
 /// Changes the rate of one channel as it comes, without shifting it in time.

@@ -1,4 +1,4 @@
-//! Signal processing with no threads, files or plugin types.
+//! Signal processing with no files or plugin types.
 //!
 //! Constructors allocate. Methods marked "audio thread" neither allocate nor free.
 #![forbid(unsafe_code)]
@@ -15,6 +15,7 @@ mod framing;
 mod griffin_lim;
 mod mel;
 mod minimum_phase;
+mod parallel;
 mod pitch;
 mod regrid;
 mod shift;
@@ -35,6 +36,7 @@ pub use framing::{Framing, hann};
 pub use griffin_lim::GriffinLim;
 pub use mel::{MelBank, hz_to_mel, mel_to_hz};
 pub use minimum_phase::MinimumPhase;
+pub use parallel::map_in_parallel;
 pub use pitch::{PitchTracker, peak_offset};
 pub use regrid::Regrid;
 pub use rustfft::num_complex::Complex32 as Complex;

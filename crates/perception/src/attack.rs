@@ -25,9 +25,12 @@ impl AmplitudeEnvelope {
     pub fn new(channels: &[Vec<f32>], sample_rate_hz: u32) -> Self {
         let block_samples = ((BLOCK_SECONDS * sample_rate_hz as f32) as usize).max(1);
         let mut heights = vec![0.0_f32; channels[0].len() / block_samples + 3];
-        for (at, sample) in channels.iter().flat_map(|channel| channel.iter().enumerate()) {
-            let height = &mut heights[at / block_samples + 1];
-            *height = height.max(sample.abs());
+        for channel in channels {
+            for (height, block) in heights[1..].iter_mut().zip(channel.chunks(block_samples)) {
+                // The bits of numbers that are not negative are in their order, and whole numbers vectorise.
+                let highest = block.iter().fold(0, |highest, sample| highest.max(sample.abs().to_bits() as i32));
+                *height = height.max(f32::from_bits(highest as u32));
+            }
         }
         let is_anchor = |at: &usize| {
             let before = &heights[at.saturating_sub(BRIDGED_BLOCKS)..*at];

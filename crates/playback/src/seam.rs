@@ -35,7 +35,7 @@ pub fn split(mut samples: Vec<f32>, looped: Range<usize>, [from_hz, to_hz]: [u32
     // Each whole second lies on the samples of both rates.
     let second = looped.end.saturating_sub(mended + 2 * ringing) / from_hz as usize;
     let skipped = if second == 0 { 0 } else { converted(ringing) };
-    let mut ending = resample(&[&samples[second * from_hz as usize..]], from_hz, to_hz).split_off(skipped);
+    let mut ending = resample(samples[second * from_hz as usize..].to_vec(), from_hz, to_hz).split_off(skipped);
     fade_out(&mut ending, (FADE_OUT_SECONDS * to_hz as f32) as usize);
     let ending_start = second * to_hz as usize + skipped;
 
@@ -49,11 +49,11 @@ pub fn split(mut samples: Vec<f32>, looped: Range<usize>, [from_hz, to_hz]: [u32
     let seconds = looped.len() as f64 / f64::from(from_hz);
     let repeats = if seconds < SHORTEST_RESAMPLED_SECONDS { (REPEATED_SECONDS / seconds).ceil() as usize } else { 1 };
     let length = converted(repeats * looped.len()).max(1);
-    let next_pass: Vec<f32> = samples[looped.clone()].iter().cycle().take(4 * ringing).copied().collect();
-    let mut passes = vec![&samples[..]];
-    passes.extend(std::iter::repeat_n(&samples[looped], repeats - 1));
-    passes.push(&next_pass);
-    let mut cycle = resample(&passes, from_hz, to_hz);
+    let more = (repeats - 1) * looped.len() + 4 * ringing;
+    let next_passes: Vec<f32> = samples[looped].iter().cycle().take(more).copied().collect();
+    samples.reserve_exact(more);
+    samples.extend(next_passes);
+    let mut cycle = resample(samples, from_hz, to_hz);
     let joined = converted(2 * ringing).min(length);
     let opening = cycle[..loop_start + joined].to_vec();
     cycle.drain(..loop_start);

@@ -1,6 +1,7 @@
 use std::ops::Range;
 
 use betwixt_clips::Clip;
+use betwixt_dsp::map_in_parallel;
 use betwixt_perception::{AmplitudeEnvelope, Onset, onsets};
 
 use crate::seam;
@@ -61,8 +62,8 @@ impl Track {
         let mut openings = Vec::new();
         let mut endings = Vec::new();
         let mut starts = [0; 2];
-        for channel in clip.channels {
-            let parts = seam::split(channel, looped.clone(), rates_hz);
+        let samples = clip.channels.len() * clip.len();
+        for parts in map_in_parallel(clip.channels, samples, |channel| seam::split(channel, looped.clone(), rates_hz)) {
             cycles.push(parts.cycle);
             openings.push(parts.opening);
             endings.push(parts.ending);

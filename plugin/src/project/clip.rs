@@ -3,22 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use betwixt_clips::{Clip, KeptAudio, LoopInfo, MOST_BEATS, guess_beats};
-use betwixt_dsp::simd::peak;
+use betwixt_clips::{Clip, LoopInfo, MOST_BEATS, guess_beats};
 use betwixt_playback::{Timing, Track};
-use parking_lot::Mutex;
-use serde::{Deserialize, Serialize, Serializer};
-use serde_json::value::{RawValue, to_raw_value};
+use serde::{Deserialize, Serialize};
 
-const OVERVIEW_POINTS: usize = 400;
-/// Over ten minutes of stereo at 48 kHz. All of a clip is in memory while it plays.
-const MOST_SAMPLES: usize = 60_000_000;
+use super::stored_audio::StoredAudio;
+
 pub const LATEST_START_BEAT: f64 = 1e6;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct StoredClip {
     pub name: String,
-    pub audio: Arc<Audio>,
+    pub audio: Arc<StoredAudio>,
     /// The samples that are looped.
     pub looped: Range<usize>,
     /// Where on the host's timeline it starts.
@@ -34,30 +30,10 @@ pub struct StoredClip {
     pub start_beat: Option<f64>,
 }
 
-/// It stays as it is saved, so a save only copies it. What plays is a [`Track`], at the host's rate.
-#[derive(Deserialize)]
-#[serde(try_from = "Box<RawValue>")]
-pub struct Audio {
-    /// Of a [`KeptAudio`].
-    json: Box<RawValue>,
-    /// What was decoded to check it, for the first that needs it.
-    decoded: Mutex<Option<Clip>>,
-    pub length: usize,
-    pub seconds: f64,
-    pub sample_rate_hz: u32,
-    pub channels: usize,
-    /// Peaks, to draw.
-    pub overview: Vec<f32>,
-}
-
 impl StoredClip {
     /// `file` is what `clip` was decoded from, if anything. The error is worded to follow the name.
     pub fn new(name: &str, clip: Clip, file: Option<&[u8]>, origin_seconds: f64) -> Result<Self, &'static str> {
-        if clip.len() * clip.channels.len() > MOST_SAMPLES {
-            return Err("has too many samples to keep in a project. Trim it first.");
-        }
-        let json = to_raw_value(&KeptAudio::new(&clip, file)).map_err(|_| "cannot be kept in a project")?;
-        let audio = Arc::new(Audio::new(json, clip));
+        let audio = Arc::new(StoredAudio::new(clip, file)?);
         let looped = 0..audio.length;
         Ok(Self { name: name.into(), audio, looped, origin_seconds, plays_whole: false, beats: None, start_beat: None })
     }
@@ -114,70 +90,12 @@ impl StoredClip {
     }
 
     fn guess_beats(&self, info: &LoopInfo) -> u32 {
-        guess_beats(info, &self.name, self.audio.seconds, self.looped.len() as f64 / self.audio.length as f64)
+        guess_beats(info, &self.name, self.audio.seconds(), self.looped.len() as f64 / self.audio.length as f64)
     }
 }
 
 impl PartialEq for StoredClip {
     fn eq(&self, other: &Self) -> bool {
         self.is_same_sound(other) && self.beats == other.beats && self.start_beat == other.start_beat
-    }
-}
-
-impl Audio {
-    fn new(json: Box<RawValue>, mut clip: Clip) -> Self {
-        make_playable(&mut clip);
-        let height = |point: usize| {
-            let first = point * clip.len() / OVERVIEW_POINTS;
-            let end = ((point + 1) * clip.len()).div_ceil(OVERVIEW_POINTS);
-            clip.channels.iter().map(|channel| peak(&channel[first..end])).fold(0.0, f32::max)
-        };
-        Self {
-            json,
-            length: clip.len(),
-            seconds: clip.seconds(),
-            sample_rate_hz: clip.sample_rate_hz,
-            channels: clip.channels.len(),
-            overview: (0..OVERVIEW_POINTS).map(height).collect(),
-            decoded: Some(clip).into(),
-        }
-    }
-
-    pub fn stored_bytes(&self) -> usize {
-        self.json.get().len()
-    }
-
-    fn unpack(&self) -> Clip {
-        let decoded = self.decoded.lock().take();
-        decoded.unwrap_or_else(|| {
-            let mut clip = decode(&self.json).expect("audio is checked when it is restored");
-            make_playable(&mut clip);
-            clip
-        })
-    }
-}
-
-fn decode(json: &RawValue) -> Option<Clip> {
-    serde_json::from_str::<KeptAudio>(json.get()).ok().filter(|kept| kept.sample_count() <= MOST_SAMPLES)?.unpack()
-}
-
-fn make_playable(clip: &mut Clip) {
-    for channel in &mut clip.channels {
-        channel.iter_mut().for_each(|sample| *sample = betwixt_engines::playable(*sample));
-    }
-}
-
-impl TryFrom<Box<RawValue>> for Audio {
-    type Error = &'static str;
-
-    fn try_from(json: Box<RawValue>) -> Result<Self, Self::Error> {
-        let clip = decode(&json).ok_or("a sound does not unpack")?;
-        Ok(Self::new(json, clip))
-    }
-}
-
-impl Serialize for Audio {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.json.serialize(serializer)
     }
 }

@@ -20,6 +20,7 @@ pub mod remote_controls;
 mod saved;
 pub mod snapshot;
 pub mod state;
+mod stored_audio;
 mod tracks;
 pub mod values;
 

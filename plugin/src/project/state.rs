@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::Model;
 use betwixt_diffusion::DeviceChoice;
+use betwixt_dsp::map_in_parallel;
 use betwixt_engines::{Curve, EngineKind, FittedModels};
 use betwixt_learning::StepSizes;
 use nice_plug::prelude::PluginState;
@@ -136,8 +137,12 @@ impl State {
     pub fn parse(json: &str) -> Result<Self, String> {
         // Format 2 has only added to format 1.
         let state = Self { format: FORMAT_VERSION, ..parse_versioned(json)? };
-        let mut clips = state.sides.iter().flat_map(|side| side.clip.iter().chain(&side.capture));
-        let is_valid = clips.all(StoredClip::is_valid)
+        let clips: Vec<_> = state.sides.iter().flat_map(|side| side.clip.iter().chain(&side.capture)).collect();
+        let samples = clips.iter().map(|clip| clip.audio.length * clip.audio.channels).sum();
+        if map_in_parallel(clips.clone(), samples, |clip| clip.audio.check()).contains(&false) {
+            return Err("is damaged (a sound does not unpack)".into());
+        }
+        let is_valid = clips.into_iter().all(StoredClip::is_valid)
             && state.curves.iter().all(|(engine, it)| it.are_valid(*engine))
             && state.midi.values().all(StoredBinding::is_valid)
             && state.editor_zoom.is_finite();

@@ -54,8 +54,8 @@ fn a_synced_a_lasts_its_beats_by_its_acid_chunk_or_the_flag() {
         desk.succeed(&format!("render {words} -o out.wav --curve linear --sync-a --tempo 90"));
         assert_eq!(desk.read("out.wav").len(), beats * 29_400, "{words}");
     }
-    desk.succeed("render a.wav b.wav -o out.wav --curve linear --sync-a --sync-b --tempo 90 --align");
-    assert!(desk.read("out.wav").len().abs_diff(4 * 29_400) < 4000);
+    desk.succeed("render a.wav b.wav -o out.wav --curve linear --sync-a --tempo 90 --align --morph 0");
+    assert_eq!(desk.read("out.wav").len(), 4 * 29_400);
     desk.fail("render a.wav b.wav -o out.wav --beats-b 4", 2, "--sync-b");
     desk.fail("render a.wav b.wav -o out.wav --play-a hit --play-b hit", 2, "each would wait for the other");
 }

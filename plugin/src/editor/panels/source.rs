@@ -113,8 +113,8 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
 fn clip_picture(canvas: &mut Canvas, [picture, note]: [Rect; 2], side: usize, clip: &StoredClip, place: f32) {
     let inner = picture.shrink(6.0);
     let audio = &clip.audio;
-    let top = audio.overview.iter().copied().fold(1e-4, f32::max);
-    waveform(canvas, inner, &audio.overview.iter().map(|peak| peak / top).collect::<Vec<_>>(), SIDES[side]);
+    let top = audio.overview().iter().copied().fold(1e-4, f32::max);
+    waveform(canvas, inner, &audio.overview().iter().map(|peak| peak / top).collect::<Vec<_>>(), SIDES[side]);
     let looped = drag_loop(canvas, picture, side, clip);
     let [start, end] = [looped.start, looped.end].map(|sample| sample as f32 / audio.length as f32);
     let x = |share: f32| inner.left() + inner.width() * share;
@@ -128,7 +128,7 @@ fn clip_picture(canvas: &mut Canvas, [picture, note]: [Rect; 2], side: usize, cl
         inner.y_range(),
         Stroke::new(1.0, TEXT.gamma_multiply(0.55)),
     );
-    let [from, to] = [start, end].map(|share| f64::from(share) * audio.seconds);
+    let [from, to] = [start, end].map(|share| f64::from(share) * audio.seconds());
     canvas.text(note, Align::LEFT, &format!("Loop {from:.2} to {to:.2} s"), plain(11.5), DIM);
 }
 
@@ -147,7 +147,7 @@ fn drag_loop(canvas: &mut Canvas, picture: Rect, side: usize, clip: &StoredClip)
         canvas.drag(&response, vec2(share, end as f32), vec2(1.0 / inner.width(), 0.0));
     }
     if let Some(sum) = canvas.interaction.dragged.filter(|_| response.dragged() || response.drag_stopped()) {
-        let shortest = ((SHORTEST_LOOP_SECONDS / clip.audio.seconds * length as f64) as usize).max(1);
+        let shortest = ((SHORTEST_LOOP_SECONDS / clip.audio.seconds() * length as f64) as usize).max(1);
         let sample = (f64::from(sum.x) * length as f64) as usize;
         ends = match sum.y == 0.0 {
             true => [sample.min(ends[1].saturating_sub(shortest)), ends[1]],
