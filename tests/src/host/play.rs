@@ -36,6 +36,7 @@ impl Song {
 impl Instance {
     /// The output as it comes, latency and all. `automation` is in order of time.
     pub fn process(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
+        self.start_in_the_mode_of(automation)?;
         let channels = self.setup.channels;
         let mut inputs = [
             a.fitted(a.len(), channels),
@@ -91,12 +92,26 @@ impl Instance {
 
     /// The output lined up with the input, by the latency that the plugin reports.
     pub fn bounce(&mut self, a: &Clip, b: &Clip, automation: &[Automation]) -> Result<Clip> {
+        self.start_in_the_mode_of(automation)?;
         let latency = self.latency_samples()?;
         let [a, b] = [a, b].map(|clip| {
             let channels = clip.channels.iter().map(|channel| [channel, &vec![0.0; latency][..]].concat()).collect();
             Clip { channels, ..*clip }
         });
         Ok(self.process(&a, &b, automation)?.excerpts(std::slice::from_ref(&(latency..a.len()))))
+    }
+
+    /// A new latency needs a restart, so a host grants that before it plays.
+    fn start_in_the_mode_of(&mut self, automation: &[Automation]) -> Result<()> {
+        let Some(&(_, name, mode)) = automation.iter().find(|point| (point.0, point.1) == (0, "Latency")) else {
+            return Ok(());
+        };
+        if self.value(name)? != mode {
+            let moment = crate::silence(self.setup.sample_rate_hz, 0.002);
+            self.process(&moment, &moment, &[(1, name, mode)])?;
+            self.reactivate(self.setup)?;
+        }
+        Ok(())
     }
 
     /// With how many of them the plugin is told of.

@@ -297,13 +297,13 @@ fn what_is_written_is_read_by_ffmpeg_with_dither_and_a_warning_where_it_clips() 
 }
 
 #[test]
-fn a_stream_is_the_file_resampled_and_looped_whether_it_is_kept_or_read_again() {
+fn a_stream_is_the_file_looped_and_resampled_whether_it_is_kept_or_read_again() {
     let folder = tempfile::tempdir().unwrap();
     for (length, from_hz, to_hz) in [(1, 8000, 8000), (777, 8000, 11_025), (50_000, 2000, 3000), (30_000, 1000, 1000)] {
         let (path, clip) = (folder.path().join("a.wav"), sound(from_hz, 1, length));
         write_wav(&path, &clip).unwrap();
         let ranges = [0..10, 5000..90_000, 170_000..170_100];
         let streamed = Stream::open(&path, to_hz, 2).unwrap().excerpts(&ranges).unwrap();
-        assert!(streamed == clip.resampled(to_hz).fitted(200_000, 2).excerpts(&ranges), "{length} samples");
+        assert!(streamed == clip.fitted(200_000, 2).resampled(to_hz).excerpts(&ranges), "{length} samples");
     }
 }

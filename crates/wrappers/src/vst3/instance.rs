@@ -6,8 +6,8 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use vst3::Steinberg::Vst::{
     BusDirection, BusDirections_, BusInfo, IAudioProcessor, IAudioProcessorVtbl, IComponent, IComponentHandler,
-    IComponentVtbl, IEditController, IEditControllerVtbl, MediaType, MediaTypes_, ParamID, ProcessData, ProcessModes_,
-    ProcessSetup, SpeakerArrangement,
+    IComponentVtbl, IEditController, IEditControllerVtbl, IHostApplication, IHostApplicationTrait, MediaType,
+    MediaTypes_, ParamID, ProcessData, ProcessModes_, ProcessSetup, SpeakerArrangement,
 };
 use vst3::Steinberg::{
     FIDString, FUnknown, IBStream, IPlugView, IPluginBase, IPluginBaseVtbl, TBool, kInvalidArgument, kResultFalse,
@@ -63,7 +63,12 @@ unsafe extern "system" fn initialize(this: *mut IPluginBase, context: *mut FUnkn
     // SAFETY: the host's own arguments, on the component of a repaired instance.
     unsafe {
         let patched = Patched::of((*this.cast::<IComponent>()).vtbl);
-        patched.host().messages.start_timer(context);
+        let messages = &patched.host().messages;
+        let mut name = [0; 128];
+        ComRef::from_raw(context).and_then(|it| it.cast::<IHostApplication>()).map(|host| host.getName(&mut name));
+        let name = String::from_utf16_lossy(&name);
+        messages.is_ardour.store(name.starts_with("Ardour") || name.starts_with("Mixbus"), SeqCst);
+        messages.start_timer(context);
         (patched.original.base.initialize)(this, context)
     }
 }

@@ -40,6 +40,8 @@ pub struct Messages {
     timer: Mutex<Option<Timer>>,
     /// An editor is open in a host that gives no way onto its main thread. Its edits cannot wait.
     pub is_cut_off: AtomicBool,
+    /// Or Mixbus, which is made of it.
+    pub is_ardour: AtomicBool,
 }
 
 /// What the wrapper is given for the host's handler.
@@ -56,6 +58,7 @@ impl Messages {
             waiting: SegQueue::new(),
             timer: Mutex::default(),
             is_cut_off: false.into(),
+            is_ardour: false.into(),
         }
     }
 

@@ -3,6 +3,7 @@
 pub(crate) mod arrangement;
 pub(crate) mod automation;
 mod factory;
+mod frame;
 mod instance;
 pub(crate) mod messages;
 mod midi_changes;

@@ -1,25 +1,18 @@
-//! Stands between the host's frame and the wrapper's view.
-//!
-//! Fault: on Linux, each view registers a pair of sockets with the host's run loop, and never lets go of them. It
-//! aborts if the run loop refuses them, and if there is none. So it is given a run loop of this file's own, which a
-//! timer drives.
+//! Stands between the host and the wrapper's view, so that the wrapper gets a [`Frame`] in place of the host's.
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
 use std::sync::Arc;
-use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::SeqCst;
 
 use parking_lot::Mutex;
-use vst3::Steinberg::Linux::{
-    FileDescriptor, IEventHandler, IEventHandlerTrait, IRunLoop, IRunLoopTrait, ITimerHandler, TimerInterval,
-};
 use vst3::Steinberg::{
-    FIDString, IPlugFrame, IPlugFrameTrait, IPlugView, IPlugViewContentScaleSupport, IPlugViewContentScaleSupportTrait,
-    IPlugViewTrait, TBool, ViewRect, char16, kNotImplemented, kResultFalse, kResultOk, tresult,
+    FIDString, IPlugFrame, IPlugView, IPlugViewContentScaleSupport, IPlugViewContentScaleSupportTrait, IPlugViewTrait,
+    TBool, ViewRect, char16, kNotImplemented, kResultFalse, kResultOk, tresult,
 };
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
+use super::frame::Frame;
 use super::messages::Messages;
 use super::run_loop::Timer;
 
@@ -32,20 +25,10 @@ struct View {
     timer: Mutex<Option<Timer>>,
 }
 
-/// What the wrapper takes for the host's frame.
-#[derive(Default)]
-struct Frame {
-    of_host: Mutex<Option<ComPtr<IPlugFrame>>>,
-    /// As the host knows it. It is there whenever `of_host` is.
-    view: AtomicPtr<IPlugView>,
-    /// With the count that the wrapper has leaked.
-    events: Mutex<Option<(ComPtr<IEventHandler>, FileDescriptor)>>,
-}
-
 /// # Safety
 /// `inner` is the wrapper's new view, and this is the main thread.
 pub unsafe fn wrap(inner: ComPtr<IPlugView>, messages: Arc<Messages>) -> Option<ComPtr<IPlugView>> {
-    let frame = ComWrapper::new(Frame::default());
+    let frame = ComWrapper::new(Frame::new(messages.is_ardour.load(SeqCst)));
     // SAFETY: the caller's promise.
     unsafe { inner.setFrame(frame.as_com_ref()?.as_ptr()) };
     messages.tick();
@@ -53,15 +36,6 @@ pub unsafe fn wrap(inner: ComPtr<IPlugView>, messages: Arc<Messages>) -> Option<
     let view = view.to_com_ptr::<IPlugView>()?;
     frame.view.store(view.as_ptr(), SeqCst);
     Some(view)
-}
-
-impl Frame {
-    /// Main thread. Has the wrapper do what its window has asked for.
-    fn run_events(&self) {
-        let events = self.events.lock().clone();
-        // SAFETY: the handler is the wrapper's, and its socket does not block.
-        events.inspect(|(handler, socket)| unsafe { handler.onFDIsSet(*socket) });
-    }
 }
 
 impl Drop for View {
@@ -72,8 +46,7 @@ impl Drop for View {
         self.frame.run_events();
         // SAFETY: the wrapper's own view.
         unsafe { self.inner.setFrame(null_mut()) };
-        let events = self.frame.events.lock().take();
-        drop(events);
+        self.frame.release_events();
     }
 }
 
@@ -99,8 +72,12 @@ impl IPlugViewTrait for View {
         getSize(size: *mut ViewRect);
         onSize(size: *mut ViewRect);
         onFocus(has_focus: TBool);
-        canResize();
         checkSizeConstraint(size: *mut ViewRect);
+    }
+
+    unsafe fn canResize(&self) -> tresult {
+        // SAFETY: the wrapper's own view.
+        if self.frame.claims_a_fixed_size() { kResultFalse } else { unsafe { self.inner.canResize() } }
     }
 
     unsafe fn attached(&self, parent: *mut c_void, platform: FIDString) -> tresult {
@@ -149,37 +126,5 @@ impl IPlugViewContentScaleSupportTrait for View {
         let scaling = self.inner.cast::<IPlugViewContentScaleSupport>();
         // SAFETY: the wrapper's own view.
         scaling.map_or(kNotImplemented, |scaling| unsafe { scaling.setContentScaleFactor(factor) })
-    }
-}
-
-impl Class for Frame {
-    type Interfaces = (IPlugFrame, IRunLoop);
-}
-
-impl IPlugFrameTrait for Frame {
-    unsafe fn resizeView(&self, _: *mut IPlugView, size: *mut ViewRect) -> tresult {
-        let of_host = self.of_host.lock().clone();
-        // SAFETY: the host's frame, and the view that it was given to.
-        of_host.map_or(kResultFalse, |frame| unsafe { frame.resizeView(self.view.load(SeqCst), size) })
-    }
-}
-
-impl IRunLoopTrait for Frame {
-    unsafe fn registerEventHandler(&self, handler: *mut IEventHandler, socket: FileDescriptor) -> tresult {
-        // SAFETY: the wrapper has counted this pointer, and never gives that count back.
-        *self.events.lock() = unsafe { ComPtr::from_raw(handler) }.map(|handler| (handler, socket));
-        kResultOk
-    }
-
-    unsafe fn unregisterEventHandler(&self, _: *mut IEventHandler) -> tresult {
-        kResultOk
-    }
-
-    unsafe fn registerTimer(&self, _: *mut ITimerHandler, _: TimerInterval) -> tresult {
-        kNotImplemented
-    }
-
-    unsafe fn unregisterTimer(&self, _: *mut ITimerHandler) -> tresult {
-        kNotImplemented
     }
 }
