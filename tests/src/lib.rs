@@ -31,6 +31,12 @@ pub fn bundle() -> PathBuf {
     found.expect("there is no bundle: run `cargo xtask bundle` first")
 }
 
+/// The library inside the VST3 bundle that lies beside the CLAP, on Linux or Windows.
+pub fn vst3_library() -> PathBuf {
+    let inside = if cfg!(windows) { "win/Betwixt.vst3" } else { "linux/Betwixt.so" };
+    bundle().with_file_name(format!("Betwixt.vst3/Contents/{}-{inside}", std::env::consts::ARCH))
+}
+
 /// A factory sound in stereo, looped or cut to `seconds`.
 pub fn factory_sound(name: &str, sample_rate_hz: u32, seconds: f32) -> Clip {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../assets/sounds/{name}.flac"));

@@ -1,13 +1,14 @@
 //! Builds everything, and lays the runtime and the pack where `betwixt_diffusion::Resources` looks.
 
-use std::env::consts::EXE_SUFFIX;
+use std::env::consts::{ARCH, EXE_SUFFIX, OS};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
 
 use crate::commands::{PRODUCT, cargo, run};
+use crate::cross::MACOS;
 use crate::tools;
 
 /// Beside a binary that is not in a bundle: the two programs, and a CLAP on Linux or Windows.
@@ -16,23 +17,31 @@ pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
 pub const PRESETS: &str = "Presets";
 
 pub fn bundle(target: &Path) -> Result<()> {
+    build(target, false)
+}
+
+/// On macOS, for both processors. The Diffusion curve is only for Apple's, as its runtime is.
+pub fn bundle_for_release(target: &Path) -> Result<()> {
+    build(target, cfg!(target_os = "macos"))
+}
+
+fn build(target: &Path, is_universal: bool) -> Result<()> {
     tools::install_what_builds_need()?;
-    let runtime = betwixt_setup::is_built_for_this_system()
-        .then(|| target.join(format!("onnxruntime-{}", betwixt_setup::VERSION)));
-    match &runtime {
-        Some(folder) if folder.exists() => {}
-        Some(folder) => betwixt_setup::fetch_runtime(folder)?,
-        None => {
-            eprintln!("warning: there is no ONNX Runtime build for this system, so there will be no Diffusion curve")
-        }
+    let has_runtime = is_universal || betwixt_setup::is_built_for_this_system();
+    let runtime =
+        has_runtime.then(|| runtime_for(OS, if is_universal { "aarch64" } else { ARCH }, target)).transpose()?;
+    if runtime.is_none() {
+        eprintln!("warning: there is no ONNX Runtime build for this system, so there will be no Diffusion curve");
     }
     run(cargo().arg("build").args(PRODUCT))?;
-    let bundled = target.join("bundled");
-    remove(&bundled)?;
-    nice_plug_xtask::bundle(target, "betwixt-plugin", &["--release".into()], false)?;
-
     let release = target.join("release");
     let probe = format!("betwixt-gpu-probe{EXE_SUFFIX}");
+    if is_universal {
+        build_for_both_processors(target, &["betwixt", "betwixt-standalone", &probe])?;
+    }
+    let bundled = target.join("bundled");
+    remove(&bundled)?;
+    nice_plug_xtask::bundle(target, "betwixt-plugin", &["--release".into()], is_universal)?;
     run(Command::new(release.join("betwixt-standalone")).arg("--write-vst3-presets").arg(bundled.join(PRESETS)))?;
 
     let of_bundle = |name: &str| match bundled.join(name) {
@@ -40,19 +49,50 @@ pub fn bundle(target: &Path) -> Result<()> {
         _ => bundled.join(LOOSE_RESOURCES),
     };
     for folder in [of_bundle("Betwixt.vst3"), of_bundle("Betwixt.clap"), release.join(LOOSE_RESOURCES)] {
-        remove(&folder)?;
-        copy(Path::new("assets/models/diffusion"), &folder.join("diffusion"))?;
-        copy(Path::new("assets/CREDITS.md"), &folder.join("CREDITS.md"))?;
-        copy(Path::new("assets/fonts/OFL.txt"), &folder.join("Inter-OFL.txt"))?;
-        copy(Path::new("LICENSE"), &folder.join("LICENSE"))?;
-        copy(&release.join(&probe), &folder.join(&probe))?;
-        runtime.iter().try_for_each(|runtime| copy(runtime, &folder))?;
+        lay_out_resources(&folder, runtime.as_deref(), &release.join(&probe))?;
     }
     // The resources have broken the signature that the bundler gave.
     for name in ["Betwixt.vst3", "Betwixt.clap"].into_iter().filter(|_| cfg!(target_os = "macos")) {
         run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundled.join(name)))?;
     }
     Ok(())
+}
+
+/// The bundler joins the two builds of the plugin. These programs are joined here, in place of the native ones.
+fn build_for_both_processors(target: &Path, programs: &[&str]) -> Result<()> {
+    for triple in MACOS {
+        run(Command::new("rustup").args(["target", "add", triple]))?;
+        run(cargo().args(["build", "--target", triple]).args(PRODUCT))?;
+    }
+    for program in programs {
+        let joined = target.join("release").join(program);
+        // Cargo's is a hard link to one that it keeps.
+        remove(&joined)?;
+        let halves = MACOS.map(|triple| target.join(triple).join("release").join(program));
+        run(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(&joined))?;
+        run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(joined))?;
+    }
+    Ok(())
+}
+
+/// The folder that holds it. It is fetched once.
+pub fn runtime_for(system: &str, processor: &str, target: &Path) -> Result<PathBuf> {
+    let folder = target.join(format!("onnxruntime-{}-{system}-{processor}", betwixt_setup::VERSION));
+    if !folder.exists() {
+        fs::create_dir_all(target)?;
+        betwixt_setup::fetch_runtime_for(system, processor, &folder)?;
+    }
+    Ok(folder)
+}
+
+pub fn lay_out_resources(folder: &Path, runtime: Option<&Path>, probe: &Path) -> Result<()> {
+    remove(folder)?;
+    copy(Path::new("assets/models/diffusion"), &folder.join("diffusion"))?;
+    copy(Path::new("assets/CREDITS.md"), &folder.join("CREDITS.md"))?;
+    copy(Path::new("assets/fonts/OFL.txt"), &folder.join("Inter-OFL.txt"))?;
+    copy(Path::new("LICENSE"), &folder.join("LICENSE"))?;
+    copy(probe, &folder.join(probe.file_name().context("the probe has no name")?))?;
+    runtime.into_iter().try_for_each(|runtime| copy(runtime, folder))
 }
 
 /// A file, or a folder with all that is in it.

@@ -10,9 +10,9 @@ use serde_json::Value;
 use crate::commands::cargo;
 
 /// Each text stands once, under the crates that have it.
-pub fn of_the_crates() -> Result<String> {
+pub fn of_the_crates(platform: &str) -> Result<String> {
     let output =
-        cargo().args(["metadata", "--locked", "--format-version=1", "--filter-platform=host-tuple"]).output()?;
+        cargo().args(["metadata", "--locked", "--format-version=1", "--filter-platform", platform]).output()?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let metadata: Value = serde_json::from_slice(&output.stdout)?;
     let mut list = String::from(

@@ -3,11 +3,14 @@
 
 mod bundle;
 mod commands;
+mod cross;
 mod floors;
 mod install;
 mod licences;
 mod package;
 mod tools;
+mod windows;
+mod wine;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -22,11 +25,14 @@ Usage: cargo xtask <task>
   demo      play two factory sounds through the built CLAP, and record a sweep
   bundle    build the plugin bundles, the standalone program and the command line
   install   bundle, and put the bundles in your plugin folders
-  test      bundle, and run the tests; with --models, those that need PyTorch
+  test      bundle, and run the tests; with --models, those that need PyTorch;
+            with --target aarch64-unknown-linux-gnu, those of the DSP under qemu
+  check     with --target TRIPLE: `cargo check` for another system
   lint      rustfmt, clippy, ruff, mypy, and the order of the plugin's floors
   bench     speed and memory of the engines and of learning; with --state, of saving and opening
   soak      an hour of audio with random automation and state loads
-  package   an archive of everything, tried out in another folder
+  package   an archive of everything, tried out in another folder;
+            with --target x86_64-pc-windows-gnu, for Windows, tried out under Wine
 
 Each installs what it needs.";
 
@@ -35,6 +41,9 @@ fn main() -> Result<()> {
     let target = std::path::absolute(std::env::var_os("CARGO_TARGET_DIR").map_or(root.join("target"), PathBuf::from))?;
     std::env::set_current_dir(root)?;
     let program = |name: &str| Command::new(target.join("release").join(name));
+    if let Some(triple) = target_triple() {
+        return for_another_system(&std::env::args().nth(1).unwrap_or_default(), &triple, &target);
+    }
     match std::env::args().nth(1).as_deref() {
         Some("bundle") => bundle::bundle(&target),
         Some("demo") => {
@@ -50,7 +59,7 @@ fn main() -> Result<()> {
         Some("soak") => {
             bundle::bundle(&target).and_then(|()| run(program("betwixt-soak").args(std::env::args_os().skip(2))))
         }
-        Some("package") => bundle::bundle(&target).and_then(|()| package::package(&target)),
+        Some("package") => bundle::bundle_for_release(&target).and_then(|()| package::package(&target)),
         Some("install") => bundle::bundle(&target).and_then(|()| install::install(&target.join("bundled"))),
         Some("test") if std::env::args().any(|word| word == "--models") => test_models(&target),
         Some("test") => test(&target),
@@ -60,6 +69,24 @@ fn main() -> Result<()> {
             Ok(())
         }
         _ => bail!("no such task\n\n{USAGE}"),
+    }
+}
+
+/// What `--target` gives, if it follows the task.
+fn target_triple() -> Option<String> {
+    let mut words = std::env::args().skip(2);
+    match words.next()? {
+        flag if flag == "--target" => Some(words.next().unwrap_or_default()),
+        flag => flag.strip_prefix("--target=").map(Into::into),
+    }
+}
+
+fn for_another_system(task: &str, triple: &str, target: &Path) -> Result<()> {
+    match (task, triple) {
+        ("package", cross::WINDOWS) => bundle::bundle(target).and_then(|()| windows::package(target)),
+        ("test", cross::ARM_LINUX) => cross::test_on_arm(target),
+        ("check", _) if !triple.is_empty() => cross::check(triple, target),
+        _ => bail!("there is no {task} for the target \"{triple}\"\n\n{USAGE}"),
     }
 }
 

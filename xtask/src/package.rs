@@ -11,7 +11,8 @@ use crate::commands::run;
 use crate::licences;
 
 pub fn package(target: &Path) -> Result<()> {
-    let name = format!("Betwixt-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
+    let processor = if cfg!(target_os = "macos") { "universal" } else { ARCH };
+    let name = format!("Betwixt-{}-{OS}-{processor}", env!("CARGO_PKG_VERSION"));
     let scratch = tempfile::tempdir_in(target)?;
     let release = target.join("release");
     let folder = scratch.path().join(&name);
@@ -21,13 +22,7 @@ pub fn package(target: &Path) -> Result<()> {
     for program in ["betwixt", "betwixt-standalone"].map(|name| format!("{name}{EXE_SUFFIX}")) {
         copy(&release.join(&program), &folder.join(&program))?;
     }
-    std::fs::create_dir_all(folder.join("assets/fonts"))?;
-    for path in
-        ["README.md", "LICENSE", "docs", "scripts", "assets/CREDITS.md", "assets/fonts/OFL.txt", "assets/sounds"]
-    {
-        copy(Path::new(path), &folder.join(path))?;
-    }
-    std::fs::write(folder.join("THIRD-PARTY-LICENCES.txt"), licences::of_the_crates()?)?;
+    add_documents(&folder, "host-tuple")?;
 
     let archive = target.join(format!("{name}.{}", if cfg!(target_os = "linux") { "tar.gz" } else { "zip" }));
     remove(&archive)?;
@@ -35,6 +30,17 @@ pub fn package(target: &Path) -> Result<()> {
     try_out(&archive, &name, &release)?;
     println!("The archive is {}", archive.display());
     Ok(())
+}
+
+/// With the licences of the crates that this platform uses.
+pub fn add_documents(folder: &Path, platform: &str) -> Result<()> {
+    std::fs::create_dir_all(folder.join("assets/fonts"))?;
+    for path in
+        ["README.md", "LICENSE", "docs", "scripts", "assets/CREDITS.md", "assets/fonts/OFL.txt", "assets/sounds"]
+    {
+        copy(Path::new(path), &folder.join(path))?;
+    }
+    Ok(std::fs::write(folder.join("THIRD-PARTY-LICENCES.txt"), licences::of_the_crates(platform)?)?)
 }
 
 /// Unpacked elsewhere and with no programs to find, it has to run the Diffusion curve, alone and in a host.

@@ -14,6 +14,8 @@ mod resources;
 mod runtime;
 mod series;
 mod verdict;
+#[cfg(windows)]
+mod visual_cpp;
 
 use std::path::PathBuf;
 

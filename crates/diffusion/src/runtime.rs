@@ -6,9 +6,7 @@ use ort::ep::{CPU, CUDA, CoreML, DirectML, ExecutionProvider, ExecutionProviderD
 use ort::logging::LogLevel;
 use ort::session::builder::SessionBuilder;
 
-use sha2::{Digest, Sha256};
-
-use crate::{Error, Resources, hex};
+use crate::{Error, Resources};
 
 /// Never released: after a failed request for a GPU, releasing it crashes or hangs ONNX Runtime 1.27.
 static ENVIRONMENT: Mutex<Option<Environment>> = Mutex::new(None);
@@ -44,7 +42,7 @@ pub enum DeviceChoice {
     Gpu,
 }
 
-/// ONNX Runtime, loaded. A process keeps the first library that loads.
+/// ONNX Runtime, loaded. A process keeps the first library that loads, and never unloads it.
 #[derive(Clone)]
 pub struct Runtime(Environment);
 
@@ -57,7 +55,9 @@ impl Runtime {
         let advice = if resources.runtime_is_bundled { format!("; {}", resources.remedy) } else { String::new() };
         let bytes = std::fs::read(library).map_err(|error| failed(format!("cannot be read ({error}){advice}")))?;
         match std::fs::read_to_string(library.with_added_extension("sha256")) {
-            Ok(expected) if expected.split_whitespace().next() != Some(&hex(Sha256::new_with_prefix(bytes))) => {
+            Ok(expected)
+                if !betwixt_setup::has_checksum(&bytes, expected.split_whitespace().next().unwrap_or_default()) =>
+            {
                 return Err(failed(format!("is damaged: its checksum does not match{advice}")));
             }
             Err(error) if resources.runtime_is_bundled => {
@@ -69,6 +69,8 @@ impl Runtime {
         if let Some(environment) = &*started {
             return Ok(Self(environment.clone()));
         }
+        #[cfg(windows)]
+        crate::visual_cpp::check().map_err(failed)?;
         let builder = ort::init_from(library).map_err(|error| failed(format!("does not load: {error}")))?;
         let environment = builder.with_name("Betwixt").with_telemetry(false).build();
         let environment = environment.map_err(|error| failed(format!("does not start: {error}")))?;

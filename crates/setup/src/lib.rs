@@ -1,13 +1,16 @@
 //! ONNX Runtime with the WebGPU provider, taken from its Python wheel. pip knows the user's mirrors and proxies.
 #![forbid(unsafe_code)]
 
-use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX, OS};
+mod checksum;
+
+use std::env::consts::{ARCH, OS};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use sha2::{Digest, Sha256};
+
+pub use crate::checksum::{checksum, has_checksum};
 
 pub const VERSION: &str = "1.27.0";
 
@@ -16,6 +19,8 @@ struct Wheel {
     platform: &'static str,
     sha256: &'static str,
     library: &'static str,
+    /// What Betwixt looks for.
+    name: &'static str,
     companions: &'static [&'static str],
 }
 
@@ -25,6 +30,7 @@ const WHEELS: [Wheel; 3] = [
         platform: "manylinux_2_28_x86_64",
         sha256: "142eb8bdb803c58117bf64164d201f43180bc87229cac14b590aa4ea79e0f70b",
         library: "libonnxruntime.so.1.27.0",
+        name: "libonnxruntime.so",
         companions: &[],
     },
     Wheel {
@@ -32,6 +38,7 @@ const WHEELS: [Wheel; 3] = [
         platform: "macosx_14_0_arm64",
         sha256: "f39aec2f3e252dd445759065e1a7cd11f910fc87ce5de6e2edb1846ef7020034",
         library: "libonnxruntime.1.27.0.dylib",
+        name: "libonnxruntime.dylib",
         companions: &[],
     },
     Wheel {
@@ -39,40 +46,39 @@ const WHEELS: [Wheel; 3] = [
         platform: "win_amd64",
         sha256: "c2de23fb6bb775f86d2eef57e3cac6f885d16289a84e6232d2e78803f84f38c5",
         library: "onnxruntime.dll",
+        name: "onnxruntime.dll",
         companions: &["dxcompiler.dll", "dxil.dll"],
     },
 ];
 
-fn wheel() -> Option<&'static Wheel> {
-    WHEELS.iter().find(|wheel| wheel.system == (OS, ARCH))
+fn wheel(system: (&str, &str)) -> Option<&'static Wheel> {
+    WHEELS.iter().find(|wheel| wheel.system == system)
 }
 
 pub fn is_built_for_this_system() -> bool {
-    wheel().is_some()
+    wheel((OS, ARCH)).is_some()
 }
 
 /// Makes `folder`, which is not there yet, with the library, its checksum and its licences: all of them or nothing.
 pub fn fetch_runtime(folder: &Path) -> Result<()> {
-    let wheel = wheel().with_context(|| format!("ONNX Runtime with WebGPU is not built for {OS} on {ARCH}"))?;
+    fetch_runtime_for(OS, ARCH, folder)
+}
+
+/// As [`fetch_runtime`], for a system and a processor as `std::env::consts` names them.
+pub fn fetch_runtime_for(system: &str, processor: &str, folder: &Path) -> Result<()> {
+    let wheel = wheel((system, processor));
+    let wheel = wheel.with_context(|| format!("ONNX Runtime with WebGPU is not built for {system} on {processor}"))?;
     let parent = folder.parent().unwrap_or(folder);
     let scratch = tempfile::tempdir_in(parent).with_context(|| format!("{} cannot be written to", parent.display()))?;
-    let python = python_with_pip(scratch.path())?;
-    let download = scratch.path().join("download");
-    run(Command::new(&python)
-        .args(["-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--python-version=3.11"])
-        .args(["--platform", wheel.platform, &format!("onnxruntime-webgpu=={VERSION}"), "--dest"])
-        .arg(&download))
-    .context("pip could not download ONNX Runtime")?;
-    let archive = fs::read_dir(&download)?.next().context("pip downloaded nothing")??.path();
-    ensure!(sha256_hex(&archive)? == wheel.sha256, "what pip downloaded is not the wheel that Betwixt pins");
-    run(Command::new(&python).args(["-m", "zipfile", "--extract"]).arg(&archive).arg(&download))?;
+    let download =
+        unpack_wheel(&format!("onnxruntime-webgpu=={VERSION}"), wheel.platform, wheel.sha256, scratch.path())?;
 
     let unpacked = download.join("onnxruntime");
     let chosen = scratch.path().join("chosen");
-    let name = format!("{DLL_PREFIX}onnxruntime{DLL_SUFFIX}");
+    let name = wheel.name;
     fs::create_dir(&chosen)?;
-    fs::rename(unpacked.join("capi").join(wheel.library), chosen.join(&name))?;
-    fs::write(chosen.join(format!("{name}.sha256")), format!("{}  {name}\n", sha256_hex(&chosen.join(&name))?))?;
+    fs::rename(unpacked.join("capi").join(wheel.library), chosen.join(name))?;
+    fs::write(chosen.join(format!("{name}.sha256")), format!("{}  {name}\n", checksum(&fs::read(chosen.join(name))?)))?;
     for companion in wheel.companions {
         fs::rename(unpacked.join("capi").join(companion), chosen.join(companion))?;
     }
@@ -80,6 +86,21 @@ pub fn fetch_runtime(folder: &Path) -> Result<()> {
         fs::rename(unpacked.join(notice), chosen.join(format!("onnxruntime-{notice}")))?;
     }
     Ok(fs::rename(chosen, folder)?)
+}
+
+/// Downloads a pinned wheel, and returns the folder in `scratch` that it is unpacked to.
+pub fn unpack_wheel(requirement: &str, platform: &str, sha256: &str, scratch: &Path) -> Result<PathBuf> {
+    let python = python_with_pip(scratch)?;
+    let download = scratch.join("download");
+    run(Command::new(&python)
+        .args(["-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", "--python-version=3.11"])
+        .args(["--platform", platform, requirement, "--dest"])
+        .arg(&download))
+    .with_context(|| format!("pip could not download {requirement}"))?;
+    let archive = fs::read_dir(&download)?.next().context("pip downloaded nothing")??.path();
+    ensure!(checksum(&fs::read(&archive)?) == sha256, "what pip downloaded is not the wheel that Betwixt pins");
+    run(Command::new(&python).args(["-m", "zipfile", "--extract"]).arg(&archive).arg(&download))?;
+    Ok(download)
 }
 
 /// The system's, or where that has no pip, one in a new virtual environment.
@@ -97,8 +118,4 @@ fn run(command: &mut Command) -> Result<()> {
     let output = command.output().with_context(|| format!("{} does not start", command.get_program().display()))?;
     ensure!(output.status.success(), "{}", String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim());
     Ok(())
-}
-
-fn sha256_hex(file: &Path) -> Result<String> {
-    Ok(Sha256::digest(fs::read(file)?).iter().map(|byte| format!("{byte:02x}")).collect())
 }

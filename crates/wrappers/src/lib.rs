@@ -10,6 +10,7 @@ mod hosted;
 mod news;
 mod panics;
 mod parameter;
+mod pin;
 mod points;
 pub mod vst3;
 pub mod window;

@@ -19,13 +19,13 @@ pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHan
     handle.map_err(|error| format!("no thread could be started ({error})"))
 }
 
-/// Waits for a thread that has been told to stop, so that none of its code runs once the library is unloaded.
+/// Waits for a thread that has been told to stop.
 ///
-/// Packing or resampling a long clip cannot be stopped part-way. On Linux the library is never unloaded, so such a
+/// Packing or resampling a long clip cannot be stopped part-way. The library is never unloaded, so such a
 /// thread is left to end by itself; but not one that may be inside ONNX Runtime, which must not outlive the host.
 pub fn join_cancelled(thread: JoinHandle<()>) {
     let mut since = Instant::now();
-    while cfg!(target_os = "linux") && !thread.is_finished() {
+    while !thread.is_finished() {
         if TURN.is_locked() && *LAST_TO_HAVE_THE_TURN.lock() == Some(thread.thread().id()) {
             since = Instant::now();
         } else if since.elapsed() > LONGEST_JOIN {

@@ -34,6 +34,8 @@ pub struct Context {
 impl Context {
     /// One turn of the run loop. Returns what the plugin has said since the last, all of it on this thread.
     pub fn run(&self) -> Vec<Told> {
+        #[cfg(windows)]
+        run_message_loop();
         let timers = self.timers.borrow().clone();
         // SAFETY: each has been registered, and is held.
         timers.iter().for_each(|timer| unsafe { timer.onTimer() });
@@ -45,6 +47,22 @@ impl Context {
     fn note(&self, told: Told) -> tresult {
         self.told.lock().unwrap().push((told, current().id()));
         kResultOk
+    }
+}
+
+#[cfg(windows)]
+fn run_message_loop() {
+    use windows_sys::Win32::UI::WindowsAndMessaging::{DispatchMessageW, PM_REMOVE, PeekMessageW, TranslateMessage};
+    // SAFETY: the usual loop. Zeroes are a valid message.
+    unsafe {
+        let mut message = std::mem::zeroed();
+        // An editor that is slow to paint always has another message.
+        for _ in 0..50 {
+            if PeekMessageW(&mut message, std::ptr::null_mut(), 0, 0, PM_REMOVE) != 0 {
+                TranslateMessage(&message);
+                DispatchMessageW(&message);
+            }
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use std::ptr::null_mut;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use betwixt_clips::Clip;
-use betwixt_hosts::{Automation, Sidechain, bundle};
+use betwixt_hosts::{Automation, Sidechain, vst3_library};
 use libloading::Library;
 use vst3::Steinberg::Vst::{
     AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, IComponent, IComponentTrait,
@@ -24,11 +24,11 @@ use crate::stream::Stream;
 pub const RATE: u32 = 48_000;
 
 static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
-    let path = format!("Betwixt.vst3/Contents/{}-linux/Betwixt.so", std::env::consts::ARCH);
-    // SAFETY: the bundle under test, and VST3's entry point on Linux.
+    let entry = if cfg!(windows) { "InitDll" } else { "ModuleEntry" };
+    // SAFETY: the bundle under test, and VST3's entry point, which on Windows passes over its argument.
     unsafe {
-        let library = Library::new(bundle().with_file_name(path)).unwrap();
-        assert!(library.get::<extern "system" fn(*mut c_void) -> bool>(b"ModuleEntry").unwrap()(null_mut()));
+        let library = Library::new(vst3_library()).unwrap();
+        assert!(library.get::<extern "system" fn(*mut c_void) -> bool>(entry).unwrap()(null_mut()));
         library
     }
 });

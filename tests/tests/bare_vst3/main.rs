@@ -1,18 +1,22 @@
 //! The built VST3 bundle, in a host that does what DawDreamer and pedalboard never do.
-#![cfg(all(target_os = "linux", target_env = "gnu"))]
+#![cfg(any(windows, all(target_os = "linux", target_env = "gnu")))]
 
 #[path = "../common/allocator.rs"]
 mod allocator;
 #[path = "../common/changes.rs"]
 mod changes;
 mod context;
+#[cfg(target_os = "linux")]
 mod editor;
 mod host;
 mod project;
+#[cfg(target_os = "linux")]
 #[path = "../editor/screen.rs"]
 #[expect(dead_code, reason = "the CLAP's tests use the rest")]
 mod screen;
 mod stream;
+#[cfg(windows)]
+mod windows_editor;
 
 use betwixt_clips::Clip;
 use betwixt_hosts::{Automation, Sidechain, factory_sound, silence};
@@ -32,6 +36,7 @@ fn sweep() -> Vec<Automation> {
 }
 
 /// How often nice-plug's helper thread has gone back to sleep.
+#[cfg(target_os = "linux")]
 fn wakings() -> usize {
     let threads = std::fs::read_dir("/proc/self/task").unwrap();
     let mut statuses = threads.filter_map(|thread| std::fs::read_to_string(thread.ok()?.path().join("status")).ok());
@@ -40,6 +45,7 @@ fn wakings() -> usize {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn automation_is_played_and_wakes_no_other_thread() {
     let ([a, b], plugin) = (sounds(2.0), Instance::new());
     plugin.process(&a, &b, &[]);

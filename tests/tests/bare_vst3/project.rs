@@ -1,5 +1,6 @@
 //! What the host is told of its project, and the presets in its browser.
 
+use betwixt_clips::Clip;
 use betwixt_hosts::{bundle, silence};
 use vst3::Steinberg::Vst::RestartFlags_::{kLatencyChanged, kParamValuesChanged};
 use vst3::Steinberg::Vst::{IEditController, IEditControllerTrait};
@@ -35,10 +36,12 @@ fn a_value_that_is_set_while_audio_runs_is_read_back_at_once_and_is_played_from_
 #[test]
 fn a_new_latency_is_announced_on_the_main_thread_and_plays_only_then() {
     let ([a, b], plugin) = (sounds(0.3), Instance::new());
-    for (latency, automation) in [(4096, &[(0, "Mix", 0.0), (0, "Latency", 1.0)][..]), (192, &[])] {
-        assert!(plugin.process(&a, &b, automation).channels[0][latency..] == a.channels[0][..a.len() - latency]);
-        assert_eq!(plugin.context.run(), if latency == 4096 { vec![Told::Restart(kLatencyChanged)] } else { vec![] });
-    }
+    let is_delayed_by =
+        |latency: usize, heard: Clip| heard.channels[0][latency..] == a.channels[0][..a.len() - latency];
+    assert!(is_delayed_by(4096, plugin.process(&a, &b, &[(0, "Mix", 0.0), (0, "Latency", 1.0)])));
+    assert_eq!(plugin.until_told(Told::Restart(kLatencyChanged)).len(), 1);
+    assert!(is_delayed_by(192, plugin.process(&a, &b, &[])));
+    assert_eq!(plugin.context.run(), []);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 use std::fs;
+#[cfg(unix)]
 use std::io::{BufRead, BufReader};
+#[cfg(unix)]
 use std::process::{Command, Stdio};
 
 use betwixt_clips::Clip;

@@ -21,7 +21,6 @@ fn has_driver(driver: &str) -> bool {
 }
 
 #[test]
-#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 fn webgpu_predicts_and_takes_gradients_as_the_cpu_does_but_a_software_adapter_never_wins() {
     if !has_driver(SWIFTSHADER) {
         return;
@@ -53,7 +52,6 @@ fn webgpu_predicts_and_takes_gradients_as_the_cpu_does_but_a_software_adapter_ne
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn with_no_gpu_asking_for_one_fails_each_time_and_auto_takes_the_cpu() {
     if has_driver("no-such-driver.json") {
         for _ in 0..2 {

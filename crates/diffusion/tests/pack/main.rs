@@ -1,5 +1,6 @@
 //! Diffusion packs on the real runtime.
 
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod gpu;
 mod pytorch;
 mod refusals;

@@ -15,6 +15,7 @@ use nice_plug::wrapper::clap::{CLAP_VERSION, PluginDescriptor};
 use super::strings::equals;
 use super::{instance, presets};
 use crate::hosted::FactoryPresets;
+use crate::pin::pin_this_library;
 
 pub const fn entry<P: ClapPlugin + FactoryPresets>() -> clap_plugin_entry {
     clap_plugin_entry {
@@ -70,7 +71,7 @@ unsafe extern "C" fn create<P: ClapPlugin>(
 ) -> *const clap_plugin {
     // SAFETY: CLAP has the host pass itself and a string.
     unsafe {
-        if host.is_null() || !equals(id, descriptor::<P>().clap_id()) {
+        if host.is_null() || !equals(id, descriptor::<P>().clap_id()) || !pin_this_library() {
             return null();
         }
         instance::create::<P>(host).unwrap_or(null())

@@ -9,13 +9,14 @@ use parking_lot::Mutex;
 use vst3::Steinberg::Vst::IComponent;
 use vst3::Steinberg::{
     FIDString, FUnknown, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactory3, IPluginFactory3Trait,
-    IPluginFactoryTrait, PClassInfo, PClassInfo2, PClassInfoW, PFactoryInfo, TUID, kInvalidArgument, kResultOk,
-    tresult,
+    IPluginFactoryTrait, PClassInfo, PClassInfo2, PClassInfoW, PFactoryInfo, TUID, kInternalError, kInvalidArgument,
+    kResultOk, tresult,
 };
 use vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::instance::repair;
 use crate::host::Host;
+use crate::pin::pin_this_library;
 
 struct Factory<P> {
     info: PluginInfo,
@@ -61,6 +62,9 @@ impl<P: Vst3Plugin> IPluginFactoryTrait for Factory<P> {
         let asked_for = unsafe { class_id.cast::<[u8; 16]>().as_ref() };
         if asked_for != Some(self.info.cid) || interface_id.is_null() || answer.is_null() {
             return kInvalidArgument;
+        }
+        if !pin_this_library() {
+            return kInternalError;
         }
         let instance = ComWrapper::new(Wrapper::<P>::new());
         // SAFETY: no other thread has the instance yet, and the host's pointers are not null.

@@ -25,7 +25,11 @@ pub struct Editor<A> {
 
 impl<A: App> Editor<A> {
     pub fn new(app: A, stored_zoom: impl Fn() -> f32 + Send + 'static) -> Self {
-        let shared = Shared { app: Mutex::new(app), scale_factor: 1.0.into(), zoom: None.into() };
+        #[cfg(windows)]
+        let scale_factor = super::win32::system_scale_factor();
+        #[cfg(not(windows))]
+        let scale_factor = 1.0;
+        let shared = Shared { app: Mutex::new(app), scale_factor: scale_factor.into(), zoom: None.into() };
         Self { shared: Arc::new(shared), stored_zoom: Box::new(stored_zoom) }
     }
 
@@ -50,6 +54,10 @@ impl<A: App> nice_plug::editor::Editor for Editor<A> {
         host: GuiContext,
         methods: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
+        #[cfg(target_os = "macos")]
+        if !super::macos::has_a_display_link() {
+            return Err("the editor needs macOS 14 or later".into());
+        }
         let settings = WindowSettings::new()
             .with_title(A::TITLE)
             .with_size(self.logical_size())

@@ -1,6 +1,6 @@
 //! Paints an app, and gives it a window's events.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -40,6 +40,10 @@ pub struct Handler<A: App> {
     /// `None` after a panic, which loses the editor and nothing else.
     surface: RefCell<Option<Surface>>,
     size_requests: Option<SizeRequests>,
+    /// Fault: a host makes its frame before there is a window to know the display's scale, and nothing corrects it. On
+    /// macOS sizes are in points, whatever the scale.
+    is_misfit: Cell<bool>,
+    opening_size: LogicalSize<f32>,
     /// Until it has been drawn.
     #[cfg(target_os = "linux")]
     blank: RefCell<Option<X11Window>>,
@@ -66,17 +70,19 @@ impl<A: App> Handler<A> {
     ) -> Result<Self, HandlerError> {
         let surface = catch_panic(|| Surface::new(&window, A::context()));
         let surface = surface.map_err(|cause| HandlerError::from_boxed(cause.into()))??;
-        shared.scale_factor.store(window.scale_factor());
+        let is_misfit = shared.scale_factor.swap(window.scale_factor()) != window.scale_factor();
         let timer = window.create_timer(TICK)?;
         shared.app.lock().open(&host);
         Ok(Self {
             #[cfg(target_os = "linux")]
             blank: X11Window::new(&window).into(),
+            opening_size: window.size().logical.cast(),
             window,
             shared,
             host,
             surface: Some(surface).into(),
             size_requests,
+            is_misfit: (is_misfit && !cfg!(target_os = "macos")).into(),
             _timer: timer,
         })
     }
@@ -90,6 +96,10 @@ impl<A: App> Handler<A> {
             drop(catch_panic(|| *surface = None));
         }
         outcome.ok()
+    }
+
+    fn ask_the_host_for(&self, size: LogicalSize<f32>) {
+        self.size_requests.iter().for_each(|requests| requests.ask_for(size, self.window.scale_factor()));
     }
 
     fn pixels_per_point(&self) -> f32 {
@@ -130,7 +140,9 @@ impl<A: App> WindowHandler for Handler<A> {
         if let Some(zoom) = self.guarded(|surface| self.paint(surface)).transpose()?.flatten() {
             let size = LogicalSize::new((A::SIZE.x * zoom).round(), (A::SIZE.y * zoom).round());
             drop(self.window.resize(size));
-            self.size_requests.iter().for_each(|requests| requests.ask_for(size, self.window.scale_factor()));
+            if cfg!(target_os = "linux") {
+                self.ask_the_host_for(size);
+            }
         }
         Ok(())
     }
@@ -156,6 +168,9 @@ impl<A: App> WindowHandler for Handler<A> {
     fn on_timer(&self, _: &TimerHandle) {
         #[cfg(target_os = "linux")]
         self.blank.borrow().as_ref().and_then(X11Window::ask_for_the_first_frame);
+        if self.is_misfit.take() {
+            self.ask_the_host_for(self.opening_size);
+        }
         let is_due = |surface: &mut Surface| {
             self.shared.app.lock().tick(&self.host) | surface.next_frame.take_if(|due| *due <= Instant::now()).is_some()
         };

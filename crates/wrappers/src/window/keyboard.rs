@@ -2,21 +2,24 @@
 
 use baseview::WindowContext;
 
+#[cfg(windows)]
+use super::win32::Win32Window as NativeWindow;
 #[cfg(target_os = "linux")]
-use super::x11::X11Window;
+use super::x11::X11Window as NativeWindow;
 
 pub struct Keyboard {
     is_wanted: bool,
-    #[cfg(target_os = "linux")]
-    x11: Option<X11Window>,
+    /// macOS passes on a key that is ignored, and needs no help.
+    #[cfg(any(windows, target_os = "linux"))]
+    native: Option<NativeWindow>,
 }
 
 impl Keyboard {
     pub fn new(_window: &WindowContext) -> Self {
         Self {
             is_wanted: false,
-            #[cfg(target_os = "linux")]
-            x11: X11Window::new(_window).and_then(|mut window| window.listen_for_keys(false).map(|()| window)),
+            #[cfg(any(windows, target_os = "linux"))]
+            native: NativeWindow::new(_window).and_then(|mut window| window.listen_for_keys(false).map(|()| window)),
         }
     }
 
@@ -28,8 +31,8 @@ impl Keyboard {
         if std::mem::replace(&mut self.is_wanted, is_wanted) == is_wanted {
             return;
         }
-        #[cfg(target_os = "linux")]
-        self.x11.iter_mut().for_each(|window| _ = window.listen_for_keys(is_wanted));
+        #[cfg(any(windows, target_os = "linux"))]
+        self.native.iter_mut().for_each(|window| _ = window.listen_for_keys(is_wanted));
         if is_wanted {
             drop(window.focus());
         }

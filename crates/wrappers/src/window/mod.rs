@@ -10,8 +10,12 @@ mod editor;
 mod handler;
 mod input;
 mod keyboard;
+#[cfg(target_os = "macos")]
+mod macos;
 mod resize;
 mod thread_end;
+#[cfg(windows)]
+mod win32;
 #[cfg(target_os = "linux")]
 mod x11;
 

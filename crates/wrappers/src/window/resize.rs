@@ -31,10 +31,13 @@ pub struct HostFrame {
 
 impl SizeRequests {
     pub fn ask_for(&self, size: LogicalSize<f32>, scale_factor: f64) {
-        if cfg!(target_os = "linux") {
-            *self.wanted.lock() = Some((size, scale_factor));
-            self.main_thread.lock().call_main_thread();
-        }
+        *self.wanted.lock() = Some((size, scale_factor));
+        self.call();
+    }
+
+    /// Where the window's thread is the main one, this is called again from inside itself, and need not be.
+    fn call(&self) {
+        self.main_thread.try_lock().iter_mut().for_each(|main_thread| main_thread.call_main_thread());
     }
 }
 
@@ -71,6 +74,6 @@ impl baseview::host::HostCallbacks for HostFrame {
 
 impl baseview::host::HostMainThreadCaller for SizeRequests {
     fn call_main_thread(&mut self) {
-        self.main_thread.lock().call_main_thread();
+        self.call();
     }
 }

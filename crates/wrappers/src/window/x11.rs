@@ -36,7 +36,7 @@ impl X11Window {
         self.connection.flush().ok()
     }
 
-    /// Other systems pass on a key that is ignored. X11 passes on only those that a window has not asked for, and then
+    /// X11 passes on only the keys that a window has not asked for, and then
     /// only as far as the window that has the focus.
     pub fn listen_for_keys(&mut self, is_wanted: bool) -> Option<()> {
         let x = &self.connection;
