@@ -10,15 +10,16 @@ mod standalone;
 mod tests;
 mod worker;
 
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use betwixt_wrappers::{FactoryPresets, Host};
+use betwixt_wrappers::{Host, PresetFiles};
 use nice_plug::prelude::*;
 
 use crate::audio::meters::Meters;
 use crate::audio::processor::Processor;
-use crate::project::Project;
+use crate::project::{Project, factory, preset};
 use crate::worker::Worker;
 
 betwixt_wrappers::export_clap!(Betwixt);
@@ -121,9 +122,18 @@ impl Plugin for Betwixt {
     }
 }
 
-impl FactoryPresets for Betwixt {
-    fn factory_presets() -> Vec<[&'static str; 2]> {
-        project::factory::PRESETS.iter().map(|preset| [&*preset.name, &*preset.about]).collect()
+impl PresetFiles for Betwixt {
+    const EXTENSION: &'static str = preset::EXTENSION;
+
+    fn folders() -> [PathBuf; 2] {
+        [worker::resources().pack.with_file_name("presets"), preset::users_folder("presets")]
+    }
+
+    fn describe(file: &Path) -> [String; 2] {
+        let name = preset::stem(file);
+        let of_factory =
+            factory::PRESETS.iter().find(|preset| preset.name == name && file.starts_with(&Self::folders()[0]));
+        [name, of_factory.map(|preset| preset.about.clone()).unwrap_or_default()]
     }
 }
 

@@ -10,7 +10,7 @@ use betwixt_offline::NewFolders;
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
 
-use crate::project::preset::Preset;
+use crate::project::preset::{EXTENSION, Preset};
 use crate::project::{Project, factory};
 use crate::worker::command::Command;
 use crate::worker::{self, Worker};
@@ -22,9 +22,9 @@ Betwixt without a host.
 
 A and B are audio files to loop. Without them, A is the audio input, and on JACK B is the sidechain.
 
-  betwixt-standalone --write-vst3-presets FOLDER
+  betwixt-standalone --write-presets FOLDER
 
-writes the factory presets as .vstpreset files, and ends.
+writes the factory presets as .betwixt and .vstpreset files, and ends.
 ";
 
 /// nice-plug makes the plugin itself, and takes no arguments for it.
@@ -67,9 +67,9 @@ pub fn take_prepared() -> Option<Arc<Project>> {
 
 pub fn run<P: Vst3Plugin>() -> ExitCode {
     if let [flag, folder] = &std::env::args_os().skip(1).collect::<Vec<_>>()[..]
-        && flag == "--write-vst3-presets"
+        && flag == "--write-presets"
     {
-        let outcome = write_vst3_presets::<P>(folder.as_ref());
+        let outcome = write_presets::<P>(folder.as_ref());
         return outcome
             .inspect_err(|error| eprintln!("error: {error}"))
             .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
@@ -92,11 +92,12 @@ pub fn run<P: Vst3Plugin>() -> ExitCode {
     if nice_export_standalone_with_args::<P, _>(words) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn write_vst3_presets<P: Vst3Plugin>(folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
+fn write_presets<P: Vst3Plugin>(folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
     let _folders = NewFolders::create(folder)?;
     for preset in &*factory::PRESETS {
         let file = betwixt_wrappers::vst3::preset_file::<P>(&Preset::of_factory(preset).into_host_state()?);
         PendingFile::save(&folder.join(format!("{}.vstpreset", preset.name)), &file)?;
+        Preset::of_factory(preset).write(&folder.join(format!("{}.{EXTENSION}", preset.name)))?;
     }
     Ok(())
 }

@@ -15,6 +15,7 @@ use crate::tools;
 pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
 /// The folder of `.vstpreset` files, beside the bundles.
 pub const PRESETS: &str = "Presets";
+const WRITTEN_PRESETS: &str = "presets";
 
 pub fn bundle(target: &Path) -> Result<()> {
     build(target, false)
@@ -42,7 +43,9 @@ fn build(target: &Path, is_universal: bool) -> Result<()> {
     let bundled = target.join("bundled");
     remove(&bundled)?;
     nice_plug_xtask::bundle(target, "betwixt-plugin", &["--release".into()], is_universal)?;
-    run(Command::new(release.join("betwixt-standalone")).arg("--write-vst3-presets").arg(bundled.join(PRESETS)))?;
+    remove(&target.join(WRITTEN_PRESETS))?;
+    run(Command::new(release.join("betwixt-standalone")).arg("--write-presets").arg(target.join(WRITTEN_PRESETS)))?;
+    copy_presets(target, "vstpreset", &bundled.join(PRESETS))?;
 
     let of_bundle = |name: &str| match bundled.join(name) {
         bundle if bundle.is_dir() => bundle.join("Contents/Resources"),
@@ -50,6 +53,9 @@ fn build(target: &Path, is_universal: bool) -> Result<()> {
     };
     for folder in [of_bundle("Betwixt.vst3"), of_bundle("Betwixt.clap"), release.join(LOOSE_RESOURCES)] {
         lay_out_resources(&folder, runtime.as_deref(), &release.join(&probe))?;
+    }
+    for folder in [of_bundle("Betwixt.clap"), release.join(LOOSE_RESOURCES)] {
+        copy_presets(target, "betwixt", &folder.join("presets"))?;
     }
     // The resources have broken the signature that the bundler gave.
     for name in ["Betwixt.vst3", "Betwixt.clap"].into_iter().filter(|_| cfg!(target_os = "macos")) {
@@ -83,6 +89,18 @@ pub fn runtime_for(system: &str, processor: &str, target: &Path) -> Result<PathB
         betwixt_setup::fetch_runtime_for(system, processor, &folder)?;
     }
     Ok(folder)
+}
+
+/// The factory presets of one format, as the last bundling wrote them.
+pub fn copy_presets(target: &Path, extension: &str, folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder)?;
+    for entry in fs::read_dir(target.join(WRITTEN_PRESETS))? {
+        let entry = entry?;
+        if entry.path().extension().is_some_and(|own| own == extension) {
+            copy(&entry.path(), &folder.join(entry.file_name()))?;
+        }
+    }
+    Ok(())
 }
 
 pub fn lay_out_resources(folder: &Path, runtime: Option<&Path>, probe: &Path) -> Result<()> {

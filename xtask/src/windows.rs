@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::bundle::{LOOSE_RESOURCES, PRESETS, copy, lay_out_resources, remove, runtime_for};
+use crate::bundle::{LOOSE_RESOURCES, PRESETS, copy, copy_presets, lay_out_resources, remove, runtime_for};
 use crate::commands::{PRODUCT, run};
 use crate::cross::{Toolchain, WINDOWS};
 use crate::package::add_documents;
@@ -15,11 +15,12 @@ use crate::wine::Wine;
 
 /// Of the difference from what the Linux program renders.
 const LOUDEST_ERROR_DB: f64 = -60.0;
-const RENDERS: [&str; 4] = [
+const RENDERS: [&str; 5] = [
     "--curve diffusion --hybrids 3 --device cpu",
     "--engine transport --sweep",
     "--engine timbral --latency live --sync-b --tempo 97",
     "--engine attractor",
+    "--measure spdp --morph 0.3",
 ];
 /// The CLAP's own tests are too many for Wine. These load, play, save and reopen it.
 const CLAP_TESTS: [&str; 3] = ["a_state_of_format_1", "every_preset_is_discovered", "a_mono_track"];
@@ -63,7 +64,8 @@ fn lay_out(target: &Path, folder: &Path) -> Result<()> {
     for program in ["betwixt.exe", "betwixt-standalone.exe"] {
         copy(&release.join(program), &folder.join(program))?;
     }
-    copy(&target.join("bundled").join(PRESETS), &folder.join(PRESETS))?;
+    copy_presets(target, "vstpreset", &folder.join(PRESETS))?;
+    copy_presets(target, "betwixt", &folder.join(LOOSE_RESOURCES).join("presets"))?;
     add_documents(folder, WINDOWS)
 }
 

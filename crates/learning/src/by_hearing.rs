@@ -8,6 +8,7 @@ use betwixt_perception::{AuditorySpectrogram, HearingModel};
 
 use crate::level::{Level, trim_db};
 use crate::probe::Prober;
+use crate::rounding::{rounded_factor, rounded_position};
 
 /// The first probes each halve the largest gap.
 const FIRST_PROBES: usize = 5;
@@ -92,12 +93,13 @@ impl MeasuredPath {
                 1.0 / (1.0 + (-lerp(low, high, share)).exp())
             }
         };
-        factor.clamp(NEAREST_TO_AN_END, 1.0 - NEAREST_TO_AN_END)
+        rounded_factor(factor.clamp(NEAREST_TO_AN_END, 1.0 - NEAREST_TO_AN_END))
     }
 
     fn curve(&self) -> Curve {
         let ends = [0, self.renders.len() - 1].map(|end| self.renders[end].level);
         let knot = |(render, &position): (&Render, &f32)| {
+            let position = rounded_position(position);
             let trim_db = trim_db(ends, render.level, position);
             Knot { position: Position(position), waypoint: Waypoint { trim_db, ..render.waypoint } }
         };

@@ -51,6 +51,7 @@ impl<'a> CurveFinder<'a> {
             let waypoint = Waypoint { envelope_db, ..Waypoint::plain(step.factor) };
             by_factor.push(Knot { position: Position(step.factor.0), waypoint });
         }
+        by_factor.dedup_by_key(|knot| knot.position);
         let path = Curve::try_from(by_factor).expect("a model gives few hybrids, in order and in range");
         let curve = self.search(&path, &within(on_progress, [SHARE_OF_TIME, 1.0]))?;
         let errors = guide.steps.iter().map(|step| (curve.position_of(step.factor).0 - step.position.0).abs());

@@ -5,6 +5,8 @@ use betwixt_diffusion::{FrontEnd, Hybrid, Series};
 use betwixt_dsp::db_to_gain;
 use betwixt_engines::{Envelope, Factor, Position, envelope_place};
 
+use crate::rounding::rounded_factor;
+
 /// Frames are averaged at this power of their amplitude, so that loud ones count most, but not alone.
 const LOUDNESS_EXPONENT: f32 = 0.6;
 /// The engine keeps playing live sound that the model has not heard, so a correction stays moderate.
@@ -27,7 +29,7 @@ impl HybridSummary {
     pub fn new(series: &Series, is_played: bool) -> Self {
         let step = |hybrid: &Hybrid| GuideStep {
             position: Position(hybrid.proportion),
-            factor: Factor(if is_played { hybrid.proportion } else { hybrid.factor }),
+            factor: Factor(rounded_factor(if is_played { hybrid.proportion } else { hybrid.factor })),
             spectrum_db: average_spectrum_db(&hybrid.log_mel, series.front_end.bands),
         };
         let steps = series.hybrids[1..series.hybrids.len() - 1].iter().map(step).collect();

@@ -10,6 +10,7 @@ mod level;
 mod pair;
 mod pair_learner;
 mod probe;
+mod rounding;
 mod step_sizes;
 
 pub use betwixt_diffusion::OnProgress;

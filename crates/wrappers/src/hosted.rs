@@ -4,6 +4,7 @@
 //! parses has loaded, and knows of no tail or presets, and of a latency only what it was last told.
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 /// A larger one is refused unread.
 pub const LARGEST_STATE_BYTES: usize = 1 << 30;
@@ -17,8 +18,8 @@ pub trait Hosted: Send + Sync {
     /// Returns whether the state was taken.
     fn load(&self, state: Vec<u8>) -> bool;
 
-    /// Returns whether there is a factory preset of that name.
-    fn load_preset(&self, name: &str) -> bool;
+    /// The error is for the user.
+    fn load_preset(&self, file: &Path) -> Result<(), String>;
 
     /// Any thread. What the parameters ask for, at the rate of the last activation.
     fn latency_samples(&self) -> u32;
@@ -27,7 +28,13 @@ pub trait Hosted: Send + Sync {
     fn tail_samples(&self) -> u32;
 }
 
-pub trait FactoryPresets {
-    /// Each one's name and description.
-    fn factory_presets() -> Vec<[&'static str; 2]>;
+/// Presets that a host's browser can list, one to a file.
+pub trait PresetFiles {
+    const EXTENSION: &'static str;
+
+    /// The factory's, and the user's.
+    fn folders() -> [PathBuf; 2];
+
+    /// A preset's name and description.
+    fn describe(file: &Path) -> [String; 2];
 }

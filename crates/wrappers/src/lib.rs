@@ -16,7 +16,7 @@ pub mod vst3;
 pub mod window;
 
 pub use host::Host;
-pub use hosted::{FactoryPresets, Hosted, LARGEST_STATE_BYTES, Saver};
+pub use hosted::{Hosted, LARGEST_STATE_BYTES, PresetFiles, Saver};
 pub use news::{Change, News};
 pub use panics::catch_panic;
 pub use parameter::Parameter;

@@ -1,6 +1,7 @@
 //! The project as a host sees it. A host's state is taken whole or not at all.
 
 use std::convert::Infallible;
+use std::path::Path;
 use std::sync::Arc;
 
 use betwixt_engines::EngineKind;
@@ -8,7 +9,6 @@ use betwixt_playback::Source;
 use betwixt_wrappers::{Hosted, Saver};
 use nice_plug::prelude::PluginState;
 
-use super::factory::PRESETS;
 use super::preset::Preset;
 use super::saved::Saved;
 use super::{Project, values};
@@ -42,9 +42,9 @@ impl Hosted for Project {
         true
     }
 
-    fn load_preset(&self, name: &str) -> bool {
-        let preset = PRESETS.iter().find(|preset| preset.name == name);
-        preset.and_then(|preset| self.install_preset(Preset::of_factory(preset), false, || true)).is_some()
+    fn load_preset(&self, file: &Path) -> Result<(), String> {
+        self.install_preset(Preset::read(file).map_err(|error| error.to_string())?, false, || true);
+        Ok(())
     }
 
     fn latency_samples(&self) -> u32 {

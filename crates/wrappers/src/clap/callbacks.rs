@@ -14,6 +14,7 @@ use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
 use clap_sys::host::clap_host;
 
+use super::strings::c_string;
 use crate::host::Host;
 use crate::news::Change;
 
@@ -102,7 +103,7 @@ impl Callbacks {
     /// The two strings are null or end in a zero.
     pub unsafe fn preset_loaded(
         &self,
-        is_loaded: bool,
+        error: Option<&String>,
         kind: u32,
         location: *const c_char,
         key: *const c_char,
@@ -111,11 +112,9 @@ impl Callbacks {
         unsafe {
             let ids = [CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT];
             let table = ids.into_iter().find_map(|id| extension_of::<clap_host_preset_load>(self.host, id))?;
-            match is_loaded {
-                true => table.loaded?(self.host, kind, location, key),
-                false => {
-                    table.on_error?(self.host, kind, location, key, 0, c"there is no such factory preset".as_ptr())
-                }
+            match error {
+                None => table.loaded?(self.host, kind, location, key),
+                Some(error) => table.on_error?(self.host, kind, location, key, 0, c_string(error).as_ptr()),
             }
         }
         Some(())

@@ -14,10 +14,10 @@ use nice_plug::wrapper::clap::{CLAP_VERSION, PluginDescriptor};
 
 use super::strings::equals;
 use super::{instance, presets};
-use crate::hosted::FactoryPresets;
+use crate::hosted::PresetFiles;
 use crate::pin::pin_this_library;
 
-pub const fn entry<P: ClapPlugin + FactoryPresets>() -> clap_plugin_entry {
+pub const fn entry<P: ClapPlugin + PresetFiles>() -> clap_plugin_entry {
     clap_plugin_entry {
         clap_version: CLAP_VERSION,
         init: Some(init::<P>),
@@ -38,7 +38,7 @@ extern "C" fn init<P: ClapPlugin>(_path: *const c_char) -> bool {
 
 extern "C" fn deinit() {}
 
-unsafe extern "C" fn factory<P: ClapPlugin + FactoryPresets>(id: *const c_char) -> *const c_void {
+unsafe extern "C" fn factory<P: ClapPlugin + PresetFiles>(id: *const c_char) -> *const c_void {
     let factory: &'static _ = &const {
         clap_plugin_factory {
             get_plugin_count: Some(count),

@@ -13,7 +13,7 @@ use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMP
 use clap_sys::ext::render::{CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render, clap_plugin_render_mode};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_plugin_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
-use clap_sys::factory::preset_discovery::CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN;
+use clap_sys::factory::preset_discovery::CLAP_PRESET_DISCOVERY_LOCATION_FILE;
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process, clap_process_status};
@@ -176,13 +176,15 @@ unsafe extern "C" fn load_preset(
     // SAFETY: the host's own arguments.
     let load = || unsafe {
         let own = repaired(plugin);
-        let is_ours = kind == CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN && !key.is_null();
-        let is_loaded = is_ours && own.shared.plugin.load_preset(&CStr::from_ptr(key).to_string_lossy());
+        let outcome = match kind == CLAP_PRESET_DISCOVERY_LOCATION_FILE && !location.is_null() {
+            true => own.shared.plugin.load_preset((*CStr::from_ptr(location).to_string_lossy()).as_ref()),
+            false => Err("presets are loaded from files".into()),
+        };
         if let Some(callbacks) = own.callbacks.get() {
             callbacks.tell_news(&own.shared);
-            callbacks.preset_loaded(is_loaded, kind, location, key);
+            callbacks.preset_loaded(outcome.as_ref().err(), kind, location, key);
         }
-        is_loaded
+        outcome.is_ok()
     };
     catch_panic(load) == Ok(true)
 }

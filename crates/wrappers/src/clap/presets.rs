@@ -1,8 +1,8 @@
-//! Lists the factory presets for a host's browser. Each is loaded by its name.
+//! Lists the preset files for a host's browser.
 //!
 //! Fault: nice-plug has no preset discovery.
 
-use std::ffi::{CString, c_char};
+use std::ffi::{CStr, CString, c_char};
 use std::ptr::null;
 use std::sync::OnceLock;
 
@@ -11,23 +11,19 @@ use clap_sys::universal_plugin_id::clap_universal_plugin_id;
 use nice_plug::prelude::ClapPlugin;
 use nice_plug::wrapper::clap::CLAP_VERSION;
 
-use super::strings::equals;
-use crate::hosted::FactoryPresets;
+use super::strings::{c_string, equals};
+use crate::hosted::PresetFiles;
 
 struct Description {
     descriptor: clap_preset_discovery_provider_descriptor,
     /// What the descriptor points to.
     id: CString,
     _name: CString,
-    vendor: CString,
+    _vendor: CString,
 }
 
-pub const fn factory<P: ClapPlugin + FactoryPresets>() -> clap_preset_discovery_factory {
+pub const fn factory<P: ClapPlugin + PresetFiles>() -> clap_preset_discovery_factory {
     clap_preset_discovery_factory { count: Some(count), get_descriptor: Some(describe::<P>), create: Some(create::<P>) }
-}
-
-fn c_string(text: &str) -> CString {
-    CString::new(text).unwrap_or_default()
 }
 
 fn description<P: ClapPlugin>() -> &'static Description {
@@ -42,7 +38,7 @@ fn description<P: ClapPlugin>() -> &'static Description {
             name: name.as_ptr(),
             vendor: vendor.as_ptr(),
         };
-        Description { descriptor, id, _name: name, vendor }
+        Description { descriptor, id, _name: name, _vendor: vendor }
     })
 }
 
@@ -57,7 +53,7 @@ extern "C" fn describe<P: ClapPlugin>(
     if index == 0 { &description::<P>().descriptor } else { null() }
 }
 
-unsafe extern "C" fn create<P: ClapPlugin + FactoryPresets>(
+unsafe extern "C" fn create<P: ClapPlugin + PresetFiles>(
     _: *const clap_preset_discovery_factory,
     indexer: *const clap_preset_discovery_indexer,
     id: *const c_char,
@@ -69,25 +65,39 @@ unsafe extern "C" fn create<P: ClapPlugin + FactoryPresets>(
     Box::into_raw(Box::new(clap_preset_discovery_provider {
         desc: &description::<P>().descriptor,
         provider_data: indexer.cast_mut().cast(),
-        init: Some(declare_location),
+        init: Some(declare::<P>),
         destroy: Some(destroy),
         get_metadata: Some(list::<P>),
         get_extension: Some(no_extension),
     }))
 }
 
-unsafe extern "C" fn declare_location(provider: *const clap_preset_discovery_provider) -> bool {
-    let location = clap_preset_discovery_location {
-        flags: CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT,
-        name: c"Factory presets".as_ptr(),
-        kind: CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN,
-        location: null(),
+unsafe extern "C" fn declare<P: PresetFiles>(provider: *const clap_preset_discovery_provider) -> bool {
+    let extension = c_string(P::EXTENSION);
+    let filetype = clap_preset_discovery_filetype {
+        name: c"Preset".as_ptr(),
+        description: null(),
+        file_extension: extension.as_ptr(),
     };
-    // SAFETY: `create` made the provider, and its indexer outlives it.
-    unsafe {
+    let kinds = [
+        (c"Factory presets", CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT),
+        (c"Your presets", CLAP_PRESET_DISCOVERY_IS_USER_CONTENT),
+    ];
+    // SAFETY: `create` made the provider, and its indexer outlives it, and copies the strings that it is given.
+    let declare = || unsafe {
         let indexer = (*provider).provider_data.cast::<clap_preset_discovery_indexer>();
-        (*indexer).declare_location.is_some_and(|declare| declare(indexer, &location))
-    }
+        (*indexer).declare_filetype?(indexer, &filetype);
+        for (folder, (name, flags)) in P::folders().into_iter().zip(kinds).filter(|(folder, _)| folder.is_dir()) {
+            let path = c_string(&folder.to_string_lossy());
+            let kind = CLAP_PRESET_DISCOVERY_LOCATION_FILE;
+            (*indexer).declare_location?(
+                indexer,
+                &clap_preset_discovery_location { flags, name: name.as_ptr(), kind, location: path.as_ptr() },
+            );
+        }
+        Some(())
+    };
+    declare().is_some()
 }
 
 unsafe extern "C" fn destroy(provider: *const clap_preset_discovery_provider) {
@@ -99,29 +109,26 @@ extern "C" fn no_extension(_: *const clap_preset_discovery_provider, _: *const c
     null()
 }
 
-unsafe extern "C" fn list<P: ClapPlugin + FactoryPresets>(
+unsafe extern "C" fn list<P: ClapPlugin + PresetFiles>(
     _: *const clap_preset_discovery_provider,
     kind: clap_preset_discovery_location_kind,
-    _location: *const c_char,
+    location: *const c_char,
     receiver: *const clap_preset_discovery_metadata_receiver,
 ) -> bool {
     let id = c_string(P::CLAP_ID);
     let plugin = clap_universal_plugin_id { abi: c"clap".as_ptr(), id: id.as_ptr() };
-    // SAFETY: the host's own receiver, which copies the strings that it is given.
-    let add = |preset: [&str; 2]| unsafe {
-        let [name, about] = preset.map(c_string);
+    // SAFETY: the host's own arguments. Its receiver copies the strings that it is given.
+    let describe = || unsafe {
+        (kind == CLAP_PRESET_DISCOVERY_LOCATION_FILE && !location.is_null()).then_some(())?;
+        let [name, about] = P::describe(CStr::from_ptr(location).to_str().ok()?.as_ref()).map(|text| c_string(&text));
         let table = receiver.as_ref()?;
-        table.begin_preset?(receiver, name.as_ptr(), name.as_ptr()).then_some(())?;
-        table.add_plugin_id?(receiver, &plugin);
-        table.set_description?(receiver, about.as_ptr());
-        table.add_creator?(receiver, description::<P>().vendor.as_ptr());
-        table.set_flags?(receiver, CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT);
+        if table.begin_preset?(receiver, name.as_ptr(), null()) {
+            table.add_plugin_id?(receiver, &plugin);
+            if !about.is_empty() {
+                table.set_description?(receiver, about.as_ptr());
+            }
+        }
         Some(())
     };
-    let is_ours = kind == CLAP_PRESET_DISCOVERY_LOCATION_PLUGIN;
-    if is_ours {
-        // A receiver may have heard enough, which is no failure.
-        P::factory_presets().into_iter().try_for_each(add);
-    }
-    is_ours
+    describe().is_some()
 }

@@ -5,13 +5,13 @@ pub fn solve(examples: &[(Vec<f32>, f32)], ridge: f64) -> Vec<f32> {
     let size = examples[0].0.len();
     let mut lower = vec![vec![0.0; size]; size];
     let mut weights = vec![0.0; size];
-    for (row, target) in examples {
+    betwixt_dsp::vectorised!(for (row, target) in examples {
         for (index, value) in row.iter().copied().map(f64::from).enumerate() {
             lower[index][..=index].iter_mut().zip(row).for_each(|(sum, &other)| *sum += value * f64::from(other));
             lower[index][index] += ridge;
             weights[index] += value * f64::from(*target);
         }
-    }
+    });
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     for row in 0..size {
         for column in 0..=row {
