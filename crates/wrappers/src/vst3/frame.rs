@@ -79,6 +79,10 @@ impl IPlugFrameTrait for Frame {
             ComRef::from_raw(inner).map(|view| view.getSize(&mut current));
             [*size, current]
         };
+        // Between the two steps the window is put back, and reports that, which must not undo them.
+        if self.shrinks_in_two_steps && size.right == current.right {
+            return kResultOk;
+        }
         let is_first_step = self.shrinks_in_two_steps && size.right < current.right;
         *self.second_step.lock() = is_first_step.then_some((size, TICKS_TO_SHRINK));
         self.claims_a_fixed_size.store(is_first_step, SeqCst);
