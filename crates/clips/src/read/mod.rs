@@ -45,32 +45,6 @@ pub fn read(path: &Path) -> Result<Loaded, FileError> {
     Reader::open(path)?.read_all()
 }
 
-fn read_all(mut reader: Reader) -> Result<Loaded, FileError> {
-    let origin = reader.origin.clone();
-    let path = &origin.path;
-    let longest = u64::from(LONGEST_SECONDS * reader.sample_rate_hz);
-    let too_long = || {
-        FileError::new(
-            path,
-            format!("is longer than {} min, the most that a clip can be. Trim it first.", LONGEST_SECONDS / 60),
-        )
-    };
-    // A header can claim anything, so what counts is the packets that are there. They need not be decoded.
-    if reader.packets.promised_samples.is_none_or(|promised| promised > longest)
-        && guarded(path, || Ok(Packets::open(&origin)?.outlast(longest + u64::from(reader.sample_rate_hz))))?
-    {
-        return Err(too_long());
-    }
-    let mut clip = Clip { sample_rate_hz: reader.sample_rate_hz, channels: vec![Vec::new(); reader.channels()] };
-    while let Some(planes) = reader.next_block()? {
-        clip.channels.iter_mut().zip(planes).for_each(|(channel, plane)| channel.extend(plane));
-        if clip.len() as u64 > longest {
-            return Err(too_long());
-        }
-    }
-    Ok(Loaded { clip, notices: reader.notices() })
-}
-
 /// A file's sound, block by block, in mono or stereo.
 pub struct Reader {
     origin: Origin,
@@ -148,8 +122,30 @@ impl Reader {
     }
 
     /// Into memory, unless it is longer than a clip can be.
-    pub fn read_all(self) -> Result<Loaded, FileError> {
-        read_all(self)
+    pub fn read_all(mut self) -> Result<Loaded, FileError> {
+        let origin = self.origin.clone();
+        let path = &origin.path;
+        let longest = u64::from(LONGEST_SECONDS * self.sample_rate_hz);
+        let too_long = || {
+            FileError::new(
+                path,
+                format!("is longer than {} min, the most that a clip can be. Trim it first.", LONGEST_SECONDS / 60),
+            )
+        };
+        // A header can claim anything, so what counts is the packets that are there. They need not be decoded.
+        if self.packets.promised_samples.is_none_or(|promised| promised > longest)
+            && guarded(path, || Ok(Packets::open(&origin)?.outlast(longest + u64::from(self.sample_rate_hz))))?
+        {
+            return Err(too_long());
+        }
+        let mut clip = Clip { sample_rate_hz: self.sample_rate_hz, channels: vec![Vec::new(); self.channels()] };
+        while let Some(planes) = self.next_block()? {
+            clip.channels.iter_mut().zip(planes).for_each(|(channel, plane)| channel.extend(plane));
+            if clip.len() as u64 > longest {
+                return Err(too_long());
+            }
+        }
+        Ok(Loaded { clip, notices: self.notices() })
     }
 
     /// `None` at the end.
