@@ -5,15 +5,14 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::commands::run;
 use crate::tools::install_system_packages;
 
 /// Microsoft's Visual C++ libraries, which a Windows user installs. They are not shipped.
-const VISUAL_CPP: [&str; 2] =
-    ["msvc-runtime==14.44.35112", "aba7fbe71897d25ed53fbb7f391e9f50289378a8a9ae218ba18530c663448391"];
-const VISUAL_CPP_FOLDER: &str = "msvc_runtime-14.44.35112.data/data/Scripts";
+const VISUAL_CPP: &str = "https://conda.anaconda.org/conda-forge/win-64/vc14_runtime-14.51.36247-habf1de7_41.conda";
+const VISUAL_CPP_SHA256: &str = "4e4cb599cdc41bf2109d1464c127b5bcbddf548ce3e322e612afb691338b48f8";
 const NATIVE_LIBRARIES: &str = "msvcp140,msvcp140_1,msvcp140_atomic_wait,vcruntime140,vcruntime140_1";
 
 pub struct Wine {
@@ -38,10 +37,17 @@ impl Wine {
     }
 
     pub fn install_visual_cpp(&self, scratch: &Path) -> Result<()> {
-        let unpacked = betwixt_setup::unpack_wheel(VISUAL_CPP[0], "win_amd64", VISUAL_CPP[1], scratch)?;
+        install_system_packages(&["ca-certificates", "curl", "unzip", "zstd"])?;
+        let package = scratch.join("visual-cpp.zip");
+        run(Command::new("curl")
+            .args(["--fail", "--silent", "--show-error", "--location", VISUAL_CPP, "-o"])
+            .arg(&package))?;
+        ensure!(betwixt_setup::checksum(&fs::read(&package)?) == VISUAL_CPP_SHA256, "{VISUAL_CPP} has changed");
+        let mut unpack = Command::new("sh");
+        run(unpack.args(["-c", "unzip -p visual-cpp.zip 'pkg-*' | tar --zstd --extract"]).current_dir(scratch))?;
         for name in NATIVE_LIBRARIES.split(',').map(|name| format!("{name}.dll")) {
             crate::bundle::remove(&self.system_folder().join(&name))?;
-            fs::copy(unpacked.join(VISUAL_CPP_FOLDER).join(&name), self.system_folder().join(&name))?;
+            fs::copy(scratch.join(&name), self.system_folder().join(&name))?;
         }
         Ok(())
     }

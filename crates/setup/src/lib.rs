@@ -89,7 +89,7 @@ pub fn fetch_runtime_for(system: &str, processor: &str, folder: &Path) -> Result
 }
 
 /// Downloads a pinned wheel, and returns the folder in `scratch` that it is unpacked to.
-pub fn unpack_wheel(requirement: &str, platform: &str, sha256: &str, scratch: &Path) -> Result<PathBuf> {
+fn unpack_wheel(requirement: &str, platform: &str, sha256: &str, scratch: &Path) -> Result<PathBuf> {
     let python = python_with_pip(scratch)?;
     let download = scratch.join("download");
     run(Command::new(&python)

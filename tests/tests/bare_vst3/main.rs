@@ -17,6 +17,8 @@ mod screen;
 mod stream;
 #[cfg(windows)]
 mod windows_editor;
+#[cfg(windows)]
+mod windows_screen;
 
 use betwixt_clips::Clip;
 use betwixt_hosts::{Automation, Sidechain, factory_sound, silence};

@@ -1,6 +1,5 @@
 //! The editor in a Windows host that is aware of the display's scale.
 
-use std::cell::Cell;
 use std::mem::zeroed;
 use std::ptr::null_mut;
 use std::time::Duration;
@@ -8,75 +7,14 @@ use std::time::Duration;
 use vst3::ComPtr;
 use vst3::Steinberg::Vst::{IEditController, IEditControllerTrait};
 use vst3::Steinberg::{IPlugViewTrait, ViewRect, kPlatformTypeHWND, kResultOk};
-use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, RECT, WPARAM};
-use windows_sys::Win32::Graphics::Gdi::*;
+use windows_sys::Win32::Foundation::RECT;
 use windows_sys::Win32::UI::HiDpi::GetDpiForSystem;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
-use windows_sys::w;
 
 use crate::context::Told;
 use crate::host::Instance;
-
-thread_local!(static SPACES: Cell<usize> = const { Cell::new(0) });
-
-unsafe extern "system" fn count_spaces(window: HWND, message: u32, key: WPARAM, details: LPARAM) -> LRESULT {
-    SPACES.set(SPACES.get() + usize::from(message == WM_KEYDOWN && key == usize::from(VK_SPACE)));
-    // SAFETY: Windows's own arguments.
-    unsafe { DefWindowProcW(window, message, key, details) }
-}
-
-/// At the top left of the screen.
-fn host_window(size: ViewRect) -> HWND {
-    // SAFETY: zeroes are a valid class, and its name lasts for ever.
-    unsafe {
-        RegisterClassW(&WNDCLASSW { lpfnWndProc: Some(count_spaces), lpszClassName: w!("Host"), ..zeroed() });
-        let style = WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN;
-        let [width, height] = [size.right, size.bottom];
-        CreateWindowExW(
-            0,
-            w!("Host"),
-            w!("Host"),
-            style,
-            0,
-            0,
-            width,
-            height,
-            null_mut(),
-            null_mut(),
-            null_mut(),
-            null_mut(),
-        )
-    }
-}
-
-/// Blue, green, red and a spare byte, row by row from the top.
-fn screenshot(width: i32, height: i32) -> Vec<[u8; 4]> {
-    let mut pixels = vec![[0; 4]; (width * height) as usize];
-    // SAFETY: the pixels have the size and the format that the header gives.
-    unsafe {
-        let screen = GetDC(null_mut());
-        let copy = CreateCompatibleDC(screen);
-        let bitmap = CreateCompatibleBitmap(screen, width, height);
-        SelectObject(copy, bitmap);
-        BitBlt(copy, 0, 0, width, height, screen, 0, 0, SRCCOPY);
-        let header =
-            BITMAPINFOHEADER { biSize: 40, biWidth: width, biHeight: -height, biPlanes: 1, biBitCount: 32, ..zeroed() };
-        let mut info = BITMAPINFO { bmiHeader: header, ..zeroed() };
-        GetDIBits(copy, bitmap, 0, height as u32, pixels.as_mut_ptr().cast(), &mut info, DIB_RGB_COLORS);
-        DeleteDC(copy);
-        DeleteObject(bitmap);
-        ReleaseDC(null_mut(), screen);
-    }
-    pixels
-}
-
-fn save_screenshot(name: &str, width: i32, height: i32) {
-    let Some(folder) = std::env::var_os("BETWIXT_SCREENSHOTS") else { return };
-    let fields = [54 + 4 * width * height, 0, 54, 40, width, -height, 32 << 16 | 1, 0, 0, 0, 0, 0, 0];
-    let file = [b"BM", fields.map(i32::to_le_bytes).as_flattened(), screenshot(width, height).as_flattened()].concat();
-    std::fs::write(std::path::Path::new(&folder).join(name), file).unwrap();
-}
+use crate::windows_screen::{SPACES, host_window, save_screenshot, screenshot, shows_opengl};
 
 fn run_for_a_moment(plugin: &Instance) -> Vec<Told> {
     let turn = |_| {
@@ -91,6 +29,13 @@ fn the_editor_fills_its_frame_at_the_displays_scale_and_leaves_the_space_bar_to_
     // SAFETY: the calls with which VST3 opens an editor, in its order, and Windows's own on the windows that they make.
     unsafe {
         SetProcessDPIAware();
+        let [shows_it_inside, shows_it_taken_out] = shows_opengl();
+        assert!(shows_it_taken_out, "this screen shows no OpenGL at all");
+        if !shows_it_inside {
+            eprintln!(
+                "This system shows no program's OpenGL inside another window. The editor is taken out to be seen."
+            );
+        }
         let percent = 100 * GetDpiForSystem() as i32 / 96;
         let scaled = |points: i32| points * percent / 100;
         let plugin = Instance::new();
@@ -99,10 +44,11 @@ fn the_editor_fills_its_frame_at_the_displays_scale_and_leaves_the_space_bar_to_
         let mut size = zeroed::<ViewRect>();
         view.getSize(&mut size);
         assert_eq!([size.right, size.bottom], [1040, 680].map(scaled));
-        let host = host_window(size);
+        let host = host_window([size.right, size.bottom]);
         view.setFrame(plugin.context.as_com_ref().unwrap().as_ptr());
         assert_eq!(view.attached(host.cast(), kPlatformTypeHWND), kResultOk);
         let editor = GetWindow(host, GW_CHILD);
+        SetParent(editor, if shows_it_inside { host } else { null_mut() });
         let has_drawn_its_last_panel = |_| {
             run_for_a_moment(&plugin);
             screenshot(size.right, size.bottom)[(scaled(660) * size.right + scaled(1018)) as usize][..3] == [38, 28, 26]
@@ -127,11 +73,12 @@ fn the_editor_fills_its_frame_at_the_displays_scale_and_leaves_the_space_bar_to_
             }
             run_for_a_moment(&plugin)
         };
-        SetForegroundWindow(host);
         click(400, 30);
         click(340, 167);
         run_for_a_moment(&plugin);
         save_screenshot(&format!("editor-{percent}.bmp"), size.right, size.bottom);
+        SetParent(editor, host);
+        SetForegroundWindow(host);
         SetFocus(editor);
         press(&[VK_SPACE]);
         assert_eq!(SPACES.take(), 1);
