@@ -1,4 +1,4 @@
-# Linux runs the whole of .ci/run. The macOS and Windows jobs have not been tried.
+# The tasks have run on Debian 12. This workflow has not, nor has anything on its macOS and Windows runners.
 name: Package
 on: [push, pull_request]
 
@@ -21,3 +21,25 @@ jobs:
         with:
           name: Betwixt-${{ runner.os }}
           path: target/Betwixt-*
+
+  from-linux:
+    strategy:
+      fail-fast: false
+      matrix:
+        task:
+          - package --target x86_64-pc-windows-gnu
+          - test --target aarch64-unknown-linux-gnu
+          - check --target aarch64-apple-darwin
+          - check --target x86_64-apple-darwin
+    runs-on: ubuntu-latest
+    container: rust:bookworm
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo xtask ${{ matrix.task }}
+      - if: startsWith(matrix.task, 'package')
+        uses: actions/upload-artifact@v4
+        with:
+          name: Betwixt-windows-from-linux
+          path: |
+            target/Betwixt-*-windows-x86_64.zip
+            target/windows-screenshots

@@ -4,6 +4,7 @@
 
 mod audio;
 mod editor;
+mod layouts;
 mod project;
 mod standalone;
 #[cfg(test)]
@@ -19,17 +20,19 @@ use nice_plug::prelude::*;
 
 use crate::audio::meters::Meters;
 use crate::audio::processor::Processor;
+use crate::project::product::Product;
 use crate::project::{Project, factory, preset};
 use crate::worker::Worker;
 
-betwixt_wrappers::export_clap!(Betwixt);
-betwixt_wrappers::export_vst3!(Betwixt);
+pub type Betwixt = Instance<false>;
+pub type BetwixtKeys = Instance<true>;
 
 pub fn run_standalone() -> ExitCode {
-    standalone::run::<Betwixt>()
+    standalone::run::<Betwixt, BetwixtKeys>()
 }
 
-pub struct Betwixt {
+/// The effect, or the instrument. The crates in `bundles` export one each.
+pub struct Instance<const IS_KEYS: bool> {
     project: Arc<Project>,
     host: Arc<Host>,
     meters: Arc<Meters>,
@@ -37,9 +40,13 @@ pub struct Betwixt {
     worker: Arc<Worker>,
 }
 
-impl Default for Betwixt {
+impl<const IS_KEYS: bool> Instance<IS_KEYS> {
+    const PRODUCT: Product = if IS_KEYS { Product::Keys } else { Product::Effect };
+}
+
+impl<const IS_KEYS: bool> Default for Instance<IS_KEYS> {
     fn default() -> Self {
-        let project = standalone::take_prepared().unwrap_or_default();
+        let project = standalone::take_prepared().unwrap_or_else(|| Project::new(Self::PRODUCT).into());
         Self {
             host: Host::new(project.params.clone(), project.clone(), project.params.news.clone()),
             meters: Arc::default(),
@@ -50,29 +57,13 @@ impl Default for Betwixt {
     }
 }
 
-const fn layout(name: &'static str, channels: u32, sidechain: &'static [NonZeroU32]) -> AudioIOLayout {
-    AudioIOLayout {
-        main_input_channels: NonZeroU32::new(channels),
-        main_output_channels: NonZeroU32::new(channels),
-        aux_input_ports: sidechain,
-        aux_output_ports: &[],
-        names: PortNames { layout: Some(name), aux_inputs: &["Sidechain"], ..PortNames::const_default() },
-    }
-}
-
-impl Plugin for Betwixt {
-    const NAME: &'static str = "Betwixt";
+impl<const IS_KEYS: bool> Plugin for Instance<IS_KEYS> {
+    const NAME: &'static str = Self::PRODUCT.name();
     const VENDOR: &'static str = "Betwixt";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
-        layout("Stereo with sidechain", 2, &[new_nonzero_u32(2)]),
-        layout("Stereo", 2, &[]),
-        layout("Mono with sidechain", 1, &[new_nonzero_u32(1)]),
-        layout("Mono", 1, &[]),
-        layout("Mono with stereo sidechain", 1, &[new_nonzero_u32(2)]),
-    ];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = if IS_KEYS { layouts::OF_KEYS } else { layouts::OF_THE_EFFECT };
     /// Otherwise automation would move to the start of each block, and block size would change the sound.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
@@ -114,7 +105,11 @@ impl Plugin for Betwixt {
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
+        let Some(processor) = &mut self.processor else {
+            // With no input, the buffer holds whatever the host left in it.
+            buffer.as_slice().iter_mut().filter(|_| IS_KEYS).for_each(|channel| channel.fill(0.0));
+            return ProcessStatus::Normal;
+        };
         let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
         processor.process(buffer, sidechain, &self.host, context);
         // The host asks the project for the tail.
@@ -122,11 +117,12 @@ impl Plugin for Betwixt {
     }
 }
 
-impl PresetFiles for Betwixt {
+impl<const IS_KEYS: bool> PresetFiles for Instance<IS_KEYS> {
     const EXTENSION: &'static str = preset::EXTENSION;
 
     fn folders() -> [PathBuf; 2] {
-        [worker::resources().pack.with_file_name("presets"), preset::users_folder("presets")]
+        let factory = if IS_KEYS { "keys presets" } else { "presets" };
+        [worker::resources().pack.with_file_name(factory), preset::users_folder("presets")]
     }
 
     fn describe(file: &Path) -> [String; 2] {
@@ -137,20 +133,35 @@ impl PresetFiles for Betwixt {
     }
 }
 
-impl ClapPlugin for Betwixt {
-    const CLAP_ID: &'static str = "org.betwixt.betwixt";
-    const CLAP_DESCRIPTION: Option<&'static str> = Some("Turns one sound into another, in steps that sound equal");
+impl<const IS_KEYS: bool> ClapPlugin for Instance<IS_KEYS> {
+    const CLAP_ID: &'static str = if IS_KEYS { "org.betwixt.keys" } else { "org.betwixt.betwixt" };
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(match IS_KEYS {
+        true => "Plays the morph of two sounds from a keyboard",
+        false => "Turns one sound into another, in steps that sound equal",
+    });
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
-    const CLAP_FEATURES: &'static [ClapFeature] =
-        &[ClapFeature::AudioEffect, ClapFeature::PhaseVocoder, ClapFeature::Stereo, ClapFeature::Mono];
+    const CLAP_FEATURES: &'static [ClapFeature] = match IS_KEYS {
+        true => &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo, ClapFeature::Mono],
+        false => &[ClapFeature::AudioEffect, ClapFeature::PhaseVocoder, ClapFeature::Stereo, ClapFeature::Mono],
+    };
+    const CLAP_POLY_MODULATION_CONFIG: Option<PolyModulationConfig> = match IS_KEYS {
+        true => Some(PolyModulationConfig {
+            max_voice_capacity: betwixt_engines::VOICES as u32,
+            supports_overlapping_voices: false,
+        }),
+        false => None,
+    };
 
     fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
         project::remote_controls::add_pages(&self.project.params, context);
     }
 }
 
-impl Vst3Plugin for Betwixt {
-    const VST3_CLASS_ID: [u8; 16] = *b"BetwixtSoundMrph";
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Modulation];
+impl<const IS_KEYS: bool> Vst3Plugin for Instance<IS_KEYS> {
+    const VST3_CLASS_ID: [u8; 16] = if IS_KEYS { *b"BetwixtKeysInstr" } else { *b"BetwixtSoundMrph" };
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = match IS_KEYS {
+        true => &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth],
+        false => &[Vst3SubCategory::Fx, Vst3SubCategory::Modulation],
+    };
 }

@@ -11,6 +11,7 @@ use nice_plug::prelude::*;
 use parking_lot::Mutex;
 
 use crate::project::preset::{EXTENSION, Preset};
+use crate::project::product::Product;
 use crate::project::{Project, factory};
 use crate::worker::command::Command;
 use crate::worker::{self, Worker};
@@ -18,13 +19,14 @@ use crate::worker::{self, Worker};
 const USAGE: &str = "\
 Betwixt without a host.
 
-  betwixt-standalone [A [B]] [--preset NAME_OR_FILE] [OPTIONS]
+  betwixt-standalone [A [B]] [--keys] [--preset NAME_OR_FILE] [OPTIONS]
 
 A and B are audio files to loop. Without them, A is the audio input, and on JACK B is the sidechain.
+With --keys it is Betwixt Keys, which --midi-input or the editor's keyboard plays.
 
   betwixt-standalone --write-presets FOLDER
 
-writes the factory presets as .betwixt and .vstpreset files, and ends.
+writes the factory presets as .betwixt and .vstpreset files, with those of Betwixt Keys in a folder, and ends.
 ";
 
 /// nice-plug makes the plugin itself, and takes no arguments for it.
@@ -34,6 +36,7 @@ static PREPARED: Mutex<Option<Arc<Project>>> = Mutex::new(None);
 struct Arguments {
     clips: Vec<PathBuf>,
     preset: Option<OsString>,
+    product: Product,
     /// The program's name and the rest, which nice-plug parses or refuses.
     others: Vec<OsString>,
 }
@@ -45,6 +48,8 @@ impl Arguments {
             let text = word.to_string_lossy().into_owned();
             if let Some(name) = text.strip_prefix("--preset=") {
                 sorted.preset = Some(name.into());
+            } else if text == "--keys" {
+                sorted.product = Product::Keys;
             } else if !text.starts_with('-') && sorted.clips.len() < 2 {
                 sorted.clips.push(word.into());
             } else {
@@ -65,16 +70,17 @@ pub fn take_prepared() -> Option<Arc<Project>> {
     PREPARED.lock().take()
 }
 
-pub fn run<P: Vst3Plugin>() -> ExitCode {
+pub fn run<Effect: Vst3Plugin, Keys: Vst3Plugin>() -> ExitCode {
     if let [flag, folder] = &std::env::args_os().skip(1).collect::<Vec<_>>()[..]
         && flag == "--write-presets"
     {
-        let outcome = write_presets::<P>(folder.as_ref());
+        let of_keys = || write_presets::<Keys>(Product::Keys, &Path::new(folder).join(Keys::NAME));
+        let outcome = write_presets::<Effect>(Product::Effect, folder.as_ref()).and_then(|()| of_keys());
         return outcome
             .inspect_err(|error| eprintln!("error: {error}"))
             .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
     }
-    let Arguments { clips, preset, others: words } = Arguments::sort(std::env::args_os());
+    let Arguments { clips, preset, product, others: words } = Arguments::sort(std::env::args_os());
     let preset = preset.map(|name| {
         let index = factory::PRESETS.iter().position(|preset| name.eq_ignore_ascii_case(&preset.name));
         if index.is_some() { Command::LoadFactoryPreset(index) } else { Command::LoadPreset(name.into()) }
@@ -84,17 +90,21 @@ pub fn run<P: Vst3Plugin>() -> ExitCode {
     if words.iter().any(|word| word == "--help" || word == "-h") {
         println!("{USAGE}");
     }
-    if let Err(error) = prepare(commands) {
+    if let Err(error) = prepare(product, commands) {
         eprintln!("error: {error}");
         return ExitCode::FAILURE;
     }
     let words = words.iter().map(|word| word.to_string_lossy().into_owned());
-    if nice_export_standalone_with_args::<P, _>(words) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    let has_run = match product {
+        Product::Effect => nice_export_standalone_with_args::<Effect, _>(words),
+        Product::Keys => nice_export_standalone_with_args::<Keys, _>(words),
+    };
+    if has_run { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn write_presets<P: Vst3Plugin>(folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
+fn write_presets<P: Vst3Plugin>(product: Product, folder: &Path) -> Result<(), Box<dyn std::error::Error>> {
     let _folders = NewFolders::create(folder)?;
-    for preset in &*factory::PRESETS {
+    for preset in factory::PRESETS.iter().filter(|preset| preset.suits(product)) {
         let file = betwixt_wrappers::vst3::preset_file::<P>(&Preset::of_factory(preset).into_host_state()?);
         PendingFile::save(&folder.join(format!("{}.vstpreset", preset.name)), &file)?;
         Preset::of_factory(preset).write(&folder.join(format!("{}.{EXTENSION}", preset.name)))?;
@@ -102,8 +112,8 @@ fn write_presets<P: Vst3Plugin>(folder: &Path) -> Result<(), Box<dyn std::error:
     Ok(())
 }
 
-fn prepare(commands: Vec<Command>) -> Result<(), String> {
-    let project = Arc::<Project>::default();
+fn prepare(product: Product, commands: Vec<Command>) -> Result<(), String> {
+    let project = Arc::new(Project::new(product));
     let worker = Worker::new(project.clone(), worker::resources());
     for command in commands {
         worker.run_now(command)?.message.iter().for_each(|message| eprintln!("warning: {message}"));
@@ -120,13 +130,16 @@ mod tests {
     fn clips_and_a_preset_can_stand_anywhere_among_the_options() {
         let words = |line: &str| line.split(' ').map(OsString::from).collect::<Vec<_>>();
         for (line, others) in [
-            ("it a b --preset p -b dummy", "it -b dummy"),
-            ("it -b dummy --preset=p a --tempo 90 b", "it -b dummy --tempo 90"),
-            ("it -bdummy a --tempo=90 b --preset p third", "it -bdummy --tempo=90 third"),
+            ("it --keys a b --preset p -b dummy", "it -b dummy"),
+            ("it -b dummy --preset=p a --tempo 90 --keys b", "it -b dummy --tempo 90"),
+            ("it -bdummy a --tempo=90 b --preset p --keys third", "it -bdummy --tempo=90 third"),
         ] {
             let clips = vec!["a".into(), "b".into()];
             let preset = Some("p".into());
-            assert_eq!(Arguments::sort(words(line).into_iter()), Arguments { clips, preset, others: words(others) });
+            assert_eq!(
+                Arguments::sort(words(line).into_iter()),
+                Arguments { clips, preset, product: Product::Keys, others: words(others) }
+            );
         }
     }
 }

@@ -31,6 +31,11 @@ pub fn bundle() -> PathBuf {
     found.expect("there is no bundle: run `cargo xtask bundle` first")
 }
 
+/// The instrument, which lies beside [`bundle`].
+pub fn keys_bundle() -> PathBuf {
+    bundle().with_file_name("Betwixt Keys.clap")
+}
+
 /// The library inside the VST3 bundle that lies beside the CLAP, on Linux or Windows.
 pub fn vst3_library() -> PathBuf {
     let inside = if cfg!(windows) { "win/Betwixt.vst3" } else { "linux/Betwixt.so" };

@@ -141,3 +141,17 @@ def test_one_instance_goes_between_mono_and_stereo_tracks_with_its_sidechain_dea
         heard = plugin(track, 48_000)
         assert heard.shape == track.shape
         assert 0.2 < np.std(heard) / np.std(track) < 1
+
+
+def test_keys_plays_its_factory_clips_at_the_pitch_of_a_note_and_then_falls_silent():
+    engine = dawdreamer.RenderEngine(48_000, 512)
+    keys = engine.make_plugin_processor("keys", str(BUNDLE.with_name("Betwixt Keys.vst3")))
+    keys.add_midi_note(57, 100, 0.25, 1.25)
+    engine.load_graph([(keys, [])])
+    engine.render(2.5)
+    heard = engine.get_audio()[0]
+    power = np.abs(np.fft.rfft(heard[24_000:72_000] * np.hanning(48_000))) ** 2
+    assert sum(power[hz - 8 : hz + 9].sum() for hz in range(220, 20_000, 220)) > 0.9 * power.sum()
+    assert np.std(heard[24_000:72_000]) > 0.01
+    assert not heard[:11_990].any()
+    assert not heard[96_000:].any()

@@ -1,4 +1,4 @@
-"""Makes the factory sounds: six-second loops at 120 beats a minute, in A minor."""
+"""Makes the factory sounds: six-second loops at 120 beats a minute, in A minor, and single notes to play."""
 
 from __future__ import annotations
 
@@ -41,6 +41,26 @@ PARTS = {
     "piano": line(0, *((1.0, [key]) for key in (45, 52, 57, 60, 64, 60, 43, 50, 55, 59)), (1.5, [45, 57, 64])),
     "pad": line(50, (6, [45, 57, 60, 64]), (5.5, [41, 57, 60, 65])),
 }
+# General MIDI programs, each of which plays one A3. Those that are held loop from the first second on.
+HELD = {"choir": 52, "strings": 48, "brass": 61, "clarinet": 71}
+STRUCK = {"guitar": 25, "tines": 4, "vibes": 11}
+NOTE_SECONDS, LOOP_START_SECONDS, LOOP_FADE_SECONDS = 3.0, 1.0, 0.4
+
+
+def looped(note: Samples) -> Samples:
+    """Its end fades into what comes before its loop."""
+    start, length = int(LOOP_START_SECONDS * RATE), int(LOOP_FADE_SECONDS * RATE)
+    angles = np.linspace(0, np.pi / 2, length, dtype=np.float32)[:, None]
+    end = note[-length:] * np.cos(angles) + note[start - length : start] * np.sin(angles)
+    return np.concatenate([note[:-length], end])
+
+
+def single_notes(soundfont: Path) -> dict[str, Samples]:
+    programs = HELD | STRUCK
+    parts = [Part(program, NOTE_SECONDS, [Note(0.0, NOTE_SECONDS, 57)]) for program in programs.values()]
+    notes = dict(zip(programs, instruments.play(parts, soundfont), strict=True))
+    fade = np.minimum(np.arange(int(NOTE_SECONDS * RATE))[::-1] / RATE, 1).astype(np.float32)[:, None]
+    return {name: looped(note) if name in HELD else note * fade for name, note in notes.items()}
 
 
 def drums(samples: dict[str, Path]) -> Samples:
@@ -60,8 +80,9 @@ def build(cache: Path, folder: Path) -> None:
     length = int(SECONDS * RATE)
     fade = np.minimum(np.arange(length)[::-1] / (0.05 * RATE), 1).astype(np.float32)
     folder.mkdir(parents=True, exist_ok=True)
-    for name, sound in sounds.items():
-        soundfile.write(folder / f"{name}.flac", audio.with_peak((sound[:length].T * fade).T, 0.5), RATE, "PCM_16")
+    sounds = {name: (sound[:length].T * fade).T for name, sound in sounds.items()}
+    for name, sound in (sounds | single_notes(unpack(SOUNDFONT, cache)[0])).items():
+        soundfile.write(folder / f"{name}.flac", audio.with_peak(sound, 0.5), RATE, "PCM_16")
 
 
 if __name__ == "__main__":

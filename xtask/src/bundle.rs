@@ -16,6 +16,10 @@ pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
 /// The folder of `.vstpreset` files, beside the bundles.
 pub const PRESETS: &str = "Presets";
 const WRITTEN_PRESETS: &str = "presets";
+/// Each plugin's package, and its name.
+pub const PLUGINS: [(&str, &str); 2] = [("betwixt-effect", "Betwixt"), ("betwixt-keys", KEYS)];
+/// It is also the name of the folder that its presets have among the effect's.
+pub const KEYS: &str = "Betwixt Keys";
 
 pub fn bundle(target: &Path) -> Result<()> {
     build(target, false)
@@ -42,24 +46,27 @@ fn build(target: &Path, is_universal: bool) -> Result<()> {
     }
     let bundled = target.join("bundled");
     remove(&bundled)?;
-    nice_plug_xtask::bundle(target, "betwixt-plugin", &["--release".into()], is_universal)?;
+    for (package, _) in PLUGINS {
+        nice_plug_xtask::bundle(target, package, &["--release".into()], is_universal)?;
+    }
     remove(&target.join(WRITTEN_PRESETS))?;
     run(Command::new(release.join("betwixt-standalone")).arg("--write-presets").arg(target.join(WRITTEN_PRESETS)))?;
-    copy_presets(target, "vstpreset", &bundled.join(PRESETS))?;
+    copy_vst3_presets(target, &bundled.join(PRESETS))?;
 
-    let of_bundle = |name: &str| match bundled.join(name) {
-        bundle if bundle.is_dir() => bundle.join("Contents/Resources"),
-        _ => bundled.join(LOOSE_RESOURCES),
+    let bundles = |extension: &str| PLUGINS.map(|(_, name)| bundled.join(format!("{name}.{extension}")));
+    let resources_of = |bundle: PathBuf| {
+        if bundle.is_dir() { bundle.join("Contents/Resources") } else { bundled.join(LOOSE_RESOURCES) }
     };
-    for folder in [of_bundle("Betwixt.vst3"), of_bundle("Betwixt.clap"), release.join(LOOSE_RESOURCES)] {
+    for folder in bundles("vst3").map(resources_of) {
         lay_out_resources(&folder, runtime.as_deref(), &release.join(&probe))?;
     }
-    for folder in [of_bundle("Betwixt.clap"), release.join(LOOSE_RESOURCES)] {
-        copy_presets(target, "betwixt", &folder.join("presets"))?;
+    for folder in bundles("clap").map(resources_of).into_iter().chain([release.join(LOOSE_RESOURCES)]) {
+        lay_out_resources(&folder, runtime.as_deref(), &release.join(&probe))?;
+        copy_clap_presets(target, &folder)?;
     }
     // The resources have broken the signature that the bundler gave.
-    for name in ["Betwixt.vst3", "Betwixt.clap"].into_iter().filter(|_| cfg!(target_os = "macos")) {
-        run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundled.join(name)))?;
+    for bundle in ["vst3", "clap"].into_iter().flat_map(bundles).filter(|_| cfg!(target_os = "macos")) {
+        run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
     }
     Ok(())
 }
@@ -91,10 +98,21 @@ pub fn runtime_for(system: &str, processor: &str, target: &Path) -> Result<PathB
     Ok(folder)
 }
 
-/// The factory presets of one format, as the last bundling wrote them.
-pub fn copy_presets(target: &Path, extension: &str, folder: &Path) -> Result<()> {
+/// As the last bundling wrote them.
+pub fn copy_vst3_presets(target: &Path, folder: &Path) -> Result<()> {
+    copy_presets(&target.join(WRITTEN_PRESETS), "vstpreset", folder)?;
+    copy_presets(&target.join(WRITTEN_PRESETS).join(KEYS), "vstpreset", &folder.join(KEYS))
+}
+
+pub fn copy_clap_presets(target: &Path, resources: &Path) -> Result<()> {
+    copy_presets(&target.join(WRITTEN_PRESETS), "betwixt", &resources.join("presets"))?;
+    copy_presets(&target.join(WRITTEN_PRESETS).join(KEYS), "betwixt", &resources.join("keys presets"))
+}
+
+/// The files of one format.
+pub fn copy_presets(from: &Path, extension: &str, folder: &Path) -> Result<()> {
     fs::create_dir_all(folder)?;
-    for entry in fs::read_dir(target.join(WRITTEN_PRESETS))? {
+    for entry in fs::read_dir(from)? {
         let entry = entry?;
         if entry.path().extension().is_some_and(|own| own == extension) {
             copy(&entry.path(), &folder.join(entry.file_name()))?;

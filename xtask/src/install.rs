@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::bundle::{LOOSE_RESOURCES, PRESETS, copy, remove};
+use crate::bundle::{KEYS, LOOSE_RESOURCES, PLUGINS, PRESETS, copy, copy_presets, remove};
 
 /// Into the folders that the VST3 and CLAP specifications name for one user.
 pub fn install(bundled: &Path) -> Result<()> {
@@ -14,8 +14,9 @@ pub fn install(bundled: &Path) -> Result<()> {
         "macos" => ["Library/Audio/Plug-Ins/VST3", "Library/Audio/Plug-Ins/CLAP"],
         _ => [".vst3", ".clap"],
     };
-    for (name, folder) in [("Betwixt.vst3", vst3), (LOOSE_RESOURCES, clap), ("Betwixt.clap", clap)] {
-        let built = bundled.join(name);
+    let bundles = PLUGINS.map(|(_, name)| [(format!("{name}.vst3"), vst3), (format!("{name}.clap"), clap)]);
+    for (name, folder) in [(LOOSE_RESOURCES.into(), clap)].into_iter().chain(bundles.into_iter().flatten()) {
+        let built = bundled.join(&name);
         let folder = base.join(folder);
         if built.exists() {
             // Writing into a library that a host has open would crash the host; replacing the file does not.
@@ -35,8 +36,9 @@ pub fn install(bundled: &Path) -> Result<()> {
         _ => base.join(".vst3/presets"),
     };
     // By vendor and plugin. The user's own presets are there too, so the folder is added to, and not replaced.
-    let presets = presets.join("Betwixt/Betwixt");
-    copy(&bundled.join(PRESETS), &presets)?;
+    let presets = presets.join("Betwixt");
+    copy_presets(&bundled.join(PRESETS), "vstpreset", &presets.join("Betwixt"))?;
+    copy_presets(&bundled.join(PRESETS).join(KEYS), "vstpreset", &presets.join(KEYS))?;
     println!("Installed {}", presets.display());
     Ok(())
 }

@@ -6,7 +6,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::bundle::{LOOSE_RESOURCES, PRESETS, copy, copy_presets, lay_out_resources, remove, runtime_for};
+use crate::bundle::{
+    LOOSE_RESOURCES, PLUGINS, PRESETS, copy, copy_clap_presets, copy_vst3_presets, lay_out_resources, remove,
+    runtime_for,
+};
 use crate::commands::{PRODUCT, run};
 use crate::cross::{Toolchain, WINDOWS};
 use crate::package::add_documents;
@@ -23,7 +26,7 @@ const RENDERS: [&str; 5] = [
     "--measure spdp --morph 0.3",
 ];
 /// The CLAP's own tests are too many for Wine. These load, play, save and reopen it.
-const CLAP_TESTS: [&str; 3] = ["a_state_of_format_1", "every_preset_is_discovered", "a_mono_track"];
+const CLAP_TESTS: [&str; 4] = ["a_state_of_format_1", "every_preset_is_discovered", "a_mono_track", "keys_opens"];
 
 /// The Linux bundle has been made.
 pub fn package(target: &Path) -> Result<()> {
@@ -53,19 +56,21 @@ pub fn package(target: &Path) -> Result<()> {
 fn lay_out(target: &Path, folder: &Path) -> Result<()> {
     let release = target.join(WINDOWS).join("release");
     let runtime = runtime_for("windows", "x86_64", target)?;
-    let contents = folder.join("Betwixt.vst3/Contents");
-    fs::create_dir_all(contents.join("x86_64-win"))?;
-    for plugin in [contents.join("x86_64-win/Betwixt.vst3"), folder.join("Betwixt.clap")] {
-        copy(&release.join("betwixt_plugin.dll"), &plugin)?;
+    let probe = release.join("betwixt-gpu-probe.exe");
+    for (package, name) in PLUGINS {
+        let contents = folder.join(format!("{name}.vst3/Contents"));
+        fs::create_dir_all(contents.join("x86_64-win"))?;
+        for plugin in [contents.join(format!("x86_64-win/{name}.vst3")), folder.join(format!("{name}.clap"))] {
+            copy(&release.join(format!("{}.dll", package.replace('-', "_"))), &plugin)?;
+        }
+        lay_out_resources(&contents.join("Resources"), Some(&runtime), &probe)?;
     }
-    for resources in [contents.join("Resources"), folder.join(LOOSE_RESOURCES)] {
-        lay_out_resources(&resources, Some(&runtime), &release.join("betwixt-gpu-probe.exe"))?;
-    }
+    lay_out_resources(&folder.join(LOOSE_RESOURCES), Some(&runtime), &probe)?;
     for program in ["betwixt.exe", "betwixt-standalone.exe"] {
         copy(&release.join(program), &folder.join(program))?;
     }
-    copy_presets(target, "vstpreset", &folder.join(PRESETS))?;
-    copy_presets(target, "betwixt", &folder.join(LOOSE_RESOURCES).join("presets"))?;
+    copy_vst3_presets(target, &folder.join(PRESETS))?;
+    copy_clap_presets(target, &folder.join(LOOSE_RESOURCES))?;
     add_documents(folder, WINDOWS)
 }
 

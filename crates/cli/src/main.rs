@@ -4,6 +4,9 @@
 mod console;
 mod format;
 mod learn;
+mod movement;
+mod note_names;
+mod notes;
 mod pairs;
 mod playback;
 mod plot;

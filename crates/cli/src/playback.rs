@@ -24,7 +24,7 @@ pub struct PlaybackFlags {
     sync_b: bool,
     /// In beats a minute, from 20 to 999
     #[arg(long, value_name = "BPM", value_parser = within(20.0..=999.0), default_value_t = USUAL_BEATS_PER_MINUTE as f32)]
-    tempo: f32,
+    pub tempo: f32,
     /// How many beats A lasts, in place of the guess from its ACID chunk, its name or its length
     #[arg(long, value_name = "COUNT", requires = "sync_a", value_parser = value_parser!(u32).range(1..=i64::from(MOST_BEATS)))]
     beats_a: Option<u32>,

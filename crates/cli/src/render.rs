@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result, ensure};
 use betwixt_autoencoder::Model;
 use betwixt_clips::{Encoding, PendingFile};
-use betwixt_engines::{EngineData, Position};
+use betwixt_engines::{EngineData, NoteEvent, Performance, Position, Score};
 use betwixt_offline::{
     Breakpoints, MorphMotion, NewFolders, Render, Sources, read_model, refuse_to_overwrite, steps_in,
 };
@@ -14,6 +14,8 @@ use rayon::prelude::*;
 use crate::console::Console;
 use crate::format::Format;
 use crate::learn::Learning;
+use crate::movement::MovementFlags;
+use crate::notes::NoteFlags;
 use crate::pairs::{self, Job};
 use crate::playback::PlaybackFlags;
 use crate::series::{is_a_step, sounds_in};
@@ -26,6 +28,7 @@ Examples:
   betwixt render voice.wav organ.wav -o steps --steps 11
   betwixt render voice.wav organ.wav -o sweep.wav --sweep --curve diffusion
   betwixt render voice.mp3 organ.aif -o drawn.flac --sweep course.csv --bits 16
+  betwixt render speech.wav drums.wav -o chord.wav --notes D4,F4,A4
   betwixt render --list pairs.csv -o hybrids --engine transport";
 
 #[derive(Args)]
@@ -60,6 +63,10 @@ pub struct Arguments {
     #[command(flatten)]
     playback: PlaybackFlags,
     #[command(flatten)]
+    notes: NoteFlags,
+    #[command(flatten)]
+    movement: MovementFlags,
+    #[command(flatten)]
     learning: Learning,
 }
 
@@ -76,8 +83,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let (jobs, drawing) = arguments.jobs()?;
     let breakpoints = drawing.map(|path| Breakpoints::read(path)).transpose()?;
+    let score = arguments.score()?;
     let plans = jobs.iter().map(|job| arguments.plan(job, breakpoints.as_ref())).collect::<Result<Vec<_>>>()?;
-    let inputs = jobs.iter().flat_map(|job| &job.sounds).chain(&arguments.model).chain(&arguments.list).chain(drawing);
+    let inputs = jobs
+        .iter()
+        .flat_map(|job| &job.sounds)
+        .chain(&arguments.model)
+        .chain(&arguments.list)
+        .chain(drawing)
+        .chain(arguments.notes.file());
     plans.iter().flat_map(|plan| &plan.outputs).try_for_each(|(path, _)| refuse_to_overwrite(path, inputs.clone()))?;
     let model = match &arguments.model {
         Some(path) => Arc::new(read_model(path)?.0),
@@ -85,7 +99,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     let console = Console::new()?;
     if arguments.list.is_none() {
-        return arguments.render(&plans[0], &model, &console);
+        return arguments.render(&plans[0], &score, &model, &console);
     }
 
     let _folders = NewFolders::create(&arguments.out)?;
@@ -95,7 +109,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let own = console.for_job(plan.job.out.display());
         let has_failed = !own.show(0.0)
             || arguments
-                .render(plan, &model, &own)
+                .render(plan, &score, &model, &own)
                 .inspect_err(|error| own.say(format_args!("error: {error:#}")))
                 .is_err();
         let [done, failed] = &mut *tally.lock().expect("counting does not panic");
@@ -133,6 +147,15 @@ impl Arguments {
         Ok((vec![Job { sounds: sounds.map(PathBuf::clone), out: self.out.clone() }], drawing))
     }
 
+    fn score(&self) -> Result<Score> {
+        let performance = Performance {
+            in_key: self.notes.in_key(),
+            notes: self.notes.controls(),
+            movement: self.movement.movement(),
+        };
+        Ok(Score { performance, notes: self.notes.events()?, beats_per_minute: self.playback.tempo.into() })
+    }
+
     fn plan<'a>(&self, job: &'a Job, breakpoints: Option<&'a Breakpoints>) -> Result<Plan<'a>> {
         let encoding = self.format.encoding(self.steps.is_none().then_some(&job.out))?;
         let outputs = match (self.steps, &self.sweep) {
@@ -144,7 +167,13 @@ impl Arguments {
     }
 
     /// The files appear only once all of them are written.
-    fn render(&self, Plan { job, encoding, outputs }: &Plan, model: &Arc<Model>, console: &Console) -> Result<()> {
+    fn render(
+        &self,
+        Plan { job, encoding, outputs }: &Plan,
+        score: &Score,
+        model: &Arc<Model>,
+        console: &Console,
+    ) -> Result<()> {
         let _folders = self.steps.map(|_| NewFolders::create(&job.out)).transpose()?;
         // To fail before the slow part.
         outputs.iter().try_for_each(|(path, _)| PendingFile::create(path).map(drop))?;
@@ -164,6 +193,12 @@ impl Arguments {
             let own = sources.seconds();
             console.warn(format_args!("the sweep runs to {drawn} s, and {} ends at {own:.2} s", a.display()));
         }
+        let last_note =
+            score.notes.iter().rfind(|(_, event)| matches!(event, NoteEvent::On(_, velocity) if *velocity > 0.0));
+        if let Some((seconds, _)) = last_note.filter(|(seconds, _)| *seconds >= sources.seconds()) {
+            let own = sources.seconds();
+            console.warn(format_args!("the last note is at {seconds:.2} s, and {} ends at {own:.2} s", a.display()));
+        }
         let mut material = EngineData::new(model.clone());
         let curve = self.learning.run(&mut learner, controls, &mut material, console).with_context(|| {
             format!("{:?} cannot morph {} (A) and {} (B)", controls.engine, a.display(), b.display())
@@ -174,7 +209,7 @@ impl Arguments {
         let render = Render { sources: &sources, controls, levels, material, curve, encoding: *encoding };
         let shares = Mutex::new(vec![0.0; outputs.len()]);
         let write = |(index, (path, course)): (usize, &(PathBuf, MorphMotion))| {
-            render.write(path, *course, &|done| {
+            render.write_with(path, *course, score, &|done| {
                 let mut shares = shares.lock().expect("adding does not panic");
                 shares[index] = done;
                 console.show(shares.iter().sum::<f32>() / outputs.len() as f32)

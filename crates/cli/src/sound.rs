@@ -181,6 +181,12 @@ pub fn within(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String
     }
 }
 
+/// Reads milliseconds, and gives seconds.
+pub fn milliseconds(seconds: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    let read = within((1000.0 * seconds.start()).round()..=(1000.0 * seconds.end()).round());
+    move |text| Ok(read(text)? / 1000.0)
+}
+
 fn warp(text: &str) -> Result<Latent, String> {
     let mut gains = Controls::default().warp;
     for (at, gain) in text.split(',').enumerate() {

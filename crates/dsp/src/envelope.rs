@@ -52,6 +52,11 @@ impl EnvelopeGrid {
         &self.edges_hz
     }
 
+    /// The bins that these bands hold.
+    pub fn bins(&self, bands: std::ops::Range<usize>) -> std::ops::Range<usize> {
+        self.first_bins[bands.start]..self.first_bins[bands.end]
+    }
+
     pub fn centres_hz(&self) -> &Bands {
         &self.centres_hz
     }

@@ -29,6 +29,11 @@ impl Framing {
         Self::new(sample_rate_hz, hann(window_samples), synthesis, window_samples / 4)
     }
 
+    /// Frames as long as this one's hop.
+    pub fn short(&self) -> Self {
+        Self::new(self.sample_rate_hz, hann(self.hop_samples), hann(self.hop_samples), self.hop_samples / 4)
+    }
+
     /// Scales `synthesis` so that unchanged frames add up to the input.
     fn new(sample_rate_hz: f32, analysis: Vec<f32>, mut synthesis: Vec<f32>, hop_samples: usize) -> Self {
         let covered = &analysis[analysis.len() - synthesis.len()..];

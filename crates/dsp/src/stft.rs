@@ -54,6 +54,20 @@ impl Analyser {
         &self.history[channel][self.window.len() - self.synthesis_samples..self.window.len()]
     }
 
+    pub fn channels(&self) -> usize {
+        self.history.len()
+    }
+
+    /// Audio thread. For each channel, the window that was analysed last, and then the incoming hop.
+    pub fn histories(&self) -> impl ExactSizeIterator<Item = &[f32]> {
+        self.history.iter().map(|channel| &channel[..])
+    }
+
+    /// Audio thread. Makes room for the next hop, with no transform.
+    pub fn skip(&mut self) {
+        self.history.iter_mut().for_each(|channel| channel.copy_within(self.hop_samples.., 0));
+    }
+
     /// Audio thread. Transforms the window that ends with the incoming hop, and makes room for the next.
     pub fn analyse(&mut self, spectra: &mut [Buffer<Complex>]) {
         for (history, spectrum) in self.history.iter_mut().zip(spectra) {

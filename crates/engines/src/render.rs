@@ -2,8 +2,12 @@
 
 use std::convert::Infallible;
 
+use betwixt_playback::{Tempo, USUAL_BEATS_PER_MINUTE};
+
 use crate::mixer::Ramp;
-use crate::{Chain, Controls, Curve, EngineData, Latency, Levels, Position, Settings, Waypoint};
+use crate::{
+    Chain, Controls, Curve, EngineData, Latency, Levels, NoteEvent, Performance, Position, Settings, Waypoint,
+};
 
 type Channels = Vec<Vec<f32>>;
 
@@ -17,9 +21,26 @@ pub struct RenderProgress {
     pub seconds: f64,
 }
 
+/// What is played along with a render.
+#[derive(Clone)]
+pub struct Score {
+    pub performance: Performance,
+    /// In order, each with its time in seconds.
+    pub notes: Vec<(f64, NoteEvent)>,
+    /// For a synced LFO.
+    pub beats_per_minute: f64,
+}
+
+impl Default for Score {
+    fn default() -> Self {
+        Self { performance: Performance::default(), notes: Vec::new(), beats_per_minute: USUAL_BEATS_PER_MINUTE }
+    }
+}
+
 /// Renders block by block, so that memory does not grow with the length.
 pub struct BlockRenderer {
     pub levels: Levels,
+    pub score: Score,
     chain: Chain,
     sample_rate_hz: u32,
     channels: usize,
@@ -31,7 +52,7 @@ impl BlockRenderer {
     pub fn new(sample_rate_hz: u32, channels: usize, controls: Controls, data: EngineData) -> Self {
         let mut chain = Chain::new(sample_rate_hz as f32, channels);
         chain.loudest_sample = crate::chain::input::LOUDEST_IN_A_FILE;
-        Self { levels: Levels::default(), chain, sample_rate_hz, channels, controls, data }
+        Self { levels: Levels::default(), score: Score::default(), chain, sample_rate_hz, channels, controls, data }
     }
 
     pub fn set_curve(&mut self, curve: &Curve) {
@@ -48,8 +69,12 @@ impl BlockRenderer {
         mut take: impl FnMut(&[&[f32]]) -> Result<(), E>,
     ) -> Result<(), E> {
         self.chain.reset();
+        self.chain.set_performance(&self.score.performance);
+        self.chain.locate_song(Some(0), Some(Tempo { beats_per_minute: self.score.beats_per_minute, beat: Some(0.0) }));
         let mode = self.controls.latency;
         let rate = self.sample_rate_hz;
+        let at_samples = |&(seconds, event): &(f64, _)| ((seconds * f64::from(rate)).round() as usize, event);
+        let mut notes = self.score.notes.iter().map(at_samples).peekable();
         let hop = self.chain.hop_samples(mode);
         let latency = self.chain.latency_samples(mode);
         // Live hands over to B when Morph has got there, and needs the time for that.
@@ -65,8 +90,13 @@ impl BlockRenderer {
                 block.iter_mut().for_each(|channel| channel.resize(count, 0.0));
             }
             let [a, b] = &mut blocks;
-            for start in (0..count).step_by(hop) {
-                let end = count.min(start + hop);
+            let mut start = 0;
+            while start < count {
+                while let Some((_, event)) = notes.next_if(|&(sample, _)| sample <= first + start) {
+                    self.chain.play_note(event, mode);
+                }
+                let next_note = notes.peek().map_or(count, |&(sample, _)| sample - first);
+                let end = count.min((start + 1).next_multiple_of(hop)).min(next_note);
                 // Time is counted over the frames that lie wholly inside the sound, so that its first sample
                 // is made only of frames at 0, and its last only of frames at 1.
                 let passed = ((first + end) as f64 - latency as f64) / travel;
@@ -77,6 +107,7 @@ impl BlockRenderer {
                 let mut a: Vec<_> = a.iter_mut().map(|channel| &mut channel[start..end]).collect();
                 let b: Vec<_> = b.iter().map(|channel| &channel[start..end]).collect();
                 self.chain.process(&mut a, &b, &settings, &self.data);
+                start = end;
             }
             take(&a.iter().map(|channel| &channel[latency.saturating_sub(first).min(count)..]).collect::<Vec<_>>())?;
         }
@@ -107,6 +138,11 @@ impl<'a> Renderer<'a> {
         data: EngineData,
     ) -> Self {
         Self { renderer: BlockRenderer::new(sample_rate_hz, a.len(), controls, data), sounds: [a, b] }
+    }
+
+    pub fn with_score(mut self, score: Score) -> Self {
+        self.renderer.score = score;
+        self
     }
 
     /// One waypoint throughout.

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use betwixt_clips::{Encoding, FileError, Writer, WrittenFile};
-use betwixt_engines::{BlockRenderer, Controls, Curve, EngineData, Levels, Position, RenderProgress, fill_from};
+use betwixt_engines::{BlockRenderer, Controls, Curve, EngineData, Levels, Position, RenderProgress, Score, fill_from};
 use betwixt_learning::OnProgress;
 
 use crate::feed::Feed;
@@ -55,6 +55,17 @@ impl Render<'_> {
         course: MorphMotion,
         on_progress: OnProgress,
     ) -> Result<(WrittenFile, Option<FileError>), Error> {
+        self.write_with(path, course, &Score::default(), on_progress)
+    }
+
+    /// As [`Self::write`], with a scale, notes or movement.
+    pub fn write_with(
+        &self,
+        path: &Path,
+        course: MorphMotion,
+        score: &Score,
+        on_progress: OnProgress,
+    ) -> Result<(WrittenFile, Option<FileError>), Error> {
         let &Sources { sample_rate_hz, channels, mut length, ref supply } = self.sources;
         let mut material = EngineData { clips: Arc::default(), ..self.material.clone() };
         let stretched = &mut None;
@@ -76,6 +87,7 @@ impl Render<'_> {
         let mut writer = Writer::create(path, self.encoding, sample_rate_hz, channels, length)?;
         let mut renderer = BlockRenderer::new(sample_rate_hz, channels, self.controls, material);
         renderer.levels = self.levels;
+        renderer.score = score.clone();
         renderer.set_curve(&self.curve);
         let fill = |side: usize, first: usize, block: &mut Vec<Vec<f32>>| {
             held.iter().for_each(|sounds| fill_from(sounds[side], first, block));

@@ -17,7 +17,7 @@ mod trigger;
 
 pub use aligned::Aligned;
 pub use clips::{Clips, Timing};
-pub use clock::USUAL_BEATS_PER_MINUTE;
+pub use clock::{Clock, USUAL_BEATS_PER_MINUTE};
 pub use controls::{ClipMode, Play, PlaybackSettings, Playhead, Position, Source, Tempo};
 pub use player::Player;
 pub use track::Track;

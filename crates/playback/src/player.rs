@@ -19,6 +19,8 @@ pub struct Player {
     sides: [Side; 2],
     /// Of the stretch that is being played: for each side, whether it waits for the other's hits.
     are_triggered: [bool; 2],
+    /// Otherwise both clips start at a reset, wherever they lie in the song.
+    is_in_the_song: bool,
 }
 
 struct Side {
@@ -49,7 +51,17 @@ impl Player {
                 start: None,
             }
         };
-        Self { clock: Clock::new(sample_rate_hz.into()), sides: std::array::from_fn(side), are_triggered: [false; 2] }
+        Self {
+            clock: Clock::new(sample_rate_hz.into()),
+            sides: std::array::from_fn(side),
+            are_triggered: [false; 2],
+            is_in_the_song: true,
+        }
+    }
+
+    /// It plays both clips from their start at each reset.
+    pub fn of_a_note(sample_rate_hz: f32, channels: usize) -> Self {
+        Self { is_in_the_song: false, ..Self::new(sample_rate_hz, channels) }
     }
 
     pub fn reset(&mut self) {
@@ -171,13 +183,14 @@ impl Player {
     fn cue(&self, index: usize, length: i64, settings: &PlaybackSettings, clips: &Clips) -> Option<Cue> {
         let side = &self.sides[index];
         let mode = settings.modes[index];
-        let start_beat = clips.timings[index].start_beat;
+        let start_beat = if self.is_in_the_song { clips.timings[index].start_beat } else { Some(0.0) };
         let (samples, beats) = if is_triggered(index, settings) {
             let (samples, beats) = side.since_hit?;
             let later = side.samples_into_grain;
             (samples + later as i64, beats + later as f64 / self.clock.beat_samples)
         } else {
-            let start = side.start.map_or(clips.origins[index], |(_, sample)| sample);
+            let in_the_song = side.start.map_or(clips.origins[index], |(_, sample)| sample);
+            let start = if self.is_in_the_song { in_the_song } else { 0 };
             (self.clock.position - start, self.clock.beat() - start_beat.unwrap_or(0.0))
         };
         let extent = match mode.play {

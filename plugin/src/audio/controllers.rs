@@ -29,7 +29,7 @@ struct Lane {
 impl Controllers {
     pub fn new(sample_rate_hz: f32) -> Self {
         Self {
-            lanes: Default::default(),
+            lanes: [Lane::default(); _],
             stream_samples: (STREAM_SECONDS * sample_rate_hz) as u64,
             now: 0,
             is_playing: false,
@@ -37,7 +37,7 @@ impl Controllers {
     }
 
     pub fn reset(&mut self) {
-        self.lanes = Default::default();
+        self.lanes = [Lane::default(); _];
     }
 
     pub fn set_playing(&mut self, is_playing: bool) {
@@ -68,10 +68,10 @@ impl Controllers {
         }
     }
 
-    /// Any channel counts.
-    pub fn receive(&self, controller: u8, value: f32, params: &Parameters) {
+    /// Any channel counts. Returns whether the controller is a parameter's.
+    pub fn receive(&self, controller: u8, value: f32, params: &Parameters) -> bool {
         if !(0.0..=1.0).contains(&value) {
-            return;
+            return false;
         }
         if params.midi.offer(controller) {
             params.news.add(Change::Project);
@@ -81,5 +81,6 @@ impl Controllers {
                 params.midi.hold(index, value, param);
             }
         }
+        (0..CONTINUOUS_IDS.len()).any(|index| params.midi.controller(index) == Some(controller))
     }
 }

@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32};
 use crossbeam::queue::ArrayQueue;
 use nice_plug::prelude::AtomicF32;
 
+use super::screen_keys::ScreenKeys;
+
 pub const OUTPUT: usize = 2;
 const CHUNK_SAMPLES: usize = 64;
 /// Twice a host's longest block.
@@ -19,6 +21,9 @@ pub struct Meters {
     pub bar_beats: AtomicF32,
     /// How far each clip is through its loop.
     pub places: [AtomicF32; 2],
+    /// How far each of the four moving controls is from its own value, as a share of its range.
+    pub offsets: [AtomicF32; 4],
+    pub keys: ScreenKeys,
     /// Of A, B and the output.
     pub chunks: [ArrayQueue<Chunk>; 3],
 }
@@ -31,6 +36,8 @@ impl Default for Meters {
             sample_rate_hz: 0.into(),
             bar_beats: AtomicF32::new(4.0),
             places: Default::default(),
+            offsets: Default::default(),
+            keys: ScreenKeys::default(),
             chunks: std::array::from_fn(|_| ArrayQueue::new(QUEUED_CHUNKS)),
         }
     }

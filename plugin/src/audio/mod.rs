@@ -1,6 +1,9 @@
 //! The audio thread. Nothing here allocates, frees, locks or waits, but for the constructors.
 
 mod controllers;
+pub mod dsp;
+pub mod events;
 pub mod meters;
 pub mod processor;
 mod recorder;
+pub mod screen_keys;

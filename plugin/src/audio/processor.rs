@@ -6,12 +6,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use betwixt_autoencoder::Model;
-use betwixt_engines::{Chain, Controls, EngineKind, Latency, Settings};
-use betwixt_playback::{Playhead, Source, Tempo};
+use betwixt_engines::{Controls, EngineKind, Latency, NoteEvent, Settings};
+use betwixt_playback::{Source, Tempo};
 use betwixt_wrappers::Host;
-use nice_plug::prelude::{Buffer, NoteEvent, Plugin, PluginApi, ProcessContext};
+use nice_plug::prelude::{Buffer, Plugin, PluginApi, ProcessContext};
 
 use super::controllers::Controllers;
+use super::dsp::{Dsp, Transport};
+use super::events::{self, Event};
 use super::meters::{Meters, OUTPUT, Tap};
 use super::recorder::Recorder;
 use crate::project::Project;
@@ -22,25 +24,11 @@ use crate::project::params::Parameters;
 
 const BOUNCE_POLL: Duration = Duration::from_millis(5);
 
-#[derive(Clone, Copy, Default)]
-pub struct Transport {
-    pub is_playing: bool,
-    /// The host's sample, if it has a timeline.
-    pub position: Option<i64>,
-    pub tempo: Option<Tempo>,
-}
-
-struct ControlChange {
-    sample: usize,
-    controller: u8,
-    value: f32,
-}
-
 pub struct Processor {
     project: Arc<Project>,
     params: Arc<Parameters>,
     meters: Arc<Meters>,
-    chain: Chain,
+    dsp: Dsp,
     recorder: Recorder,
     controllers: Controllers,
     snapshots: SnapshotReceiver,
@@ -52,6 +40,11 @@ pub struct Processor {
     agreed_latency: Option<Latency>,
     taps: [Tap; 3],
     is_offline: bool,
+    was_playing: bool,
+    /// The project's, at the last block.
+    replacements: u64,
+    /// Those that were down then.
+    screen_keys: u128,
 }
 
 impl Processor {
@@ -60,16 +53,16 @@ impl Processor {
         let whole_rate_hz = sample_rate_hz.round() as u32;
         let is_playable = betwixt_clips::SAMPLE_RATES_HZ.contains(&whole_rate_hz);
         project.lock().unplayable_rate_hz = (!is_playable).then_some(whole_rate_hz);
-        let chain = is_playable.then(|| Chain::new(sample_rate_hz, channels));
-        project.delays.set(chain.as_ref());
-        let chain = chain?;
+        let dsp = is_playable.then(|| Dsp::new(project.params.product, sample_rate_hz, channels));
+        project.delays.set(dsp.as_ref().and_then(Dsp::chain));
+        let dsp = dsp?;
         let (capture_buffer, snapshots) = project.activate(whole_rate_hz, channels, Model::bundled().ok()?);
         meters.sample_rate_hz.store(whole_rate_hz, Relaxed);
         let mut processor = Self {
             project: project.clone(),
             params: project.params.clone(),
             meters,
-            chain,
+            dsp,
             recorder: Recorder::new(capture_buffer),
             controllers: Controllers::new(sample_rate_hz),
             snapshots,
@@ -78,6 +71,9 @@ impl Processor {
             agreed_latency: None,
             taps: [Tap::EMPTY; 3],
             is_offline: false,
+            was_playing: false,
+            replacements: 0,
+            screen_keys: 0,
         };
         processor.reset();
         Some(processor)
@@ -85,7 +81,8 @@ impl Processor {
 
     /// It also takes up whatever was held back during a bounce.
     pub fn reset(&mut self) {
-        self.chain.reset();
+        self.dsp.reset();
+        self.meters.keys.down.set(0);
         self.recorder.restart();
         self.controllers.reset();
         self.snapshots.update(false);
@@ -109,19 +106,19 @@ impl Processor {
         let mut transport = self.read_transport(context.transport(), has_a_host);
         self.controllers.set_playing(transport.is_playing);
         let start = transport.position;
-        let mut change = next_control_change(context);
+        self.start_block(transport.is_playing);
+        let mut event = events::next(context);
         let mut done = 0;
         loop {
             let next_point = host.advance_automation(done, |param| self.controllers.notice_point(param, &self.params));
-            while let Some(due) = change.take_if(|change| change.sample.min(length) <= done) {
-                self.controllers.receive(due.controller, due.value, &self.params);
-                change = next_control_change(context);
+            while let Some((_, due)) = event.take_if(|(sample, _)| length.min(*sample) <= done) {
+                self.receive(due);
+                event = events::next(context);
             }
             if done == length {
                 break;
             }
-            let next_change = change.as_ref().map(|change| change.sample);
-            let end = next_point.into_iter().chain(next_change).fold(length, usize::min);
+            let end = next_point.into_iter().chain(event.as_ref().map(|(sample, _)| *sample)).fold(length, usize::min);
             transport.position = start.map(|start| start.saturating_add(done as i64));
             self.play(a.as_slice(), b, done..end, transport);
             // It was for the start of the block, and the chain counts on from there.
@@ -129,6 +126,7 @@ impl Processor {
             self.controllers.advance(end - done);
             done = end;
         }
+        self.dsp.for_each_ended(|id| events::report_ended(id, length.saturating_sub(1), context));
         host.end_block(length);
     }
 
@@ -167,27 +165,51 @@ impl Processor {
             return;
         }
         let mut settings = self.params.settings();
-        settings.controls.latency = self.agreed_latency.unwrap_or(settings.controls.latency);
+        settings.controls.latency = self.latency();
         self.update_snapshot(settings.controls);
         let has_own_clip = self.snapshots.current.has_own_clip;
         let plays_own_clip = [0, 1].map(|side| has_own_clip[side] && settings.sources[side] == Source::Clip);
         self.recorder.listen(a, &b, transport.position.filter(|_| transport.is_playing), plays_own_clip);
-        let playhead = match transport.position.filter(|_| !self.params.free_run.value()) {
-            Some(position) if transport.is_playing => Playhead::At(position),
-            Some(_) => Playhead::Stopped,
-            None => Playhead::Free,
-        };
-        self.chain.locate(playhead);
-        if let Some(tempo) = transport.tempo {
-            self.chain.set_tempo(Tempo { beat: tempo.beat.filter(|_| playhead != Playhead::Free), ..tempo });
-        }
-        self.chain.set_clip_modes(self.params.clip_modes());
+        let clips_are_stopped = self.dsp.locate(transport, self.params.free_run.value());
+        self.dsp.take_parameters(&self.params);
         if self.meters.is_watched.load(Relaxed) {
-            self.meters.clips_are_stopped.store(playhead == Playhead::Stopped, Relaxed);
+            self.meters.clips_are_stopped.store(clips_are_stopped, Relaxed);
             self.process_with_meters(a, &b, &settings);
         } else {
-            self.chain.process(a, &b, &settings, &self.snapshots.current.data);
+            self.dsp.process(a, &b, &settings, &self.snapshots.current.data, |_, _| ());
         }
+    }
+
+    pub fn receive(&mut self, event: Event) {
+        let note = match event {
+            Event::Note(note) => Some(note),
+            Event::Controller { controller, value, .. }
+                if self.controllers.receive(controller, value, &self.params) =>
+            {
+                None
+            }
+            Event::Controller { channel, controller, value } => NoteEvent::of_controller(channel, controller, value),
+        };
+        let Some(note) = note else { return };
+        self.meters.keys.has_had_notes.fetch_or(matches!(note, NoteEvent::On(..)), Relaxed);
+        // Notes may have been switched on at this very sample.
+        self.dsp.take_parameters(&self.params);
+        self.dsp.play_note(note, self.latency());
+    }
+
+    /// The end of a note may never come once the transport has stopped, or another preset has been loaded.
+    fn start_block(&mut self, is_playing: bool) {
+        let replacements = self.project.replacements.load(Relaxed);
+        let has_stopped = std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
+        if has_stopped | (std::mem::replace(&mut self.replacements, replacements) != replacements) {
+            self.meters.keys.down.set(0);
+            self.receive(Event::Note(NoteEvent::ReleaseAll));
+        }
+        self.meters.keys.events(&mut self.screen_keys).for_each(|event| self.receive(Event::Note(event)));
+    }
+
+    fn latency(&self) -> Latency {
+        self.agreed_latency.unwrap_or(self.params.latency.value().into())
     }
 
     /// During a bounce, what is newly learned is held back, for the moment at which it came would be left to chance.
@@ -203,7 +225,7 @@ impl Processor {
             is_new |= self.wait_for_learning(&controls, choice) && self.snapshots.update(false);
         }
         if is_new || self.curve_of != Some((engine, choice)) {
-            self.chain.set_curve(self.snapshots.current.curve(engine, choice));
+            self.dsp.set_curve(self.snapshots.current.curve(engine, choice));
             self.curve_of = Some((engine, choice));
         }
     }
@@ -224,19 +246,12 @@ impl Processor {
     fn process_with_meters(&mut self, a: &mut [&mut [f32]], b: &[&[f32]], settings: &Settings) {
         let data = &self.snapshots.current.data;
         let mut tap = |index: usize, sound: [&[f32]; 2]| self.taps[index].write(sound, &self.meters.chunks[index]);
-        self.chain.process_and_tap(a, b, settings, data, &mut tap);
+        self.dsp.process(a, b, settings, data, &mut tap);
         tap(OUTPUT, [a[0], a[a.len() - 1]]);
-        for (shown, place) in self.meters.places.iter().zip(self.chain.clip_places(settings, data)) {
+        for (shown, place) in self.meters.places.iter().zip(self.dsp.clip_places(settings, data)) {
             shown.store(place, Relaxed);
         }
+        self.meters.offsets.iter().zip(self.dsp.offsets()).for_each(|(shown, offset)| shown.store(offset, Relaxed));
+        self.meters.keys.sounding.set(self.dsp.held_keys());
     }
-}
-
-fn next_control_change<P: Plugin>(context: &mut impl ProcessContext<P>) -> Option<ControlChange> {
-    std::iter::from_fn(|| context.next_event()).find_map(|event| match event {
-        NoteEvent::MidiCC { timing, cc, value, .. } => {
-            Some(ControlChange { sample: timing as usize, controller: cc, value })
-        }
-        _ => None,
-    })
 }

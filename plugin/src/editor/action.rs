@@ -3,6 +3,7 @@
 use egui::{Pos2, Rect, vec2};
 use nice_plug::prelude::ParamPtr;
 
+use super::history::Direction;
 use super::purpose::Purpose;
 use crate::worker::command::Command;
 
@@ -16,6 +17,9 @@ pub enum Action {
     Reset(ParamPtr),
     Type(ParamPtr),
     Learn,
+    /// From 0 to 1.
+    Set(ParamPtr, f32),
+    Go(Direction),
     Dismiss,
     Zoom(f32),
 }

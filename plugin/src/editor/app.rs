@@ -14,6 +14,8 @@ use nice_plug::context::gui::GuiContext;
 use super::action::{Action, Menu};
 use super::browser::Browser;
 use super::canvas::{Canvas, Interaction};
+use super::history::{Direction, History};
+use super::panels::Page;
 use super::purpose::Purpose;
 use super::scope::Scope;
 use super::view::View;
@@ -38,6 +40,8 @@ pub struct App {
     notice: Option<(Result<String, String>, Instant)>,
     browser: Browser,
     interaction: Interaction,
+    history: History,
+    page: Page,
     menu: Option<Menu>,
     users_presets: Vec<PathBuf>,
     /// `None` while there is no window.
@@ -73,7 +77,10 @@ impl window::App for App {
         self.worker.send(Command::LearnMidi(None));
         self.browser.close();
         self.menu = None;
-        std::mem::take(&mut self.interaction).gestures.end_all(&self.params, host);
+        self.meters.keys.down.set(0);
+        let mut gestures = std::mem::take(&mut self.interaction).gestures;
+        gestures.end_all(&self.params, host);
+        gestures.take_edit(&self.params).into_iter().for_each(|edit| self.history.add(edit));
     }
 
     fn resized(&mut self, zoom: f32) {
@@ -106,15 +113,24 @@ impl window::App for App {
         let (view, scope) = self.shown.as_ref()?;
         let mut canvas = Canvas::new(ui, &self.params, host, view, &mut self.interaction);
         let notice = self.notice.as_ref().map(|(notice, _)| notice);
-        panels::show(&mut canvas, scope, &self.users_presets, notice, dragged);
+        let shown = panels::Shown {
+            scope,
+            users_presets: &self.users_presets,
+            history: &self.history,
+            keys: &self.meters.keys,
+            notice,
+        };
+        panels::show(&mut canvas, &shown, &mut self.page, dragged);
         self.menu.iter().for_each(|menu| menu::show(&mut canvas, menu));
         if let Some(folder) = self.browser.show(&mut canvas) {
             self.worker.send(Command::ListFolder(folder));
         }
         let actions = canvas.finish();
-        if !actions.is_empty() {
+        let edit = self.interaction.gestures.take_edit(&self.params);
+        if !actions.is_empty() || edit.is_some() {
             ui.ctx().request_repaint();
         }
+        edit.into_iter().for_each(|edit| self.history.add(edit));
         actions.into_iter().filter_map(|action| self.act(action, host)).last()
     }
 
@@ -126,6 +142,8 @@ impl window::App for App {
 impl App {
     pub fn new(params: Arc<Parameters>, worker: Arc<Worker>, meters: Arc<Meters>) -> Self {
         Self {
+            history: History::default(),
+            page: if params.is_keys() { Page::Notes } else { Page::Sound },
             params,
             worker,
             meters,
@@ -153,12 +171,16 @@ impl App {
             Action::Close => {}
             Action::Reset(key) => {
                 let parameter = Parameter::find(&params, key)?;
-                self.set(parameter, parameter.default_value(), host);
+                self.interaction.gestures.set(parameter, parameter.default_value(), &params, host);
             }
+            Action::Set(key, value) => {
+                self.interaction.gestures.set(Parameter::find(&params, key)?, value, &params, host)
+            }
+            Action::Go(direction) => self.go(direction, host)?,
             Action::Type(key) => self.interaction.start_typing(Parameter::find(&params, key)?, &params),
             Action::Learn => {
                 // A host may fold the on and the off into nothing, so the worker is also told directly.
-                [1.0, 0.0].into_iter().for_each(|value| self.set(Parameter::of(&params.learn), value, host));
+                [1.0, 0.0].into_iter().for_each(|value| self.announce(Parameter::of(&params.learn), value, host));
                 self.worker.send(Command::Capture(CaptureRequest::LEARN));
             }
             Action::Dismiss => {
@@ -170,11 +192,25 @@ impl App {
         None
     }
 
+    fn go(&mut self, direction: Direction, host: &GuiContext) -> Option<()> {
+        let edit = self.history.go(direction)?;
+        let params = self.params.clone();
+        for (id, parameter) in Parameter::all(&params) {
+            edit.values
+                .get(&id)
+                .into_iter()
+                .for_each(|values| self.announce(parameter, values[direction as usize], host));
+        }
+        self.worker.send(Command::RestoreState(edit.states?[direction as usize].clone()));
+        Some(())
+    }
+
     fn receive(&mut self, reply: Reply, host: &GuiContext) {
         let params = self.params.clone();
         for (_, parameter) in Parameter::all(&params).filter(|(id, _)| reply.changed_ids.contains(id)) {
-            self.set(parameter, parameter.value(), host);
+            self.announce(parameter, parameter.value(), host);
         }
+        reply.edit.into_iter().for_each(|edit| self.history.add(edit));
         if reply.has_changed_the_project {
             self.mark_as_changed(host);
             self.worker.send(Command::ListPresets);
@@ -195,10 +231,10 @@ impl App {
     fn mark_as_changed(&mut self, host: &GuiContext) {
         let params = self.params.clone();
         let next = (params.edits.value() + 1) % (MOST_EDITS + 1);
-        self.set(Parameter::of(&params.edits), next as f32 / MOST_EDITS as f32, host);
+        self.announce(Parameter::of(&params.edits), next as f32 / MOST_EDITS as f32, host);
     }
 
-    fn set(&mut self, parameter: Parameter, value: f32, host: &GuiContext) {
-        self.interaction.gestures.set(parameter, value, &self.params, host);
+    fn announce(&mut self, parameter: Parameter, value: f32, host: &GuiContext) {
+        self.interaction.gestures.announce(parameter, value, &self.params, host);
     }
 }

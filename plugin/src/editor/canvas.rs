@@ -27,6 +27,9 @@ pub struct Interaction {
     pub typing: Option<Typing>,
     /// What a drag has added up to, before it is rounded or limited.
     pub dragged: Option<Vec2>,
+    /// The key of the keyboard that the pointer is down on.
+    pub pressed_key: Option<u8>,
+    pub is_key_latched: bool,
 }
 
 pub struct Typing {
@@ -104,6 +107,12 @@ impl<'a> Canvas<'a> {
 
     pub fn value(&self, parameter: Parameter) -> f32 {
         self.interaction.gestures.value(parameter, self.params)
+    }
+
+    /// How far the host, the LFO, the follower and the newest note have moved it.
+    pub fn modulation(&self, parameter: Parameter) -> f32 {
+        let moving = self.params.moving().iter().position(|&param| Parameter::of(param) == parameter);
+        parameter.modulation() + moving.map_or(0.0, |at| self.view.offsets[at])
     }
 
     pub fn hold(&mut self, parameter: Parameter, value: f32) {

@@ -1,19 +1,26 @@
 //! Tells the host of every change as a gesture, with one beginning and one end, so that it can be recorded.
 
+use std::collections::HashMap;
+
 use betwixt_wrappers::{Change, Parameter};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::ParamPtr;
 
+use crate::project::edit::Edit;
 use crate::project::params::Parameters;
 
-/// The parameters that are being held, each with the value last sent.
 #[derive(Default)]
-pub struct Gestures(Vec<(ParamPtr, f32)>);
+pub struct Gestures {
+    /// The parameters that are being held, each with the value last sent.
+    held: Vec<(ParamPtr, f32)>,
+    /// Each parameter's value before and after, since the last edit was taken.
+    changes: HashMap<ParamPtr, [f32; 2]>,
+}
 
 impl Gestures {
     /// A host answers late, so while a parameter is held, it shows what was sent.
     pub fn value(&self, parameter: Parameter, params: &Parameters) -> f32 {
-        let sent = self.0.iter().find(|held| held.0 == parameter.key()).map(|held| held.1);
+        let sent = self.held.iter().find(|held| held.0 == parameter.key()).map(|held| held.1);
         sent.or(params.held_by_midi(parameter)).unwrap_or(parameter.value())
     }
 
@@ -21,14 +28,15 @@ impl Gestures {
     pub fn hold(&mut self, parameter: Parameter, value: f32, params: &Parameters, host: &GuiContext) {
         let value = value.clamp(0.0, 1.0);
         let value = parameter.steps().map_or(value, |steps| (value * steps as f32).round() / steps as f32);
-        match self.0.iter_mut().find(|held| held.0 == parameter.key()) {
+        match self.held.iter_mut().find(|held| held.0 == parameter.key()) {
             Some(held) if held.1 == value => return,
             Some(held) => held.1 = value,
             None => {
                 parameter.begin_gesture(host);
-                self.0.push((parameter.key(), value));
+                self.held.push((parameter.key(), value));
             }
         }
+        self.changes.entry(parameter.key()).or_insert([parameter.value(); 2])[1] = value;
         parameter.send(host, value);
         params.midi_index(parameter).into_iter().for_each(|index| params.midi.edited(index));
         // Hosts pass over an edit that they cannot record.
@@ -40,12 +48,26 @@ impl Gestures {
     /// A whole gesture.
     pub fn set(&mut self, parameter: Parameter, value: f32, params: &Parameters, host: &GuiContext) {
         self.hold(parameter, value, params, host);
-        self.0.retain(|held| held.0 != parameter.key());
+        self.held.retain(|held| held.0 != parameter.key());
         parameter.end_gesture(host);
     }
 
+    /// A whole gesture that is not the user's to undo.
+    pub fn announce(&mut self, parameter: Parameter, value: f32, params: &Parameters, host: &GuiContext) {
+        self.set(parameter, value, params, host);
+        self.changes.remove(&parameter.key());
+    }
+
+    /// What the user has changed, once all of it has been let go.
+    pub fn take_edit(&mut self, params: &Parameters) -> Option<Edit> {
+        (self.held.is_empty() && !self.changes.is_empty()).then_some(())?;
+        let values =
+            Parameter::all(params).filter_map(|(id, parameter)| Some((id, self.changes.remove(&parameter.key())?)));
+        Some(Edit { values: values.collect(), states: None })
+    }
+
     pub fn end_all(&mut self, params: &Parameters, host: &GuiContext) {
-        for parameter in self.0.drain(..).filter_map(|(key, _)| Parameter::find(params, key)) {
+        for parameter in self.held.drain(..).filter_map(|(key, _)| Parameter::find(params, key)) {
             parameter.end_gesture(host);
         }
     }

@@ -5,6 +5,7 @@ mod app;
 mod browser;
 mod canvas;
 mod gestures;
+mod history;
 mod layout;
 mod menu;
 mod panels;

@@ -44,6 +44,14 @@ impl Status {
         Self { warnings: warnings.collect(), ..status }
     }
 
+    pub fn awaiting_notes(mut self) -> Self {
+        self.warnings.insert(
+            0,
+            "Notes is on, and none has come: send MIDI to Betwixt, or play the keyboard under Notes.".into(),
+        );
+        self
+    }
+
     fn waiting(text: &str) -> Self {
         Self { activity: text.into(), is_waiting: true, ..Self::default() }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use egui::{Color32, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Vec2, vec2};
 
 /// In points. Everything is laid out at this size, and scaled.
-pub const SIZE: Vec2 = vec2(1040.0, 680.0);
+pub const SIZE: Vec2 = vec2(1040.0, 712.0);
 pub const ZOOMS: RangeInclusive<f32> = 0.75..=3.0;
 pub const RADIUS: f32 = 6.0;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_diffusion::DeviceChoice;
-use betwixt_engines::{Curve, Factor, Orbits};
+use betwixt_engines::{Curve, Factor, Orbits, PerTarget};
 use betwixt_learning::StepSizes;
 use betwixt_wrappers::Parameter;
 
@@ -13,6 +13,7 @@ use crate::audio::meters::Meters;
 use crate::project::choices::CurveChoice;
 use crate::project::clip::StoredClip;
 use crate::project::params::Parameters;
+use crate::project::performance_choices::NotesChoice;
 use crate::project::preset::file_name;
 use crate::project::snapshot::{CommandProgress, Snapshot};
 
@@ -37,6 +38,9 @@ pub struct View {
     pub status: Status,
     pub commands: CommandProgress,
     pub midi_learner: Option<usize>,
+    pub offsets: PerTarget,
+    /// A bit for each.
+    pub lit_keys: u128,
     values: Vec<[f32; 2]>,
 }
 
@@ -48,6 +52,9 @@ impl View {
         let request = snapshot.capture_request.unwrap_or_default();
         let curve = state.curve(settings.controls.engine, choice);
         let value = |parameter: Parameter| params.held_by_midi(parameter).unwrap_or(parameter.value());
+        let status = Status::of(snapshot, &settings, choice, meters.clips_are_stopped.load(Relaxed));
+        let has_notes = !params.is_keys() && params.performance.notes.value() != NotesChoice::Off;
+        let awaits_notes = has_notes && !meters.keys.has_had_notes.load(Relaxed);
         Self {
             clips: state.sides.each_ref().map(|side| side.played().cloned()),
             has_own_clip: state.sides.each_ref().map(|side| side.clip.is_some()),
@@ -62,8 +69,10 @@ impl View {
             has_sounds_set_aside: snapshot.has_sounds_set_aside,
             bar_beats: meters.bar_beats.load(Relaxed),
             zoom: state.editor_zoom,
-            status: Status::of(snapshot, &settings, choice, meters.clips_are_stopped.load(Relaxed)),
+            status: if awaits_notes { status.awaiting_notes() } else { status },
             commands: snapshot.commands.clone(),
+            offsets: meters.offsets.each_ref().map(|offset| offset.load(Relaxed)),
+            lit_keys: meters.keys.sounding.get() | meters.keys.down.get(),
             midi_learner: params.midi.learning(),
             values: Parameter::all(params).map(|(_, parameter)| [value(parameter), parameter.modulation()]).collect(),
         }

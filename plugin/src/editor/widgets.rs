@@ -6,7 +6,7 @@ use betwixt_wrappers::Parameter;
 use egui::{Align, Color32, CursorIcon, Pos2, Rect, Response, Sense, Shape, Stroke, Vec2, vec2};
 use nice_plug::prelude::{BoolParam, Enum, EnumParam, Param};
 
-use super::action::Action;
+use super::action::{Action, Item, Menu};
 use super::canvas::Canvas;
 use super::layout::column;
 use super::theme::{ACCENT, BACKGROUND, DIM, FAULT, HOVERED, RAISED, TEXT, WELL, plain, strong};
@@ -95,8 +95,25 @@ impl Canvas<'_> {
         }
     }
 
+    /// A choice with too many values to stand side by side.
+    pub fn list<T: Enum + PartialEq + 'static>(&mut self, rect: Rect, param: &EnumParam<T>, tip: &str) {
+        let names = T::variants();
+        let chosen = param.value().to_index();
+        self.chooser(rect, names[chosen], tip, || {
+            let item = |(index, name): (usize, &&str)| {
+                Item::new(*name, Action::Set(param.as_ptr(), index as f32 / (names.len() - 1) as f32))
+                    .current(index == chosen)
+            };
+            Menu::below(rect, param.name(), names.iter().enumerate().map(item))
+        });
+    }
+
     /// With its name above and its value below.
     pub fn knob(&mut self, rect: Rect, param: &impl Param, tip: &str) {
+        self.named_knob(rect, param.name(), param, tip);
+    }
+
+    pub fn named_knob(&mut self, rect: Rect, name: &str, param: &impl Param, tip: &str) {
         let parameter = Parameter::of(param);
         let centre = rect.center() + vec2(0.0, 3.0);
         let response = self.handle(
@@ -121,8 +138,8 @@ impl Canvas<'_> {
             if response.hovered() || response.dragged() { HOVERED } else { RAISED },
         );
         self.paint().line_segment([point(value, 5.0), point(value, KNOB_RADIUS - 7.0)], Stroke::new(2.0, TEXT));
-        self.modulation(parameter, |value| point(value, KNOB_RADIUS));
-        self.text(rect.with_max_y(rect.top() + 18.0), Align::Center, param.name(), plain(12.0), DIM);
+        self.modulation_dot(parameter, |value| point(value, KNOB_RADIUS));
+        self.text(rect.with_max_y(rect.top() + 18.0), Align::Center, name, plain(12.0), DIM);
         self.reading(
             rect.with_min_y(rect.bottom() - 20.0).shrink2(vec2(3.0, 0.0)),
             Align::Center,
@@ -154,7 +171,7 @@ impl Canvas<'_> {
             if response.hovered() || response.dragged() { 6.5 } else { 5.5 },
             TEXT,
         );
-        self.modulation(parameter, point);
+        self.modulation_dot(parameter, point);
     }
 
     /// `level` is 1 at full scale.
@@ -166,11 +183,11 @@ impl Canvas<'_> {
         }
     }
 
-    /// A dot where the host's modulation has taken a control.
-    fn modulation(&self, parameter: Parameter, point: impl Fn(f32) -> Pos2) {
-        if parameter.modulation() != 0.0 {
+    /// A dot where modulation has taken a control.
+    fn modulation_dot(&self, parameter: Parameter, point: impl Fn(f32) -> Pos2) {
+        if self.modulation(parameter) != 0.0 {
             self.paint().circle_filled(
-                point((self.value(parameter) + parameter.modulation()).clamp(0.0, 1.0)),
+                point((self.value(parameter) + self.modulation(parameter)).clamp(0.0, 1.0)),
                 3.0,
                 TEXT,
             );

@@ -126,6 +126,7 @@ macro_rules! same_variants {
         })*
     };
 }
+pub(super) use same_variants;
 
 same_variants! {
     EngineChoice => EngineKind { Neural, Transport, Timbral, Attractor, Diffusion }

@@ -45,6 +45,10 @@ struct AudioConnection {
 }
 
 impl Contents {
+    pub fn with(state: State) -> Self {
+        Self { state, ..Self::default() }
+    }
+
     pub fn search_again(&mut self) {
         self.state.curves.values_mut().for_each(|curves| curves.outdated = true);
         self.start_over();

@@ -5,16 +5,22 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use super::clip::StoredClip;
+use super::product::Product;
 use super::values::Values;
 
 macro_rules! sounds {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../../assets/sounds/", $name, ".flac")))),*] };
 }
 
-static SOUNDS: [(&str, &[u8]); 10] =
+static LOOPS: [(&str, &[u8]); 10] =
     sounds!["drums", "flute", "oboe", "organ", "pad", "piano", "tabla", "trumpet", "violin", "voice"];
+/// Single notes. Those that are held loop after their attack.
+static HELD_NOTES: [(&str, &[u8]); 4] = sounds!["brass", "choir", "clarinet", "strings"];
+static STRUCK_NOTES: [(&str, &[u8]); 3] = sounds!["guitar", "tines", "vibes"];
+const HELD_LOOP_START: usize = 44_100;
+const KEYS_GROUP: &str = "Keys";
 
-/// Each is three bars at 120 beats a minute, but for the tabla: a recording at 90, of which two bars are looped.
+/// Each loop is three bars at 120 beats a minute, but for the tabla: a recording at 90, of which two bars are looped.
 const BEATS: u32 = 12;
 const TABLA_BEATS: u32 = 8;
 const TABLA_LOOP_SAMPLES: usize = 235_200;
@@ -26,20 +32,44 @@ pub static PRESETS: LazyLock<Vec<FactoryPreset>> = LazyLock::new(|| {
 #[derive(Deserialize)]
 pub struct FactoryPreset {
     pub name: String,
+    /// What it is for. A group's presets stand together.
+    pub group: String,
     pub about: String,
     /// `None` leaves a side to the live sound.
     pub sounds: [Option<String>; 2],
     pub parameters: Values,
 }
 
+impl FactoryPreset {
+    pub fn suits(&self, product: Product) -> bool {
+        product == Product::Effect || self.group == KEYS_GROUP
+    }
+}
+
+/// Its values are the defaults of Betwixt Keys.
+pub fn opening_keys() -> &'static FactoryPreset {
+    PRESETS.iter().find(|preset| preset.suits(Product::Keys)).expect("a test opens Betwixt Keys")
+}
+
+fn sounds() -> impl Iterator<Item = &'static (&'static str, &'static [u8])> {
+    LOOPS.iter().chain(&HELD_NOTES).chain(&STRUCK_NOTES)
+}
+
 pub fn sound_names() -> impl Iterator<Item = &'static str> {
-    SOUNDS.iter().map(|(name, _)| *name)
+    sounds().map(|(name, _)| *name)
 }
 
 /// Slow. A project holds its own copy, and so sounds the same whatever a later release builds in.
 pub fn sound(name: &str) -> Option<StoredClip> {
-    let (_, file) = SOUNDS.iter().find(|(own, _)| *own == name)?;
+    let (_, file) = sounds().find(|(own, _)| *own == name)?;
     let clip = StoredClip::new(name, betwixt_clips::decode_flac(file)?, Some(file), 0.0).ok()?;
-    let (beats, end) = if name == "tabla" { (TABLA_BEATS, TABLA_LOOP_SAMPLES) } else { (BEATS, clip.looped.end) };
-    Some(StoredClip { beats: Some(beats), looped: 0..end, ..clip })
+    let is_among = |sounds: &[(&str, &[u8])]| sounds.iter().any(|(own, _)| *own == name);
+    Some(match name {
+        "tabla" => StoredClip { beats: Some(TABLA_BEATS), looped: 0..TABLA_LOOP_SAMPLES, ..clip },
+        _ if is_among(&LOOPS) => StoredClip { beats: Some(BEATS), ..clip },
+        _ if is_among(&HELD_NOTES) => {
+            StoredClip { looped: HELD_LOOP_START..clip.looped.end, plays_whole: true, ..clip }
+        }
+        _ => clip,
+    })
 }

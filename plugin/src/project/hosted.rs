@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_engines::EngineKind;
 use betwixt_playback::Source;
@@ -73,7 +74,9 @@ fn restore(project: &Project, Saved { values, state, .. }: Saved) {
 fn refuse(project: &Project, given: PluginState, cause: String) {
     let mut contents = project.lock();
     // A new instance is being given its project, which would be lost at the next save.
-    if contents.state.sides_without_a_sound() == [true; 2] {
+    let is_as_keys_opens =
+        project.params.is_keys() && project.replacements.load(Relaxed) == 0 && !contents.has_own_sounds;
+    if is_as_keys_opens || contents.state.sides_without_a_sound() == [true; 2] {
         contents.state.refused = Some(Arc::new(given));
         project.request_missing_sounds(&contents.state);
     }

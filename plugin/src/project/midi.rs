@@ -9,7 +9,7 @@ use nice_plug::prelude::{FloatParam, Param};
 use serde::{Deserialize, Serialize};
 
 /// What MIDI can control.
-pub const CONTINUOUS_IDS: [&str; 19] = [
+pub const CONTINUOUS_IDS: [&str; 35] = [
     "morph",
     "articulation",
     "dynamics",
@@ -29,6 +29,22 @@ pub const CONTINUOUS_IDS: [&str; 19] = [
     "warp_8",
     "warp_9",
     "warp_10",
+    "attack",
+    "release",
+    "glide",
+    "lfo_rate",
+    "velocity_morph",
+    "pressure_morph",
+    "slide_morph",
+    "follow_release",
+    "lfo_morph",
+    "lfo_articulation",
+    "lfo_dynamics",
+    "lfo_formant",
+    "follow_morph",
+    "follow_articulation",
+    "follow_dynamics",
+    "follow_formant",
 ];
 const NONE: u8 = u8::MAX;
 const MOD_WHEEL: u8 = 1;
@@ -63,7 +79,7 @@ impl Default for MidiBindings {
         Self {
             controllers: CONTINUOUS_IDS.map(|id| AtomicU8::new(if id == "morph" { MOD_WHEEL } else { NONE })),
             held: CONTINUOUS_IDS.map(|_| AtomicU64::new(NOT_HELD)),
-            are_edited: Default::default(),
+            are_edited: CONTINUOUS_IDS.map(|_| AtomicBool::new(false)),
             learning: AtomicU8::new(NONE),
         }
     }

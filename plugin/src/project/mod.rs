@@ -10,12 +10,17 @@ pub mod clip;
 pub mod contents;
 pub mod curves;
 pub mod delays;
+pub mod edit;
 pub mod factory;
 mod hosted;
 pub mod midi;
 pub mod model;
+mod numbers;
 pub mod params;
+pub mod performance_choices;
+mod performance_params;
 pub mod preset;
+pub mod product;
 pub mod remote_controls;
 mod saved;
 pub mod snapshot;
@@ -26,6 +31,8 @@ pub mod values;
 
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_autoencoder::Model;
 use betwixt_playback::USUAL_BEATS_PER_MINUTE;
@@ -40,6 +47,7 @@ use self::contents::Contents;
 use self::delays::Delays;
 use self::params::Parameters;
 use self::preset::Preset;
+use self::product::Product;
 use self::snapshot::Snapshot;
 use self::state::{Side, State};
 use self::tracks::Tracks;
@@ -51,6 +59,8 @@ pub struct Project {
     pub delays: Delays,
     /// The host's, as last heard.
     pub beats_per_minute: AtomicF32,
+    /// How often the whole state has been replaced.
+    pub replacements: AtomicU64,
     /// Held for the slow steps between a change of sounds and their playing, so that those happen in order.
     tracks: Mutex<Tracks>,
     /// Held while a capture is between its buffer and the contents.
@@ -66,22 +76,24 @@ pub struct Installed {
     pub has_set_sounds_aside: bool,
 }
 
-impl Default for Project {
-    fn default() -> Self {
+impl Project {
+    /// Keys opens with clips.
+    pub fn new(product: Product) -> Self {
+        let state =
+            if product == Product::Keys { Preset::of_factory(factory::opening_keys()).state } else { State::default() };
         let capture_requests = Arc::<CaptureRequests>::default();
         Self {
-            params: Arc::new(Parameters::new(capture_requests.clone())),
+            params: Arc::new(Parameters::new(product, capture_requests.clone())),
             capture_requests,
             delays: Delays::default(),
             beats_per_minute: AtomicF32::new(USUAL_BEATS_PER_MINUTE as f32),
+            replacements: AtomicU64::new(0),
             tracks: Mutex::default(),
             collecting: Mutex::default(),
-            contents: Mutex::default(),
+            contents: Mutex::new(Contents::with(state)),
         }
     }
-}
 
-impl Project {
     pub fn lock(&self) -> MutexGuard<'_, Contents> {
         self.contents.lock()
     }
@@ -170,6 +182,7 @@ impl Project {
         self.change_and_publish(|contents| {
             contents.state = make(contents)?;
             contents.load_error = None;
+            self.replacements.fetch_add(1, Relaxed);
             contents.new_clips = [false; 2];
             contents.start_over();
             self.request_missing_sounds(&contents.state);
@@ -218,8 +231,10 @@ impl Project {
         let sides = state.sides_without_a_sound();
         // New sounds would push out a state that is being kept.
         let is_keeping = state.refused.is_some() && sides == [true; 2];
-        self.capture_requests
-            .set(CaptureRequest { sides: if is_keeping { [false; 2] } else { sides }, as_clips: false });
+        self.capture_requests.set(CaptureRequest {
+            sides: if is_keeping || self.params.is_keys() { [false; 2] } else { sides },
+            as_clips: false,
+        });
     }
 
     fn publish_clips(&self, tracks: &mut Tracks, is_urgent: bool) {

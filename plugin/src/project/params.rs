@@ -1,11 +1,11 @@
 //! IDs, ranges and the order of choices are stored in projects, and never change.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use betwixt_autoencoder::LATENTS;
 use betwixt_engines::{
-    Controls, GAIN_RANGE_DB, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Position, Settings,
+    Controls, GAIN_RANGE_DB, Levels, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Performance, Position,
+    Settings,
 };
 use betwixt_playback::{ClipMode, Source};
 use betwixt_wrappers::{Change, News, Parameter};
@@ -14,8 +14,14 @@ use nice_plug::prelude::*;
 use super::capture::{CaptureRequest, CaptureRequests};
 use super::choices::*;
 use super::midi::{CONTINUOUS_IDS, MidiBindings};
+use super::numbers::{number, percentage};
+use super::performance_params::{self, PerformanceParameters};
+use super::product::Product;
 
 pub const MOST_EDITS: i32 = 99;
+/// Among the continuous parameters.
+const FIRST_OF_PERFORMANCE: usize = CONTINUOUS_IDS.len() - performance_params::CONTINUOUS_COUNT;
+const MORPH_OF_A_NOTE: u32 = 0;
 
 #[derive(Params)]
 pub struct Parameters {
@@ -78,6 +84,9 @@ pub struct Parameters {
     pub sync_a: BoolParam,
     #[id = "sync_b"]
     pub sync_b: BoolParam,
+    #[nested]
+    pub performance: PerformanceParameters,
+    pub product: Product,
     pub midi: MidiBindings,
     pub news: Arc<News>,
 }
@@ -89,7 +98,7 @@ pub struct Warp {
 }
 
 impl Parameters {
-    pub fn new(capture_requests: Arc<CaptureRequests>) -> Self {
+    pub fn new(product: Product, capture_requests: Arc<CaptureRequests>) -> Self {
         let controls = Controls::default();
         let levels = Levels::default();
         let warp =
@@ -97,7 +106,7 @@ impl Parameters {
         let iterations = IntRange::Linear { min: 0, max: MOST_ITERATIONS as i32 };
         let news = Arc::<News>::default();
         let of_latency = news.clone();
-        Self {
+        let params = Self {
             morph: percentage("Morph", 0.5, 0.0),
             engine: EnumParam::new("Engine", EngineChoice::Neural),
             curve: EnumParam::new("Curve", CurveChoice::Diffusion),
@@ -135,16 +144,45 @@ impl Parameters {
             play_b: EnumParam::new("Play B", PlayChoice::Loop),
             sync_a: BoolParam::new("Sync A", false),
             sync_b: BoolParam::new("Sync B", false),
+            performance: PerformanceParameters::new(product),
+            product,
             midi: MidiBindings::default(),
             news,
+        };
+        if product == Product::Keys { params.for_keys() } else { params }
+    }
+
+    /// What needs a track is hidden. A first bounce need not wait for the diffusion model.
+    fn for_keys(self) -> Self {
+        Self {
+            morph: self.morph.with_poly_modulation_id(MORPH_OF_A_NOTE),
+            curve: EnumParam::new("Curve", CurveChoice::Perceptual),
+            source_a: EnumParam::new("Source A", SourceOfA::Clip).hide(),
+            source_b: EnumParam::new("Source B", SourceOfB::Clip).hide(),
+            iterations: self.iterations.hide(),
+            free_run: BoolParam::new("Free Run", true).hide(),
+            learn: BoolParam::new("Learn", false).hide(),
+            latency: self.latency.hide(),
+            mix: self.mix.hide(),
+            ..self
         }
+    }
+
+    pub fn is_keys(&self) -> bool {
+        self.product == Product::Keys
+    }
+
+    /// Those that the LFO and the follower can move, in the engines' order.
+    pub fn moving(&self) -> [&FloatParam; 4] {
+        [&self.morph, &self.articulation, &self.dynamics, &self.formant]
     }
 
     /// In the order of [`CONTINUOUS_IDS`].
     pub fn continuous(&self) -> [&FloatParam; CONTINUOUS_IDS.len()] {
         let Self { morph, articulation, dynamics, formant, detail, gain_a, gain_b, mix, output, warp, .. } = self;
         let named = [morph, articulation, dynamics, formant, detail, gain_a, gain_b, mix, output];
-        std::array::from_fn(|at| named.get(at).copied().unwrap_or_else(|| &warp[at - named.len()].gain))
+        let mut all = named.into_iter().chain(warp.iter().map(|warp| &warp.gain)).chain(self.performance.continuous());
+        std::array::from_fn(|_| all.next().unwrap_or(morph))
     }
 
     pub fn midi_index(&self, parameter: Parameter) -> Option<usize> {
@@ -164,10 +202,19 @@ impl Parameters {
     }
 
     /// Audio thread.
-    pub fn settings(&self) -> Settings {
+    pub fn performance(&self) -> Performance {
+        self.performance.performance(self.playing_from(FIRST_OF_PERFORMANCE))
+    }
+
+    /// Audio thread. The values of a run of the continuous parameters.
+    fn playing_from<const COUNT: usize>(&self, first: usize) -> [f32; COUNT] {
         let continuous = self.continuous();
-        let values: [f32; CONTINUOUS_IDS.len()] =
-            std::array::from_fn(|index| playing(continuous[index], self.midi.held(index, continuous[index])));
+        std::array::from_fn(|at| playing(continuous[first + at], self.midi.held(first + at, continuous[first + at])))
+    }
+
+    /// Audio thread.
+    pub fn settings(&self) -> Settings {
+        let values: [f32; FIRST_OF_PERFORMANCE] = self.playing_from(0);
         let [morph, articulation, dynamics, formant_semitones, detail, gain_a, gain_b, mix, output_db, warp @ ..] =
             values;
         let controls = Controls {
@@ -188,7 +235,7 @@ impl Parameters {
         };
         let levels = Levels { mix, output_db, bypass: self.bypass.value() };
         let are_clips = [self.source_a.value() == SourceOfA::Clip, self.source_b.value() == SourceOfB::Clip];
-        let sources = are_clips.map(|is_clip| if is_clip { Source::Clip } else { Source::Live });
+        let sources = are_clips.map(|is_clip| if is_clip || self.is_keys() { Source::Clip } else { Source::Live });
         Settings { position: Position(morph), controls, levels, sources }
     }
 }
@@ -202,16 +249,4 @@ fn playing(param: &FloatParam, held: Option<f32>) -> f32 {
     } else {
         value.clamp(param.preview_plain(0.0), param.preview_plain(1.0))
     }
-}
-
-fn number(name: &str, default: f32, range: RangeInclusive<f32>, decimals: usize) -> FloatParam {
-    FloatParam::new(name, default, FloatRange::Linear { min: *range.start(), max: *range.end() })
-        .with_value_to_string(formatters::v2s_f32_rounded(decimals))
-}
-
-fn percentage(name: &str, default: f32, least: f32) -> FloatParam {
-    number(name, default, least..=1.0, 1)
-        .with_unit(" %")
-        .with_value_to_string(formatters::v2s_f32_percentage(1))
-        .with_string_to_value(formatters::s2v_f32_percentage())
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::midi::CONTINUOUS_IDS;
 use super::params::Parameters;
+use super::product::Product;
 
 pub type Values = BTreeMap<String, Value>;
 
@@ -36,7 +37,7 @@ pub fn of_host(params: &Parameters) -> Values {
 
 /// With defaults for those that are missing. The error is worded to follow "it".
 pub fn completed(values: &Values) -> Result<Values, String> {
-    let params = Parameters::new(Default::default());
+    let params = Parameters::new(Product::Effect, Default::default());
     set(&params, values)?;
     Ok(of(&params))
 }

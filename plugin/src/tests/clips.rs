@@ -76,7 +76,7 @@ fn with_no_editor_open_the_audio_thread_copies_nothing_for_it() {
 
 #[test]
 fn midi_knows_each_continuous_parameter_by_its_id() {
-    let params = Project::default().params;
+    let params = Project::new(Product::Effect).params;
     for (id, parameter) in Parameter::all(&params) {
         let is_continuous = matches!(parameter.key(), nice_plug::prelude::ParamPtr::FloatParam(_));
         assert_eq!(

@@ -2,14 +2,35 @@
 
 use super::rig::*;
 
+/// What its group is for.
+fn track_for(preset: &factory::FactoryPreset) -> Clip {
+    let name = match &*preset.group {
+        "On a voice" => "voice",
+        "On drums" => "drums",
+        "On a pad" => "organ",
+        _ => "piano",
+    };
+    factory::sound(name).unwrap().unpack().fitted(8 * RATE as usize, 2)
+}
+
+/// Of the loudest 400 ms, so that a drum or a pluck is not judged by its rests.
+fn loudest_db(clip: &Clip) -> f32 {
+    let length = RATE as usize * 2 / 5;
+    let starts = (0..clip.len() - length).step_by(length / 4);
+    let powers = starts.map(|start| clip.excerpts(std::slice::from_ref(&(start..start + length))).power());
+    10.0 * powers.fold(0.0, f32::max).log10()
+}
+
 #[test]
-fn every_factory_preset_sounds_with_no_sidechain_and_does_not_clip_before_or_after_learning() {
-    assert!(factory::PRESETS.len() >= 12);
+fn the_factory_presets_are_about_equally_loud_and_none_clips_before_or_after_learning() {
+    let on_own_track = factory::PRESETS.iter().filter(|preset| preset.sounds[0].is_none()).count();
+    assert!(factory::PRESETS.len() >= 24 && 2 * on_own_track >= factory::PRESETS.len());
     for (index, preset) in factory::PRESETS.iter().enumerate() {
-        let mut rig = Rig::new();
+        let mut rig = Rig::of(if preset.suits(Product::Keys) { Product::Keys } else { Product::Effect });
+        rig.held_keys = vec![53, 60, 69];
         rig.run(Command::LoadFactoryPreset(Some(index))).unwrap();
-        let track = factory::sound("piano").unwrap().unpack().fitted(6 * RATE as usize, 2);
-        let before = [rig.play_over(silence(2), FREE), rig.play_over(track.clone(), FREE)];
+        rig.set("curve", Value::Choice("diffusion".into()));
+        let before = rig.play_over(track_for(preset), FREE);
         let worker = rig.start_worker();
         let engine = rig.project.params.settings().controls.engine;
         let status = rig.wait_for_warning("No Diffusion curve");
@@ -20,10 +41,21 @@ fn every_factory_preset_sounds_with_no_sidechain_and_does_not_clip_before_or_aft
             "{}: {status:?}",
             preset.name
         );
-        for heard in before.into_iter().chain([rig.play_over(track, FREE)]) {
-            assert!(heard.power() > 1e-4 && peak(&heard) < 1.0, "{}: {}, {}", preset.name, heard.power(), peak(&heard));
+        for heard in [before, rig.play_over(track_for(preset), FREE)] {
+            let db = loudest_db(&heard);
+            assert!((-23.5..-18.0).contains(&db) && peak(&heard) < 0.9, "{}: {db} dB, {}", preset.name, peak(&heard));
         }
     }
+}
+
+#[test]
+fn keys_opens_as_its_first_preset() {
+    let [mut fresh, mut chosen] = [(); 2].map(|()| Rig::of(Product::Keys));
+    [&mut fresh, &mut chosen].into_iter().for_each(|rig| rig.held_keys.push(60));
+    let index = factory::PRESETS.iter().position(|preset| preset.suits(Product::Keys));
+    let done = chosen.worker().run_now(Command::LoadFactoryPreset(index)).unwrap();
+    assert_eq!(done.changed_ids, [""; 0]);
+    assert!(fresh.play(1).power() > 1e-4 && fresh.play(1) == chosen.play(1));
 }
 
 #[test]
@@ -102,7 +134,7 @@ fn rhythmic_presets_wait_for_the_transport_and_come_round_with_the_hosts_bars() 
         let mut rig = Rig::new();
         rig.run(Command::LoadFactoryPreset(Some(index))).unwrap();
         assert_eq!(peak(&rig.play(1)), 0.0, "{}", preset.name);
-        for id in ["articulation", "dynamics"] {
+        for id in ["articulation", "dynamics", "lfo_morph"] {
             rig.set(id, Value::Number(0.0));
         }
         rig.set("morph", Value::Number(side as f32));

@@ -7,16 +7,19 @@ pub use std::time::Duration;
 
 pub use betwixt_clips::Clip;
 use betwixt_diffusion::Resources;
+use betwixt_engines::{NoteEvent, NoteId};
 pub use betwixt_playback::Source;
 pub use betwixt_wrappers::Parameter;
 pub use betwixt_wrappers::{Change, Hosted};
 
+pub use crate::audio::dsp::Transport;
+use crate::audio::events::Event;
 use crate::audio::meters::Meters;
 use crate::audio::processor::Processor;
-pub use crate::audio::processor::Transport;
 use crate::editor::status::Status;
 pub use crate::project::capture::CaptureRequest;
 pub use crate::project::model::StoredModel;
+pub use crate::project::product::Product;
 pub use crate::project::values::{self, Value};
 pub use crate::project::{Project, factory};
 use crate::worker::Worker;
@@ -30,15 +33,21 @@ pub struct Rig {
     pub project: Arc<Project>,
     pub meters: Arc<Meters>,
     pub folder: tempfile::TempDir,
+    /// They are pressed at the start of all that is played.
+    pub held_keys: Vec<u8>,
     processor: Processor,
 }
 
 impl Rig {
     pub fn new() -> Self {
-        let project = Arc::<Project>::default();
+        Self::of(Product::Effect)
+    }
+
+    pub fn of(product: Product) -> Self {
+        let project = Arc::new(Project::new(product));
         let meters = Arc::<Meters>::default();
         let processor = Processor::new(&project, meters.clone(), RATE as f32, 2).unwrap();
-        Self { project, meters, folder: tempfile::tempdir().unwrap(), processor }
+        Self { project, meters, folder: tempfile::tempdir().unwrap(), held_keys: Vec::new(), processor }
     }
 
     pub fn with_clips() -> Self {
@@ -73,6 +82,9 @@ impl Rig {
     /// From a reset, with this on the track and no sidechain.
     pub fn play_over(&mut self, mut track: Clip, transport: Transport) -> Clip {
         self.processor.reset();
+        for &key in &self.held_keys {
+            self.processor.receive(Event::Note(NoteEvent::On(NoteId::of_midi(0, key), 0.8)));
+        }
         let length = track.len();
         let mut channels: Vec<_> = track.channels.iter_mut().map(Vec::as_mut_slice).collect();
         self.processor.play(&mut channels, &[], 0..length, transport);

@@ -28,7 +28,7 @@ fn the_largest_clip_opens_again_and_a_second_is_refused_at_once() {
     let mut noise = silence(600);
     noise.channels.iter_mut().flatten().for_each(|sample| *sample = random.f32() - random.f32() * 0.7);
     let clip = StoredClip::new("long.wav", noise, None, 0.0).unwrap();
-    let project = Project::default();
+    let project = Project::new(Product::Effect);
     project.change_sounds(|state| state.put_clip(0, clip.clone())).unwrap();
     let error = project.change_sounds(|state| state.put_clip(1, clip)).unwrap_err();
     assert!(error.starts_with("would take") && error.contains("has room for"), "{error}");

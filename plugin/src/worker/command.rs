@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use betwixt_diffusion::DeviceChoice;
 
@@ -9,6 +10,7 @@ use super::export::Export;
 use super::search::Search;
 use crate::project::capture::CaptureRequest;
 use crate::project::preset::file_name;
+use crate::project::state::State;
 
 /// A number is a side: 0 for A and 1 for B. A slow command changes nothing unless it succeeds.
 #[derive(Clone)]
@@ -25,6 +27,8 @@ pub enum Command {
     LoadPreset(PathBuf),
     /// The sounds that a preset took the place of.
     RestoreSetAside,
+    /// For undo and redo, which set the parameters themselves.
+    RestoreState(Arc<State>),
     SavePreset(PathBuf),
     /// `None` is the bundled one.
     LoadModel(Option<PathBuf>),
@@ -93,7 +97,9 @@ impl Command {
             | Self::RemoveClip(side)
             | Self::SetLoop(side, _) => Kind::Clip(side),
             Self::SetBeats(side, _) | Self::SetStart(side, _) => Kind::Timing(side),
-            Self::LoadFactoryPreset(_) | Self::LoadPreset(_) | Self::RestoreSetAside => Kind::Preset,
+            Self::LoadFactoryPreset(_) | Self::LoadPreset(_) | Self::RestoreSetAside | Self::RestoreState(_) => {
+                Kind::Preset
+            }
             Self::SavePreset(_) => Kind::Saving,
             Self::LoadModel(_) => Kind::Model,
             Self::Train(_) => Kind::Training,
@@ -106,6 +112,13 @@ impl Command {
             Self::FindCurve(_) => Kind::Search,
             _ => return None,
         })
+    }
+
+    /// Training is not, for the project may change in many other ways while it runs.
+    pub fn can_be_undone(&self) -> bool {
+        use Kind::{Capture, Clip, Model, Pack, Preset, Timing};
+        !matches!(self, Self::RestoreState(_))
+            && matches!(self.kind(), Some(Clip(_) | Timing(_) | Preset | Model | Pack | Capture))
     }
 
     /// What the editor calls it while it runs, if it shows it.

@@ -6,6 +6,7 @@ use betwixt_diffusion::Resources;
 use betwixt_learning::OnProgress;
 use betwixt_playback::Source;
 
+use super::checkpoint::Checkpoint;
 use super::command::Command;
 use super::learn::{self, LearnerCache};
 use super::listing::Listing;
@@ -27,9 +28,11 @@ impl Executor {
     }
 
     pub fn execute(&self, command: Command, on_progress: OnProgress) -> Outcome {
-        let attempt = self.attempt(command, on_progress);
-        if attempt.as_ref().is_ok_and(|reply| reply.has_changed_the_project) {
+        let before = command.can_be_undone().then(|| Checkpoint::of(&self.project));
+        let mut attempt = self.attempt(command, on_progress);
+        if let Some(reply) = attempt.as_mut().ok().filter(|reply| reply.has_changed_the_project) {
             self.project.mark_as_changed();
+            reply.edit = before.map(|before| before.edit_to(Checkpoint::of(&self.project), &reply.changed_ids));
         }
         attempt.map_err(|error| format!("{}.", error.to_string().trim_end_matches('.')))
     }
@@ -50,6 +53,7 @@ impl Executor {
             }
             Command::LoadPreset(path) => return presets::load(project, Preset::read(&path)?, on_progress),
             Command::RestoreSetAside => return presets::restore_set_aside(project, on_progress),
+            Command::RestoreState(state) => return presets::restore_state(project, &state, on_progress),
             Command::SavePreset(path) => return presets::save(project, &path),
             Command::LoadModel(path) => return models::load_model(project, path.as_deref()),
             Command::Train(folder) => return models::train(project, folder, on_progress),

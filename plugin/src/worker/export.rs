@@ -1,4 +1,4 @@
-//! Writes the morph of the clips, or the captures, to files, with everything as it plays now.
+//! Writes the morph of the clips, or the captures, to files, with everything but Notes as it plays now.
 
 use std::error::Error;
 use std::path::Path;
@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_clips::{Encoding, has_extension};
 use betwixt_diffusion::within;
-use betwixt_engines::{EngineKind, Levels, Settings};
+use betwixt_engines::{EngineKind, Levels, NoteControls, Performance, Score, Settings};
 use betwixt_learning::OnProgress;
 use betwixt_offline::{Arrangement, MorphMotion, NewFolders, Render, Sources, steps_in};
 use betwixt_playback::{ClipMode, Clips, Play, Source, Timing};
@@ -47,6 +47,12 @@ pub fn write(project: &Project, export: Export, path: &Path, on_progress: OnProg
         curve: state.curve(settings.controls.engine, project.params.curve.value()).1,
         encoding,
     };
+    let score = Score {
+        // There is nobody to play them.
+        performance: Performance { notes: NoteControls::default(), ..project.params.performance() },
+        beats_per_minute: project.beats_per_minute.load(Relaxed).into(),
+        ..Score::default()
+    };
     let _folders = (export == Export::Steps).then(|| NewFolders::create(path)).transpose()?;
     let outputs = match export {
         Export::Hybrid => vec![(path.into(), MorphMotion::Still(settings.position))],
@@ -56,7 +62,7 @@ pub fn write(project: &Project, export: Export, path: &Path, on_progress: OnProg
     let mut written = Vec::new();
     for (index, (path, motion)) in outputs.iter().enumerate() {
         let shares = [index, index + 1].map(|done| done as f32 / outputs.len() as f32);
-        written.push(render.write(path, *motion, &within(on_progress, shares))?);
+        written.push(render.write_with(path, *motion, &score, &within(on_progress, shares))?);
     }
     let mut message = format!("Exported {}.", path.display());
     for (file, warning) in written {

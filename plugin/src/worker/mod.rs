@@ -1,5 +1,6 @@
 //! Changes the project. Commands come in through one queue, and a reply goes back for each that has something to say.
 
+mod checkpoint;
 pub mod command;
 mod dispatcher;
 mod execute;

@@ -7,6 +7,7 @@ use betwixt_learning::OnProgress;
 
 use super::reply::{Attempt, Reply};
 use crate::project::preset::{Preset, stem};
+use crate::project::state::State;
 use crate::project::{Project, values};
 
 pub fn load(project: &Project, preset: Preset, on_progress: OnProgress) -> Attempt {
@@ -16,6 +17,15 @@ pub fn load(project: &Project, preset: Preset, on_progress: OnProgress) -> Attem
 pub fn restore_set_aside(project: &Project, on_progress: OnProgress) -> Attempt {
     let own = project.lock().set_aside.clone();
     install(project, own.ok_or("No sounds are set aside")?, true, on_progress)
+}
+
+pub fn restore_state(project: &Project, state: &State, on_progress: OnProgress) -> Attempt {
+    project.replace::<&str>(|contents| {
+        on_progress(1.0).then_some(()).ok_or("cancelled")?;
+        contents.has_own_sounds |= state.preset.is_none();
+        Ok(State { editor_zoom: contents.state.editor_zoom, device: contents.state.device, ..state.clone() })
+    })?;
+    Ok(Reply::changed())
 }
 
 fn install(project: &Project, preset: Preset, was_set_aside: bool, on_progress: OnProgress) -> Attempt {

@@ -1,6 +1,7 @@
 //! What comes of a command.
 
 use super::listing::Listing;
+use crate::project::edit::Edit;
 
 /// The error is a sentence for the user.
 pub type Outcome = Result<Reply, String>;
@@ -13,6 +14,8 @@ pub struct Reply {
     /// Of the parameters that were set, of which the host has to be told.
     pub changed_ids: Vec<String>,
     pub has_changed_the_project: bool,
+    /// If it can be undone.
+    pub edit: Option<Edit>,
     pub listing: Option<Listing>,
 }
 

@@ -10,7 +10,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use betwixt_clips::Clip;
 use betwixt_hosts::{
-    Automation, ENGINES, Instance, Setup, State, bundle, factory_sound, memory_mb, peak_memory_mb, silence,
+    Automation, ENGINES, Instance, Setup, State, bundle, factory_sound, keys_bundle, memory_mb, peak_memory_mb, silence,
 };
 use cpu_time::{ProcessTime, ThreadTime};
 
@@ -36,6 +36,7 @@ fn main() -> Result<()> {
     let mut plugin = Instance::new(&bundle(), SETUP)?;
     let learned = learning(&mut plugin, &sounds)?;
     speeds(&mut plugin, &sounds)?;
+    voices(&learned, &sounds)?;
     fitting(&mut plugin, &sounds)?;
     instances(&learned, &sounds)
 }
@@ -101,6 +102,24 @@ fn speeds(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
     println!(
         "This machine's noise: fixed work takes {median:.1} %, 99.9 % within {slow:.1} %, all within {slowest:.1} %\n"
     );
+    Ok(())
+}
+
+/// Of Neural, with eight notes held from C2 up, where each has the most harmonics.
+fn voices(learned: &State, sounds: &[Clip; 2]) -> Result<()> {
+    let keys = ["Note 36", "Note 43", "Note 48", "Note 52", "Note 55", "Note 60", "Note 64", "Note 67"];
+    let chord: Vec<_> = [(0, "Notes", 2.0)].into_iter().chain(keys.map(|key| (0, key, 0.8))).collect();
+    let mut effect = Instance::new(&bundle(), SETUP)?;
+    effect.load(learned)?;
+    let mut instrument = Instance::new(&keys_bundle(), SETUP)?;
+    for (name, plugin) in [("the effect", &mut effect), ("Keys", &mut instrument)] {
+        let percent = 100.0 / speed(plugin, sounds, &chord)?;
+        let runs = (0..RUNS).map(|_| short_blocks(plugin, sounds, &chord)).collect::<Result<Vec<_>>>()?;
+        let [slow, slowest] = [0.999, 1.0].map(|share| percentile(&best_of(&runs), share));
+        println!(
+            "eight voices of {name}: {percent:.1} % of a core; 99.9 % of blocks within {slow:.1} %, all within {slowest:.1} %"
+        );
+    }
     Ok(())
 }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use clack_extensions::audio_ports::PluginAudioPorts;
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
@@ -69,6 +70,7 @@ pub struct Instance {
     processor: Option<StartedPluginAudioProcessor<Handlers>>,
     plugin: PluginInstance<Handlers>,
     setup: Setup,
+    has_inputs: bool,
     parameters: BTreeMap<String, ClapId>,
 }
 
@@ -102,8 +104,11 @@ impl Instance {
             processor: None,
             plugin,
             setup,
+            has_inputs: true,
             parameters,
         };
+        instance.has_inputs =
+            instance.extension::<PluginAudioPorts>()?.count(&instance.plugin.plugin_handle(), true) > 0;
         let params = instance.extension::<PluginParams>()?;
         let handle = instance.plugin.plugin_handle();
         for index in 0..params.count(&handle) {
@@ -117,7 +122,8 @@ impl Instance {
 
     pub fn reactivate(&mut self, setup: Setup) -> Result<()> {
         self.deactivate();
-        let layout = ClapId::new(2 * u32::from(setup.channels == 1) + u32::from(!setup.sidechain));
+        let mono = u32::from(setup.channels == 1);
+        let layout = ClapId::new(if self.has_inputs { 2 * mono + u32::from(!setup.sidechain) } else { mono });
         self.extension::<PluginAudioPortsConfig>()?.select(&self.plugin.plugin_handle(), layout)?;
         self.set_offline(setup.offline)?;
         let sample_rate = setup.sample_rate_hz.into();

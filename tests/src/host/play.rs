@@ -134,7 +134,8 @@ impl Instance {
             Sidechain::NullBus => buses[1].data32 = std::ptr::null_mut(),
             _ => {}
         }
-        (buses, 1 + usize::from(self.setup.sidechain && self.sidechain != Sidechain::Omitted))
+        let count = 1 + usize::from(self.setup.sidechain && self.sidechain != Sidechain::Omitted);
+        (buses, if self.has_inputs { count } else { 0 })
     }
 
     /// Plays a block over and over on another thread, while this one does `work`.

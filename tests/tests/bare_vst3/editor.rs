@@ -60,13 +60,13 @@ fn edits_the_latency_and_a_new_size_reach_the_host_on_its_main_thread() {
     let screen = Screen::new(true);
     let view = open(&plugin, &screen, screen.redirecting_window());
     let click = |x: i16, y: i16| screen.xdotool(&format!("mousemove {x} {y} sleep 0.4 click 1 sleep 0.2"));
-    click(140, 458);
+    click(140, 490);
     assert_eq!(plugin.until_told(Told::End), [Told::Begin, Told::Value(0.25), Told::End]);
     click(76, 389);
     plugin.until_told(Told::Dirty);
     click(905, 30);
     plugin.until_told(Told::Restart(kLatencyChanged));
-    screen.xdotool("mousemove 1034 674 sleep 0.4 mousedown 1 sleep 0.3 mousemove 774 500 sleep 0.4 mouseup 1");
-    plugin.until_told(Told::Size([780, 510]));
+    screen.xdotool("mousemove 1034 706 sleep 0.4 mousedown 1 sleep 0.3 mousemove 774 528 sleep 0.4 mouseup 1");
+    plugin.until_told(Told::Size([780, 534]));
     close(view);
 }

@@ -48,9 +48,10 @@ fn a_new_latency_is_announced_on_the_main_thread_and_plays_only_then() {
 fn every_preset_file_loads_sounds_for_ever_and_leaves_the_latency_alone() {
     let (plugin, nothing) = (Instance::new(), silence(RATE, 0.3));
     plugin.process(&nothing, &nothing, &[(0, "Latency", 1.0)]);
-    let files: Vec<_> =
-        bundle().with_file_name("Presets").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    assert!(files.len() >= 15);
+    let entries = bundle().with_file_name("Presets").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let files: Vec<_> = entries.filter(|path| path.is_file()).collect();
+    let [track, _] = sounds(0.5);
+    assert!(files.len() >= 24);
     for path in files {
         let file = std::fs::read(&path).unwrap();
         let number = |at: usize| u64::from_le_bytes(file[at..at + 8].try_into().unwrap()) as usize;
@@ -61,6 +62,7 @@ fn every_preset_file_loads_sounds_for_ever_and_leaves_the_latency_alone() {
         plugin.until_told(Told::Restart(kParamValuesChanged));
         assert!(String::from_utf8(plugin.save()).unwrap().contains(path.file_stem().unwrap().to_str().unwrap()));
         assert_eq!(plugin.latency_and_tail_samples(), [192, u32::MAX as usize]);
-        assert!(plugin.process(&nothing, &nothing, &[]).power() > 1e-7, "{path:?}");
+        let needs_notes = plugin.moved_parameters().iter().any(|(name, _)| *name == "Notes");
+        assert!(needs_notes || plugin.process(&track, &track, &[]).power() > 1e-7, "{path:?}");
     }
 }

@@ -43,7 +43,7 @@ fn the_editor_fills_its_frame_at_the_displays_scale_and_leaves_the_space_bar_to_
         let view = ComPtr::from_raw(view).unwrap();
         let mut size = zeroed::<ViewRect>();
         view.getSize(&mut size);
-        assert_eq!([size.right, size.bottom], [1040, 680].map(scaled));
+        assert_eq!([size.right, size.bottom], [1040, 712].map(scaled));
         let host = host_window([size.right, size.bottom]);
         view.setFrame(plugin.context.as_com_ref().unwrap().as_ptr());
         assert_eq!(view.attached(host.cast(), kPlatformTypeHWND), kResultOk);
@@ -51,7 +51,7 @@ fn the_editor_fills_its_frame_at_the_displays_scale_and_leaves_the_space_bar_to_
         SetParent(editor, if shows_it_inside { host } else { null_mut() });
         let has_drawn_its_last_panel = |_| {
             run_for_a_moment(&plugin);
-            screenshot(size.right, size.bottom)[(scaled(660) * size.right + scaled(1018)) as usize][..3] == [38, 28, 26]
+            screenshot(size.right, size.bottom)[(scaled(692) * size.right + scaled(1018)) as usize][..3] == [38, 28, 26]
         };
         assert!((0..120).any(has_drawn_its_last_panel));
         let mut covered = zeroed::<RECT>();
@@ -82,7 +82,7 @@ fn the_editor_fills_its_frame_at_the_displays_scale_and_leaves_the_space_bar_to_
         SetFocus(editor);
         press(&[VK_SPACE]);
         assert_eq!(SPACES.take(), 1);
-        click(893, 588);
+        click(893, 620);
         assert!(press(&[VK_2, VK_5, VK_SPACE, VK_RETURN]).contains(&Told::Value(0.25)));
         assert_eq!(SPACES.take(), 0);
         press(&[VK_SPACE]);

@@ -56,6 +56,6 @@ fn the_first_remote_control_is_morph() {
         RemoteControlsPageBuffer::new(),
         plugin.parameters()["Morph"],
     );
-    assert_eq!(pages.count(&plugin.handle()), 6);
+    assert_eq!(pages.count(&plugin.handle()), 9);
     assert_eq!(pages.get(&plugin.handle(), 0, &mut buffer).unwrap().param_ids[0], Some(morph));
 }

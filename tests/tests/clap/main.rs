@@ -13,6 +13,7 @@ mod faults;
 mod gpu;
 mod latency;
 mod learning;
+mod notes;
 mod presets;
 mod song;
 mod sound;

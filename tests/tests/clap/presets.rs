@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::ptr::null;
 use std::sync::atomic::Ordering::SeqCst;
 
-use betwixt_hosts::{Instance, Setup, bundle, silence};
+use betwixt_hosts::{Instance, Setup, bundle, factory_sound, silence};
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, clap_plugin_preset_load};
 use clap_sys::factory::preset_discovery::*;
@@ -86,8 +86,8 @@ fn discover() -> BTreeMap<String, PathBuf> {
 fn every_preset_is_discovered_loads_sounds_and_is_announced() {
     let mut plugin = open(USUAL);
     let presets = discover();
-    let nothing = silence(48_000, 0.5);
-    assert!(presets.len() >= 15 && !load_preset(&mut plugin, "no such preset.betwixt".as_ref()));
+    let track = factory_sound("piano", 48_000, 0.5);
+    assert!(presets.len() >= 24 && !load_preset(&mut plugin, "no such preset.betwixt".as_ref()));
     for (name, file) in presets {
         assert!(load_preset(&mut plugin, &file));
         assert_eq!(
@@ -95,7 +95,7 @@ fn every_preset_is_discovered_loads_sounds_and_is_announced() {
             [true; 2]
         );
         assert_eq!(plugin.save().unwrap().memory()["preset"], name);
-        assert!(plugin.bounce(&nothing, &nothing, &[]).unwrap().power() > 1e-6, "{name}");
+        assert!(plugin.bounce(&track, &track, &[(0, "Note 60", 1.0)]).unwrap().power() > 1e-6, "{name}");
     }
 }
 

@@ -112,7 +112,7 @@ impl<'a> Seat<'a> {
 
     /// In the file browser.
     fn choose(&mut self, path: &Path) {
-        self.until_colour([776, 556], ACCENT);
+        self.until_colour([776, 572], ACCENT);
         self.screen.xdotool(&format!("sleep 0.5 type {}", path.display()));
         self.screen.xdotool("key Return");
         self.until_colour(IN_A_PANEL, PANEL);
@@ -154,14 +154,14 @@ fn a_musician_loads_clips_drags_morph_changes_the_engine_and_chooses_a_preset() 
     });
     assert!(matches!(seat.edits_of("Morph")[..], [Edit::Begin, Edit::Value(_), .., Edit::Value(0.0), Edit::End]));
     assert!(seat.edits_of("Dynamics").is_empty() && seat.plays("oboe"));
-    seat.click([140, 458]);
+    seat.click([140, 490]);
     seat.until_value("Engine", 1.0);
     seat.click([775, 200]);
     seat.until_value("Morph", 1.0);
     assert!(seat.plays("organ"));
     seat.drag([520, 312], [300, 312]);
     seat.until_value("Articulation", 0.0);
-    seat.click([990, 430]);
+    seat.click([990, 462]);
     seat.until_value("Measure", 1.0);
 
     seat.click([400, 30]);
@@ -179,18 +179,18 @@ fn a_musician_loads_clips_drags_morph_changes_the_engine_and_chooses_a_preset() 
 #[test]
 fn controls_reset_take_fine_moves_and_typed_values_learn_midi_and_leave_the_space_bar_to_the_host() {
     let screen = Screen::new(true);
-    let (mut seat, mix) = (Seat::opened(&screen, 0), [893, 551]);
-    seat.drag(mix, [893, 651]);
+    let (mut seat, mix) = (Seat::opened(&screen, 0), [893, 583]);
+    seat.drag(mix, [893, 683]);
     seat.until_value("Mix", 0.5);
     screen.xdotool("keydown shift");
-    seat.drag(mix, [893, 451]);
+    seat.drag(mix, [893, 483]);
     screen.xdotool("keyup shift");
     seat.until_value("Mix", 0.55);
     seat.mouse(mix, "click --repeat 2 --delay 40 1");
     seat.until_value("Mix", 1.0);
 
     screen.paints_and_keys();
-    seat.click([893, 588]);
+    seat.click([893, 620]);
     screen.xdotool("sleep 0.5 key 1 2 comma 5 space Return");
     seat.until_value("Mix", 0.125);
     assert_eq!(screen.paints_and_keys()[1], 0);
@@ -200,13 +200,44 @@ fn controls_reset_take_fine_moves_and_typed_values_learn_midi_and_leave_the_spac
     });
 
     seat.mouse(mix, "click 3");
-    seat.click([880, 636]);
-    seat.until_colour([928, 645], PANEL);
+    seat.click([880, 668]);
+    seat.until_colour([928, 677], PANEL);
     let [a, b] = ["drums", "pad"].map(|name| factory_sound(name, SETUP.sample_rate_hz, 0.5));
     seat.plugin.process(&a, &b, &[(0, "CC 20", 64.0)]).unwrap();
     seat.close();
     seat.plugin.reactivate(SETUP).unwrap();
     assert!(seat.plugin.bounce(&a, &b, &[(0, "CC 20", 0.0)]).unwrap() == a);
+}
+
+#[test]
+fn changes_are_undone_and_redone_and_the_keyboard_plays() {
+    const UNDO: [i16; 2] = [930, 433];
+    const REDO: [i16; 2] = [994, 433];
+    let screen = Screen::new(true);
+    let mut seat = Seat::opened(&screen, 0);
+    seat.click([775, 200]);
+    seat.until_value("Morph", 1.0);
+    screen.drop_file(screen.children(Some(seat.window))[0], [900, 200], &sound("organ"));
+    seat.until_value("Source B", 1.0);
+    seat.click(UNDO);
+    seat.until(|seat| seat.plugin.save().unwrap().memory()["sides"][1]["clip"].is_null());
+    seat.until_value("Source B", 0.0);
+    seat.click(UNDO);
+    seat.until_value("Morph", 0.5);
+    for name in ["Morph", "Source B"] {
+        seat.click(REDO);
+        seat.until_value(name, 1.0);
+    }
+    assert!(seat.plays("organ"));
+
+    seat.click([172, 434]);
+    seat.click([205, 502]);
+    seat.until_value("Notes", 2.0);
+    seat.until(|seat| seat.hear(0.2).power() == 0.0);
+    seat.mouse([520, 635], "mousedown 1");
+    seat.until(|seat| seat.hear(0.2).power() > 1e-4);
+    screen.xdotool("mouseup 1");
+    seat.until(|seat| seat.hear(0.2).power() == 0.0);
 }
 
 #[test]
@@ -229,14 +260,14 @@ fn a_clip_is_synced_and_its_beats_and_its_first_bar_are_typed() {
 #[test]
 fn a_value_is_copied_from_one_editor_and_pasted_into_another() {
     let screen = Screen::new(true);
-    let [mut one, mut other] = [0, 700].map(|top| Seat::opened(&screen, top));
-    one.click([893, 588]);
+    let [mut one, mut other] = [0, 720].map(|top| Seat::opened(&screen, top));
+    one.click([893, 620]);
     screen.xdotool("sleep 0.5 key 3 7 ctrl+a ctrl+x 9 Return");
     one.until_value("Mix", 0.09);
-    other.click([893, 588]);
+    other.click([893, 620]);
     screen.xdotool("sleep 0.5 key ctrl+v ctrl+a ctrl+c Return");
     other.until_value("Mix", 0.37);
-    one.click([893, 588]);
+    one.click([893, 620]);
     screen.xdotool("sleep 0.5 key ctrl+v Return");
     one.until_value("Mix", 0.37);
 }
@@ -244,14 +275,14 @@ fn a_value_is_copied_from_one_editor_and_pasted_into_another() {
 #[test]
 fn two_editors_open_close_resize_and_reopen_and_an_idle_one_does_not_paint() {
     let screen = Screen::new(true);
-    let mut seats = [Seat::opened(&screen, 0), Seat::opened(&screen, 700)];
+    let mut seats = [Seat::opened(&screen, 0), Seat::opened(&screen, 720)];
     for (seat, (x, engine)) in seats.iter_mut().zip([(140, 1.0), (220, 2.0)]) {
         for _ in 0..5 {
             seat.close();
             assert!(screen.children(Some(seat.window)).is_empty());
             seat.open().unwrap();
         }
-        seat.click([x, 458]);
+        seat.click([x, 490]);
         seat.until_value("Engine", engine);
     }
     let [mut seat, other] = seats;
@@ -271,7 +302,7 @@ fn two_editors_open_close_resize_and_reopen_and_an_idle_one_does_not_paint() {
     assert_eq!(paints_over(&mut seat, &silence(SETUP.sample_rate_hz, 0.02)), 0);
     assert!(paints_over(&mut seat, &factory_sound("drums", SETUP.sample_rate_hz, 0.02)) > 0);
 
-    let twice = GuiSize { width: 2080, height: 1360 };
+    let twice = GuiSize { width: 2080, height: 1424 };
     seat.gui().set_size(&seat.plugin.handle(), twice).unwrap();
     seat.until_colour([1610, 600], PANEL);
     let (state, mut reopened) = (seat.plugin.save().unwrap(), Seat::new(&screen, 0));
@@ -302,7 +333,7 @@ fn the_standalone_program_plays_two_clips_with_no_input() {
         Command::new(&program).args([sound("voice"), sound("organ")]).args(["-b", "dummy"]).spawn().unwrap();
     let is_metering = (0..3000).any(|_| {
         sleep(Duration::from_millis(20));
-        screen.colour([1007, 590]) == ACCENT
+        screen.colour([1007, 622]) == ACCENT
     });
     Command::new("sh").args(["-c", &format!("kill {}", child.id())]).status().unwrap();
     assert!(!child.wait().unwrap().success() && is_metering);
@@ -324,11 +355,11 @@ fn training_is_cancelled_with_its_best_so_far_or_ends_with_its_instance() {
     std::fs::create_dir(&folder).unwrap();
     std::fs::copy(sound("oboe"), folder.join("oboe.flac")).unwrap();
     for name in ["notes.model", "notes 2.model"] {
-        seat.click([100, 573]);
+        seat.click([100, 605]);
         seat.choose(&folder);
         seat.until(|_| models.join(name).exists());
         if name == "notes.model" {
-            seat.click([874, 643]);
+            seat.click([874, 675]);
             seat.until(|seat| seat.plugin.save().unwrap().memory()["model"]["name"] == "notes");
         }
     }

@@ -33,7 +33,7 @@ impl Screen {
             "tcp",
             "-screen",
             "0",
-            "2200x1400x24",
+            "2200x1440x24",
             if has_opengl { "+extension" } else { "-extension" },
             "GLX",
         ]);
@@ -53,7 +53,7 @@ impl Screen {
     pub fn window(&self, top: i16) -> Window {
         let (window, root) = (self.x.generate_id().unwrap(), self.x.setup().roots[0].root);
         let keys = CreateWindowAux::new().event_mask(EventMask::KEY_PRESS);
-        self.x.create_window(0, window, root, 0, top, 2200, 1400, 0, WindowClass::INPUT_OUTPUT, 0, &keys).unwrap();
+        self.x.create_window(0, window, root, 0, top, 2200, 1440, 0, WindowClass::INPUT_OUTPUT, 0, &keys).unwrap();
         self.x.map_window(window).unwrap();
         self.x.set_input_focus(InputFocus::PARENT, window, x11rb::CURRENT_TIME).unwrap().check().unwrap();
         window

@@ -1,14 +1,15 @@
 //! Two streams in, their morph out. The steps are in the order of the signal: [`analyse`], [`pitch`], [`engine`],
 //! [`articulate`] and [`synthesise`].
 
-mod analyse;
+pub mod analyse;
 mod articulate;
 mod band_targets;
 mod bands;
 mod engine;
 pub mod input;
+pub mod morpher;
 mod pitch;
-mod steps;
+pub mod steps;
 mod synthesise;
 #[cfg(test)]
 mod tests;
@@ -17,22 +18,21 @@ mod transients;
 use std::ops::Range;
 
 use betwixt_dsp::{Framing, db_to_gain, vectorised};
-use betwixt_playback::{ClipMode, PlaybackSettings, Player, Playhead, Source, Tempo};
+use betwixt_playback::{ClipMode, Player, Playhead, Tempo};
 
 use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
-use self::steps::{Hop, STEPS_PER_HOP, Steps, next_step};
+use self::morpher::{Hop, LAST_ENGINE_STEP, STEPS_PER_HOP};
+use self::steps::{STEPS_PER_SHORT_HOP, Steps, next_step};
 use crate::curve::GlidingCurve;
-use crate::mixer::{Levels, Mixer, Ramp};
-use crate::{Controls, Curve, EngineData, EngineKind, Latency, Position, Waypoint};
-
-/// What can change from one sample to the next.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Settings {
-    pub position: Position,
-    pub controls: Controls,
-    pub levels: Levels,
-    pub sources: [Source; 2],
-}
+use crate::mixer::{Mixer, Ramp};
+use crate::movement::follower::Follower;
+use crate::movement::lfo::Lfo;
+use crate::movement::{PerTarget, moved};
+use crate::notes::delayed::DelayedNotes;
+use crate::notes::event::NoteEvent;
+use crate::performance::Performance;
+use crate::settings::Settings;
+use crate::{Curve, EngineData, Latency, Waypoint};
 
 /// Two streams in, their morph out. The output does not depend on how the streams are cut into blocks.
 pub struct Chain {
@@ -42,6 +42,11 @@ pub struct Chain {
     /// Per channel, of A and B.
     gains: Vec<[Ramp; 2]>,
     steps: Steps,
+    performance: Performance,
+    notes: DelayedNotes,
+    lfo: Lfo,
+    follower: Follower,
+    offsets: PerTarget,
     latency: Latency,
     mixers: Vec<Mixer>,
     curve: GlidingCurve,
@@ -59,6 +64,11 @@ impl Chain {
             clip_modes: Default::default(),
             gains: vec![[(); 2].map(|()| Ramp::new(sample_rate_hz)); channels],
             steps: Steps::new(&framing, channels),
+            performance: Performance::default(),
+            notes: DelayedNotes::new(&framing, channels),
+            lfo: Lfo::new(sample_rate_hz),
+            follower: Follower::default(),
+            offsets: [0.0; _],
             latency: Latency::Studio,
             mixers: (0..channels).map(|_| Mixer::new(framing.window_samples(), sample_rate_hz)).collect(),
             curve: GlidingCurve::new(),
@@ -100,6 +110,10 @@ impl Chain {
         self.player.reset();
         self.gains.iter_mut().flatten().for_each(Ramp::reset);
         self.curve.reset();
+        self.notes.reset();
+        self.lfo.reset();
+        self.follower = Follower::default();
+        self.offsets = [0.0; _];
         self.restart(self.latency);
     }
 
@@ -132,6 +146,32 @@ impl Chain {
         self.clip_modes = modes;
     }
 
+    /// Audio thread.
+    pub fn set_performance(&mut self, performance: &Performance) {
+        self.performance = *performance;
+        self.notes.voices.set_controls(performance.notes);
+    }
+
+    /// Audio thread. For the LFO: the host's sample at the start of the next block, if it is playing, and any new tempo.
+    pub fn locate_song(&mut self, position: Option<i64>, tempo: Option<Tempo>) {
+        self.lfo.locate(position, tempo);
+    }
+
+    /// Audio thread. It is heard with the sound that comes in next, as late as that is in this mode.
+    pub fn play_note(&mut self, event: NoteEvent, latency: Latency) {
+        self.notes.send(event, self.latency_samples(latency));
+    }
+
+    /// Audio thread. A bit for each MIDI key that is sounding.
+    pub fn held_keys(&self) -> u128 {
+        self.notes.voices.held_keys()
+    }
+
+    /// Audio thread. How far the LFO and the follower have moved each control, as a share of its range.
+    pub fn offsets(&self) -> PerTarget {
+        self.offsets
+    }
+
     /// Audio thread. `a` is replaced by the output; its channels have one length. Whatever `b` lacks, in
     /// channels or in length, is silence.
     pub fn process(
@@ -146,7 +186,7 @@ impl Chain {
 
     /// Audio thread. How far each clip is through its loop, from 0 to 1.
     pub fn clip_places(&self, settings: &Settings, data: &EngineData) -> [f32; 2] {
-        self.player.clip_places(&self.playback(settings, data), &data.clips)
+        self.player.clip_places(&settings.playback(self.clip_modes, data), &data.clips)
     }
 
     /// Audio thread. As [`Self::process`], and shows `tap` each side's left and right channel as the engine gets them.
@@ -166,24 +206,26 @@ impl Chain {
         }
         let step_samples = self.framing.hop_samples / STEPS_PER_HOP;
         while done < length {
-            let ready = self.player.prepare(&self.playback(settings, data), &data.clips);
+            let ready =
+                self.player.prepare(&moved(settings, self.offsets).playback(self.clip_modes, data), &data.clips);
             let step = self.samples_into_hop / step_samples;
             let next_step = next_step(step, self.latency);
             let count = (length - done).min(next_step * step_samples - self.samples_into_hop).min(ready);
             let in_hop = self.samples_into_hop..self.samples_into_hop + count;
+            self.notes.advance(count);
             for (channel, (samples, mixer)) in a.iter_mut().zip(&mut self.mixers).enumerate() {
                 let samples = &mut samples.as_mut()[done..done + count];
                 vectorised!(samples.iter_mut().for_each(|sample| *sample = within_reason(*sample, loudest)));
-                self.steps.analysis.analysers[0].incoming(channel)[in_hop.clone()].copy_from_slice(samples);
+                self.steps.morpher.analysis.analysers[0].incoming(channel)[in_hop.clone()].copy_from_slice(samples);
 
                 let of_b = b.get(channel).and_then(|samples| samples.as_ref().get(done..)).unwrap_or_default();
-                let (given, lacking) = self.steps.analysis.analysers[1].incoming(channel)[in_hop.clone()]
+                let (given, lacking) = self.steps.morpher.analysis.analysers[1].incoming(channel)[in_hop.clone()]
                     .split_at_mut(count.min(of_b.len()));
                 vectorised!(
                     given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = within_reason(*sent, loudest))
                 );
                 lacking.fill(0.0);
-                for (side, analyser) in self.steps.analysis.analysers.iter_mut().enumerate() {
+                for (side, analyser) in self.steps.morpher.analysis.analysers.iter_mut().enumerate() {
                     let samples = &mut analyser.incoming(channel)[in_hop.clone()];
                     self.player.play(side, channel, samples);
                     self.gains[channel][side].apply(db_to_gain(settings.controls.gains_db[side]), samples);
@@ -193,31 +235,28 @@ impl Chain {
                     Latency::Live => self.steps.live.finished(channel),
                 };
                 let first = in_hop.start % finished.len();
-                mixer.mix(settings.levels, samples, &mut finished[first..first + count]);
+                let hybrid = &mut finished[first..first + count];
+                self.notes.replace(channel, hybrid);
+                mixer.mix(settings.levels, samples, hybrid);
             }
-            for (side, analyser) in self.steps.analysis.analysers.iter().enumerate() {
+            for (side, analyser) in self.steps.morpher.analysis.analysers.iter().enumerate() {
                 tap(side, [0, self.mixers.len() - 1].map(|channel| &analyser.arrived(channel)[in_hop.clone()]));
             }
             self.player.advance(count);
+            self.lfo.advance(count);
             done += count;
             self.samples_into_hop = in_hop.end % self.framing.hop_samples;
             let hop_samples = self.hop_samples(self.latency);
             if in_hop.end.is_multiple_of(hop_samples) {
-                self.end_hop(in_hop.end - hop_samples..in_hop.end, settings);
+                self.follow_movement(in_hop.end);
+                self.end_hop(in_hop.end - hop_samples..in_hop.end, &moved(settings, self.offsets));
             }
             if in_hop.end == next_step * step_samples {
-                self.work(next_step % STEPS_PER_HOP, settings, data);
+                if next_step.is_multiple_of(STEPS_PER_SHORT_HOP) {
+                    self.listen_for_notes(in_hop.end);
+                }
+                self.work(next_step % STEPS_PER_HOP, &moved(settings, self.offsets), data);
             }
-        }
-    }
-
-    fn playback(&self, settings: &Settings, data: &EngineData) -> PlaybackSettings {
-        PlaybackSettings {
-            sources: settings.sources,
-            modes: self.clip_modes,
-            position: settings.position,
-            align: settings.controls.align,
-            plays_hybrids: data.fits.engine_for(settings.controls.engine) == EngineKind::Diffusion,
         }
     }
 
@@ -225,10 +264,32 @@ impl Chain {
         self.held_waypoint.unwrap_or_else(|| self.curve.at(settings.position))
     }
 
+    /// At the end of a hop, which is this far into a long one. Studio's controls are for the centre of its frame.
+    fn follow_movement(&mut self, samples_into_hop: usize) {
+        let movement = &self.performance.movement;
+        let window = self.framing.window_samples();
+        let hop = self.hop_samples(self.latency);
+        let samples_ago = if self.latency == Latency::Studio { window / 2 } else { hop / 2 };
+        let start = window + samples_into_hop - samples_ago - hop / 2;
+        let sounds = &self.steps.morpher.analysis.analysers;
+        let seconds = hop as f32 / self.framing.sample_rate_hz;
+        let follow = || self.follower.follow(&movement.follower, sounds, start..start + hop, seconds);
+        let level = movement.has_a_follower().then(follow).unwrap_or(0.0);
+        self.offsets = movement.offsets(self.lfo.read(&movement.lfo, hop, samples_ago as f64), level);
+    }
+
+    /// Studio's notes aim at the moment that will be played a short hop from now, and Live's at the newest there is.
+    fn listen_for_notes(&mut self, samples_into_hop: usize) {
+        let short_hop = self.framing.hop_samples * STEPS_PER_SHORT_HOP / STEPS_PER_HOP;
+        let is_late = self.latency == Latency::Studio;
+        let offset = if is_late { short_hop } else { self.framing.window_samples() - 2 * short_hop };
+        self.notes.listen(&self.steps.morpher.analysis.analysers, samples_into_hop + offset, is_late);
+    }
+
     /// `samples` are those of the long hop that have just been completed: all of it, or one of Live's short hops.
     fn end_hop(&mut self, samples: Range<usize>, settings: &Settings) {
         let factor = self.waypoint(settings).factor;
-        let analysers = &mut self.steps.analysis.analysers;
+        let analysers = &mut self.steps.morpher.analysis.analysers;
         if !settings.controls.plays_a_source(factor) {
             for analyser in &mut *analysers {
                 (0..self.mixers.len()).for_each(|channel| cut_spikes(&mut analyser.incoming(channel)[samples.clone()]));
@@ -244,11 +305,23 @@ impl Chain {
     fn work(&mut self, step: usize, settings: &Settings, data: &EngineData) {
         if step == 0 {
             self.curve.advance(self.framing.hop_seconds());
-            let place =
-                self.player.place(self.framing.window_samples() / 2, &self.playback(settings, data), &data.clips);
+            let place = self.player.place(
+                self.framing.window_samples() / 2,
+                &settings.playback(self.clip_modes, data),
+                &data.clips,
+            );
             let seconds = place / f64::from(self.framing.sample_rate_hz);
-            self.steps.begin(Hop { waypoint: self.waypoint(settings), controls: settings.controls, seconds });
+            self.steps.hop = Some(Hop {
+                waypoint: self.waypoint(settings),
+                controls: settings.controls,
+                seconds,
+                in_key: self.performance.in_key,
+                has_notes: self.notes.voices.is_on(),
+            });
         }
         self.steps.run(step, data);
+        if step == LAST_ENGINE_STEP && self.steps.hop.is_some_and(|hop| hop.has_notes) {
+            self.notes.take_colour(&self.steps.morpher.colour_meter.colour);
+        }
     }
 }

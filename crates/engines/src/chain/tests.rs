@@ -2,7 +2,8 @@ use betwixt_autoencoder::Model;
 use betwixt_dsp::simd::{dot, squared_distance};
 use betwixt_dsp::{Analyser, Framing};
 
-use super::steps::{Hop, STEPS_PER_HOP, Steps};
+use super::morpher::{Hop, STEPS_PER_HOP};
+use super::steps::Steps;
 use crate::controls::{Controls, Factor, MOST_ITERATIONS};
 use crate::curve::Waypoint;
 use crate::engine_data::EngineData;
@@ -24,13 +25,13 @@ fn inconsistency(names: [&str; 2], iterations: u32) -> f32 {
     let mut played = vec![0.0; 4096 - framing.synthesis_samples()];
     let controls = Controls { iterations, ..Controls::default() };
     for hop in 0..200 {
-        for (analyser, sound) in steps.analysis.analysers.iter_mut().zip(&sounds) {
+        for (analyser, sound) in steps.morpher.analysis.analysers.iter_mut().zip(&sounds) {
             analyser.incoming(0).copy_from_slice(&sound[hop * 1024..][..1024]);
         }
-        steps.begin(Hop { waypoint: Waypoint::plain(Factor(0.5)), controls, seconds: 0.0 });
+        steps.hop = Some(Hop { waypoint: Waypoint::plain(Factor(0.5)), controls, ..Hop::default() });
         (0..STEPS_PER_HOP).for_each(|step| steps.run(step, &data));
-        steps.hybrid.measure();
-        asked.extend(&steps.hybrid.magnitudes);
+        steps.morpher.hybrid.measure();
+        asked.extend(&steps.morpher.hybrid.magnitudes);
         played.extend(&steps.synthesiser.griffin_lim.output(0)[..1024]);
         output.incoming(0).copy_from_slice(&played[hop * 1024..][..1024]);
         output.analyse(&mut frame.channels);

@@ -3,6 +3,8 @@
 use betwixt_dsp::{Framing, PitchTracker, smoothstep};
 
 use super::polyphony::Polyphony;
+use super::scale::{KeyAndScale, Quantiser, Scale};
+use super::vibrato::Vibrato;
 use crate::controls::{Factor, PitchMode};
 use crate::frames::frame::Frame;
 use crate::presence::Presence;
@@ -19,6 +21,8 @@ const LEAP_OCTAVES: f32 = 0.06;
 const HOPS_TO_SETTLE: u32 = 4;
 /// How far the interval has to pass a half semitone before Snap counts its steps anew.
 const SNAP_SLACK_SEMITONES: f32 = 0.3;
+/// Of MIDI's note 0, above 1 Hz.
+const LOWEST_NOTE_OCTAVES: f32 = 3.031_359_7;
 
 /// One sound's pitch, through its gaps.
 struct PitchContour {
@@ -28,6 +32,9 @@ struct PitchContour {
     note_level: f32,
     /// Above 1 Hz.
     last_octaves: f32,
+    vibrato: Vibrato,
+    /// The same, without its vibrato.
+    centre_octaves: f32,
     pitched_hops: u32,
     seconds_unpitched: f32,
     /// The same, but never let go early.
@@ -56,6 +63,9 @@ impl PitchContour {
         let octaves = frame.pitch_hz.map_or(self.last_octaves, f32::log2);
         self.legato = self.pitched_hops > 1 && (octaves - self.last_octaves).abs() < LEAP_OCTAVES;
         self.last_octaves = octaves;
+        if frame.pitch_hz.is_some() {
+            self.centre_octaves = self.vibrato.centre(octaves, self.legato);
+        }
         if self.pitched_hops >= HOPS_TO_SETTLE {
             self.seconds_unpitched = 0.0;
             self.seconds_since_a_note = 0.0;
@@ -88,11 +98,14 @@ pub struct PitchTargets {
     pub is_recent: [bool; 2],
     /// The shares of the interval from A up to B that each is moved by.
     pub shares: [f32; 2],
+    /// What each is moved by besides, to keep to a scale.
+    pub corrections_octaves: [f32; 2],
 }
 
 impl PitchTargets {
     pub fn ratios(&self) -> [f32; 2] {
-        self.shares.map(|share| (share * (self.octaves[1] - self.octaves[0])).exp2())
+        let interval = self.octaves[1] - self.octaves[0];
+        [0, 1].map(|side| (self.shares[side] * interval + self.corrections_octaves[side]).exp2())
     }
 }
 
@@ -100,6 +113,8 @@ pub struct Melody {
     lines: [PitchContour; 2],
     hop_seconds: f32,
     semitones_apart: f32,
+    quantisers: [Quantiser; 2],
+    corrections_octaves: [f32; 2],
 }
 
 impl Melody {
@@ -109,12 +124,20 @@ impl Melody {
             polyphony: Polyphony::default(),
             note_level: 0.0,
             last_octaves: 0.0,
+            vibrato: Vibrato::default(),
+            centre_octaves: 0.0,
             pitched_hops: 0,
             seconds_unpitched: f32::MAX,
             seconds_since_a_note: f32::MAX,
             legato: false,
         };
-        Self { lines: std::array::from_fn(line), hop_seconds: framing.hop_seconds(), semitones_apart: 0.0 }
+        Self {
+            lines: std::array::from_fn(line),
+            hop_seconds: framing.hop_seconds(),
+            semitones_apart: 0.0,
+            quantisers: Default::default(),
+            corrections_octaves: [0.0; 2],
+        }
     }
 
     pub fn reset(&mut self) {
@@ -124,10 +147,13 @@ impl Melody {
             line.note_level = 0.0;
             line.seconds_since_a_note = f32::MAX;
             line.last_octaves = 0.0;
+            line.centre_octaves = 0.0;
             line.pitched_hops = 0;
             line.seconds_unpitched = f32::MAX;
         }
         self.semitones_apart = 0.0;
+        self.quantisers = Default::default();
+        self.corrections_octaves = [0.0; 2];
     }
 
     /// Audio thread. Gives each frame its pitch.
@@ -144,10 +170,36 @@ impl Melody {
         }
     }
 
+    /// Audio thread. Once a hop, before [`Self::meeting`].
+    pub fn keep_to_scale(&mut self, factor: Factor, mode: PitchMode, in_key: KeyAndScale) {
+        if in_key.scale == Scale::Off {
+            self.corrections_octaves = [0.0; 2];
+            return;
+        }
+        let shares = self.meeting(factor, mode).shares;
+        let centres = self.lines.each_ref().map(|line| line.centre_octaves);
+        for side in (0..2).filter(|&side| self.lines[side].pitched_hops > 0) {
+            let pitch = 12.0 * (centres[side] + shares[side] * (centres[1] - centres[0]) - LOWEST_NOTE_OCTAVES);
+            let correction = (self.quantisers[side].note_for(pitch, in_key, self.hop_seconds) - pitch) / 12.0;
+            self.corrections_octaves[side] = correction;
+            // Two sounds at one pitch must not choose two notes.
+            if mode != PitchMode::Both {
+                self.corrections_octaves = [correction; 2];
+                self.quantisers = [self.quantisers[side]; 2];
+                break;
+            }
+        }
+    }
+
     pub fn meeting(&self, factor: Factor, mode: PitchMode) -> PitchTargets {
         let [a, b] = &self.lines;
         let is_recent = [a, b].map(|line| line.pitched_hops > 0 || line.seconds_since_a_note < LONGEST_HOLD_SECONDS);
-        let unmoved = PitchTargets { octaves: [a.last_octaves, b.last_octaves], is_recent, shares: [0.0; 2] };
+        let unmoved = PitchTargets {
+            octaves: [a.last_octaves, b.last_octaves],
+            is_recent,
+            shares: [0.0; 2],
+            corrections_octaves: self.corrections_octaves,
+        };
         let share = match mode {
             PitchMode::Both => return unmoved,
             PitchMode::KeepA => 0.0,

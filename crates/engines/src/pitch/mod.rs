@@ -2,5 +2,7 @@
 
 pub mod melody;
 mod polyphony;
+pub mod scale;
 pub mod transpose;
 pub mod unison;
+mod vibrato;

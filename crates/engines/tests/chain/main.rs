@@ -5,11 +5,15 @@ mod articulation;
 mod attractor;
 mod diffusion;
 mod fusion;
+mod instrument;
 mod level;
 mod live;
 mod measure;
+mod movement;
 mod neural;
+mod notes;
 mod pitch;
+mod scale;
 mod shared;
 mod timbral;
 mod transport;
@@ -18,8 +22,8 @@ use std::sync::Arc;
 
 use betwixt_autoencoder::Model;
 use betwixt_engines::{
-    Controls, EngineData, EngineKind, Factor, FittedModels, Hybrids, Latency, Orbits, PitchMode, Renderer,
-    Spectrograms, Waypoint,
+    Controls, EngineData, EngineKind, Factor, FittedModels, Hybrids, Latency, NoteEvent, NoteId, Orbits, Performance,
+    PitchMode, Renderer, Score, Spectrograms, Waypoint,
 };
 
 use crate::measure::*;
@@ -92,4 +96,24 @@ fn renderer<'a>(a: &'a Sound, b: &'a Sound, controls: Controls) -> Renderer<'a> 
 
 fn hybrid(a: &Sound, b: &Sound, factor: f32, controls: Controls) -> Sound {
     renderer(a, b, controls).probe(Waypoint::plain(Factor(factor)))
+}
+
+fn performed(a: &Sound, b: &Sound, factor: f32, controls: Controls, score: Score) -> Sound {
+    renderer(a, b, controls).with_score(score).probe(Waypoint::plain(Factor(factor)))
+}
+
+fn without_notes(performance: Performance) -> Score {
+    Score { performance, ..Score::default() }
+}
+
+fn key_hz(key: u8) -> f32 {
+    440.0 * ((f32::from(key) - 69.0) / 12.0).exp2()
+}
+
+fn on(key: u8) -> NoteEvent {
+    NoteEvent::On(NoteId::of_midi(0, key), 1.0)
+}
+
+fn off(key: u8) -> NoteEvent {
+    NoteEvent::Off(NoteId::of_midi(0, key))
 }

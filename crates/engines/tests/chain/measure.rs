@@ -90,3 +90,16 @@ impl Spectrum {
         10.0 * self.0[hz.start as usize..hz.end as usize].iter().copied().fold(0.0, f32::max).log10()
     }
 }
+
+/// Of a sound whose fundamental is much its strongest partial, from each cycle's length. Without the edges.
+pub fn pitches_hz(samples: &[f32]) -> Vec<f32> {
+    let inner = samples[SECOND / 2..samples.len() - SECOND / 4].windows(2).enumerate();
+    let rising = inner.filter(|(_, pair)| pair[0] < 0.0 && pair[1] >= 0.0);
+    let crossings: Vec<f64> = rising.map(|(at, pair)| at as f64 + f64::from(pair[0] / (pair[0] - pair[1]))).collect();
+    crossings.windows(5).map(|times| (4.0 * f64::from(RATE) / (times[4] - times[0])) as f32).collect()
+}
+
+/// Of the first channel, between these times.
+pub fn between(sound: &Sound, seconds: Range<f32>) -> &[f32] {
+    &sound[0][(seconds.start * RATE as f32) as usize..(seconds.end * RATE as f32) as usize]
+}

@@ -11,10 +11,11 @@ use vst3::Steinberg::Vst::{BusDirection, BusDirections_, SpeakerArrangement};
 pub struct Arrangement(Mutex<[Vec<SpeakerArrangement>; 2]>);
 
 impl Arrangement {
-    /// Each bus is mono or stereo, and the sidechain may be empty or left out.
+    /// Each bus is mono or stereo, and the sidechain may be empty or left out. An instrument has no inputs.
     pub fn can_play(inputs: &[SpeakerArrangement], outputs: &[SpeakerArrangement]) -> bool {
         let is_playable = |speakers: &SpeakerArrangement| (1..=2).contains(&speakers.count_ones());
         match (inputs, outputs) {
+            ([], [output]) => is_playable(output),
             ([main], [output]) => is_playable(main) && is_playable(output),
             ([main, side], [output]) => is_playable(main) && is_playable(output) && side.count_ones() <= 2,
             _ => false,

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use vst3::Steinberg::Vst::{
     BusDirection, BusDirections_, BusInfo, IAudioProcessor, IAudioProcessorVtbl, IComponent, IComponentHandler,
     IComponentVtbl, IEditController, IEditControllerVtbl, IHostApplication, IHostApplicationTrait, MediaType,
-    MediaTypes_, ParamID, ProcessData, ProcessModes_, ProcessSetup, SpeakerArrangement,
+    MediaTypes_, ParamID, ParameterInfo, ProcessData, ProcessModes_, ProcessSetup, SpeakerArrangement,
 };
 use vst3::Steinberg::{
     FIDString, FUnknown, IBStream, IPlugView, IPluginBase, IPluginBaseVtbl, TBool, kInvalidArgument, kResultFalse,
@@ -16,6 +16,7 @@ use vst3::Steinberg::{
 use vst3::{ComPtr, ComRef};
 
 use super::arrangement::Arrangement;
+use super::midi_values::resting_value;
 use super::process::with_safe_buses;
 use super::vtable::Patched;
 use super::{streams, view};
@@ -49,6 +50,7 @@ pub unsafe fn repair(component: &ComPtr<IComponent>, host: &Arc<Host>) -> Option
             ..table
         });
         Patched::install(&mut (*controller.as_ptr()).vtbl, host, |table| IEditControllerVtbl {
+            getParameterInfo: describe_parameter,
             getParamNormalized: get_value,
             setParamNormalized: set_value,
             setComponentHandler: set_handler,
@@ -100,6 +102,23 @@ unsafe extern "system" fn create_view(this: *mut IEditController, name: FIDStrin
     }
 }
 
+unsafe extern "system" fn describe_parameter(
+    this: *mut IEditController,
+    index: i32,
+    answer: *mut ParameterInfo,
+) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance. The wrapper has checked the pointer.
+    unsafe {
+        let outcome = (Patched::of((*this).vtbl).original.getParameterInfo)(this, index, answer);
+        if outcome == kResultOk
+            && let Some(value) = resting_value((*answer).id)
+        {
+            (*answer).defaultNormalizedValue = value;
+        }
+        outcome
+    }
+}
+
 /// Where a host has no run loop, this call and the next are the chances to speak to it.
 unsafe extern "system" fn get_value(this: *mut IEditController, id: ParamID) -> f64 {
     // SAFETY: the host's own arguments, on a repaired instance.
@@ -148,13 +167,13 @@ unsafe extern "system" fn set_arrangements(
     outputs: *mut SpeakerArrangement,
     output_count: i32,
 ) -> tresult {
-    if inputs.is_null() || outputs.is_null() || input_count < 0 || output_count < 0 {
+    if inputs.is_null() && input_count != 0 || outputs.is_null() || input_count < 0 || output_count < 0 {
         return kInvalidArgument;
     }
     // SAFETY: the host's own arguments, on a repaired instance.
     unsafe {
         let patched = Patched::of((*this).vtbl);
-        let of_inputs = std::slice::from_raw_parts(inputs, input_count as usize);
+        let of_inputs = if input_count == 0 { &[] } else { std::slice::from_raw_parts(inputs, input_count as usize) };
         let of_outputs = std::slice::from_raw_parts(outputs, output_count as usize);
         if !Arrangement::can_play(of_inputs, of_outputs) {
             return kResultFalse;

@@ -11,13 +11,23 @@ use vst3::Steinberg::Vst::ParamID;
 
 /// 130 controllers on 16 channels.
 pub const MIDI_IDS: Range<ParamID> = (1 << 31) - 130 * 16..1 << 31;
+const BRIGHTNESS: ParamID = 74;
+const PITCH_BEND: ParamID = 129;
+
+/// `None` for any other parameter.
+///
+/// Fault: the wrapper's default is 0 for all, so a host that sends the defaults would bend every note down.
+pub fn resting_value(id: ParamID) -> Option<f64> {
+    let controller = MIDI_IDS.contains(&id).then(|| (id - MIDI_IDS.start) % 130)?;
+    Some(if matches!(controller, BRIGHTNESS | PITCH_BEND) { 0.5 } else { 0.0 })
+}
 
 /// The bits of what the host last sent for each.
 pub struct MidiValues(Box<[AtomicU64]>);
 
 impl MidiValues {
     pub fn new() -> Self {
-        Self(MIDI_IDS.map(|_| AtomicU64::new(0.0_f64.to_bits())).collect())
+        Self(MIDI_IDS.filter_map(resting_value).map(|value| AtomicU64::new(value.to_bits())).collect())
     }
 
     /// `None` for any other parameter.

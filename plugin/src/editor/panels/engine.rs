@@ -137,7 +137,7 @@ fn diffusion(canvas: &mut Canvas, rect: Rect) {
         });
     let tips = [
         "No fitting: ready in seconds.",
-        "FittedModels the model to the two sounds: a minute or so.",
+        "Fits the model to the two sounds: a minute or so.",
         "The paper's numbers of steps: some minutes.",
     ];
     canvas.choice(effort, &canvas.params.effort, ACCENT, &tips);

@@ -1,102 +1,102 @@
-//! The layout: A, the pad and B; below them the choices, the engine's controls and the status line.
+//! The layout: A, the pad and B; below them one of three pages, and the status line.
 
 mod engine;
 mod header;
+mod keyboard;
+mod movement;
+mod notes;
 mod pad;
+mod sound;
 mod source;
 mod status;
 mod timing;
 
 use std::path::PathBuf;
 
+use betwixt_engines::{NoteMode, Scale};
 use betwixt_wrappers::window::DraggedFile;
 use egui::{Align, CursorIcon, Rect, Sense, Stroke, Vec2, vec2};
 
 use super::action::Action;
 use super::canvas::Canvas;
-use super::layout::{area, column, within};
+use super::history::History;
+use super::layout::{area, within};
 use super::purpose::Purpose;
 use super::scope::Scope;
-use super::theme::{ACCENT, BACKGROUND, DIM, PANEL, SIDES, SIZE, ZOOMS, strong};
-use crate::audio::meters::OUTPUT;
+use super::theme::{ACCENT, BACKGROUND, DIM, GOOD, RAISED, SIDES, SIZE, TEXT, ZOOMS, plain, strong};
+use crate::audio::screen_keys::ScreenKeys;
 
-pub fn show(
-    canvas: &mut Canvas,
-    scope: &Scope,
-    users_presets: &[PathBuf],
-    notice: Option<&Result<String, String>>,
-    dragged: &mut Option<DraggedFile>,
-) {
+#[derive(Clone, Copy, Debug, Hash, PartialEq)]
+pub enum Page {
+    Sound,
+    Notes,
+    Movement,
+}
+
+/// What is shown besides the view.
+pub struct Shown<'a> {
+    pub scope: &'a Scope,
+    pub users_presets: &'a [PathBuf],
+    pub history: &'a History,
+    pub keys: &'a ScreenKeys,
+    pub notice: Option<&'a Result<String, String>>,
+}
+
+pub fn show(canvas: &mut Canvas, shown: &Shown, page: &mut Page, dragged: &mut Option<DraggedFile>) {
     let sides = [16.0, 800.0].map(|x| area(x, 60.0, 224.0, 356.0));
-    header::show(canvas, area(16.0, 15.0, 1008.0, 30.0), users_presets);
-    (0..2).for_each(|side| source::show(canvas, sides[side], side, scope));
-    pad::show(canvas, area(248.0, 60.0, 544.0, 356.0), scope);
-    choices(canvas, area(16.0, 422.0, 1008.0, 52.0));
-    engine::show(canvas, area(16.0, 484.0, 614.0, 128.0));
-    output(canvas, area(638.0, 484.0, 386.0, 128.0), scope);
-    status::show(canvas, area(16.0, 620.0, 1008.0, 46.0), notice);
+    header::show(canvas, area(16.0, 15.0, 1008.0, 30.0), shown.users_presets);
+    (0..2).for_each(|side| source::show(canvas, sides[side], side, shown.scope));
+    pad::show(canvas, area(248.0, 60.0, 544.0, 356.0), shown.scope);
+    tabs(canvas, area(16.0, 420.0, 1008.0, 28.0), page);
+    header::undo_and_redo(canvas, area(896.0, 422.0, 128.0, 22.0), shown.history);
+    let below = area(16.0, 454.0, 1008.0, 190.0);
+    match page {
+        Page::Sound => sound::show(canvas, below, shown.scope),
+        Page::Notes => notes::show(canvas, below, shown.keys),
+        Page::Movement => movement::show(canvas, below),
+    }
+    status::show(canvas, area(16.0, 652.0, 1008.0, 46.0), shown.notice);
     grip(canvas);
     drop_zone(canvas, sides, dragged);
 }
 
-fn choices(canvas: &mut Canvas, rect: Rect) {
-    let params = canvas.params;
-    let row = |canvas: &Canvas, x: f32, width: f32, name: &str| {
-        canvas.caption(within(rect, x + 4.0, 0.0, width, 20.0), name);
-        canvas.outline(within(rect, x, 20.0, width, 32.0).expand(1.0), PANEL);
-        within(rect, x, 20.0, width, 32.0)
-    };
-    let engines = [
-        "Interpolates inside an autoencoder. Suits any two sounds.",
-        "Slides A's formants toward B's. Suits textures and drums.",
-        "Moves formants and partials. Suits notes and voices.",
-        "Mixes models of the two waveforms. Needs a steady note on each side.",
-        "Plays the diffusion model's own hybrids of two clips.",
+/// A light marks a page on which something is switched on.
+fn tabs(canvas: &mut Canvas, rect: Rect, page: &mut Page) {
+    let performance = canvas.params.performance();
+    let has_notes = performance.notes.mode != NoteMode::Off || performance.in_key.scale != Scale::Off;
+    let tabs = [
+        (Page::Sound, false, "The engine, the pitch, the curve and the output."),
+        (Page::Notes, has_notes && !canvas.params.is_keys(), "Play the hybrid from a keyboard, or keep it in key."),
+        (
+            Page::Movement,
+            [performance.movement.lfo_depths, performance.movement.follower_depths] != [[0.0; 4]; 2],
+            "An LFO, and a follower of A's or B's level.",
+        ),
     ];
-    let pitches = [
-        "One pitch, which slides from A's to B's.",
-        "One pitch, which moves in semitones.",
-        "Always A's pitch.",
-        "Always B's pitch.",
-        "Leaves both pitches to the engine.",
-    ];
-    let curves = [
-        "Even steps that pass through the diffusion model's hybrids.",
-        "Even steps, found by listening to the engine.",
-        "Morph drives the engine directly.",
-    ];
-    canvas.choice(row(canvas, 0.0, 410.0, "Engine"), &params.engine, ACCENT, &engines);
-    canvas.choice(row(canvas, 422.0, 314.0, "Pitch"), &params.pitch, ACCENT, &pitches);
-    canvas.choice(row(canvas, 748.0, 260.0, "Curve"), &params.curve, ACCENT, &curves);
-    let measures = [
-        "Even means that neighbouring steps are equally far apart to a model of the ear.",
-        "Even means SoundMorpher's proportion of the distances from A and from B.",
-    ];
-    canvas.choice(within(rect, 872.0, -3.0, 136.0, 21.0), &params.measure, DIM, &measures);
-}
-
-fn output(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
-    let params = canvas.params;
-    let knobs = within(rect, 6.0, 14.0, 356.0, 100.0);
-    canvas.fill(rect, PANEL);
-    canvas.knob(
-        column(knobs, 0, 5),
-        &params.dynamics,
-        "Leans the loudness contour toward A's or B's, whatever Morph is.",
-    );
-    canvas.knob(
-        column(knobs, 1, 5),
-        &params.formant,
-        "Makes the body of the sound larger or smaller, and leaves its pitch.",
-    );
-    canvas.knob(
-        column(knobs, 2, 5),
-        &params.iterations,
-        "Studio only: rounds of refining the phases. More are cleaner, and cost more.",
-    );
-    canvas.knob(column(knobs, 3, 5), &params.mix, "From the track as it is to the hybrid alone.");
-    canvas.knob(column(knobs, 4, 5), &params.output, "The level of what comes out.");
-    canvas.meter(within(rect, 366.0, 14.0, 7.0, 100.0), scope.traces[OUTPUT].level, ACCENT);
+    canvas.paint().hline(rect.x_range(), rect.bottom(), Stroke::new(1.0, RAISED));
+    for (index, (own, is_on, tip)) in tabs.into_iter().enumerate() {
+        let tab = within(rect, 104.0 * index as f32, 0.0, 104.0, rect.height());
+        let response = canvas.sense(tab, own, Sense::click(), tip).on_hover_cursor(CursorIcon::PointingHand);
+        if response.clicked() {
+            *page = own;
+            canvas.ui.ctx().request_repaint();
+        }
+        let is_shown = *page == own;
+        let font = if is_shown { strong(13.0) } else { plain(13.0) };
+        let label = canvas.text(
+            tab,
+            Align::Center,
+            &format!("{own:?}"),
+            font,
+            if is_shown || response.hovered() { TEXT } else { DIM },
+        );
+        if is_shown {
+            canvas.paint().hline(tab.x_range(), tab.bottom(), Stroke::new(2.0, ACCENT));
+        }
+        if is_on {
+            canvas.paint().circle_filled(label.right_center() + vec2(9.0, 0.0), 3.0, GOOD);
+        }
+    }
 }
 
 /// Not every host gives a plugin's window a frame to drag.

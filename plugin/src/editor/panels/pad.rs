@@ -100,7 +100,7 @@ fn pad(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
         _ = canvas.paint().circle_filled(puck, PUCK_RADIUS + 2.2 * ring as f32, colour.gamma_multiply(glow))
     });
     canvas.paint().circle(puck, PUCK_RADIUS, colour, Stroke::new(2.0, TEXT));
-    let modulated = place([values[0] + morph.modulation(), values[1] + dynamics.modulation()]);
+    let modulated = place([values[0] + canvas.modulation(morph), values[1] + canvas.modulation(dynamics)]);
     if modulated != puck {
         canvas.paint().circle_stroke(modulated, PUCK_RADIUS / 2.0, Stroke::new(2.0, TEXT));
     }

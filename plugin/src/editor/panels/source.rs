@@ -30,31 +30,24 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
     let name = if is_clip { clip.map_or("No clip", |clip| &clip.name) } else { ["This track", "The sidechain"][side] };
     canvas.text(within(rect, 42.0, 10.0, 144.0, 32.0), Align::LEFT, name, plain(14.0), TEXT);
     canvas.sense(within(rect, 42.0, 10.0, 144.0, 32.0), ("name", side), Sense::hover(), name);
-    if is_clip && view.has_own_clip[side] {
+    if is_clip && view.has_own_clip[side] && !params.is_keys() {
         canvas.button(within(rect, 190.0, 15.0, 22.0, 22.0), "×", "Removes the clip.", || {
             Action::Send(Command::RemoveClip(side))
         });
     }
-    let switch = within(rect, 12.0, 48.0, 200.0, 30.0);
-    let of_clip = "A sound that is loaded or captured.";
-    match side {
-        0 => canvas.choice(switch, &params.source_a, colour, &["The track that Betwixt is on.", of_clip]),
-        _ => canvas.choice(
-            switch,
-            &params.source_b,
-            colour,
-            &["The track that you route to Betwixt's sidechain.", of_clip],
-        ),
+    if !params.is_keys() {
+        source_switch(canvas, within(rect, 12.0, 48.0, 200.0, 30.0), side);
     }
 
     let playing_clip = clip.filter(|_| is_clip);
-    let height = if playing_clip.is_some() { 70.0 } else { 118.0 };
-    let picture = within(rect, 12.0, 86.0, 187.0, height);
-    let note = within(rect, 12.0, 87.0 + height, 200.0, 20.0);
+    let top = if params.is_keys() { 48.0 } else { 86.0 };
+    let height = if playing_clip.is_some() { 156.0 } else { 204.0 } - top;
+    let picture = within(rect, 12.0, top, 187.0, height);
+    let note = within(rect, 12.0, top + height + 1.0, 200.0, 20.0);
     playing_clip.into_iter().for_each(|clip| timing::show(canvas, within(rect, 12.0, 178.0, 200.0, 50.0), side, clip));
     let trace = &scope.traces[side];
     canvas.fill(picture, WELL);
-    canvas.meter(within(rect, 205.0, 86.0, 7.0, height), trace.level, colour);
+    canvas.meter(within(rect, 205.0, top, 7.0, height), trace.level, colour);
     match clip {
         Some(clip) if is_clip => clip_picture(canvas, [picture, note], side, clip, scope.places[side]),
         _ if is_clip || trace.history.iter().all(|&peak| peak == 0.0) => {
@@ -83,19 +76,7 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
         );
     }
 
-    canvas.button(
-        within(rect, 12.0, 234.0, 96.0, 30.0),
-        "Load…",
-        "Loads a file or a factory sound. You can also drop a file here.",
-        || Action::Browse(Purpose::Clip(side)),
-    );
-    let is_capturing = view.is_capturing_a_clip[side];
-    let label = if is_capturing { "Capturing" } else { "Capture" };
-    let tip = "Records five seconds of the live sound as the clip.";
-    if canvas.key(within(rect, 116.0, 234.0, 96.0, 30.0), label, is_capturing.then_some(FAULT), tip).clicked() {
-        let request = CaptureRequest { sides: [side == 0, side == 1], as_clips: true };
-        canvas.ask(Action::Send(if is_capturing { Command::CancelCapture } else { Command::Capture(request) }));
-    }
+    load_and_capture(canvas, within(rect, 12.0, 234.0, 200.0, 30.0), side);
     let gain = [&params.gain_a, &params.gain_b][side];
     canvas.text(within(rect, 12.0, 276.0, 34.0, 24.0), Align::LEFT, "Gain", plain(12.0), DIM);
     canvas.slider(within(rect, 44.0, 276.0, 108.0, 24.0), gain, colour, "Its level on the way to the engine.");
@@ -104,10 +85,41 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
     // These two are for both clips, and stand one on each side.
     let (param, tip, about) = match side {
         0 => (&params.align, "Stretches both clips, so that their attacks and beats fall together.", "A with B"),
+        _ if params.is_keys() => return,
         _ => (&params.free_run, "Both clips play on, whatever the host's transport does.", "of the transport"),
     };
     canvas.switch(within(rect, 12.0, 314.0, 96.0, 30.0), param, ACCENT, tip);
     canvas.text(within(rect, 116.0, 314.0, 96.0, 30.0), Align::LEFT, about, plain(12.0), DIM);
+}
+
+fn source_switch(canvas: &mut Canvas, rect: Rect, side: usize) {
+    let params = canvas.params;
+    let of_clip = "A sound that is loaded or captured.";
+    match side {
+        0 => canvas.choice(rect, &params.source_a, SIDES[0], &["The track that Betwixt is on.", of_clip]),
+        _ => canvas.choice(
+            rect,
+            &params.source_b,
+            SIDES[1],
+            &["The track that you route to Betwixt's sidechain.", of_clip],
+        ),
+    }
+}
+
+fn load_and_capture(canvas: &mut Canvas, rect: Rect, side: usize) {
+    let tip = "Loads a file or a factory sound. You can also drop a file here.";
+    let width = if canvas.params.is_keys() { rect.width() } else { 96.0 };
+    canvas.button(within(rect, 0.0, 0.0, width, 30.0), "Load…", tip, || Action::Browse(Purpose::Clip(side)));
+    if canvas.params.is_keys() {
+        return;
+    }
+    let is_capturing = canvas.view.is_capturing_a_clip[side];
+    let label = if is_capturing { "Capturing" } else { "Capture" };
+    let tip = "Records five seconds of the live sound as the clip.";
+    if canvas.key(within(rect, 104.0, 0.0, 96.0, 30.0), label, is_capturing.then_some(FAULT), tip).clicked() {
+        let request = CaptureRequest { sides: [side == 0, side == 1], as_clips: true };
+        canvas.ask(Action::Send(if is_capturing { Command::CancelCapture } else { Command::Capture(request) }));
+    }
 }
 
 fn clip_picture(canvas: &mut Canvas, [picture, note]: [Rect; 2], side: usize, clip: &StoredClip, place: f32) {

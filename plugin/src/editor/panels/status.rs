@@ -67,10 +67,9 @@ pub fn show(canvas: &mut Canvas, rect: Rect, notice: Option<&Result<String, Stri
     if let Some((label, action)) = button {
         canvas.button(within(rect, 808.0, 8.0, 100.0, 30.0), label, "", || action);
     }
-    canvas.button(
-        within(rect, 916.0, 8.0, 84.0, 30.0),
-        "Learn",
-        "Captures the live sounds anew, and finds the curve again.",
-        || Action::Learn,
-    );
+    let (tip, action) = match canvas.params.is_keys() {
+        true => ("Finds the curve again.", Action::Send(Command::SearchAgain)),
+        false => ("Captures the live sounds anew, and finds the curve again.", Action::Learn),
+    };
+    canvas.button(within(rect, 916.0, 8.0, 84.0, 30.0), "Learn", tip, || action);
 }

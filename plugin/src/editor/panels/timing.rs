@@ -29,6 +29,9 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, clip: &StoredClip) {
         canvas.ask(Action::Send(Command::SetBeats(side, beats)));
     }
 
+    if params.is_keys() {
+        return;
+    }
     let bar_beats = f64::from(canvas.view.bar_beats);
     let bar = clip.start_beat.map_or(1, |beat| (beat / bar_beats) as u32 + 1);
     let is_where_it_was_captured = clip.start_beat.is_none() && clip.origin_seconds != 0.0 && !sync.value();

@@ -1,0 +1,73 @@
+//! Notes and keys as people write them.
+
+use std::path::{Path, PathBuf};
+
+use betwixt_engines::VOICES;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Notes {
+    Off,
+    /// MIDI's numbers.
+    Chord(Vec<u8>),
+    File(PathBuf),
+}
+
+pub fn notes(text: &str) -> Result<Notes, String> {
+    if text.eq_ignore_ascii_case("off") {
+        return Ok(Notes::Off);
+    }
+    let names = text.split([',', ' ']).filter(|name| !name.is_empty());
+    match names.map(note).collect::<Result<Vec<u8>, _>>() {
+        Ok(chord) if (1..=VOICES).contains(&chord.len()) => Ok(Notes::Chord(chord)),
+        Ok(_) => Err(format!("give from 1 to {VOICES} notes, such as D4,F4,A4, or a MIDI file")),
+        Err(_) if Path::new(text).exists() || !text.contains(',') && text.contains(['.', '/', '\\']) => {
+            Ok(Notes::File(text.into()))
+        }
+        Err(problem) => Err(problem),
+    }
+}
+
+/// In semitones above C.
+pub fn key(text: &str) -> Result<u8, String> {
+    let semitones = letter_and_accidental(text.trim()).filter(|(_, rest)| rest.is_empty());
+    semitones.map(|(semitones, _)| semitones.rem_euclid(12) as u8).ok_or("give a key such as C, F# or Bb".into())
+}
+
+fn note(name: &str) -> Result<u8, String> {
+    let of_name = || {
+        let (semitones, octave) = letter_and_accidental(name)?;
+        Some(semitones + 12 * (i32::from(octave.parse::<i8>().ok()?) + 1))
+    };
+    match name.parse().ok().or_else(of_name) {
+        Some(number @ 0..=127) => Ok(number as u8),
+        Some(_) => Err(format!("{name} is outside MIDI's notes, which run from C-1 to G9")),
+        None => Err(format!("{name} is not a note; write notes as C4, F#3 or Bb2, or give a MIDI file")),
+    }
+}
+
+/// In semitones above C, and what follows.
+fn letter_and_accidental(text: &str) -> Option<(i32, &str)> {
+    let letter = text.chars().next().filter(char::is_ascii_alphabetic)?;
+    let natural = "C D EF G A B".find(letter.to_ascii_uppercase())? as i32;
+    let rest = &text[1..];
+    let sharp = rest.strip_prefix(['#', '♯']).map(|rest| (natural + 1, rest));
+    sharp.or(rest.strip_prefix(['b', '♭']).map(|rest| (natural - 1, rest))).or(Some((natural, rest)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn middle_c_is_c4_in_any_spelling_and_a_bad_note_is_named() {
+        assert_eq!(notes("C4, b#3"), Ok(Notes::Chord(vec![60, 60])));
+        assert_eq!(notes("bb2,F♯3,C-1,G9,69"), Ok(Notes::Chord(vec![46, 54, 0, 127, 69])));
+        assert_eq!(notes("tune.mid"), Ok(Notes::File("tune.mid".into())));
+        for (text, name) in
+            [("C4,H4", "H4"), ("C4,E", "E"), ("A9", "A9"), ("128", "128"), ("é4", "é4"), ("C4,D4.5", "D4.5")]
+        {
+            assert!(notes(text).is_err_and(|problem| problem.starts_with(name)), "{text}");
+        }
+        assert_eq!(["C", "f#", "Bb", "Cb"].map(|text| key(text).unwrap()), [0, 6, 10, 11]);
+    }
+}

@@ -1,0 +1,190 @@
+//! Two clips as an instrument. Each note plays them from their start, and has a morph of its own.
+
+mod note_morph;
+
+use betwixt_dsp::{Framing, db_to_gain};
+use betwixt_playback::{ClipMode, Source, Tempo, USUAL_BEATS_PER_MINUTE};
+
+use self::note_morph::{NoteMorph, Surroundings};
+use crate::chain::morpher::STEPS_PER_HOP;
+use crate::curve::{Curve, GlidingCurve};
+use crate::engine_data::EngineData;
+use crate::mixer::Ramp;
+use crate::movement::PerTarget;
+use crate::movement::lfo::Lfo;
+use crate::notes::controls::{NoteControls, NoteMode, VOICES};
+use crate::notes::event::{NoteEvent, NoteId};
+use crate::notes::voices::Voices;
+use crate::performance::Performance;
+use crate::settings::Settings;
+
+/// A clip can be read ahead, so it has no latency. The output does not depend on how it is cut into blocks.
+///
+/// All but its constructor is for the audio thread.
+pub struct Instrument {
+    framing: Framing,
+    voices: Voices,
+    morphs: Vec<NoteMorph>,
+    /// The voice that was started last.
+    newest: usize,
+    performance: Performance,
+    clip_modes: [ClipMode; 2],
+    beats_per_minute: f64,
+    curve: GlidingCurve,
+    lfo: Lfo,
+    lfo_value: f32,
+    samples_into_step: usize,
+    gains: [Ramp; 2],
+}
+
+impl Instrument {
+    pub fn new(sample_rate_hz: f32, channels: usize) -> Self {
+        let framing = Framing::studio(sample_rate_hz);
+        let mut instrument = Self {
+            voices: Voices::new(&framing),
+            morphs: (0..VOICES).map(|_| NoteMorph::new(&framing, channels)).collect(),
+            newest: 0,
+            performance: Performance::default(),
+            clip_modes: Default::default(),
+            beats_per_minute: USUAL_BEATS_PER_MINUTE,
+            curve: GlidingCurve::new(),
+            lfo: Lfo::new(sample_rate_hz),
+            lfo_value: 0.0,
+            samples_into_step: 0,
+            gains: [(); 2].map(|()| Ramp::new(sample_rate_hz)),
+            framing,
+        };
+        instrument.set_performance(&Performance::default());
+        instrument
+    }
+
+    pub fn reset(&mut self) {
+        self.voices.reset();
+        self.curve.reset();
+        self.lfo.reset();
+        self.lfo_value = 0.0;
+        self.samples_into_step = 0;
+        self.gains.iter_mut().for_each(Ramp::reset);
+    }
+
+    pub fn set_curve(&mut self, curve: &Curve) {
+        self.curve.set(curve);
+    }
+
+    pub fn set_clip_modes(&mut self, modes: [ClipMode; 2]) {
+        self.clip_modes = modes;
+    }
+
+    /// Notes cannot be off, and are Poly then.
+    pub fn set_performance(&mut self, performance: &Performance) {
+        self.performance = *performance;
+        let mode = if performance.notes.mode == NoteMode::Mono { NoteMode::Mono } else { NoteMode::Poly };
+        self.voices.set_controls(NoteControls { mode, ..performance.notes });
+    }
+
+    /// As [`crate::Chain::locate_song`]. Synced clips take the tempo too.
+    pub fn locate_song(&mut self, position: Option<i64>, tempo: Option<Tempo>) {
+        self.lfo.locate(position, tempo);
+        self.beats_per_minute = tempo.map_or(self.beats_per_minute, |tempo| tempo.beats_per_minute);
+    }
+
+    /// It is heard from the next sample on.
+    pub fn play_note(&mut self, event: NoteEvent) {
+        if let Some(voice) = self.voices.receive(event) {
+            self.morphs[voice].is_due_to_start = true;
+            self.newest = voice;
+        }
+    }
+
+    /// A bit for each MIDI key that is sounding.
+    pub fn held_keys(&self) -> u128 {
+        self.voices.held_keys()
+    }
+
+    /// The notes that have fallen silent since the last call.
+    pub fn take_ended(&mut self) -> impl Iterator<Item = NoteId> {
+        self.voices.take_ended()
+    }
+
+    /// How far each control is moved for the newest note, or with none by the LFO, as a share of its range.
+    pub fn offsets(&self) -> PerTarget {
+        let of_lfo = self.performance.movement.offsets(self.lfo_value, 0.0);
+        self.voices.morph_offset(self.newest).map_or(of_lfo, |_| self.morphs[self.newest].offsets)
+    }
+
+    /// How far the newest note is through each clip's loop, from 0 to 1.
+    pub fn clip_places(&self, settings: &Settings, data: &EngineData) -> [f32; 2] {
+        let playback = of_clips(settings).playback(self.clip_modes, data);
+        self.voices
+            .morph_offset(self.newest)
+            .map_or([0.0; 2], |_| self.morphs[self.newest].clip_places(&playback, data))
+    }
+
+    /// Fills `output`, whose channels have one length. `tap` is shown each side of the newest note.
+    pub fn process(
+        &mut self,
+        output: &mut [impl AsMut<[f32]>],
+        settings: &Settings,
+        data: &EngineData,
+        mut tap: impl FnMut(usize, [&[f32]; 2]),
+    ) {
+        let length = output.first_mut().map_or(0, |channel| channel.as_mut().len());
+        let step_samples = self.framing.hop_samples / STEPS_PER_HOP;
+        let gain = if settings.levels.bypass { 0.0 } else { db_to_gain(settings.levels.output_db) };
+        let settings = &of_clips(settings);
+        let mut done = 0;
+        while done < length {
+            if self.samples_into_step == 0 {
+                self.curve.advance(step_samples as f32 / self.framing.sample_rate_hz);
+                // A morph is read once a hop, and is heard over most of the next.
+                self.lfo_value =
+                    self.lfo.read(&self.performance.movement.lfo, step_samples, -(self.framing.hop_samples as f64));
+            }
+            let room = self.work(settings, data);
+            let count = (length - done).min(step_samples - self.samples_into_step).min(room);
+            for voice in (0..VOICES).filter(|&voice| self.voices.morph_offset(voice).is_some()) {
+                let morph = &mut self.morphs[voice];
+                morph.read_clips(count, settings, self.clip_modes, data);
+                (0..2).filter(|_| voice == self.newest).for_each(|side| tap(side, morph.last_read(side, count)));
+            }
+            let played = self.voices.play(count);
+            for (channel, (samples, ramp)) in output.iter_mut().zip(&mut self.gains).enumerate() {
+                let samples = &mut samples.as_mut()[done..done + count];
+                samples.iter_mut().zip(played).for_each(|(sample, pair)| *sample = pair[channel]);
+                ramp.apply(gain, samples);
+            }
+            self.lfo.advance(count);
+            self.samples_into_step = (self.samples_into_step + count) % step_samples;
+            done += count;
+        }
+    }
+
+    /// Does what is due for each note. Returns how many samples can be played before more is.
+    fn work(&mut self, settings: &Settings, data: &EngineData) -> usize {
+        let mut room = usize::MAX;
+        for (voice, morph) in self.morphs.iter_mut().enumerate() {
+            let Some(morph_offset) = self.voices.morph_offset(voice) else { continue };
+            let surroundings = Surroundings {
+                settings,
+                data,
+                curve: &self.curve,
+                movement: &self.performance.movement,
+                clip_modes: self.clip_modes,
+                beats_per_minute: self.beats_per_minute,
+                lfo: self.lfo_value,
+                morph_offset,
+            };
+            if morph.is_due_to_start {
+                self.voices.start(voice, morph.start(&surroundings));
+            } else if let Some(timbre) = morph.work(&surroundings) {
+                self.voices.take_timbre(voice, timbre);
+            }
+            room = room.min(morph.samples_to_next_step());
+        }
+        room
+    }
+}
+
+fn of_clips(settings: &Settings) -> Settings {
+    Settings { sources: [Source::Clip; 2], ..*settings }
+}

@@ -1,0 +1,94 @@
+use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
+
+use betwixt_playback::{Clock, Playhead, Tempo};
+
+/// Controls are read about 45 times a second.
+pub const LFO_RATES_HZ: RangeInclusive<f32> = 0.01..=10.0;
+pub const LFO_BEATS: RangeInclusive<f32> = 0.25..=64.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum LfoShape {
+    #[default]
+    Sine,
+    Triangle,
+    /// It rises.
+    Saw,
+    Square,
+    /// One value a cycle, which is the same each time that the song gets there.
+    Random,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LfoControls {
+    pub shape: LfoShape,
+    pub rate_hz: f32,
+    /// Of a cycle. With them it follows the song, and the rate is not used.
+    pub beats: Option<f32>,
+}
+
+impl Default for LfoControls {
+    fn default() -> Self {
+        Self { shape: LfoShape::default(), rate_hz: 0.5, beats: None }
+    }
+}
+
+/// For the audio thread.
+pub(crate) struct Lfo {
+    /// It is not the clips' clock, which Free Run takes off the song.
+    song: Clock,
+    sample_rate_hz: f64,
+    free_cycles: f64,
+}
+
+impl Lfo {
+    pub fn new(sample_rate_hz: f32) -> Self {
+        Self { song: Clock::new(sample_rate_hz.into()), sample_rate_hz: sample_rate_hz.into(), free_cycles: 0.0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.song.reset();
+        self.free_cycles = 0.0;
+    }
+
+    /// Without a position, beats are counted on.
+    pub fn locate(&mut self, position: Option<i64>, tempo: Option<Tempo>) {
+        self.song.locate(position.map_or(Playhead::Free, Playhead::At));
+        if let Some(tempo) = tempo {
+            self.song.set_tempo(Tempo { beat: position.and(tempo.beat), ..tempo });
+        }
+    }
+
+    pub fn advance(&mut self, samples: usize) {
+        self.song.position += samples as i64;
+    }
+
+    /// Once a hop. From -1 to 1, as it was `samples_ago`.
+    pub fn read(&mut self, controls: &LfoControls, hop_samples: usize, samples_ago: f64) -> f32 {
+        let cycles_per_sample = f64::from(controls.rate_hz) / self.sample_rate_hz;
+        self.free_cycles += cycles_per_sample * hop_samples as f64;
+        let cycles = match controls.beats {
+            Some(beats) => (self.song.beat() - samples_ago / self.song.beat_samples) / f64::from(beats),
+            None => self.free_cycles - samples_ago * cycles_per_sample,
+        };
+        controls.shape.at(cycles) as f32
+    }
+}
+
+impl LfoShape {
+    fn at(self, cycles: f64) -> f64 {
+        let phase = cycles.rem_euclid(1.0);
+        match self {
+            Self::Sine => (TAU * phase).sin(),
+            Self::Triangle => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
+            Self::Saw => 2.0 * phase - 1.0,
+            Self::Square => (0.5 - phase).signum(),
+            Self::Random => {
+                2.0 * fastrand::Rng::with_seed((cycles.floor() as i64 as u64).wrapping_mul(SCATTER)).f64() - 1.0
+            }
+        }
+    }
+}
+
+/// Neighbouring seeds would give related values.
+const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;

@@ -1,0 +1,51 @@
+//! Moves four of the controls, by an LFO and by a sound's level.
+
+pub mod follower;
+pub mod lfo;
+
+use self::follower::FollowerControls;
+use self::lfo::LfoControls;
+use crate::controls::MOST_FORMANT_SEMITONES;
+use crate::settings::Settings;
+
+/// One for each of Morph, Articulation, Dynamics and Formant.
+pub type PerTarget = [f32; 4];
+
+/// Depths run from -1 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Movement {
+    pub lfo: LfoControls,
+    /// At 1, it swings over a control's whole range.
+    pub lfo_depths: PerTarget,
+    pub follower: FollowerControls,
+    /// At 1, a loud sound takes Morph from A to B, and another control from its middle to its end.
+    pub follower_depths: PerTarget,
+}
+
+impl Movement {
+    /// As shares of each control's range. `lfo` runs from -1 to 1, and `level` from 0 to 1.
+    pub(crate) fn offsets(&self, lfo: f32, level: f32) -> PerTarget {
+        let reaches = [1.0, 0.5, 0.5, 0.5];
+        std::array::from_fn(|at| 0.5 * lfo * self.lfo_depths[at] + reaches[at] * level * self.follower_depths[at])
+    }
+
+    pub(crate) fn has_a_follower(&self) -> bool {
+        self.follower_depths != [0.0; 4]
+    }
+}
+
+/// Audio thread.
+pub(crate) fn moved(settings: &Settings, offsets: PerTarget) -> Settings {
+    let mut moved = *settings;
+    let controls = &mut moved.controls;
+    let targets = [
+        (&mut moved.position.0, 0.0, 1.0),
+        (&mut controls.articulation, -1.0, 1.0),
+        (&mut controls.dynamics, -1.0, 1.0),
+        (&mut controls.formant_semitones, -MOST_FORMANT_SEMITONES, MOST_FORMANT_SEMITONES),
+    ];
+    for ((value, least, most), offset) in targets.into_iter().zip(offsets).filter(|(_, offset)| *offset != 0.0) {
+        *value = (*value + offset * (most - least)).clamp(least, most);
+    }
+    moved
+}
