@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::clip::StoredClip;
 use super::product::Product;
-use super::values::Values;
+use super::values::{Value, Values};
 
 macro_rules! sounds {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../../assets/sounds/", $name, ".flac")))),*] };
@@ -41,8 +41,12 @@ pub struct FactoryPreset {
 }
 
 impl FactoryPreset {
+    /// Only in Keys does a note start a clip that plays once.
     pub fn suits(&self, product: Product) -> bool {
-        product == Product::Effect || self.group == KEYS_GROUP
+        match product {
+            Product::Effect => self.parameters.get("play_a") != Some(&Value::Choice("once".into())),
+            Product::Keys => self.group == KEYS_GROUP,
+        }
     }
 }
 
