@@ -58,7 +58,7 @@ impl<A: App> nice_plug::editor::Editor for Editor<A> {
         if !super::macos::has_a_display_link() {
             return Err("the editor needs macOS 14 or later".into());
         }
-        // Fault: before Windows 10's version 1803, and under Wine, baseview goes by this alone, which many hosts leave out.
+        // Fault: before Windows 10's version 1803, baseview can go by this alone, which many hosts leave out.
         #[cfg(windows)]
         let fallback_scale_factor = fallback_scale_factor.or(Some(super::win32::system_scale_factor()));
         let settings = WindowSettings::new()

@@ -43,6 +43,9 @@ pub struct Handler<A: App> {
     /// Fault: a host makes its frame before there is a window to know the display's scale, and nothing corrects it. On
     /// macOS sizes are in points, whatever the scale.
     is_misfit: Cell<bool>,
+    /// Fault: before Windows 10's version 1803, and under Wine, baseview takes a host that knows each monitor's scale for
+    /// one that knows none. This is the scale that it then misses.
+    missed_scale: f32,
     opening_size: LogicalSize<f32>,
     /// Until it has been drawn.
     #[cfg(target_os = "linux")]
@@ -70,13 +73,20 @@ impl<A: App> Handler<A> {
     ) -> Result<Self, HandlerError> {
         let surface = catch_panic(|| Surface::new(&window, A::context()));
         let surface = surface.map_err(|cause| HandlerError::from_boxed(cause.into()))??;
-        let is_misfit = shared.scale_factor.swap(window.scale_factor()) != window.scale_factor();
+        #[cfg(windows)]
+        let scale_factor = super::win32::scale_factor_of(&window).unwrap_or(window.scale_factor());
+        #[cfg(not(windows))]
+        let scale_factor = window.scale_factor();
+        let missed_scale = (scale_factor / window.scale_factor()) as f32;
+        let is_misfit = shared.scale_factor.swap(scale_factor) != scale_factor || missed_scale != 1.0;
+        let LogicalSize { width, height } = window.size().logical.cast::<f32>();
         let timer = window.create_timer(TICK)?;
         shared.app.lock().open(&host);
         Ok(Self {
             #[cfg(target_os = "linux")]
             blank: X11Window::new(&window).into(),
-            opening_size: window.size().logical.cast(),
+            missed_scale,
+            opening_size: LogicalSize::new(width * missed_scale, height * missed_scale),
             window,
             shared,
             host,
@@ -138,7 +148,8 @@ impl<A: App> WindowHandler for Handler<A> {
         #[cfg(target_os = "linux")]
         self.blank.take();
         if let Some(zoom) = self.guarded(|surface| self.paint(surface)).transpose()?.flatten() {
-            let size = LogicalSize::new((A::SIZE.x * zoom).round(), (A::SIZE.y * zoom).round());
+            let size = (A::SIZE * zoom * self.missed_scale).round();
+            let size = LogicalSize::new(size.x, size.y);
             drop(self.window.resize(size));
             if cfg!(target_os = "linux") {
                 self.ask_the_host_for(size);
@@ -148,8 +159,9 @@ impl<A: App> WindowHandler for Handler<A> {
     }
 
     fn resized(&self, size: WindowSize) -> Result<(), HandlerError> {
-        let zoom = (size.logical.width as f32 / A::SIZE.x).min(size.logical.height as f32 / A::SIZE.y);
-        self.shared.scale_factor.store(size.scale_factor);
+        let whole = A::SIZE * self.missed_scale;
+        let zoom = (size.logical.width as f32 / whole.x).min(size.logical.height as f32 / whole.y);
+        self.shared.scale_factor.store(size.scale_factor * f64::from(self.missed_scale));
         self.shared.zoom.store(Some(zoom));
         if let Some(mut app) = self.shared.app.try_lock() {
             app.resized(zoom);
@@ -169,6 +181,9 @@ impl<A: App> WindowHandler for Handler<A> {
         #[cfg(target_os = "linux")]
         self.blank.borrow().as_ref().and_then(X11Window::ask_for_the_first_frame);
         if self.is_misfit.take() {
+            if self.missed_scale != 1.0 {
+                drop(self.window.resize(self.opening_size));
+            }
             self.ask_the_host_for(self.opening_size);
         }
         let is_due = |surface: &mut Surface| {

@@ -7,7 +7,7 @@ use baseview::WindowContext;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, WPARAM};
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
-use windows_sys::Win32::UI::HiDpi::GetDpiForSystem;
+use windows_sys::Win32::UI::HiDpi::{GetDpiForSystem, GetDpiForWindow};
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{GetFocus, SetFocus};
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 
@@ -30,12 +30,23 @@ pub fn system_scale_factor() -> f64 {
     f64::from(unsafe { GetDpiForSystem() }) / f64::from(USER_DEFAULT_SCREEN_DPI)
 }
 
+pub fn scale_factor_of(context: &WindowContext) -> Option<f64> {
+    // SAFETY: Windows checks the handle, and gives 0 for a bad one.
+    let dpi = unsafe { GetDpiForWindow(handle_of(context)?) };
+    (dpi > 0).then(|| f64::from(dpi) / f64::from(USER_DEFAULT_SCREEN_DPI))
+}
+
+fn handle_of(context: &WindowContext) -> Option<HWND> {
+    let RawWindowHandle::Win32(handle) = context.window_handle().ok()?.as_raw() else { return None };
+    Some(handle.hwnd.get() as HWND)
+}
+
 impl Win32Window {
     pub fn new(context: &WindowContext) -> Option<Self> {
-        let RawWindowHandle::Win32(handle) = context.window_handle().ok()?.as_raw() else { return None };
+        let window = handle_of(context)?;
         // SAFETY: the hook is for this thread alone, and is taken off when this is dropped.
         let hook = unsafe { SetWindowsHookExW(WH_GETMESSAGE, Some(pass_keys_on), null_mut(), GetCurrentThreadId()) };
-        (!hook.is_null()).then(|| Self { window: handle.hwnd.get() as HWND, hook, earlier_focus: null_mut() })
+        (!hook.is_null()).then(|| Self { window, hook, earlier_focus: null_mut() })
     }
 
     pub fn listen_for_keys(&mut self, is_wanted: bool) -> Option<()> {
