@@ -122,7 +122,7 @@ enum EffortFlag {
 enum LatencyFlag {
     /// The best sound
     Studio,
-    /// What the plugin plays with 4 ms of latency
+    /// What the plugin plays with 3 ms of latency
     Live,
 }
 

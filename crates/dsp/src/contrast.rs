@@ -55,6 +55,10 @@ impl ContrastMeter {
         Contrast { mean_octaves: row.clone(), db: row }
     }
 
+    pub fn block_at(&self, hz: f32) -> usize {
+        ((hz / self.block_hz) as usize).min(self.sums[0].len() - 2 * MOST_REACH_BLOCKS - 1)
+    }
+
     /// Audio thread. The means reach from one harmonic to the next, if there is a pitch.
     pub fn measure(&mut self, powers: &[f32], pitch_hz: Option<f32>, contrast: &mut Contrast) {
         self.sum_blocks(powers);

@@ -9,7 +9,7 @@ const MEMORY_SECONDS: f32 = 1.5;
 const STEADY: f32 = 0.02;
 /// The odds are the ratio of the two fluctuations to this power, within a limit.
 const EXPONENT: f32 = 2.5;
-const LONGEST_ODDS: f32 = 8.0;
+pub const LONGEST_ODDS: f32 = 8.0;
 
 /// Of each sound. The sums fade with time.
 #[derive(Clone, Copy, Default)]

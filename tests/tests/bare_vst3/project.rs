@@ -40,7 +40,7 @@ fn a_new_latency_is_announced_on_the_main_thread_and_plays_only_then() {
         |latency: usize, heard: Clip| heard.channels[0][latency..] == a.channels[0][..a.len() - latency];
     assert!(is_delayed_by(4096, plugin.process(&a, &b, &[(0, "Mix", 0.0), (0, "Latency", 1.0)])));
     assert_eq!(plugin.until_told(Told::Restart(kLatencyChanged)).len(), 1);
-    assert!(is_delayed_by(192, plugin.process(&a, &b, &[])));
+    assert!(is_delayed_by(128, plugin.process(&a, &b, &[])));
     assert_eq!(plugin.context.run(), []);
 }
 
@@ -61,7 +61,7 @@ fn every_preset_file_loads_sounds_for_ever_and_leaves_the_latency_alone() {
         assert!(plugin.load(&file[number(list + 12)..][..number(list + 20)]));
         plugin.until_told(Told::Restart(kParamValuesChanged));
         assert!(String::from_utf8(plugin.save()).unwrap().contains(path.file_stem().unwrap().to_str().unwrap()));
-        assert_eq!(plugin.latency_and_tail_samples(), [192, u32::MAX as usize]);
+        assert_eq!(plugin.latency_and_tail_samples(), [128, u32::MAX as usize]);
         let needs_notes = plugin.moved_parameters().iter().any(|(name, _)| *name == "Notes");
         assert!(needs_notes || plugin.process(&track, &track, &[]).power() > 1e-7, "{path:?}");
     }

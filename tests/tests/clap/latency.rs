@@ -21,7 +21,7 @@ fn the_host_is_told_once_of_each_change_which_waits_for_a_restart_and_the_dry_pa
         [&plugin.requests().restarts, &plugin.requests().latency_changes].map(|count| count.swap(0, SeqCst))
     };
     assert_eq!(told(&plugin), [0, 1], "the first activation needs no restart");
-    for (mode, samples) in [(1.0, 192), (0.0, 4096)] {
+    for (mode, samples) in [(1.0, 128), (0.0, 4096)] {
         let before = plugin.latency_samples().unwrap();
         let heard = plugin.bounce(&a, &b, &[(0, "Mix", 0.0), (100, "Latency", mode), (9000, "Latency", mode)]).unwrap();
         assert!(plugin.latency_samples().unwrap() == before && residue_db(&heard, &a, 2000..a.len()) < -99.0);

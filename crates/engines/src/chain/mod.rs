@@ -6,6 +6,7 @@ mod articulate;
 mod band_targets;
 mod bands;
 mod engine;
+mod idle;
 pub mod input;
 pub mod morpher;
 mod pitch;
@@ -17,14 +18,16 @@ mod transients;
 
 use std::ops::Range;
 
+use betwixt_dsp::simd::peak;
 use betwixt_dsp::{Framing, db_to_gain, vectorised};
 use betwixt_playback::{ClipMode, Player, Playhead, Tempo};
 
+use self::idle::Idle;
 use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
 use self::morpher::{Hop, LAST_ENGINE_STEP, STEPS_PER_HOP};
 use self::steps::{STEPS_PER_SHORT_HOP, Steps, next_step};
 use crate::curve::GlidingCurve;
-use crate::mixer::{Mixer, Ramp};
+use crate::mixer::{Levels, Mixer, Ramp};
 use crate::movement::follower::Follower;
 use crate::movement::lfo::Lfo;
 use crate::movement::{PerTarget, moved};
@@ -42,6 +45,7 @@ pub struct Chain {
     /// Per channel, of A and B.
     gains: Vec<[Ramp; 2]>,
     steps: Steps,
+    idle: Idle,
     performance: Performance,
     notes: DelayedNotes,
     lfo: Lfo,
@@ -64,6 +68,7 @@ impl Chain {
             clip_modes: Default::default(),
             gains: vec![[(); 2].map(|()| Ramp::new(sample_rate_hz)); channels],
             steps: Steps::new(&framing, channels),
+            idle: Idle::new(&framing),
             performance: Performance::default(),
             notes: DelayedNotes::new(&framing, channels),
             lfo: Lfo::new(sample_rate_hz),
@@ -90,7 +95,7 @@ impl Chain {
     pub fn hop_samples(&self, latency: Latency) -> usize {
         match latency {
             Latency::Studio => self.framing.hop_samples,
-            Latency::Live => self.steps.live.hop_samples(),
+            Latency::Live => self.steps.live.block_samples(),
         }
     }
 
@@ -121,6 +126,7 @@ impl Chain {
     fn restart(&mut self, latency: Latency) {
         let latency_samples = self.latency_samples(latency);
         self.steps.reset();
+        self.idle.reset();
         self.mixers.iter_mut().for_each(|mixer| mixer.reset(latency_samples));
         self.latency = latency;
         self.samples_into_hop = 0;
@@ -199,7 +205,6 @@ impl Chain {
         mut tap: impl FnMut(usize, [&[f32]; 2]),
     ) {
         let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
-        let loudest = self.loudest_sample;
         let mut done = 0;
         if self.latency != settings.controls.latency {
             self.restart(settings.controls.latency);
@@ -208,42 +213,22 @@ impl Chain {
         while done < length {
             let ready =
                 self.player.prepare(&moved(settings, self.offsets).playback(self.clip_modes, data), &data.clips);
-            let step = self.samples_into_hop / step_samples;
-            let next_step = next_step(step, self.latency);
+            let next_step = next_step(self.samples_into_hop / step_samples, self.latency);
             let count = (length - done).min(next_step * step_samples - self.samples_into_hop).min(ready);
             let in_hop = self.samples_into_hop..self.samples_into_hop + count;
             self.notes.advance(count);
-            for (channel, (samples, mixer)) in a.iter_mut().zip(&mut self.mixers).enumerate() {
+            for (channel, samples) in a.iter_mut().enumerate().take(self.mixers.len()) {
                 let samples = &mut samples.as_mut()[done..done + count];
-                vectorised!(samples.iter_mut().for_each(|sample| *sample = within_reason(*sample, loudest)));
-                self.steps.morpher.analysis.analysers[0].incoming(channel)[in_hop.clone()].copy_from_slice(samples);
-
                 let of_b = b.get(channel).and_then(|samples| samples.as_ref().get(done..)).unwrap_or_default();
-                let (given, lacking) = self.steps.morpher.analysis.analysers[1].incoming(channel)[in_hop.clone()]
-                    .split_at_mut(count.min(of_b.len()));
-                vectorised!(
-                    given.iter_mut().zip(of_b).for_each(|(sample, sent)| *sample = within_reason(*sent, loudest))
-                );
-                lacking.fill(0.0);
-                for (side, analyser) in self.steps.morpher.analysis.analysers.iter_mut().enumerate() {
-                    let samples = &mut analyser.incoming(channel)[in_hop.clone()];
-                    self.player.play(side, channel, samples);
-                    self.gains[channel][side].apply(db_to_gain(settings.controls.gains_db[side]), samples);
-                }
-                let finished = match self.latency {
-                    Latency::Studio => self.steps.synthesiser.finished(channel),
-                    Latency::Live => self.steps.live.finished(channel),
-                };
-                let first = in_hop.start % finished.len();
-                let hybrid = &mut finished[first..first + count];
-                self.notes.replace(channel, hybrid);
-                mixer.mix(settings.levels, samples, hybrid);
+                self.take_in(channel, samples, of_b, settings);
+                self.give_out(channel, samples, settings.levels);
             }
             for (side, analyser) in self.steps.morpher.analysis.analysers.iter().enumerate() {
                 tap(side, [0, self.mixers.len() - 1].map(|channel| &analyser.arrived(channel)[in_hop.clone()]));
             }
             self.player.advance(count);
             self.lfo.advance(count);
+            self.idle.advance(count, settings.levels.bypass);
             done += count;
             self.samples_into_hop = in_hop.end % self.framing.hop_samples;
             let hop_samples = self.hop_samples(self.latency);
@@ -252,12 +237,49 @@ impl Chain {
                 self.end_hop(in_hop.end - hop_samples..in_hop.end, &moved(settings, self.offsets));
             }
             if in_hop.end == next_step * step_samples {
-                if next_step.is_multiple_of(STEPS_PER_SHORT_HOP) {
+                if next_step.is_multiple_of(STEPS_PER_SHORT_HOP) && !self.idle.is_idle {
                     self.listen_for_notes(in_hop.end);
                 }
                 self.work(next_step % STEPS_PER_HOP, &moved(settings, self.offsets), data);
             }
         }
+    }
+
+    /// Puts a channel of each side, from its input or its clip, in the hop that is being filled.
+    fn take_in(&mut self, channel: usize, a: &mut [f32], b: &[f32], settings: &Settings) {
+        let loudest = self.loudest_sample;
+        let [for_a, for_b] = self
+            .steps
+            .morpher
+            .analysis
+            .analysers
+            .each_mut()
+            .map(|analyser| &mut analyser.incoming(channel)[self.samples_into_hop..][..a.len()]);
+        vectorised!(a.iter_mut().for_each(|sample| *sample = within_reason(*sample, loudest)));
+        for_a.copy_from_slice(a);
+        let (given, lacking) = for_b.split_at_mut(a.len().min(b.len()));
+        vectorised!(given.iter_mut().zip(b).for_each(|(sample, sent)| *sample = within_reason(*sent, loudest)));
+        lacking.fill(0.0);
+        for (side, samples) in [for_a, for_b].into_iter().enumerate() {
+            self.player.play(side, channel, samples);
+            self.gains[channel][side].apply(db_to_gain(settings.controls.gains_db[side]), samples);
+        }
+    }
+
+    /// `samples` hold a channel of the track, and get the output.
+    fn give_out(&mut self, channel: usize, samples: &mut [f32], levels: Levels) {
+        let finished = match self.latency {
+            Latency::Studio => self.steps.synthesiser.finished(channel),
+            Latency::Live => self.steps.live.finished(channel),
+        };
+        let first = self.samples_into_hop % finished.len();
+        let hybrid = &mut finished[first..first + samples.len()];
+        if self.idle.is_idle {
+            hybrid.fill(0.0);
+        }
+        self.notes.replace(channel, hybrid);
+        let bypass = levels.bypass || self.idle.holds_the_bypass();
+        self.mixers[channel].mix(Levels { bypass, ..levels }, samples, hybrid);
     }
 
     fn waypoint(&self, settings: &Settings) -> Waypoint {
@@ -286,10 +308,17 @@ impl Chain {
         self.notes.listen(&self.steps.morpher.analysis.analysers, samples_into_hop + offset, is_late);
     }
 
-    /// `samples` are those of the long hop that have just been completed: all of it, or one of Live's short hops.
+    /// `samples` are those of the long hop that have just been completed: all of it, or one of Live's blocks.
     fn end_hop(&mut self, samples: Range<usize>, settings: &Settings) {
         let factor = self.waypoint(settings).factor;
+        let latency_samples = self.latency_samples(self.latency);
         let analysers = &mut self.steps.morpher.analysis.analysers;
+        let arrived =
+            analysers.iter().flat_map(|it| (0..it.channels()).map(|channel| &it.arrived(channel)[samples.clone()]));
+        self.idle.end_hop(samples.len(), arrived.map(peak).fold(0.0, f32::max), latency_samples);
+        if self.idle.is_idle {
+            return;
+        }
         if !settings.controls.plays_a_source(factor) {
             for analyser in &mut *analysers {
                 (0..self.mixers.len()).for_each(|channel| cut_spikes(&mut analyser.incoming(channel)[samples.clone()]));
@@ -305,6 +334,9 @@ impl Chain {
     fn work(&mut self, step: usize, settings: &Settings, data: &EngineData) {
         if step == 0 {
             self.curve.advance(self.framing.hop_seconds());
+            if self.idle.is_idle {
+                return self.steps.skip();
+            }
             let place = self.player.place(
                 self.framing.window_samples() / 2,
                 &settings.playback(self.clip_modes, data),

@@ -6,7 +6,7 @@ use super::analyse::{Analysis, Balance};
 use super::articulate::Articulator;
 use super::engine::Engines;
 use super::pitch::Pitch;
-use crate::controls::{Controls, PitchMode};
+use crate::controls::{Controls, Latency, PitchMode};
 use crate::curve::Waypoint;
 use crate::engine_data::EngineData;
 use crate::engines::engine::{PREPARING_PARTS, Request};
@@ -33,6 +33,13 @@ pub struct Hop {
     pub in_key: KeyAndScale,
     /// Whether notes will be played from its colour.
     pub has_notes: bool,
+}
+
+impl Hop {
+    /// Live leans and shifts the envelope itself, and sooner.
+    fn only_steers(&self) -> bool {
+        self.controls.latency == Latency::Live && !self.has_notes
+    }
 }
 
 pub struct Morpher {
@@ -65,6 +72,7 @@ impl Morpher {
         self.analysis.reset();
         self.pitch.reset();
         self.engines.reset();
+        self.sounds.blender.reset();
     }
 
     pub fn request<'a>(&self, hop: &'a Hop, data: &'a EngineData) -> Request<'a> {
@@ -78,7 +86,7 @@ impl Morpher {
         match step {
             0 => self.analysis.transform(&mut self.sounds.frames),
             LISTENING_STEP => {
-                self.listen(&hop.waypoint, request);
+                self.listen(hop, request);
                 if hop.has_notes {
                     self.colour_meter.listen(&self.sounds);
                 }
@@ -88,7 +96,7 @@ impl Morpher {
                 self.engines.playing().prepare(step - FIRST_ENGINE_STEP, &mut self.sounds, request);
             }
             LAST_ENGINE_STEP => {
-                self.morph(&hop.waypoint, request);
+                self.morph(hop, request);
                 if hop.has_notes {
                     self.colour_meter.measure(&self.hybrid, &self.sounds.grid, self.balance);
                 }
@@ -111,18 +119,20 @@ impl Morpher {
         self.pitch.bring_together(&mut self.sounds, factor, self.balance.timbre, mode);
     }
 
-    fn listen(&mut self, waypoint: &Waypoint, request: Request) {
-        let controls = request.controls;
+    fn listen(&mut self, hop: &Hop, request: Request) {
+        let Hop { waypoint, controls, .. } = hop;
         self.engines.choose(request.data.fits.engine_for(controls.engine));
         let own_say = (1.0 - controls.articulation.abs()) * (1.0 - controls.dynamics.abs());
         let trim_db = waypoint.trim_db + own_say * self.engines.playing().lift_db(request);
         self.balance = self.analysis.weigh(&mut self.sounds, waypoint.factor, trim_db, controls);
         self.pitch.melody.follow(&mut self.sounds.frames, &self.balance.presence);
-        self.articulator.listen(&self.sounds, controls.articulation);
+        if !hop.only_steers() {
+            self.articulator.listen(&self.sounds, controls.articulation);
+        }
     }
 
     /// The hybrid's pitch is the higher, if there are still two.
-    fn morph(&mut self, waypoint: &Waypoint, request: Request) {
+    fn morph(&mut self, hop: &Hop, request: Request) {
         let hybrid = &mut self.hybrid;
         let controls = request.controls;
         let pitch_hz = higher_pitch_hz(&self.sounds.frames);
@@ -131,8 +141,11 @@ impl Morpher {
         }
         self.engines.playing().morph(&mut self.sounds, request, hybrid);
         hybrid.pitch_hz = pitch_hz;
+        if hop.only_steers() {
+            return;
+        }
         self.articulator.articulate(controls.articulation, &self.balance, &self.sounds.grid, hybrid);
-        self.articulator.lean(&waypoint.envelope_db, hybrid);
+        self.articulator.lean(&hop.waypoint.envelope_db, hybrid);
         self.articulator.shift_formants(controls.formant_semitones, &self.sounds.grid, hybrid);
         hybrid.set_level(self.balance.level);
     }

@@ -1,6 +1,6 @@
 //! Takes one hop through the steps, and on from the hybrid's frame to its sound.
 
-use betwixt_dsp::{Framing, lerp};
+use betwixt_dsp::{Analyser, Framing, lerp};
 
 use super::band_targets::BandTargets;
 use super::bands::SHORT_FRAMES;
@@ -9,14 +9,13 @@ use super::synthesise::Synthesiser;
 use crate::controls::Latency;
 use crate::engine_data::EngineData;
 use crate::engines::engine::Request;
-use crate::live::{Live, Target};
+use crate::live::Live;
 
 /// The step at which Studio has its frame finished. The synthesis window leaves that much time.
 const SYNTHESIS_STEP: usize = 8;
 /// From then on, Studio finishes a short hop at each multiple of this.
 pub const STEPS_PER_SHORT_HOP: usize = STEPS_PER_HOP / SHORT_FRAMES;
-/// Live plays a short hop at each even step, so it is steered at an odd one.
-const STEERING_STEP: usize = 9;
+const STEERING_STEP: usize = 8;
 
 /// The next step at which there is work, or the end of the hop.
 pub fn next_step(step: usize, latency: Latency) -> usize {
@@ -29,7 +28,7 @@ pub struct Steps {
     targets: BandTargets,
     pub synthesiser: Synthesiser,
     pub live: Live,
-    /// `None` until the first hop has arrived.
+    /// `None` until the first hop has arrived, and while the chain is idle.
     pub hop: Option<Hop>,
 }
 
@@ -53,6 +52,12 @@ impl Steps {
         self.hop = None;
     }
 
+    /// Audio thread. In place of a hop's steps.
+    pub fn skip(&mut self) {
+        self.morpher.analysis.analysers.iter_mut().for_each(Analyser::skip);
+        self.hop = None;
+    }
+
     /// Audio thread.
     pub fn run(&mut self, step: usize, data: &EngineData) {
         let Some(hop) = self.hop else { return };
@@ -61,7 +66,8 @@ impl Steps {
         match (step, hop.controls.latency) {
             (LISTENING_STEP, Latency::Studio) => self.targets.listen(&self.morpher.sounds.frames),
             (SYNTHESIS_STEP, Latency::Studio) => self.synthesise(request),
-            (STEERING_STEP, Latency::Live) => self.steer(request),
+            (LISTENING_STEP, Latency::Live) => self.live.listen(&self.morpher.sounds),
+            (STEERING_STEP, Latency::Live) => self.live.steer(&self.morpher, &hop),
             _ => {}
         }
         if hop.controls.latency == Latency::Studio && step.is_multiple_of(STEPS_PER_SHORT_HOP) {
@@ -80,13 +86,5 @@ impl Steps {
         // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
         let iterations = if controls.plays_a_source(on_curve) { 0 } else { controls.iterations };
         self.synthesiser.add_frame(hybrid, iterations, balance.loudness);
-    }
-
-    fn steer(&mut self, Request { factor: timbre, on_curve, controls, .. }: Request) {
-        let morpher = &self.morpher;
-        let mode = morpher.heard_pitch_mode(controls.pitch);
-        let meeting = morpher.pitch.melody.meeting(on_curve, mode);
-        let target = Target { meeting, mode, timbre, trim_db: morpher.balance.loudness.trim_db };
-        self.live.steer(&morpher.hybrid, &morpher.sounds, target);
     }
 }

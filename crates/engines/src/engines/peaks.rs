@@ -28,6 +28,8 @@ const HARMONIC_REACH: f32 = 0.2;
 const WIDEST_SIDE_BINS: usize = 12;
 /// A partial that finds another partner glides there, by this share of the way each hop.
 const GLIDE: f32 = 0.3;
+/// In bins or in radians. Less is rounding, and not worth disturbing the floor under a peak for.
+const LEAST_MOVE: f32 = 1e-3;
 
 #[derive(Clone)]
 struct Peak {
@@ -150,7 +152,7 @@ impl PeakMover {
     }
 
     fn shift(&mut self, side: usize, frame: &mut Frame) -> bool {
-        let moving = self.peaks[side].iter().filter(|peak| peak.shift_bins != 0.0 || peak.angle != 0.0);
+        let moving = self.peaks[side].iter().filter(|peak| peak.shift_bins.abs().max(peak.angle.abs()) > LEAST_MOVE);
         if moving.clone().next().is_none() {
             return false;
         }

@@ -15,7 +15,7 @@ const NOISE_DB: f32 = 2.5;
 /// A deeper floor is not heard beside its partials.
 const CLEAREST_DB: f32 = 25.0;
 /// A partial is heard far below the other sound, so its power has to rise slowly from an end.
-const SHARE_EXPONENT: i32 = 3;
+pub const SHARE_EXPONENT: i32 = 3;
 /// The dB of share that a sound gains for each dB by which it is the clearer.
 const CLARITY_WEIGHT: f32 = 1.5;
 /// Only the valleys are cut, so they have to make up for the partials too.
@@ -30,6 +30,8 @@ pub struct Blender {
     /// Of A, B and their blend.
     contrasts: [Contrast; 3],
     per_block: Buffer<f32>,
+    /// What B's share is multiplied by, in each block.
+    odds_of_b: Buffer<f32>,
     /// B's share of the power, in each bin.
     pub shares: Buffer<f32>,
     depths: Buffer<f32>,
@@ -43,6 +45,7 @@ impl Blender {
             powers: [bins.clone(), bins.clone()],
             contrasts: [(); 3].map(|()| meter.blank()),
             per_block: meter.blank().db,
+            odds_of_b: Buffer::filled(1.0, meter.blank().db.len()),
             shares: bins.clone(),
             depths: bins,
             meter,
@@ -68,15 +71,27 @@ impl Blender {
         self.deepen_valleys(factor, magnitudes);
     }
 
+    /// Audio thread.
+    pub fn reset(&mut self) {
+        self.odds_of_b.fill(1.0);
+    }
+
+    /// Audio thread. How far B was favoured there in the last blend, whatever the factor.
+    pub fn odds_of_b_at(&self, hz: f32) -> f32 {
+        self.odds_of_b[self.meter.block_at(hz)]
+    }
+
     /// Where one sound has partials and the other only noise, the noise gives the envelope, and little else.
     fn favour_the_clearer(&mut self, factor: Factor, odds_of_b: f32) {
         let of_a = (1.0 - factor.0).powi(SHARE_EXPONENT);
-        let of_b = factor.0.powi(SHARE_EXPONENT) * odds_of_b;
+        let of_b = factor.0.powi(SHARE_EXPONENT);
         let contrasts_db = self.contrasts[0].db.iter().zip(&self.contrasts[1].db);
-        vectorised!(for (share, (a, b)) in self.per_block.iter_mut().zip(contrasts_db) {
-            let of_b = of_b * exp2((audible(*b) - audible(*a)) * (CLARITY_WEIGHT * LOG2_10 / 10.0));
-            *share = of_b / (of_a + of_b);
-        });
+        vectorised!(
+            for ((share, odds), (a, b)) in self.per_block.iter_mut().zip(&mut self.odds_of_b).zip(contrasts_db) {
+                *odds = odds_of_b * exp2((audible(*b) - audible(*a)) * (CLARITY_WEIGHT * LOG2_10 / 10.0));
+                *share = of_b * *odds / (of_a + of_b * *odds);
+            }
+        );
         self.meter.spread(&self.per_block, &mut self.shares);
     }
 

@@ -3,6 +3,8 @@ use betwixt_dsp::{Buffer, Complex, Framing, power_to_db, vectorised};
 
 /// A level of about -200 dB.
 pub const SILENCE: f32 = 1e-10;
+/// From the level of a frame under a Hann window to the root mean square of its sound.
+pub const LEVEL_TO_RMS: f32 = 2.309_401;
 
 /// One sound's spectrum at one moment.
 pub struct Frame {

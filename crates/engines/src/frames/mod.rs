@@ -1,5 +1,5 @@
 //! The two sounds' spectra at one moment, and what every engine does with them.
 
-mod blend;
+pub mod blend;
 pub mod frame;
 pub mod sounds;

@@ -24,7 +24,7 @@ pub struct Sounds {
     pub widest_pitch_hz: Option<f32>,
     /// How far B's fine structure is favoured, for being the steadier sound's.
     pub odds_of_b: f32,
-    blender: Blender,
+    pub blender: Blender,
     weights: [Buffer<f32>; 2],
     gains: Buffer<f32>,
 }

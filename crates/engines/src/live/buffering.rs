@@ -1,26 +1,35 @@
-//! Live's short hops, and the samples that it keeps from one to the next.
+//! The samples that Live keeps from one block to the next.
 
-pub const HOPS_PER_FRAME: usize = 8;
-/// Levels are measured in these. The gains before the filters and the one after them each look one ahead.
-pub const BLOCKS_PER_HOP: usize = 4;
-
-/// The newest samples of each channel, in order.
-pub struct RecentSamples(pub Vec<Vec<f32>>);
+/// The newest samples of each channel: as many as the bands' delay, and then a block.
+pub struct RecentSamples {
+    channels: Vec<Vec<f32>>,
+    delay_samples: usize,
+}
 
 impl RecentSamples {
-    pub fn new(channels: usize, length: usize) -> Self {
-        Self(vec![vec![0.0; length]; channels])
+    pub fn new(channels: usize, delay_samples: usize, block_samples: usize) -> Self {
+        Self { channels: vec![vec![0.0; delay_samples + block_samples]; channels], delay_samples }
     }
 
     pub fn reset(&mut self) {
-        self.0.iter_mut().for_each(|channel| channel.fill(0.0));
+        self.channels.iter_mut().for_each(|channel| channel.fill(0.0));
     }
 
-    /// Makes room for `count` new samples, and returns it.
-    pub fn advance(&mut self, channel: usize, count: usize) -> &mut [f32] {
-        let samples = &mut self.0[channel];
-        samples.copy_within(count.., 0);
-        let first = samples.len() - count;
-        &mut samples[first..]
+    /// Makes room for a block in each channel, and returns it.
+    pub fn advance(&mut self) -> impl Iterator<Item = &mut [f32]> {
+        self.channels.iter_mut().map(|samples| {
+            let block_samples = samples.len() - self.delay_samples;
+            samples.copy_within(block_samples.., 0);
+            &mut samples[self.delay_samples..]
+        })
+    }
+
+    pub fn newest(&self, channel: usize) -> &[f32] {
+        &self.channels[channel][self.delay_samples..]
+    }
+
+    pub fn delayed(&self, channel: usize) -> &[f32] {
+        let samples = &self.channels[channel];
+        &samples[..samples.len() - self.delay_samples]
     }
 }

@@ -1,207 +1,241 @@
-//! Live mode: the two sounds pass through in 4 ms, and are steered toward the engine's hybrid on the way.
+//! Live mode: the two sounds pass through a bank of filters in 3 ms, and are made one on the way.
 //!
-//! The engine still works on long frames at its own pace, and so knows the sounds as they were 55 ms ago. That is soon
-//! enough for the shape of the spectrum. Loudness and pitch cannot wait, and are followed here, in short hops.
+//! Pitch, loudness and the envelope cannot wait, and are followed here, block by block. The engine still works on long
+//! frames that only look back, and steers.
 
+mod bands;
 mod buffering;
-mod filters;
-mod levels;
+mod envelope;
+mod gains;
 mod offset;
 mod period;
+mod phase_lock;
+mod pitch;
 mod shifter;
 mod steering;
+mod target;
 
-use betwixt_dsp::{Framing, lerp};
+use betwixt_dsp::{Framing, Gammatones, lerp};
 
-use self::buffering::{BLOCKS_PER_HOP, HOPS_PER_FRAME, RecentSamples};
-use self::filters::Filters;
-use self::levels::Levels;
+use self::bands::LiveBands;
+use self::buffering::RecentSamples;
+use self::envelope::LiveEnvelope;
+use self::gains::Aim;
 use self::offset::Offset;
-use self::period::PeriodFollower;
-use self::shifter::Shifter;
+use self::phase_lock::PhaseLock;
+use self::pitch::LivePitch;
 use self::steering::Steering;
+use self::target::Target;
+use crate::chain::analyse::Balance;
+use crate::chain::morpher::{Hop, Morpher, STEPS_PER_HOP};
 use crate::contour::Contour;
-use crate::frames::frame::Frame;
+use crate::controls::{Controls, Factor, PitchMode};
+use crate::frames::frame::LEVEL_TO_RMS;
 use crate::frames::sounds::Sounds;
 use crate::loudness::Loudness;
 use crate::mixer::Ramp;
-use crate::pitch::melody::PitchTargets;
-use crate::{Controls, Factor, PitchMode};
 
 const CONTROL_SECONDS: f32 = 0.01;
 
-/// What the long frames have decided, besides the hybrid's spectrum.
-pub struct Target {
-    pub meeting: PitchTargets,
-    pub mode: PitchMode,
-    pub timbre: Factor,
-    pub trim_db: f32,
-}
-
+/// All but its constructor is for the audio thread.
 pub struct Live {
-    hop_samples: usize,
     block_samples: usize,
-    /// The share of a control's old value that outlasts a hop.
+    /// The share of a control's old value that outlasts a block.
     memory: f32,
-    /// Each from two blocks before the hop: as they came, without their offsets, and at the hybrid's pitch.
+    /// As they came, without their offsets, and at the hybrid's pitch.
     inputs: [RecentSamples; 2],
     sources: [RecentSamples; 2],
     carriers: [RecentSamples; 2],
-    /// From one block before the hop.
-    hybrid: RecentSamples,
     /// Per side and channel.
     offsets: [[Offset; 2]; 2],
-    followers: [PeriodFollower; 2],
-    shifters: [Shifter; 2],
-    levels: Levels,
+    pitch: LivePitch,
+    bands: LiveBands,
+    /// Of the sources, and of the carriers.
+    own_envelopes: [LiveEnvelope; 2],
+    envelopes: [LiveEnvelope; 2],
+    phase_lock: PhaseLock,
     steering: Steering,
-    filters: Filters,
+    target: Target,
+    /// Per channel, a block.
+    hybrid: Vec<Vec<f32>>,
     contour: Contour,
     /// Per channel, of A, B and the hybrid. At an end, the output is that sound itself.
     handovers: Vec<[Ramp; 3]>,
-    meeting: PitchTargets,
-    wanted_trim_db: f32,
-    /// The factor, its share of the loudness and the trim, smoothed.
-    smoothed: Option<[f32; 3]>,
-    hops_into_frame: usize,
+    /// Of the last long frame.
+    balance: Balance,
+    smoothed: Option<[f32; 5]>,
 }
 
 impl Live {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         let rate = framing.sample_rate_hz;
-        let hop_samples = framing.hop_samples / HOPS_PER_FRAME;
-        let block_samples = hop_samples / BLOCKS_PER_HOP;
-        let recent = |blocks: usize| RecentSamples::new(channels, hop_samples + blocks * block_samples);
+        let block_samples = framing.hop_samples / STEPS_PER_HOP;
+        let block_seconds = block_samples as f32 / rate;
+        let bank = Gammatones::new(framing, block_samples);
+        let recent = || [(); 2].map(|()| RecentSamples::new(channels, bank.delay_samples, block_samples));
         Self {
-            hop_samples,
             block_samples,
-            memory: (-(hop_samples as f32) / rate / CONTROL_SECONDS).exp(),
-            inputs: [recent(2), recent(2)],
-            sources: [recent(2), recent(2)],
-            carriers: [recent(2), recent(2)],
-            hybrid: recent(1),
+            memory: (-block_seconds / CONTROL_SECONDS).exp(),
+            inputs: recent(),
+            sources: recent(),
+            carriers: recent(),
             offsets: Default::default(),
-            followers: [(); 2].map(|()| PeriodFollower::new(rate)),
-            shifters: [(); 2].map(|()| Shifter::new(rate, hop_samples)),
-            levels: Levels::new(rate, block_samples),
-            steering: Steering::new(framing, channels),
-            filters: Filters::new(framing, channels),
-            contour: Contour::new(rate, channels, [hop_samples, block_samples, block_samples]),
+            pitch: LivePitch::new(rate, channels, block_samples),
+            envelopes: [(); 2].map(|()| LiveEnvelope::new(&bank, block_seconds)),
+            own_envelopes: [(); 2].map(|()| LiveEnvelope::new(&bank, block_seconds)),
+            phase_lock: PhaseLock::new(block_seconds),
+            steering: Steering::new(framing, &bank, block_seconds),
+            target: Target::new(block_seconds),
+            bands: LiveBands::new(bank, channels, block_samples),
+            hybrid: vec![vec![0.0; block_samples]; channels],
+            contour: Contour::new(rate, channels, [block_samples, block_samples, 0]),
             handovers: vec![[(); 3].map(|()| Ramp::new(rate)); channels],
-            meeting: PitchTargets::default(),
-            wanted_trim_db: 0.0,
+            balance: Balance::default(),
             smoothed: None,
-            hops_into_frame: 0,
         }
     }
 
-    pub fn hop_samples(&self) -> usize {
-        self.hop_samples
+    pub fn block_samples(&self) -> usize {
+        self.block_samples
     }
 
     pub fn latency_samples(&self) -> usize {
-        self.hop_samples + 2 * self.block_samples
+        self.block_samples + self.bands.bank.delay_samples
     }
 
     pub fn reset(&mut self) {
-        let sides = [&mut self.inputs, &mut self.sources, &mut self.carriers];
-        sides.into_iter().flatten().chain([&mut self.hybrid]).for_each(RecentSamples::reset);
+        [&mut self.inputs, &mut self.sources, &mut self.carriers].into_iter().flatten().for_each(RecentSamples::reset);
         self.offsets = Default::default();
-        self.followers.iter_mut().for_each(PeriodFollower::reset);
-        self.shifters.iter_mut().for_each(Shifter::reset);
-        self.levels.reset();
+        self.pitch.reset();
+        self.bands.reset();
+        self.envelopes.iter_mut().chain(&mut self.own_envelopes).for_each(|envelope| envelope.reset(&self.bands.bank));
+        self.phase_lock.reset();
         self.steering.reset();
-        self.filters.reset();
+        self.target.reset();
         self.contour.reset();
         self.handovers.iter_mut().flatten().for_each(Ramp::reset);
-        (self.meeting, self.wanted_trim_db, self.smoothed, self.hops_into_frame) = Default::default();
+        self.balance = Balance::default();
+        self.smoothed = None;
     }
 
     pub fn finished(&mut self, channel: usize) -> &mut [f32] {
         self.contour.finished(channel)
     }
 
-    /// Audio thread. Takes in what the engine has made of the last long frame.
-    pub fn steer(&mut self, hybrid: &Frame, sounds: &Sounds, Target { meeting, mode, timbre, trim_db }: Target) {
-        self.meeting = meeting;
-        self.wanted_trim_db = trim_db;
-        for (offsets, frame) in self.offsets.iter_mut().zip(&sounds.frames) {
-            offsets.iter_mut().zip(frame.offsets).for_each(|(offset, found)| offset.take_in(found));
-        }
-        let are_in_unison = mode != PitchMode::Both && sounds.frames.iter().all(|frame| frame.pitch_hz.is_some());
-        self.filters.aim(&self.steering.gains_db(hybrid, &sounds.grid, timbre, are_in_unison));
+    /// To a long frame, before the sounds are changed.
+    pub fn listen(&mut self, sounds: &Sounds) {
+        self.steering.listen(sounds);
     }
 
-    /// Audio thread. `arrived` gives a side's channel over the hop that has just ended. Finishes a hop.
+    /// Takes in what the engine has made of it.
+    pub fn steer(&mut self, morpher: &Morpher, hop: &Hop) {
+        let Morpher { sounds, balance, .. } = morpher;
+        let mode = morpher.heard_pitch_mode(hop.controls.pitch);
+        self.pitch.meeting = morpher.pitch.melody.meeting(hop.waypoint.factor, mode);
+        self.balance = *balance;
+        let ratios = self.pitch.meeting.ratios();
+        for (side, frame) in sounds.frames.iter().enumerate() {
+            self.offsets[side].iter_mut().zip(frame.offsets).for_each(|(offset, found)| offset.take_in(found));
+            let played_hz = frame.pitch_hz.unwrap_or(0.0);
+            let own_hz = played_hz / ratios[side];
+            self.envelopes[side].set_pitch(played_hz, played_hz, &self.bands.bank);
+            self.own_envelopes[side].set_pitch(own_hz, own_hz.min(played_hz), &self.bands.bank);
+        }
+        let are_in_unison = mode != PitchMode::Both && sounds.frames.iter().all(|frame| frame.pitch_hz.is_some());
+        self.steering.aim(morpher, &hop.waypoint.envelope_db, are_in_unison, ratios != [1.0; 2]);
+    }
+
+    /// `arrived` gives a side's channel over the block that has just ended. Finishes a block.
     pub fn play<'a>(&mut self, arrived: impl Fn(usize, usize) -> &'a [f32], factor: Factor, controls: &Controls) {
-        let hop = self.hop_samples;
-        let block = self.block_samples;
-        let channels = self.handovers.len();
-        for (side, channel) in (0..2).flat_map(|side| (0..channels).map(move |channel| (side, channel))) {
-            self.inputs[side].advance(channel, hop).copy_from_slice(arrived(side, channel));
-            self.offsets[side][channel].subtract(arrived(side, channel), self.sources[side].advance(channel, hop));
+        for side in 0..2 {
+            for (channel, (input, source)) in self.inputs[side].advance().zip(self.sources[side].advance()).enumerate()
+            {
+                input.copy_from_slice(arrived(side, channel));
+                self.offsets[side][channel].subtract(input, source);
+            }
         }
-        self.bring_to_one_pitch();
-
-        let wanted = [factor.0, controls.loudness_share(factor).0, self.wanted_trim_db];
-        let last = self.smoothed.unwrap_or(wanted);
-        let near = |at: usize| {
-            lerp(wanted[at], last[at], if (wanted[at] - last[at]).abs() > 1e-7 { self.memory } else { 0.0 })
+        self.pitch.bring_together(&self.sources, &mut self.carriers);
+        let loudness = self.weigh_bands(factor, controls);
+        for (channel, hybrid) in self.hybrid.iter_mut().enumerate() {
+            self.bands.join(channel, self.carriers.each_ref().map(|carrier| carrier.delayed(channel)), hybrid);
+        }
+        let sounds = |sound: usize, channel: usize| {
+            self.sources.get(sound).map_or(&self.hybrid[channel][..], |it| it.delayed(channel))
         };
-        let [smooth_factor, share, trim_db] = *self.smoothed.insert(std::array::from_fn(near));
-        let loudness = Loudness::new(Factor(smooth_factor), Factor(share), trim_db);
-        let gains = self.levels.gains(&self.sources, Factor(smooth_factor), loudness);
-        for channel in 0..channels {
-            let fill = |side: usize, input: &mut [f32]| {
-                levels::apply(&gains[side], &self.carriers[side].0[channel][block..], input)
-            };
-            self.filters.run(channel, fill, self.hybrid.advance(channel, hop));
-        }
-        self.contour.shape(|sound, channel| &self.sources.get(sound).unwrap_or(&self.hybrid).0[channel], &[loudness]);
+        self.contour.shape(sounds, &[loudness]);
+        self.finish(loudness.share, factor.end().filter(|_| controls.plays_a_source(factor)));
+    }
 
-        let end = factor.end().filter(|_| controls.plays_a_source(factor));
+    fn weigh_bands(&mut self, factor: Factor, controls: &Controls) -> Loudness {
+        let [factor, share, trim_db, articulation, formant_semitones] = self.smooth([
+            factor.0,
+            controls.loudness_share(factor).0,
+            self.balance.loudness.trim_db,
+            controls.articulation,
+            controls.formant_semitones,
+        ]);
+        let factor = Factor(factor);
+        let loudness = Loudness::new(factor, Factor(share), trim_db);
+        self.steering.advance();
+        self.measure(factor);
+        let rms = self.own_envelopes.each_ref().map(LiveEnvelope::rms);
+        let weighted = |factor| self.balance.presence.weighted(rms.map(|rms| rms / LEVEL_TO_RMS), factor, share);
+        let aim = Aim {
+            rms: loudness.level(rms[0], rms[1]),
+            timbre: weighted(factor),
+            shape: weighted(factor.leaned(articulation)),
+            articulation,
+        };
+        let guidance = &self.steering.now;
+        let bank = &self.bands.bank;
+        self.target.follow(&self.own_envelopes, aim.shape, articulation, guidance);
+        self.target.shift_formants(formant_semitones, bank);
+        let PhaseLock { correlations, rotations, .. } = &self.phase_lock;
+        let gains = gains::of_bands(&self.envelopes, &self.target.db, &aim, &guidance.odds_of_b, correlations, bank);
+        self.bands.set_gains(&gains, rotations);
+        loudness
+    }
+
+    /// A change of pitch moves the formants too, so the envelope that is aimed at comes from the sources.
+    fn measure(&mut self, factor: Factor) {
+        let guidance = &self.steering.now;
+        let urgency = guidance.liveliness_of_a.abs();
+        let (powers, products) = self.bands.split(|side, channel| self.carriers[side].newest(channel));
+        self.phase_lock.follow(&powers, &products, factor, guidance.unison);
+        for (side, mut powers) in powers.into_iter().enumerate() {
+            self.envelopes[side].follow(&powers, urgency);
+            match self.pitch.is_shifting(side) {
+                true => powers = self.bands.measure(side, |channel| self.sources[side].newest(channel)),
+                false => self.bands.keep_up(side),
+            }
+            self.own_envelopes[side].follow(&powers, urgency);
+        }
+    }
+
+    fn smooth(&mut self, wanted: [f32; 5]) -> [f32; 5] {
+        let last = self.smoothed.unwrap_or(wanted);
+        let memory = |at: usize| if (wanted[at] - last[at]).abs() > 1e-5 { self.memory } else { 0.0 };
+        *self.smoothed.insert(std::array::from_fn(|at| lerp(wanted[at], last[at], memory(at))))
+    }
+
+    /// Puts the offsets back, with B's `share`, and hands over to the sound at an `end`.
+    fn finish(&mut self, share: f32, end: Option<usize>) {
         for (channel, [of_a, of_b, of_hybrid]) in self.handovers.iter_mut().enumerate() {
             let output = self.contour.finished(channel);
+            for (side, share) in [1.0 - share, share].into_iter().enumerate() {
+                let taken_out = self.inputs[side].delayed(channel).iter().zip(self.sources[side].delayed(channel));
+                output
+                    .iter_mut()
+                    .zip(taken_out)
+                    .for_each(|(sample, (input, source))| *sample += share * (input - source));
+            }
             of_hybrid.apply(f32::from(end.is_none()), output);
             for (side, ramp) in [of_a, of_b].into_iter().enumerate() {
-                // The oldest hop of an input has no further use.
-                let own = &mut self.inputs[side].0[channel][..hop];
+                let own = &mut self.hybrid[channel];
+                own.copy_from_slice(self.inputs[side].delayed(channel));
                 ramp.apply(f32::from(end == Some(side)), own);
                 output.iter_mut().zip(own).for_each(|(sample, own)| *sample += *own);
             }
-        }
-    }
-
-    fn bring_to_one_pitch(&mut self) {
-        let hop = self.hop_samples;
-        let first = 2 * self.block_samples;
-        let mut meeting = self.meeting;
-        for (side, follower) in self.followers.iter_mut().enumerate() {
-            follower.take_in(self.sources[side].0.iter().map(|channel| &channel[first..]));
-            // The two take turns.
-            if self.hops_into_frame % 2 == side {
-                follower.follow(meeting.is_recent[side].then_some(meeting.octaves[side]));
-            }
-            meeting.octaves[side] = follower.octaves().unwrap_or(meeting.octaves[side]);
-        }
-        for (side, ratio) in meeting.ratios().into_iter().enumerate() {
-            let count = self.handovers.len();
-            let mut carriers = [&mut [][..], &mut []];
-            (0..count).for_each(|channel| {
-                self.carriers[side].advance(channel, hop).copy_from_slice(&self.sources[side].0[channel][first..])
-            });
-            carriers
-                .iter_mut()
-                .zip(&mut self.carriers[side].0)
-                .for_each(|(newest, channel)| *newest = &mut channel[first..]);
-            self.shifters[side].shift(ratio, self.followers[side].period_samples(), &mut carriers[..count]);
-            for (channel, carrier) in carriers[..count].iter().enumerate() {
-                self.steering.incoming(side, channel)[self.hops_into_frame * hop..][..hop].copy_from_slice(carrier);
-            }
-        }
-        self.hops_into_frame = (self.hops_into_frame + 1) % HOPS_PER_FRAME;
-        if self.hops_into_frame == 0 {
-            self.steering.analyse();
         }
     }
 }

@@ -4,8 +4,8 @@ use betwixt_dsp::{lerp, vectorised};
 
 /// A kick gives a few long frames an offset too, but not as many as this in a row.
 const FRAMES: usize = 8;
-/// The share of the way to a new offset that is gone in a short hop.
-const PACE: f32 = 0.25;
+/// The share of the way to a new offset that is gone in a block.
+const PACE: f32 = 0.125;
 
 /// Of one channel.
 #[derive(Clone, Copy, Default)]

@@ -116,6 +116,10 @@ impl Shifter {
         });
     }
 
+    pub fn is_shifting(&self) -> bool {
+        self.share > 0.0
+    }
+
     fn remember(&mut self, channels: [&[f32]; 2]) {
         if self.history.len() > 2 * self.kept_samples {
             self.history.drain(..self.history.len() - self.kept_samples);

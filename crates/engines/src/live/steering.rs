@@ -1,102 +1,131 @@
-//! Finds the gains that give both sounds the hybrid's envelope.
+//! What the long frames tell Live's bands: only what changes slowly, for they know the sounds as they were 55 ms ago.
 
-use betwixt_dsp::{Analyser, Bands, ENVELOPE_BANDS, EnvelopeGrid, Framing, lerp, power_to_db, smoothstep};
+use betwixt_dsp::simd::{log2, pow};
+use betwixt_dsp::{Bands, EnvelopeGrid, Framing, Gammatones, PerGammatone, Regrid, lerp, smoothstep, vectorised};
 
-use crate::Factor;
-use crate::frames::frame::{Frame, SILENCE};
+use crate::chain::morpher::Morpher;
+use crate::controls::Factor;
+use crate::curve::{ENVELOPE_POINTS, Envelope, envelope_place};
+use crate::fluctuation::LONGEST_ODDS;
+use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
+use crate::loudness::LOUDNESS_EXPONENT;
 
-/// A gain is found for sound that has passed, and the next attack meets it unprepared.
-const GAINS_DB: [f32; 2] = [-40.0, 20.0];
-const MEMORY_SECONDS: f32 = 0.03;
-/// Below the other sound. A sound this faint has no envelope to correct.
-const FAINT_DB: [f32; 2] = [-70.0, -45.0];
-/// How far the other sound has to lead before a band changes hands.
-const LOYALTY_DB: f32 = 4.0;
-const PICKING_GAINS_DB: [f32; 2] = [-24.0, 12.0];
+const MEMORY_SECONDS: f32 = 0.1;
+/// Down there the bands are too wide to draw one sound's words or hits on the other, so the livelier plays for itself.
+const BASS_HZ: [f32; 2] = [200.0, 800.0];
+const BASS_ODDS_OCTAVES: f32 = 9.0;
+const COLOURS_DB: [f32; 2] = [-60.0, 36.0];
+/// Rounds off the step from one long frame to the next.
+const GLIDE_SECONDS: f32 = 0.015;
 
-pub struct Steering {
-    memory: f32,
-    analysers: [Analyser; 2],
-    carriers: [Frame; 2],
-    gains_db: [Bands; 2],
-    /// Whether each band is B's, and that, smoothed.
-    is_of_b: [bool; ENVELOPE_BANDS],
-    shares_of_b: Bands,
+#[derive(Clone, Copy)]
+pub struct Guidance {
+    /// The engine's hybrid over the mean of the two sounds.
+    pub colour_db: PerGammatone,
+    /// The curve's correction.
+    pub lean_db: PerGammatone,
+    /// The logarithm to base 2 of B's odds in the fine structure.
+    pub odds_of_b: PerGammatone,
     /// From 0 to 1: how far the sounds have one pitch.
-    unison: f32,
+    pub unison: f32,
+    /// From -1 to 1: how much more A moves than B.
+    pub liveliness_of_a: f32,
+}
+
+impl Guidance {
+    const NONE: Self =
+        Self { colour_db: [0.0; _], lean_db: [0.0; _], odds_of_b: [0.0; _], unison: 0.0, liveliness_of_a: 0.0 };
+}
+
+/// All but its constructor is for the audio thread.
+pub struct Steering {
+    pub now: Guidance,
+    wanted: Guidance,
+    centres_hz: PerGammatone,
+    from_curve: Regrid,
+    /// The share of the colour and the odds that outlasts a long hop.
+    memory: f32,
+    glide: f32,
+    /// The envelopes that the sounds came with.
+    own_db: [Bands; 2],
+    /// The loudness of the frames that the colour and the odds are means of, fading with time.
+    weight: f32,
 }
 
 impl Steering {
-    pub fn new(framing: &Framing, channels: usize) -> Self {
+    pub fn new(framing: &Framing, bank: &Gammatones, block_seconds: f32) -> Self {
         Self {
+            now: Guidance::NONE,
+            wanted: Guidance::NONE,
+            centres_hz: bank.centres_hz,
+            from_curve: Regrid::new(ENVELOPE_POINTS, bank.centres_hz.map(envelope_place)),
             memory: (-framing.hop_seconds() / MEMORY_SECONDS).exp(),
-            analysers: [(); 2].map(|()| Analyser::new(framing, channels)),
-            carriers: [(); 2].map(|()| Frame::new(framing, channels)),
-            gains_db: [[0.0; _]; 2],
-            is_of_b: [false; _],
-            shares_of_b: [0.0; _],
-            unison: 0.0,
+            glide: 1.0 - (-block_seconds / GLIDE_SECONDS).exp(),
+            own_db: [[0.0; _]; 2],
+            weight: 0.0,
         }
     }
 
     pub fn reset(&mut self) {
-        self.analysers.iter_mut().for_each(Analyser::reset);
-        self.gains_db = [[0.0; _]; 2];
-        self.is_of_b = [false; _];
-        self.shares_of_b = [0.0; _];
-        self.unison = 0.0;
+        self.now = Guidance::NONE;
+        self.wanted = Guidance::NONE;
+        self.weight = 0.0;
     }
 
-    /// Audio thread. Where a side goes as it is played, at the hybrid's pitch.
-    pub fn incoming(&mut self, side: usize, channel: usize) -> &mut [f32] {
-        self.analysers[side].incoming(channel)
+    /// Before the sounds are changed.
+    pub fn listen(&mut self, sounds: &Sounds) {
+        self.own_db = sounds.envelopes_db();
     }
 
-    /// Audio thread. At the moment at which the engine's frames are taken.
-    pub fn analyse(&mut self) {
-        self.analysers
-            .iter_mut()
-            .zip(&mut self.carriers)
-            .for_each(|(analyser, frame)| analyser.analyse(&mut frame.channels));
-    }
-
-    /// Audio thread. For each sound, apart from its share of the loudness.
-    pub fn gains_db(&mut self, hybrid: &Frame, grid: &EnvelopeGrid, timbre: Factor, are_in_unison: bool) -> [Bands; 2] {
-        self.carriers.iter_mut().for_each(Frame::measure);
-        let [of_a, of_b, wanted_db] = [&self.carriers[0], &self.carriers[1], hybrid].map(|frame| {
-            let level_db = frame.level_db();
-            grid.measure_db(&frame.magnitudes, hybrid.pitch_hz).map(|db| db - level_db)
-        });
-        let lead_db = self.carriers[0].level_db() - self.carriers[1].level_db();
-        for ((gains_db, own_db), lead_db) in self.gains_db.iter_mut().zip([&of_a, &of_b]).zip([lead_db, -lead_db]) {
-            let depth = if hybrid.level > SILENCE { smoothstep(FAINT_DB[0], FAINT_DB[1], lead_db) } else { 0.0 };
-            let wanted = |band: usize| {
-                if depth > 0.0 { depth * (wanted_db[band] - own_db[band]).clamp(GAINS_DB[0], GAINS_DB[1]) } else { 0.0 }
-            };
-            *gains_db = std::array::from_fn(|band| lerp(wanted(band), gains_db[band], self.memory) + 1e-20);
+    /// `has_moved` says whether either sound is off its own pitch.
+    pub fn aim(&mut self, morpher: &Morpher, lean_db: &Envelope, are_in_unison: bool, has_moved: bool) {
+        let Morpher { sounds, hybrid, balance, .. } = morpher;
+        self.from_curve.apply(lean_db, &mut self.wanted.lean_db);
+        self.wanted.unison = f32::from(are_in_unison);
+        self.wanted.liveliness_of_a = log2(sounds.odds_of_b) / log2(LONGEST_ODDS);
+        if balance.is_silent() {
+            return;
         }
-        self.pick(&of_a, &of_b, timbre, are_in_unison);
-        std::array::from_fn(|side| {
-            let of_side = |share_of_b: f32| if side == 1 { share_of_b } else { 1.0 - share_of_b };
-            std::array::from_fn(|band| {
-                let near =
-                    [band.saturating_sub(1), band, (band + 1).min(ENVELOPE_BANDS - 1)].map(|at| self.shares_of_b[at]);
-                let share = of_side(lerp(timbre.0, (near[0] + 2.0 * near[1] + near[2]) / 4.0, self.unison));
-                let picking_db = power_to_db(share + 1e-9) - power_to_db(of_side(timbre.0) + 1e-9);
-                // A sound that has no share must not wait with a boost for Morph to jump toward it.
-                let most_db = (PICKING_GAINS_DB[1] + power_to_db(share + 1e-9)).max(0.0);
-                self.gains_db[side][band] + picking_db.min(most_db).max(PICKING_GAINS_DB[0])
-            })
+        // Loud frames count for more, so that what a rest has left behind is soon forgotten.
+        let loudness = pow(balance.level, LOUDNESS_EXPONENT);
+        self.weight = self.memory * self.weight + loudness;
+        let found = [self.colour_db(hybrid, &sounds.grid, balance.timbre), self.odds_of_b(sounds, has_moved)];
+        for (means, found) in [&mut self.wanted.colour_db, &mut self.wanted.odds_of_b].into_iter().zip(found) {
+            *means = std::array::from_fn(|band| lerp(means[band], found[band], loudness / self.weight));
+        }
+    }
+
+    fn colour_db(&self, hybrid: &Frame, grid: &EnvelopeGrid, timbre: Factor) -> PerGammatone {
+        let heard_db = grid.measure_db(&hybrid.magnitudes, hybrid.pitch_hz);
+        let level_db = hybrid.level_db();
+        let [of_a, of_b] = &self.own_db;
+        let colour_db = |band: usize| heard_db[band] - level_db - lerp(of_a[band], of_b[band], timbre.0);
+        let colour_db = std::array::from_fn(|band| colour_db(band).clamp(COLOURS_DB[0], COLOURS_DB[1]));
+        vectorised!(EnvelopeGrid::values_at(&colour_db, self.centres_hz))
+    }
+
+    fn odds_of_b(&self, sounds: &Sounds, has_moved: bool) -> PerGammatone {
+        let in_the_bass = -BASS_ODDS_OCTAVES * self.wanted.liveliness_of_a;
+        self.centres_hz.map(|hz| {
+            let above_the_bass = if has_moved { 1.0 } else { smoothstep(BASS_HZ[0], BASS_HZ[1], hz) };
+            lerp(in_the_bass, log2(sounds.blender.odds_of_b_at(hz)), above_the_bass)
         })
     }
 
-    /// Two partials at nearly one frequency would beat, so in unison each band is left to whichever is the stronger.
-    fn pick(&mut self, of_a: &Bands, of_b: &Bands, timbre: Factor, are_in_unison: bool) {
-        let bias_db = 4.0 * (power_to_db(timbre.0) - power_to_db(1.0 - timbre.0));
-        for (band, (is_of_b, share)) in self.is_of_b.iter_mut().zip(&mut self.shares_of_b).enumerate() {
-            *is_of_b = of_b[band] - of_a[band] + bias_db > if *is_of_b { -LOYALTY_DB } else { LOYALTY_DB };
-            *share = lerp(f32::from(*is_of_b), *share, self.memory) + 1e-20;
-        }
-        self.unison = lerp(f32::from(are_in_unison), self.unison, self.memory) + 1e-20;
+    /// Once a block.
+    pub fn advance(&mut self) {
+        let Self { now, wanted, glide, .. } = self;
+        // The addend keeps a decay out of the subnormal numbers.
+        let step = |now: &mut f32, wanted: f32| *now = lerp(*now, wanted, *glide) + 1e-20;
+        vectorised!(for (now, wanted) in [
+            (&mut now.colour_db, &wanted.colour_db),
+            (&mut now.lean_db, &wanted.lean_db),
+            (&mut now.odds_of_b, &wanted.odds_of_b)
+        ] {
+            now.iter_mut().zip(wanted).for_each(|(now, wanted)| step(now, *wanted));
+        });
+        step(&mut now.unison, wanted.unison);
+        step(&mut now.liveliness_of_a, wanted.liveliness_of_a);
     }
 }

@@ -9,10 +9,8 @@ use betwixt_dsp::{
 };
 
 use super::colour::{Colour, ZONES, shape_db, zone_bins};
-use crate::frames::frame::{Frame, SILENCE};
+use crate::frames::frame::{Frame, LEVEL_TO_RMS, SILENCE};
 
-/// From the level of a frame under a Hann window to the root mean square of its sound.
-const LEVEL_TO_RMS: f32 = 2.309_401;
 /// A change below the first of these is the ripple of low notes or the flicker of noise, and is followed at
 /// [`SLOWEST_PACE`]. One above the second is a hit or a consonant, and is followed at once.
 const CHANGES_DB: [f32; 2] = [2.0, 10.0];

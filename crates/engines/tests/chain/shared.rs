@@ -110,3 +110,44 @@ fn a_change_of_engine_or_pitch_makes_no_click() {
         assert!(changing < SMOOTH, "{changing}: {controls:?}");
     }
 }
+
+#[test]
+fn a_sound_morphed_with_itself_is_itself() {
+    let mut cycles = 0.0;
+    let gliding = synthesise(|time| {
+        cycles += (130.0 + 40.0 * sine(1.7, time)) / f64::from(RATE);
+        0.3 * (cycles.fract() - 0.5) * sine(2.3, time).max(0.0) + 0.01
+    });
+    let is_of_spectra = |it: &Controls| ![EngineKind::Attractor, EngineKind::Diffusion].contains(&it.engine);
+    for (index, sound) in [gliding, factory("drums"), factory("flute"), factory("pad")].iter().enumerate() {
+        for controls in every_engine().chain(every_engine_live()).filter(is_of_spectra) {
+            for factor in [0.05, 0.5, 0.8] {
+                let error_db = error_db(&hybrid(sound, sound, factor, controls)[0], &sound[0]);
+                assert!(error_db < -35.0, "{error_db} dB for sound {index} at {factor}: {controls:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn after_a_long_silence_or_a_bypass_the_sound_comes_back_whole() {
+    let note = sawtooth(220.0).remove(0);
+    let input = [&note[..SECOND / 2], &[0.0; SECOND + 77], &note].concat();
+    let data = EngineData::new(Model::bundled().unwrap());
+    for latency in [Latency::Studio, Latency::Live] {
+        let [heard, in_other_blocks] = [441, 7].map(|block_samples| {
+            let mut chain = Chain::new(RATE as f32, 1);
+            let mut settings =
+                Settings { controls: Controls { latency, ..Controls::default() }, ..Settings::default() };
+            settings.position = Position(0.5);
+            let mut heard = input.clone();
+            for (index, (a, b)) in heard.chunks_mut(block_samples).zip(input.chunks(block_samples)).enumerate() {
+                settings.levels.bypass = (200..250).contains(&(index * block_samples / 441));
+                chain.process(&mut [a], &[b], &settings, &data);
+            }
+            heard.split_off(chain.latency_samples(latency))
+        });
+        let largest_error = heard.iter().zip(&input).map(|(heard, own)| (heard - own).abs()).fold(0.0, f32::max);
+        assert!(largest_error < 0.01 && heard == in_other_blocks, "{largest_error}: {latency:?}");
+    }
+}

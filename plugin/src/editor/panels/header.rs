@@ -49,7 +49,7 @@ pub fn show(canvas: &mut Canvas, rect: Rect, users_presets: &[PathBuf]) {
         Menu::below(size, "Size", [0.75, 1.0, 1.25, 1.5, 2.0].map(item))
     });
     let tips =
-        ["Each engine in full, about 90 ms late. The host makes up for that.", "4 ms late, for playing through."];
+        ["Each engine in full, about 90 ms late. The host makes up for that.", "3 ms late, for playing through."];
     if !canvas.params.is_keys() {
         canvas.outline(within(rect, 784.0, 0.0, 140.0, 30.0).expand(1.0), PANEL);
         canvas.choice(within(rect, 784.0, 0.0, 140.0, 30.0), &canvas.params.latency, ACCENT, &tips);

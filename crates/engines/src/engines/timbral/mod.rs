@@ -1,9 +1,11 @@
 //! Caetano and Rodet: partials and residual, each under an envelope that is morphed by its line spectral
 //! frequencies. The chain interpolates the amplitude envelope, and Align lines the two up in time.
 
+mod partials;
 mod residual;
 
-use betwixt_dsp::{Framing, OUTLINE_POINTS, Outline, TrueEnvelope, lerp, morph_by_lines};
+use betwixt_dsp::simd::squared_distance;
+use betwixt_dsp::{Framing, OUTLINE_POINTS, Outline, TrueEnvelope, lerp, morph_by_lines, smoothstep};
 
 use self::residual::Residual;
 use crate::engines::departure::Departure;
@@ -15,8 +17,11 @@ use crate::{Factor, Mass, PitchMode};
 
 /// The two envelopes are morphed apart, and the residual must not bury the partials.
 const LEAST_CLEARANCE_DB: f32 = 6.0;
+/// Two envelopes that are nearer than this are one sound's, which keeps its own partials.
+const APART_DB: [f32; 2] = [0.5, 3.0];
 
 pub struct Timbral {
+    bin_hz: f32,
     finder: TrueEnvelope,
     /// This hop's envelopes of the two sounds, and their morph.
     own_db: [Outline; 2],
@@ -34,6 +39,7 @@ impl Timbral {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         Self {
             finder: TrueEnvelope::new(framing),
+            bin_hz: framing.bin_hz(),
             own_db: [[0.0; _]; 2],
             shared_db: [0.0; _],
             floor_db: None,
@@ -100,7 +106,12 @@ impl Engine for Timbral {
             return hybrid.copy_from(&sounds.frames[side]);
         }
         match self.pitch_hz {
-            Some(_) => sounds.interpolate(factor, hybrid),
+            Some(pitch_hz) => {
+                sounds.interpolate(factor, hybrid);
+                let apart_db = (squared_distance(&self.own_db[0], &self.own_db[1]) / OUTLINE_POINTS as f32).sqrt();
+                let depth = smoothstep(APART_DB[0], APART_DB[1], apart_db) * 4.0 * factor.0 * (1.0 - factor.0);
+                partials::rest_on(&self.shared_db, depth, [pitch_hz, self.bin_hz], &mut self.gains, hybrid);
+            }
             None => sounds.blend(factor, hybrid),
         }
         if let Some((floor_db, pitch_hz)) = self.floor_db.zip(self.pitch_hz) {

@@ -1,6 +1,6 @@
 //! What lies between the partials of two notes: breath and bow, made anew from seeded noise.
 
-use betwixt_dsp::simd::{TINY, larger};
+use betwixt_dsp::simd::{TINY, larger, squared_distance};
 use betwixt_dsp::{
     Analyser, Buffer, Complex, Framing, OUTLINE_POINTS, Outline, TrueEnvelope, morph_by_lines, smoothstep, vectorised,
 };
@@ -19,6 +19,8 @@ const SPACING_BINS: [f32; 2] = [6.0, 12.0];
 const RISE_DB_PER_SECOND: f32 = 100.0;
 /// The residual takes over within this of an end.
 const NEAR_AN_END: f32 = 0.1;
+/// Two floors that are nearer than this are one sound's, which keeps its own noise.
+const APART_DB: [f32; 2] = [0.2, 1.5];
 
 pub struct Residual {
     bin_hz: f32,
@@ -26,6 +28,8 @@ pub struct Residual {
     departure: Departure<OUTLINE_POINTS>,
     /// The hybrid's own floor, held down through attacks. `None` between notes.
     settled_db: Option<Outline>,
+    /// From 0 to 1: how far the two floors differ.
+    difference: f32,
     random: fastrand::Rng,
     analyser: Analyser,
     noise: [Buffer<Complex>; 1],
@@ -42,6 +46,7 @@ impl Residual {
             rise_db: RISE_DB_PER_SECOND * framing.hop_seconds(),
             departure: Departure::new(framing),
             settled_db: None,
+            difference: 0.0,
             random: fastrand::Rng::with_seed(SEED),
             analyser: Analyser::new(framing, 1),
             noise: [Buffer::filled(Complex::ZERO, framing.bins())],
@@ -69,6 +74,8 @@ impl Residual {
             let level_db = frame.level_db();
             finder.floor_db(&frame.magnitudes, pitch_hz).map(|db| db - level_db)
         });
+        let apart_db = (squared_distance(&floors_db[0], &floors_db[1]) / OUTLINE_POINTS as f32).sqrt();
+        self.difference = smoothstep(APART_DB[0], APART_DB[1], apart_db);
         Some(self.departure.steady(&morph_by_lines(&floors_db, factor.0), &floors_db, factor))
     }
 
@@ -91,7 +98,8 @@ impl Residual {
         self.analyser.analyse(&mut self.noise);
         let [noise] = &self.noise;
         let to_unit = (noise.len() as f32 / noise.iter().map(Complex::norm_sqr).sum::<f32>().max(TINY)).sqrt();
-        let depth = smoothstep(SPACING_BINS[0], SPACING_BINS[1], pitch_hz / self.bin_hz)
+        let depth = self.difference
+            * smoothstep(SPACING_BINS[0], SPACING_BINS[1], pitch_hz / self.bin_hz)
             * smoothstep(0.0, NEAR_AN_END, factor.0.min(1.0 - factor.0));
 
         let bins = noise.len();

@@ -1,0 +1,81 @@
+//! The envelope that the hybrid is to have.
+
+use betwixt_dsp::simd::{larger, pow, smaller, sum};
+use betwixt_dsp::{GAMMATONES, Gammatones, PerGammatone, lerp, vectorised};
+
+use super::envelope::LiveEnvelope;
+use super::steering::Guidance;
+use crate::controls::Factor;
+use crate::loudness::LOUDNESS_EXPONENT;
+
+/// Wide bands dilute the livelier sound's words or hits. So half-way, how the two differ from what is usual between them
+/// is leaned toward it by this much more.
+const EMPHASIS: f32 = 0.5;
+const WIDEST_MOVEMENT_DB: f32 = 18.0;
+/// Up to 3 kHz. What they move by together is a change of level, and not of shape.
+const LEVEL_BANDS: usize = 16;
+/// The bands blur a formant once as they measure it, and again as they draw it.
+const FORMANT_OVERSHOOT: f32 = 1.2;
+const USUAL_SECONDS: f32 = 0.5;
+
+/// All but its constructor is for the audio thread.
+pub struct Target {
+    pub db: PerGammatone,
+    /// A over B, and the loudness of the blocks that this is a mean of.
+    usual_db: PerGammatone,
+    weight: f32,
+    memory: f32,
+}
+
+impl Target {
+    pub fn new(block_seconds: f32) -> Self {
+        Self { db: [0.0; _], usual_db: [0.0; _], weight: 0.0, memory: (-block_seconds / USUAL_SECONDS).exp() }
+    }
+
+    pub fn reset(&mut self) {
+        self.usual_db = [0.0; _];
+        self.weight = 0.0;
+    }
+
+    /// `shape` is B's share of it. What the engine has added gives way as far as Articulation leans.
+    pub fn follow(&mut self, [a, b]: &[LiveEnvelope; 2], shape: Factor, articulation: f32, guidance: &Guidance) {
+        let loudness = pow(a.rms() * b.rms(), LOUDNESS_EXPONENT);
+        self.weight = self.memory * self.weight + loudness;
+        let pace = loudness / self.weight;
+        let emphasis = EMPHASIS * guidance.liveliness_of_a * 4.0 * shape.0 * (1.0 - shape.0);
+        let colour_share = 1.0 - articulation.abs();
+        vectorised!({
+            let mut movements_db = [0.0; GAMMATONES];
+            for band in 0..GAMMATONES {
+                movements_db[band] = a.db[band] - b.db[band] - self.usual_db[band];
+                self.usual_db[band] += pace * movements_db[band];
+            }
+            let of_level_db = sum(&movements_db[..LEVEL_BANDS]) / LEVEL_BANDS as f32;
+            for band in 0..GAMMATONES {
+                let movement_db =
+                    smaller(larger(movements_db[band] - of_level_db, -WIDEST_MOVEMENT_DB), WIDEST_MOVEMENT_DB);
+                let added_db =
+                    emphasis * movement_db + colour_share * guidance.colour_db[band] + guidance.lean_db[band];
+                self.db[band] = lerp(a.db[band], b.db[band], shape.0) + added_db;
+            }
+        });
+    }
+
+    pub fn shift_formants(&mut self, semitones: f32, bank: &Gammatones) {
+        if semitones == 0.0 {
+            return;
+        }
+        let ratio = (-semitones / 12.0).exp2();
+        let centres_hz = &bank.centres_hz;
+        let mut below = 0;
+        let shifted_db = centres_hz.map(|centre_hz| {
+            let hz = centre_hz * ratio;
+            while below + 2 < GAMMATONES && centres_hz[below + 1] < hz {
+                below += 1;
+            }
+            let share = (hz - centres_hz[below]) / (centres_hz[below + 1] - centres_hz[below]);
+            lerp(self.db[below], self.db[below + 1], share.clamp(0.0, 1.0))
+        });
+        self.db = std::array::from_fn(|band| lerp(self.db[band], shifted_db[band], FORMANT_OVERSHOOT));
+    }
+}
