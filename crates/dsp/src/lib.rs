@@ -34,7 +34,7 @@ pub use envelope::{Bands, ENVELOPE_BANDS, EnvelopeGrid};
 pub use fft::Fft;
 pub use filter_bank::{FilterBank, hz_to_erbs};
 pub use framing::{Framing, hann};
-pub use gammatones::{BandSignal, ComplexPerGammatone, GAMMATONES, Gammatones, PerGammatone};
+pub use gammatones::{BandPair, ComplexPerGammatone, GAMMATONES, Gammatones, Measures, PerGammatone};
 pub use griffin_lim::GriffinLim;
 pub use mel::{MelBank, hz_to_mel, mel_to_hz};
 pub use minimum_phase::MinimumPhase;

@@ -205,7 +205,10 @@ fn block_seconds(
         let ended = STARTED.replace(is_starting.then(ThreadTime::now)).map(|started| started.elapsed().as_secs_f32());
         BLOCK_SECONDS.with_borrow_mut(|blocks| blocks.extend(ended));
     };
-    plugin.process(a, b, automation).map(|_| BLOCK_SECONDS.take())
+    plugin.process(a, b, automation)?;
+    // A change of mode takes a few blocks of its own first.
+    let mut blocks = BLOCK_SECONDS.take();
+    Ok(blocks.split_off(blocks.len() - a.len().div_ceil(size)))
 }
 
 fn baseline_speed() -> Result<Option<f32>> {

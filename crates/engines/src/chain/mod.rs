@@ -24,7 +24,7 @@ use betwixt_playback::{ClipMode, Player, Playhead, Tempo};
 
 use self::idle::Idle;
 use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
-use self::morpher::{Hop, LAST_ENGINE_STEP, STEPS_PER_HOP};
+use self::morpher::{HOPS_PER_COLOUR, Hop, LAST_ENGINE_STEP, STEPS_PER_HOP};
 use self::steps::{STEPS_PER_SHORT_HOP, Steps, next_step};
 use crate::curve::GlidingCurve;
 use crate::mixer::{Levels, Mixer, Ramp};
@@ -57,6 +57,8 @@ pub struct Chain {
     /// Played in place of the curve while a search probes the engine.
     pub(crate) held_waypoint: Option<Waypoint>,
     pub(crate) loudest_sample: f32,
+    /// Those that have been worked on.
+    hops: usize,
     samples_into_hop: usize,
 }
 
@@ -79,6 +81,7 @@ impl Chain {
             curve: GlidingCurve::new(),
             held_waypoint: None,
             loudest_sample: LOUDEST_SAMPLE,
+            hops: 0,
             samples_into_hop: 0,
             framing,
         }
@@ -129,6 +132,7 @@ impl Chain {
         self.idle.reset();
         self.mixers.iter_mut().for_each(|mixer| mixer.reset(latency_samples));
         self.latency = latency;
+        self.hops = 0;
         self.samples_into_hop = 0;
     }
 
@@ -349,7 +353,9 @@ impl Chain {
                 seconds,
                 in_key: self.performance.in_key,
                 has_notes: self.notes.voices.is_on(),
+                skips_the_engine: self.latency == Latency::Live && !self.hops.is_multiple_of(HOPS_PER_COLOUR),
             });
+            self.hops += 1;
         }
         self.steps.run(step, data);
         if step == LAST_ENGINE_STEP && self.steps.hop.is_some_and(|hop| hop.has_notes) {

@@ -22,6 +22,8 @@ pub const LISTENING_STEP: usize = 1;
 const PITCH_STEP: usize = 2;
 const FIRST_ENGINE_STEP: usize = 3;
 pub const LAST_ENGINE_STEP: usize = FIRST_ENGINE_STEP + PREPARING_PARTS;
+/// Where only its colour is heard, which changes slowly, the engine runs once in this many hops.
+pub const HOPS_PER_COLOUR: usize = 2;
 
 /// What a hop is asked to play.
 #[derive(Clone, Copy, Default)]
@@ -33,6 +35,8 @@ pub struct Hop {
     pub in_key: KeyAndScale,
     /// Whether notes will be played from its colour.
     pub has_notes: bool,
+    /// Only levels and pitches are followed, and the last colour stands.
+    pub skips_the_engine: bool,
 }
 
 impl Hop {
@@ -87,11 +91,12 @@ impl Morpher {
             0 => self.analysis.transform(&mut self.sounds.frames),
             LISTENING_STEP => {
                 self.listen(hop, request);
-                if hop.has_notes {
+                if hop.has_notes && !hop.skips_the_engine {
                     self.colour_meter.listen(&self.sounds);
                 }
             }
             PITCH_STEP => self.bring_to_one_pitch(hop),
+            _ if hop.skips_the_engine => self.colour_meter.colour.balance = self.balance,
             FIRST_ENGINE_STEP..LAST_ENGINE_STEP if !self.balance.is_silent() => {
                 self.engines.playing().prepare(step - FIRST_ENGINE_STEP, &mut self.sounds, request);
             }
@@ -110,13 +115,15 @@ impl Morpher {
         if chosen == PitchMode::Both && self.engines.joins_pitches() { PitchMode::Glide } else { chosen }
     }
 
-    fn bring_to_one_pitch(&mut self, Hop { waypoint, controls, in_key, has_notes, .. }: &Hop) {
+    fn bring_to_one_pitch(&mut self, Hop { waypoint, controls, in_key, has_notes, skips_the_engine, .. }: &Hop) {
         let factor = waypoint.factor;
         let is_free = in_key.scale == Scale::Off || *has_notes || controls.plays_a_source(factor);
         // Left to itself, an engine would join two pitches off the scale.
         let mode = if is_free { controls.pitch } else { self.heard_pitch_mode(controls.pitch) };
         self.pitch.melody.keep_to_scale(factor, mode, if is_free { KeyAndScale::default() } else { *in_key });
-        self.pitch.bring_together(&mut self.sounds, factor, self.balance.timbre, mode);
+        if !skips_the_engine {
+            self.pitch.bring_together(&mut self.sounds, factor, self.balance.timbre, mode);
+        }
     }
 
     fn listen(&mut self, hop: &Hop, request: Request) {
@@ -126,7 +133,7 @@ impl Morpher {
         let trim_db = waypoint.trim_db + own_say * self.engines.playing().lift_db(request);
         self.balance = self.analysis.weigh(&mut self.sounds, waypoint.factor, trim_db, controls);
         self.pitch.melody.follow(&mut self.sounds.frames, &self.balance.presence);
-        if !hop.only_steers() {
+        if !hop.only_steers() && !hop.skips_the_engine {
             self.articulator.listen(&self.sounds, controls.articulation);
         }
     }

@@ -66,7 +66,7 @@ impl Steps {
         match (step, hop.controls.latency) {
             (LISTENING_STEP, Latency::Studio) => self.targets.listen(&self.morpher.sounds.frames),
             (SYNTHESIS_STEP, Latency::Studio) => self.synthesise(request),
-            (LISTENING_STEP, Latency::Live) => self.live.listen(&self.morpher.sounds),
+            (LISTENING_STEP, Latency::Live) => self.live.listen(&self.morpher, &hop),
             (STEERING_STEP, Latency::Live) => self.live.steer(&self.morpher, &hop),
             _ => {}
         }

@@ -162,6 +162,7 @@ impl Instrument {
     /// Does what is due for each note. Returns how many samples can be played before more is.
     fn work(&mut self, settings: &Settings, data: &EngineData) -> usize {
         let mut room = usize::MAX;
+        let mut started = 0;
         for (voice, morph) in self.morphs.iter_mut().enumerate() {
             let Some(morph_offset) = self.voices.morph_offset(voice) else { continue };
             let surroundings = Surroundings {
@@ -175,7 +176,8 @@ impl Instrument {
                 morph_offset,
             };
             if morph.is_due_to_start {
-                self.voices.start(voice, morph.start(&surroundings));
+                self.voices.start(voice, morph.start(started, &surroundings));
+                started += 1;
             } else if let Some(timbre) = morph.work(&surroundings) {
                 self.voices.take_timbre(voice, timbre);
             }

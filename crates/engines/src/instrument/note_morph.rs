@@ -1,11 +1,11 @@
 //! One note's own morph of the two clips. It stops at the timbre, for the note's voice makes the sound.
 
-use betwixt_dsp::{Framing, db_to_gain};
+use betwixt_dsp::{Analyser, Framing, db_to_gain};
 use betwixt_playback::{ClipMode, PlaybackSettings, Player, Tempo};
 
 use crate::chain::analyse::Balance;
 use crate::chain::input::playable;
-use crate::chain::morpher::{Hop, LAST_ENGINE_STEP, Morpher, STEPS_PER_HOP};
+use crate::chain::morpher::{HOPS_PER_COLOUR, Hop, LAST_ENGINE_STEP, Morpher, STEPS_PER_HOP};
 use crate::chain::steps::STEPS_PER_SHORT_HOP;
 use crate::curve::GlidingCurve;
 use crate::engine_data::EngineData;
@@ -18,6 +18,8 @@ use crate::settings::Settings;
 
 /// The clips are read this far ahead, so that a frame's colour is ready when its centre is played.
 const HOPS_AHEAD: usize = 3;
+/// Notes that start at one sample have their hops this far apart, or their heaviest steps would share a block.
+const CHORD_SPREAD_STEPS: usize = 5;
 
 /// What a note takes from the instrument and the player.
 pub struct Surroundings<'a> {
@@ -41,6 +43,8 @@ pub struct NoteMorph {
     morpher: Morpher,
     meter: TimbreMeter,
     hop: Hop,
+    /// Those whose frames have been taken.
+    hops: usize,
     samples_into_hop: usize,
     next_step: usize,
 }
@@ -56,13 +60,14 @@ impl NoteMorph {
             morpher: Morpher::new(framing, channels),
             meter: TimbreMeter::new(framing, channels),
             hop: Hop::default(),
+            hops: 0,
             samples_into_hop: 0,
             next_step: 0,
         }
     }
 
     /// Returns the first timbre. It has no colour yet, for a chord's frames would be too much for one block.
-    pub fn start(&mut self, around: &Surroundings) -> &Timbre {
+    pub fn start(&mut self, place_in_chord: usize, around: &Surroundings) -> &Timbre {
         self.is_due_to_start = false;
         self.player.reset();
         self.morpher.reset();
@@ -70,19 +75,32 @@ impl NoteMorph {
         self.follower = Follower::default();
         self.player.set_tempo(Tempo { beats_per_minute: around.beats_per_minute, beat: None });
         self.set_offsets(0.0, around);
+        let lead_steps = place_in_chord * CHORD_SPREAD_STEPS % STEPS_PER_HOP;
+        let lead_samples = lead_steps * self.framing.hop_samples / STEPS_PER_HOP;
         for hop in 0..HOPS_AHEAD {
             if hop > 0 {
-                self.morpher.analysis.analysers.iter_mut().for_each(|analyser| analyser.skip());
+                self.skip_a_hop();
             }
-            self.samples_into_hop = 0;
-            self.read_clips(self.framing.hop_samples, around.settings, around.clip_modes, around.data);
+            self.samples_into_hop = if hop == 0 { lead_samples } else { 0 };
+            self.read_clips(
+                self.framing.hop_samples - self.samples_into_hop,
+                around.settings,
+                around.clip_modes,
+                around.data,
+            );
         }
+        self.hops = 0;
         self.begin_hop(around);
+        if lead_steps > 0 {
+            self.hops = 0;
+            self.skip_a_hop();
+            self.read_clips(lead_samples, around.settings, around.clip_modes, around.data);
+        }
         let Hop { waypoint, controls, .. } = &self.hop;
         let loudness = Loudness::new(waypoint.factor, controls.loudness_share(waypoint.factor), waypoint.trim_db);
         let shape_on_curve = waypoint.factor.leaned(controls.articulation);
         self.morpher.colour_meter.colour = Colour::plain(Balance { loudness, shape_on_curve, ..Balance::default() });
-        self.run(0, around.data);
+        self.run(lead_steps, true, around.data);
         &self.meter.timbre
     }
 
@@ -95,8 +113,7 @@ impl NoteMorph {
         if step == 0 {
             self.begin_hop(around);
         }
-        self.run(step, around.data);
-        step.is_multiple_of(STEPS_PER_SHORT_HOP).then_some(&self.meter.timbre)
+        self.run(step, false, around.data).then_some(&self.meter.timbre)
     }
 
     pub fn samples_to_next_step(&self) -> usize {
@@ -149,8 +166,10 @@ impl NoteMorph {
             controls: settings.controls,
             seconds: place / f64::from(self.framing.sample_rate_hz),
             has_notes: true,
+            skips_the_engine: !self.hops.is_multiple_of(HOPS_PER_COLOUR),
             ..Hop::default()
         };
+        self.hops += 1;
         self.samples_into_hop = 0;
     }
 
@@ -159,14 +178,23 @@ impl NoteMorph {
         self.offsets[0] += around.morph_offset;
     }
 
-    fn run(&mut self, step: usize, data: &EngineData) {
-        self.morpher.run(step, &self.hop, data);
-        if step.is_multiple_of(STEPS_PER_SHORT_HOP) {
+    fn skip_a_hop(&mut self) {
+        self.morpher.analysis.analysers.iter_mut().for_each(Analyser::skip);
+    }
+
+    /// Returns whether there is a new timbre.
+    fn run(&mut self, step: usize, is_first: bool, data: &EngineData) -> bool {
+        if self.hops > 0 {
+            self.morpher.run(step, &self.hop, data);
+        }
+        let has_a_timbre = is_first || step.is_multiple_of(STEPS_PER_SHORT_HOP);
+        if has_a_timbre {
             let hop = self.framing.hop_samples;
             let now = self.framing.window_samples() + self.samples_into_hop - HOPS_AHEAD * hop;
             let centre = now + hop * STEPS_PER_SHORT_HOP / STEPS_PER_HOP;
             self.meter.measure(&self.morpher.analysis.analysers, centre, &self.morpher.colour_meter.colour);
         }
         self.next_step = (step + 1).next_multiple_of(if step < LAST_ENGINE_STEP { 1 } else { STEPS_PER_SHORT_HOP });
+        has_a_timbre
     }
 }

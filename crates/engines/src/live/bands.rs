@@ -1,7 +1,7 @@
 //! Splits the two sounds into bands, and adds those up again with their gains.
 
 use betwixt_dsp::simd::{TINY, larger, smaller};
-use betwixt_dsp::{BandSignal, ComplexPerGammatone, GAMMATONES, Gammatones, PerGammatone, vectorised};
+use betwixt_dsp::{BandPair, ComplexPerGammatone, GAMMATONES, Gammatones, Measures, PerGammatone, vectorised};
 
 /// A gain that has to fall by more than this in a block to meet an attack cannot wait for the block to pass.
 const STEEPEST_FALL: f32 = 2.0;
@@ -10,8 +10,8 @@ const STEEPEST_FALL: f32 = 2.0;
 pub struct LiveBands {
     pub bank: Gammatones,
     /// Per channel, of A and B.
-    signals: Vec<[BandSignal; 2]>,
-    unshifted: Vec<[BandSignal; 2]>,
+    carriers: Vec<BandPair>,
+    sources: Vec<BandPair>,
     /// In the last block, and in the one before.
     powers: [[PerGammatone; 2]; 2],
     last_gains: [ComplexPerGammatone; 2],
@@ -24,8 +24,8 @@ impl LiveBands {
     pub fn new(bank: Gammatones, channels: usize, block_samples: usize) -> Self {
         Self {
             bank,
-            signals: vec![[(); 2].map(|()| BandSignal::new(block_samples)); channels],
-            unshifted: vec![[(); 2].map(|()| BandSignal::new(block_samples)); channels],
+            carriers: vec![BandPair::new(block_samples); channels],
+            sources: vec![BandPair::new(block_samples); channels],
             powers: [[[0.0; _]; 2]; 2],
             last_gains: [[[0.0; _]; 2]; 2],
             flat_gains: [[0.0; 2]; 2],
@@ -34,47 +34,28 @@ impl LiveBands {
     }
 
     pub fn reset(&mut self) {
-        self.signals.iter_mut().chain(&mut self.unshifted).flatten().for_each(BandSignal::reset);
+        self.carriers.iter_mut().chain(&mut self.sources).for_each(BandPair::reset);
         self.powers = [[[0.0; _]; 2]; 2];
         self.last_gains = [[[0.0; _]; 2]; 2];
     }
 
-    /// `block` gives a side's channel. Returns each sound's powers, and the products of A and the conjugate of B.
-    pub fn split<'a>(&mut self, block: impl Fn(usize, usize) -> &'a [f32]) -> ([PerGammatone; 2], ComplexPerGammatone) {
-        let mut sums = [[0.0; GAMMATONES]; 4];
-        let share = 1.0 / self.signals.len() as f32;
-        for (channel, [a, b]) in self.signals.iter_mut().enumerate() {
-            self.bank.split(block(0, channel), a);
-            self.bank.split(block(1, channel), b);
-            let [re, im] = self.bank.products(a, b);
-            let found = [self.bank.powers(a), self.bank.powers(b), re, im];
-            vectorised!(
-                sums.as_flattened_mut().iter_mut().zip(found.as_flattened()).for_each(|(sum, own)| *sum += share * own)
-            );
-        }
-        let [of_a, of_b, re, im] = sums;
-        self.powers = [[of_a, of_b], self.powers[0]];
-        ([of_a, of_b], [re, im])
+    /// `block` gives a side's channel, at the hybrid's pitch.
+    pub fn measure_carriers<'a>(&mut self, block: impl Fn(usize, usize) -> &'a [f32]) -> Measures {
+        let measures = mean_over_channels(&self.bank, &mut self.carriers, block);
+        self.powers = [measures.powers, self.powers[0]];
+        measures
     }
 
-    /// A sound's powers before its pitch was changed.
-    pub fn measure<'a>(&mut self, side: usize, block: impl Fn(usize) -> &'a [f32]) -> PerGammatone {
-        let mut sums = [0.0; GAMMATONES];
-        let share = 1.0 / self.unshifted.len() as f32;
-        for (channel, signals) in self.unshifted.iter_mut().enumerate() {
-            self.bank.split(block(channel), &mut signals[side]);
-            let found = self.bank.powers(&signals[side]);
-            vectorised!(sums.iter_mut().zip(found).for_each(|(sum, own)| *sum += share * own));
-        }
-        sums
+    /// The same at their own pitches, or `None` if that is where they are.
+    pub fn measure_sources<'a>(&mut self, block: Option<impl Fn(usize, usize) -> &'a [f32]>) -> [PerGammatone; 2] {
+        let Some(block) = block else {
+            self.sources.iter_mut().zip(&self.carriers).for_each(|(sources, carriers)| sources.go_on_from(carriers));
+            return self.powers[0];
+        };
+        mean_over_channels(&self.bank, &mut self.sources, block).powers
     }
 
-    /// In place of [`Self::measure`], while a sound has its own pitch.
-    pub fn keep_up(&mut self, side: usize) {
-        self.unshifted.iter_mut().zip(&self.signals).for_each(|(own, played)| own[side].go_on_from(&played[side]));
-    }
-
-    /// For the end of the block that was split last.
+    /// For the end of the block that was measured last.
     pub fn set_gains(&mut self, gains: &[PerGammatone; 2], rotations: &[ComplexPerGammatone; 2]) {
         vectorised!(for side in 0..2 {
             let [from, to] = &mut self.band_gains[side];
@@ -98,7 +79,7 @@ impl LiveBands {
 
     /// `delayed` are the two sounds, as late as their bands. Those add up only nearly, so they carry no more than they must.
     pub fn join(&mut self, channel: usize, delayed: [&[f32]; 2], output: &mut [f32]) {
-        self.bank.join(self.signals[channel].each_ref(), &self.band_gains, output);
+        self.bank.join(&self.carriers[channel], &self.band_gains, output);
         for (samples, [from, to]) in delayed.into_iter().zip(self.flat_gains) {
             let slope = (to - from) / output.len() as f32;
             vectorised!(for ((output, sample), at) in output.iter_mut().zip(samples).zip(1_i32..) {
@@ -106,6 +87,24 @@ impl LiveBands {
             });
         }
     }
+}
+
+fn mean_over_channels<'a>(
+    bank: &Gammatones,
+    pairs: &mut [BandPair],
+    block: impl Fn(usize, usize) -> &'a [f32],
+) -> Measures {
+    let mut mean = bank.measure([block(0, 0), block(1, 0)], &mut pairs[0]);
+    if let Some(pair) = pairs.get_mut(1) {
+        let right = bank.measure([block(0, 1), block(1, 1)], pair);
+        vectorised!(for (mean, right) in [(&mut mean.powers, &right.powers), (&mut mean.products, &right.products)] {
+            mean.as_flattened_mut()
+                .iter_mut()
+                .zip(right.as_flattened())
+                .for_each(|(mean, right)| *mean = 0.5 * (*mean + right));
+        });
+    }
+    mean
 }
 
 #[inline(always)]

@@ -17,6 +17,8 @@ const SMALL_CHANGE_SECONDS: [f32; 2] = [0.02, 0.002];
 const FLOOR: f32 = 1e-9;
 /// Keeps the logarithms finite, and the sums out of the subnormal numbers.
 pub const SILENT_POWER: f32 = 1e-24;
+/// Bands worked out side by side.
+const RUN: usize = 16;
 
 /// All but its constructor is for the audio thread.
 pub struct LiveEnvelope {
@@ -31,6 +33,8 @@ pub struct LiveEnvelope {
     pitches_hz: Option<[f32; 2]>,
     /// What each band adds to the density around each other.
     smoothing: Box<[PerGammatone; GAMMATONES]>,
+    /// No band adds to one that is further off.
+    reach_bands: usize,
 }
 
 impl LiveEnvelope {
@@ -44,6 +48,7 @@ impl LiveEnvelope {
             small_change_paces: SMALL_CHANGE_SECONDS.map(|seconds| 1.0 - (-block_seconds / seconds).exp()),
             pitches_hz: None,
             smoothing: Box::new([[0.0; _]; _]),
+            reach_bands: 0,
         };
         envelope.reset(bank);
         envelope
@@ -62,6 +67,7 @@ impl LiveEnvelope {
         if self.pitches_hz.replace([pitch_hz, lowest_hz]) == Some([pitch_hz, lowest_hz]) {
             return;
         }
+        self.reach_bands = bank.centres_hz.partition_point(|&hz| hz < 2.0 * pitch_hz) + 1;
         let of_period = if pitch_hz > 0.0 { MEMORY_PERIODS / pitch_hz } else { 0.0 };
         self.memory = (-self.block_seconds / MEMORY_SECONDS.max(of_period)).exp();
         vectorised!({
@@ -95,10 +101,15 @@ impl LiveEnvelope {
                 *second = larger(lerp(*first, *second, self.memory), *first);
             }
             let mut densities = [0.0; GAMMATONES];
-            for (weights, power) in self.smoothing.iter().zip(self.powers) {
-                for band in 0..GAMMATONES {
-                    densities[band] += weights[band] * power;
+            for (run, densities) in densities.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+                let near =
+                    (run * RUN).saturating_sub(self.reach_bands)..GAMMATONES.min((run + 1) * RUN + self.reach_bands);
+                let mut sums = [0.0; RUN];
+                for (weights, power) in self.smoothing[near.clone()].iter().zip(&self.powers[near]) {
+                    let weights = &weights.as_chunks::<RUN>().0[run];
+                    (0..RUN).for_each(|at| sums[at] += weights[at] * power);
                 }
+                *densities = sums;
             }
             let floor = FLOOR * peak(&densities);
             for (db, density) in self.db.iter_mut().zip(densities) {

@@ -31,7 +31,6 @@ use crate::chain::morpher::{Hop, Morpher, STEPS_PER_HOP};
 use crate::contour::Contour;
 use crate::controls::{Controls, Factor, PitchMode};
 use crate::frames::frame::LEVEL_TO_RMS;
-use crate::frames::sounds::Sounds;
 use crate::loudness::Loudness;
 use crate::mixer::Ramp;
 
@@ -63,6 +62,7 @@ pub struct Live {
     handovers: Vec<[Ramp; 3]>,
     /// Of the last long frame.
     balance: Balance,
+    own_pitches_hz: [Option<f32>; 2],
     smoothed: Option<[f32; 5]>,
 }
 
@@ -91,6 +91,7 @@ impl Live {
             contour: Contour::new(rate, channels, [block_samples, block_samples, 0]),
             handovers: vec![[(); 3].map(|()| Ramp::new(rate)); channels],
             balance: Balance::default(),
+            own_pitches_hz: [None; 2],
             smoothed: None,
         }
     }
@@ -123,26 +124,29 @@ impl Live {
     }
 
     /// To a long frame, before the sounds are changed.
-    pub fn listen(&mut self, sounds: &Sounds) {
-        self.steering.listen(sounds);
+    pub fn listen(&mut self, morpher: &Morpher, hop: &Hop) {
+        self.balance = morpher.balance;
+        self.own_pitches_hz = morpher.sounds.frames.each_ref().map(|frame| frame.pitch_hz);
+        for (offsets, frame) in self.offsets.iter_mut().zip(&morpher.sounds.frames) {
+            offsets.iter_mut().zip(frame.offsets).for_each(|(offset, found)| offset.take_in(found));
+        }
+        if !hop.skips_the_engine {
+            self.steering.listen(&morpher.sounds);
+        }
     }
 
-    /// Takes in what the engine has made of it.
+    /// Takes in what has been made of it.
     pub fn steer(&mut self, morpher: &Morpher, hop: &Hop) {
-        let Morpher { sounds, balance, .. } = morpher;
         let mode = morpher.heard_pitch_mode(hop.controls.pitch);
         self.pitch.meeting = morpher.pitch.melody.meeting(hop.waypoint.factor, mode);
-        self.balance = *balance;
         let ratios = self.pitch.meeting.ratios();
-        for (side, frame) in sounds.frames.iter().enumerate() {
-            self.offsets[side].iter_mut().zip(frame.offsets).for_each(|(offset, found)| offset.take_in(found));
-            let played_hz = frame.pitch_hz.unwrap_or(0.0);
-            let own_hz = played_hz / ratios[side];
+        for (side, own_hz) in self.own_pitches_hz.map(|hz| hz.unwrap_or(0.0)).into_iter().enumerate() {
+            let played_hz = own_hz * ratios[side];
             self.envelopes[side].set_pitch(played_hz, played_hz, &self.bands.bank);
             self.own_envelopes[side].set_pitch(own_hz, own_hz.min(played_hz), &self.bands.bank);
         }
-        let are_in_unison = mode != PitchMode::Both && sounds.frames.iter().all(|frame| frame.pitch_hz.is_some());
-        self.steering.aim(morpher, &hop.waypoint.envelope_db, are_in_unison, ratios != [1.0; 2]);
+        let are_in_unison = mode != PitchMode::Both && self.own_pitches_hz.iter().all(Option::is_some);
+        self.steering.aim(morpher, hop, are_in_unison, ratios != [1.0; 2]);
     }
 
     /// `arrived` gives a side's channel over the block that has just ended. Finishes a block.
@@ -200,15 +204,13 @@ impl Live {
     fn measure(&mut self, factor: Factor) {
         let guidance = &self.steering.now;
         let urgency = guidance.liveliness_of_a.abs();
-        let (powers, products) = self.bands.split(|side, channel| self.carriers[side].newest(channel));
-        self.phase_lock.follow(&powers, &products, factor, guidance.unison);
-        for (side, mut powers) in powers.into_iter().enumerate() {
-            self.envelopes[side].follow(&powers, urgency);
-            match self.pitch.is_shifting(side) {
-                true => powers = self.bands.measure(side, |channel| self.sources[side].newest(channel)),
-                false => self.bands.keep_up(side),
-            }
-            self.own_envelopes[side].follow(&powers, urgency);
+        let heard = self.bands.measure_carriers(|side, channel| self.carriers[side].newest(channel));
+        let source = |side: usize, channel| self.sources[side].newest(channel);
+        let own_powers = self.bands.measure_sources(self.pitch.is_shifting().then_some(source));
+        self.phase_lock.follow(&heard.powers, &heard.products, factor, guidance.unison);
+        for side in 0..2 {
+            self.envelopes[side].follow(&heard.powers[side], urgency);
+            self.own_envelopes[side].follow(&own_powers[side], urgency);
         }
     }
 

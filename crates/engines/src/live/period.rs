@@ -3,6 +3,8 @@
 //! The long frames say whether a sound has a pitch, and in which octave. Within half an octave of that, the waveform
 //! itself says what the pitch is now.
 
+use std::ops::RangeInclusive;
+
 use betwixt_dsp::simd::{TINY, dot};
 
 const LOWEST_HZ: f32 = 38.0;
@@ -12,6 +14,9 @@ const SHORTEST_SECONDS: f32 = 0.008;
 /// How alike two periods have to be for a pitch to start, and to go on.
 const LIKENESS_TO_START: f32 = 0.8;
 const LIKENESS_TO_GO_ON: f32 = 0.45;
+/// A period that still fits this well, within this share of the guide's, spares the search of all the others.
+const LIKENESS_TO_STAY: f32 = 0.9;
+const NEAR_THE_GUIDE: f32 = 0.06;
 /// In a high note several lags fit, and the nearest to the last is the right one.
 const COST_PER_OCTAVE: f32 = 0.2;
 /// Less than this is the measure's own jitter, and is followed slowly.
@@ -69,22 +74,20 @@ impl PeriodFollower {
         let ago = |lag: usize| &self.history[self.history.len() - length - lag..][..length];
         let energy = dot(ago(0), ago(0));
         let likeness = |lag: usize| dot(ago(0), ago(lag)) / (energy.sqrt() * dot(ago(lag), ago(lag)).sqrt()).max(TINY);
-        let shortest = ((guide / REACH) as usize).max(2);
-        let longest = (guide * REACH) as usize;
-        let mut step = (guide / COARSE_STEPS).ceil() as usize;
-        let cost = |lag: usize| COST_PER_OCTAVE * betwixt_dsp::simd::log2(lag as f32 / guide).abs();
-        let coarse = (shortest..=longest).step_by(step).map(|lag| (lag, likeness(lag) - cost(lag)));
-        let Some((mut best, _)) = coarse.max_by(|one, other| one.1.total_cmp(&other.1)) else { return };
-        let mut top = likeness(best);
-        while step > 1 {
-            step = step.div_ceil(2);
-            let sides = [best.saturating_sub(step).max(2), (best + step).min(longest)].map(|lag| (lag, likeness(lag)));
-            (best, top) = sides.into_iter().fold((best, top), |best, side| if side.1 > best.1 { side } else { best });
-        }
+        let lags = ((guide / REACH) as usize).max(2)..=(guide * REACH) as usize;
+        let step = (guide / COARSE_STEPS).ceil() as usize;
+        let near_the_last = last.filter(|last| (last / guide - 1.0).abs() < NEAR_THE_GUIDE);
+        let going_on = near_the_last.map(|last| climb(last.round() as usize, step, &lags, likeness));
+        let (best, top) = going_on.filter(|&(_, top)| top > LIKENESS_TO_STAY).unwrap_or_else(|| {
+            let cost = |lag: usize| COST_PER_OCTAVE * betwixt_dsp::simd::log2(lag as f32 / guide).abs();
+            let coarse = lags.clone().step_by(step).map(|lag| (lag, likeness(lag) - cost(lag)));
+            let best = coarse.max_by(|one, other| one.1.total_cmp(&other.1)).map_or(*lags.start(), |(lag, _)| lag);
+            climb(best, step, &lags, likeness)
+        });
         let before = likeness(best - 1);
         let after = likeness(best + 1);
         if top > if last.is_some() { LIKENESS_TO_GO_ON } else { LIKENESS_TO_START }
-            && (shortest + 1..longest).contains(&best)
+            && (lags.start() + 1..*lags.end()).contains(&best)
         {
             let found =
                 best as f32 + (0.5 * (before - after) / (before - 2.0 * top + after).min(-TINY)).clamp(-1.0, 1.0);
@@ -93,6 +96,20 @@ impl PeriodFollower {
                 last.filter(|last| (found / last - 1.0).abs() < 0.04)
                     .map_or(found, |last| last + (found - last) * pace(last)),
             );
+        }
+    }
+}
+
+/// From `lag` to the best within `step` of it, by halves. Returns that, and its likeness.
+fn climb(lag: usize, mut step: usize, lags: &RangeInclusive<usize>, likeness: impl Fn(usize) -> f32) -> (usize, f32) {
+    let mut best = (lag, likeness(lag));
+    loop {
+        step = step.div_ceil(2);
+        let sides =
+            [best.0.saturating_sub(step).max(2), (best.0 + step).min(*lags.end())].map(|lag| (lag, likeness(lag)));
+        best = sides.into_iter().fold(best, |best, side| if side.1 > best.1 { side } else { best });
+        if step == 1 {
+            return best;
         }
     }
 }

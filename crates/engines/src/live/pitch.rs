@@ -36,8 +36,8 @@ impl LivePitch {
         self.blocks = 0;
     }
 
-    pub fn is_shifting(&self, side: usize) -> bool {
-        self.shifters[side].is_shifting()
+    pub fn is_shifting(&self) -> bool {
+        self.shifters.iter().any(Shifter::is_shifting)
     }
 
     /// Adds the newest block of the `sources` to the `carriers`.

@@ -3,6 +3,7 @@
 //! Two heads read one period apart. As they drift, the sound passes from one to the other, and the one that has fallen
 //! silent starts again on the far side. What is shifted lags by about one period.
 
+use betwixt_dsp::simd::larger;
 use betwixt_dsp::{lerp, smoothstep, vectorised};
 
 const LONGEST_DELAY_SECONDS: f32 = 0.15;
@@ -12,6 +13,15 @@ const RATIOS: [f32; 2] = [0.125, 8.0];
 const FADE_SECONDS: f32 = 0.008;
 /// Of the filter that takes out what would fold over when the sound is read faster.
 const LOW_PASS: [f32; 5] = [0.0625, 0.25, 0.375, 0.25, 0.0625];
+/// Catmull and Rom's weights for four samples in stereo, from the oldest: what each power of the fraction adds.
+const CUBIC: [[f32; 8]; 4] = [
+    [0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0],
+    [0.0, 0.0, 0.5, 0.5, 0.0, 0.0, -0.5, -0.5],
+    [-0.5, -0.5, 2.0, 2.0, -2.5, -2.5, 1.0, 1.0],
+    [0.5, 0.5, -1.5, -1.5, 1.5, 1.5, -0.5, -0.5],
+];
+/// From here up, a float's lowest bit counts 1.
+const WHOLE_NUMBERS: f32 = 8_388_608.0;
 
 /// Delays are in samples.
 #[derive(Clone, Copy)]
@@ -38,10 +48,10 @@ impl Heads {
 /// A head over one hop.
 #[derive(Clone)]
 struct HeadMotion {
+    /// Once it is planned, only what they have over the whole ones.
     delays: Vec<f32>,
+    whole_delays: Vec<u32>,
     gains: Vec<f32>,
-    /// For each sample, of the four samples around the head.
-    weights: Vec<[f32; 4]>,
 }
 
 pub struct Shifter {
@@ -53,6 +63,8 @@ pub struct Shifter {
     unfiltered: [Vec<f32>; 2],
     heads: Heads,
     courses: [HeadMotion; 2],
+    /// For each sample, the terms of its interpolation.
+    sums: Vec<[f32; 8]>,
     ratio: f32,
     period: f32,
     /// How much of the output is shifted.
@@ -65,7 +77,7 @@ impl Shifter {
         let course = HeadMotion {
             delays: vec![0.0; hop_samples],
             gains: vec![0.0; hop_samples],
-            weights: vec![[0.0; 4]; hop_samples],
+            whole_delays: vec![0; hop_samples],
         };
         let mut shifter = Self {
             fade_step: 1.0 / (FADE_SECONDS * sample_rate_hz),
@@ -74,6 +86,7 @@ impl Shifter {
             unfiltered: [(); 2].map(|()| vec![0.0; hop_samples + LOW_PASS.len() - 1]),
             heads: Heads { near: 0.0, spacing: 0.0, fade: [0.0; 2] },
             courses: [course.clone(), course],
+            sums: vec![[0.0; 8]; hop_samples],
             ratio: 1.0,
             period: 0.0,
             share: 0.0,
@@ -97,23 +110,31 @@ impl Shifter {
             return;
         }
         self.plan(ratio.clamp(RATIOS[0], RATIOS[1]), period);
-        let hop = channels[0].len();
         let [near, far] = &self.courses;
-        let first = self.history.len() - hop;
-        vectorised!(for at in 0..hop {
-            let mut sums = [0.0; 8];
+        let first = self.history.len() - channels[0].len();
+        let history = self.history.as_flattened();
+        vectorised!(for (at, sums) in self.sums.iter_mut().enumerate() {
+            let mut total = [0.0; 8];
             for course in [near, far] {
-                let oldest = (first + at).saturating_sub(course.delays[at] as u32 as usize + 2);
-                let Some(around) = self.history[oldest..].as_flattened().first_chunk::<8>() else { continue };
-                sums = std::array::from_fn(|lane| sums[lane] + around[lane] * course.weights[at][lane / 2]);
+                let oldest = (first + at).saturating_sub(course.whole_delays[at] as usize + 2);
+                let Some(around) = history[2 * oldest..].first_chunk::<8>() else { continue };
+                let x = course.delays[at];
+                let gain = course.gains[at];
+                for lane in 0..8 {
+                    let weight = CUBIC[0][lane] + x * (CUBIC[1][lane] + x * (CUBIC[2][lane] + x * CUBIC[3][lane]));
+                    total[lane] += gain * weight * around[lane];
+                }
             }
-            let unshifted = 1.0 - near.gains[at] - far.gains[at];
-            for (channel, samples) in channels.iter_mut().take(2).enumerate() {
-                samples[at] = samples[at] * unshifted
-                    + (sums[channel] + sums[channel + 4])
-                    + (sums[channel + 2] + sums[channel + 6]);
-            }
+            *sums = total;
         });
+        for (channel, samples) in channels.iter_mut().enumerate().take(2) {
+            for ((sample, sums), (near, far)) in
+                samples.iter_mut().zip(&self.sums).zip(near.gains.iter().zip(&far.gains))
+            {
+                let shifted = (sums[channel] + sums[channel + 4]) + (sums[channel + 2] + sums[channel + 6]);
+                *sample = *sample * (1.0 - near - far) + shifted;
+            }
+        }
     }
 
     pub fn is_shifting(&self) -> bool {
@@ -152,7 +173,7 @@ impl Shifter {
         }
         let from = self.ratio;
         let fade_step = if period.is_some() { self.fade_step } else { -self.fade_step };
-        (self.ratio, self.period) = period.map_or((from, self.period), |period| (lerp(from, ratio, 0.6), period));
+        (self.ratio, self.period) = period.map_or((from, self.period), |period| (lerp(from, ratio, 0.4), period));
         let [near, far] = &mut self.courses;
         let first_share = self.share;
         let slope = (self.ratio - from) / near.delays.len() as f32;
@@ -175,17 +196,12 @@ impl Shifter {
             *far = (1.0 - weight) * share;
         });
         self.share = (first_share + fade_step * near.gains.len() as f32).clamp(0.0, 1.0);
-        for HeadMotion { delays, gains, weights } in &mut self.courses {
-            vectorised!(for (weights, (delay, gain)) in weights.iter_mut().zip(delays.iter().zip(&*gains)) {
-                // Catmull and Rom's cubic, from the oldest sample.
-                let x = delay - delay.floor();
-                let half = 0.5 * gain;
-                *weights = [
-                    half * x * x * (x - 1.0),
-                    half * x * (1.0 + x * (4.0 - 3.0 * x)),
-                    half * (2.0 + x * x * (3.0 * x - 5.0)),
-                    half * x * (x * (2.0 - x) - 1.0),
-                ];
+        for HeadMotion { delays, whole_delays, .. } in &mut self.courses {
+            vectorised!(for (delay, whole) in delays.iter_mut().zip(whole_delays) {
+                let floor = delay.floor();
+                // A conversion that cannot saturate, so that it is vectorised.
+                *whole = (larger(floor, 0.0) + WHOLE_NUMBERS).to_bits() - WHOLE_NUMBERS.to_bits();
+                *delay -= floor;
             });
         }
     }

@@ -3,9 +3,9 @@
 use betwixt_dsp::simd::{log2, pow};
 use betwixt_dsp::{Bands, EnvelopeGrid, Framing, Gammatones, PerGammatone, Regrid, lerp, smoothstep, vectorised};
 
-use crate::chain::morpher::Morpher;
+use crate::chain::morpher::{HOPS_PER_COLOUR, Hop, Morpher};
 use crate::controls::Factor;
-use crate::curve::{ENVELOPE_POINTS, Envelope, envelope_place};
+use crate::curve::{ENVELOPE_POINTS, envelope_place};
 use crate::fluctuation::LONGEST_ODDS;
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
@@ -44,7 +44,7 @@ pub struct Steering {
     wanted: Guidance,
     centres_hz: PerGammatone,
     from_curve: Regrid,
-    /// The share of the colour and the odds that outlasts a long hop.
+    /// The share of the colour and the odds that outlasts a run of the engine.
     memory: f32,
     glide: f32,
     /// The envelopes that the sounds came with.
@@ -60,7 +60,7 @@ impl Steering {
             wanted: Guidance::NONE,
             centres_hz: bank.centres_hz,
             from_curve: Regrid::new(ENVELOPE_POINTS, bank.centres_hz.map(envelope_place)),
-            memory: (-framing.hop_seconds() / MEMORY_SECONDS).exp(),
+            memory: (-framing.hop_seconds() * HOPS_PER_COLOUR as f32 / MEMORY_SECONDS).exp(),
             glide: 1.0 - (-block_seconds / GLIDE_SECONDS).exp(),
             own_db: [[0.0; _]; 2],
             weight: 0.0,
@@ -79,12 +79,12 @@ impl Steering {
     }
 
     /// `has_moved` says whether either sound is off its own pitch.
-    pub fn aim(&mut self, morpher: &Morpher, lean_db: &Envelope, are_in_unison: bool, has_moved: bool) {
+    pub fn aim(&mut self, morpher: &Morpher, hop: &Hop, are_in_unison: bool, has_moved: bool) {
         let Morpher { sounds, hybrid, balance, .. } = morpher;
-        self.from_curve.apply(lean_db, &mut self.wanted.lean_db);
+        self.from_curve.apply(&hop.waypoint.envelope_db, &mut self.wanted.lean_db);
         self.wanted.unison = f32::from(are_in_unison);
         self.wanted.liveliness_of_a = log2(sounds.odds_of_b) / log2(LONGEST_ODDS);
-        if balance.is_silent() {
+        if balance.is_silent() || hop.skips_the_engine {
             return;
         }
         // Loud frames count for more, so that what a rest has left behind is soon forgotten.
