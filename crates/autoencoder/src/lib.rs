@@ -2,6 +2,7 @@
 
 mod backprop;
 mod frames;
+mod interpolation;
 mod model;
 mod network;
 mod train;
@@ -10,6 +11,7 @@ pub use backprop::Loss;
 use betwixt_dsp::simd::{TINY, peak, pow};
 use betwixt_dsp::vectorised;
 pub use frames::Frames;
+pub use interpolation::Interpolation;
 pub use model::{Model, ModelError};
 pub use network::Network;
 pub use train::{Plan, Round, Trainer};

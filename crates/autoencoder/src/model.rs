@@ -8,6 +8,7 @@ use crate::WIDTHS;
 
 const MAGIC: &[u8; 8] = b"BTWXAENC";
 const FORMAT_VERSION: u32 = 1;
+const HEADER_BYTES: usize = MAGIC.len() + 4 + 4;
 pub(crate) static BUNDLED_FILE: &[u8] = include_bytes!("../../../assets/models/autoencoder.model");
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -22,10 +23,11 @@ pub enum ModelError {
 
 pub struct Model {
     pub(crate) layers: Vec<Dense>,
+    pub(crate) checksum: u32,
 }
 
 impl Model {
-    pub const FILE_BYTES: usize = MAGIC.len() + 4 + 4 + 4 * parameter_count();
+    pub const FILE_BYTES: usize = HEADER_BYTES + 4 * parameter_count();
 
     /// The model inside the program. Its weights are unpacked once, and shared.
     pub fn bundled() -> Result<Arc<Self>, ModelError> {
@@ -39,7 +41,7 @@ impl Model {
             let (weights, biases) = parameters[layer_range(index)].split_at(WIDTHS[index] * WIDTHS[index + 1]);
             Dense::new(weights, biases)
         };
-        Ok(Self { layers: (0..crate::LAYERS).map(layer).collect() })
+        Ok(Self { layers: (0..crate::LAYERS).map(layer).collect(), checksum: crc32fast::hash(&bytes[HEADER_BYTES..]) })
     }
 }
 

@@ -2,6 +2,8 @@
 //!
 //! Fetching the weights takes longer than multiplying by them, so they are kept as bfloat16, within 0.4 %.
 
+use std::ops::Range;
+
 use pulp::{Arch, Simd, WithSimd};
 
 /// Outputs computed together. Three inputs' worth of these fill the AVX2 registers.
@@ -67,12 +69,29 @@ impl Dense {
 
     /// Audio thread. Equal inputs give bit-equal outputs.
     pub fn apply<const BATCH: usize>(&self, kernel: Kernel, inputs: [&[f32]; BATCH], outputs: [&mut [f32]; BATCH]) {
-        kernel.0.dispatch(Product { layer: self, inputs, outputs });
+        self.apply_part(kernel, 0, usize::MAX, inputs, outputs);
+    }
+
+    /// Audio thread. Works out the outputs from `first` on, which is 0 or what the last part returned, until about
+    /// `most_weights` have been used. Returns the first output that is left.
+    pub fn apply_part<const BATCH: usize>(
+        &self,
+        kernel: Kernel,
+        first: usize,
+        most_weights: usize,
+        inputs: [&[f32]; BATCH],
+        outputs: [&mut [f32]; BATCH],
+    ) -> usize {
+        let count = (most_weights / (self.inputs * PANEL)).max(1);
+        let end = self.biases.len().min(first / PANEL + count);
+        kernel.0.dispatch(Product { layer: self, panels: first / PANEL..end, inputs, outputs });
+        end * PANEL
     }
 }
 
 struct Product<'a, const BATCH: usize> {
     layer: &'a Dense,
+    panels: Range<usize>,
     inputs: [&'a [f32]; BATCH],
     outputs: [&'a mut [f32]; BATCH],
 }
@@ -83,7 +102,8 @@ impl<const BATCH: usize> WithSimd for Product<'_, BATCH> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
         let inputs = self.inputs.map(|input| &input[..self.layer.inputs]);
-        for (index, panel) in self.layer.rows.chunks_exact(self.layer.inputs).enumerate() {
+        for index in self.panels {
+            let panel = &self.layer.rows[index * self.layer.inputs..][..self.layer.inputs];
             let mut sums = [self.layer.biases[index]; BATCH];
             let mut odd_sums = [[0.0; PANEL]; BATCH];
             // With wide vectors a panel has too few sums to keep the processor busy, so odd rows get their own.

@@ -54,6 +54,12 @@ impl Contour {
         &mut self.output[channel]
     }
 
+    /// Audio thread. In the next block, a difference of this much power is not worth correcting.
+    pub fn allow(&mut self, power: f32) {
+        let energy = power * (self.block_samples * self.output.len()) as f32;
+        self.energies.iter_mut().for_each(|own| *own += energy);
+    }
+
     /// Audio thread. `sounds` gives a channel of A, B or the hybrid from the start of the hop on, with the look-ahead.
     /// `loudness` is that of each frame that the hop is made of.
     pub fn shape<'a>(&mut self, sounds: impl Fn(usize, usize) -> &'a [f32], loudness: &[Loudness]) {

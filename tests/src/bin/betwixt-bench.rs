@@ -76,27 +76,29 @@ fn speeds(plugin: &mut Instance, sounds: &[Clip; 2]) -> Result<()> {
         sound
     });
     println!("\nbaseline: {} times real time", baseline.map_or("not given".into(), |speed| speed.to_string()));
-    println!("engine     mode    real time  baseline  99.9 % block  in one run  silence  decay  memory");
+    println!("engine     mode    real time  baseline  99.9 % block  in one run  silence  decay  bypass  memory");
     for (mode, engine) in (0..MODES.len()).flat_map(|mode| (0..ENGINES.len()).map(move |engine| (mode, engine))) {
-        let choice = [(0, "Engine", engine as f64), (0, "Latency", mode as f64)];
+        let choice = [(0, "Engine", engine as f64), (0, "Latency", mode as f64), (0, "Bypass", 0.0)];
         let [speed, of_silence, of_decay] = [sounds, &quiet, &fading].map(|sounds| speed(plugin, sounds, &choice));
+        let bypassed = self::speed(plugin, sounds, &[choice[0], choice[1], (0, "Bypass", 1.0)])?;
         let runs = (0..RUNS).map(|_| short_blocks(plugin, sounds, &choice)).collect::<Result<Vec<_>>>()?;
         let speed = speed?;
         let [of_best, of_one] = [&best_of(&runs), &runs[0]].map(|blocks| percentile(blocks, 0.999));
         println!(
-            "{:10} {:6} {speed:9.0}x {:>9} {of_best:11.1} % {of_one:9.1} % {:7.2}x {:5.2}x {:4.0} MB",
+            "{:10} {:6} {speed:9.0}x {:>9} {of_best:11.1} % {of_one:9.1} % {:7.2}x {:5.2}x {:6.2}x {:4.0} MB",
             ENGINES[engine],
             MODES[mode],
             baseline.map_or(String::new(), |baseline| format!("{:.2}x", speed / baseline)),
             speed / of_silence?,
             speed / of_decay?,
+            speed / bypassed,
             memory_mb(),
         );
     }
     println!(
         "A block is {SHORT_BLOCK} samples, as a share of its period: each at its best of {RUNS} runs, and in one run."
     );
-    println!("Silence and decay: cost over the sounds'.");
+    println!("Silence, decay and bypass: cost over the sounds'.");
     let control = fixed_work();
     let [median, slow, slowest] = [0.5, 0.999, 1.0].map(|share| percentile(&control, share));
     println!(

@@ -65,6 +65,9 @@ fn in_live_the_hybrid_of_an_attack_comes_with_the_attack() {
     for engine in 0..4 {
         let heard = go_live(reopen(USUAL), USUAL).bounce(&a, &b, &[(0, "Engine", engine.into())]).unwrap();
         let power = |samples| heard.excerpts(&[samples]).power();
-        assert!(power(0..5990) < 1e-12 && power(6000..6064) > power(6000..7000) / 30.0, "engine {engine}");
+        let of_attack = power(6000..7000);
+        // The bands ring for less than their delay before it.
+        assert!(power(0..5936) < 1e-12 && power(5936..5990) < of_attack / 50.0, "engine {engine}");
+        assert!(power(6000..6064) > of_attack / 30.0, "engine {engine}");
     }
 }

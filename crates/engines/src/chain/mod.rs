@@ -24,8 +24,8 @@ use betwixt_playback::{ClipMode, Player, Playhead, Tempo};
 
 use self::idle::Idle;
 use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
-use self::morpher::{HOPS_PER_COLOUR, Hop, LAST_ENGINE_STEP, STEPS_PER_HOP};
-use self::steps::{STEPS_PER_SHORT_HOP, Steps, next_step};
+use self::morpher::{Hop, LAST_ENGINE_STEP, STEPS_PER_HOP};
+use self::steps::{STEPS_PER_SHORT_HOP, Steps, measures_periods, morpher_step, next_step};
 use crate::curve::GlidingCurve;
 use crate::mixer::{Levels, Mixer, Ramp};
 use crate::movement::follower::Follower;
@@ -330,7 +330,7 @@ impl Chain {
         }
         if self.latency == Latency::Live {
             let arrived = |side: usize, channel| &analysers[side].arrived(channel)[samples.clone()];
-            self.steps.live.play(arrived, factor, &settings.controls);
+            self.steps.live.play(arrived, measures_periods(samples.end / samples.len()), factor, &settings.controls);
         }
     }
 
@@ -353,12 +353,13 @@ impl Chain {
                 seconds,
                 in_key: self.performance.in_key,
                 has_notes: self.notes.voices.is_on(),
-                skips_the_engine: self.latency == Latency::Live && !self.hops.is_multiple_of(HOPS_PER_COLOUR),
+                colour_index: (self.latency == Latency::Live).then_some(self.hops),
             });
             self.hops += 1;
         }
         self.steps.run(step, data);
-        if step == LAST_ENGINE_STEP && self.steps.hop.is_some_and(|hop| hop.has_notes) {
+        if morpher_step(step, self.latency) == Some(LAST_ENGINE_STEP) && self.steps.hop.is_some_and(|hop| hop.has_notes)
+        {
             self.notes.take_colour(&self.steps.morpher.colour_meter.colour);
         }
     }

@@ -19,7 +19,7 @@ use crate::pitch::scale::{KeyAndScale, Scale};
 pub const STEPS_PER_HOP: usize = 16;
 /// After it, the frames have their pitches, and are still as they came.
 pub const LISTENING_STEP: usize = 1;
-const PITCH_STEP: usize = 2;
+pub const PITCH_STEP: usize = 2;
 const FIRST_ENGINE_STEP: usize = 3;
 pub const LAST_ENGINE_STEP: usize = FIRST_ENGINE_STEP + PREPARING_PARTS;
 /// Where only its colour is heard, which changes slowly, the engine runs once in this many hops.
@@ -35,11 +35,16 @@ pub struct Hop {
     pub in_key: KeyAndScale,
     /// Whether notes will be played from its colour.
     pub has_notes: bool,
-    /// Only levels and pitches are followed, and the last colour stands.
-    pub skips_the_engine: bool,
+    /// Where only the hybrid's colour is heard, how many hops have gone before this one.
+    pub colour_index: Option<usize>,
 }
 
 impl Hop {
+    /// Only levels and pitches are followed, and the last colour stands.
+    pub fn skips_the_engine(&self) -> bool {
+        self.colour_index.is_some_and(|index| !index.is_multiple_of(HOPS_PER_COLOUR))
+    }
+
     /// Live leans and shifts the envelope itself, and sooner.
     fn only_steers(&self) -> bool {
         self.controls.latency == Latency::Live && !self.has_notes
@@ -81,7 +86,8 @@ impl Morpher {
 
     pub fn request<'a>(&self, hop: &'a Hop, data: &'a EngineData) -> Request<'a> {
         let Hop { waypoint, controls, seconds, .. } = hop;
-        Request { factor: self.balance.timbre, on_curve: waypoint.factor, controls, data, seconds: *seconds }
+        let hops = hop.colour_index.map_or(1, |_| HOPS_PER_COLOUR as i32);
+        Request { factor: self.balance.timbre, on_curve: waypoint.factor, controls, data, seconds: *seconds, hops }
     }
 
     /// Audio thread.
@@ -91,12 +97,12 @@ impl Morpher {
             0 => self.analysis.transform(&mut self.sounds.frames),
             LISTENING_STEP => {
                 self.listen(hop, request);
-                if hop.has_notes && !hop.skips_the_engine {
+                if hop.has_notes && !hop.skips_the_engine() {
                     self.colour_meter.listen(&self.sounds);
                 }
             }
             PITCH_STEP => self.bring_to_one_pitch(hop),
-            _ if hop.skips_the_engine => self.colour_meter.colour.balance = self.balance,
+            _ if hop.skips_the_engine() => self.colour_meter.colour.balance = self.balance,
             FIRST_ENGINE_STEP..LAST_ENGINE_STEP if !self.balance.is_silent() => {
                 self.engines.playing().prepare(step - FIRST_ENGINE_STEP, &mut self.sounds, request);
             }
@@ -115,14 +121,18 @@ impl Morpher {
         if chosen == PitchMode::Both && self.engines.joins_pitches() { PitchMode::Glide } else { chosen }
     }
 
-    fn bring_to_one_pitch(&mut self, Hop { waypoint, controls, in_key, has_notes, skips_the_engine, .. }: &Hop) {
+    fn bring_to_one_pitch(&mut self, hop: &Hop) {
+        let Hop { waypoint, controls, in_key, has_notes, .. } = hop;
         let factor = waypoint.factor;
         let is_free = in_key.scale == Scale::Off || *has_notes || controls.plays_a_source(factor);
         // Left to itself, an engine would join two pitches off the scale.
         let mode = if is_free { controls.pitch } else { self.heard_pitch_mode(controls.pitch) };
         self.pitch.melody.keep_to_scale(factor, mode, if is_free { KeyAndScale::default() } else { *in_key });
-        if !skips_the_engine {
-            self.pitch.bring_together(&mut self.sounds, factor, self.balance.timbre, mode);
+        if !hop.skips_the_engine() {
+            self.pitch.transpose(&mut self.sounds, factor, mode);
+        }
+        if hop.colour_index.is_none() {
+            self.pitch.bring_into_phase(&mut self.sounds.frames, self.balance.timbre, mode);
         }
     }
 
@@ -133,7 +143,7 @@ impl Morpher {
         let trim_db = waypoint.trim_db + own_say * self.engines.playing().lift_db(request);
         self.balance = self.analysis.weigh(&mut self.sounds, waypoint.factor, trim_db, controls);
         self.pitch.melody.follow(&mut self.sounds.frames, &self.balance.presence);
-        if !hop.only_steers() && !hop.skips_the_engine {
+        if !hop.only_steers() && !hop.skips_the_engine() {
             self.articulator.listen(&self.sounds, controls.articulation);
         }
     }

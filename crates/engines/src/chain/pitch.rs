@@ -3,7 +3,7 @@
 use betwixt_dsp::Framing;
 
 use crate::controls::{Factor, PitchMode};
-use crate::frames::frame::higher_pitch_hz;
+use crate::frames::frame::{Frame, higher_pitch_hz};
 use crate::frames::sounds::Sounds;
 use crate::pitch::melody::Melody;
 use crate::pitch::transpose::Transposer;
@@ -33,8 +33,8 @@ impl Pitch {
         self.unison = Unison::new();
     }
 
-    /// Audio thread. `timbre` says whose phases count for more.
-    pub fn bring_together(&mut self, sounds: &mut Sounds, factor: Factor, timbre: Factor, mode: PitchMode) {
+    /// Audio thread.
+    pub fn transpose(&mut self, sounds: &mut Sounds, factor: Factor, mode: PitchMode) {
         let Sounds { frames, grid, are_partials_free, widest_pitch_hz, .. } = sounds;
         let ratios = self.melody.meeting(factor, mode).ratios();
         *widest_pitch_hz = higher_pitch_hz(frames);
@@ -42,6 +42,10 @@ impl Pitch {
             transposer.transpose(frame, ratio, grid);
         }
         *are_partials_free = mode == PitchMode::Both;
+    }
+
+    /// Audio thread. `timbre` says whose phases count for more.
+    pub fn bring_into_phase(&mut self, frames: &mut [Frame; 2], timbre: Factor, mode: PitchMode) {
         let pitches = frames.each_ref().map(|frame| frame.pitch_hz);
         let shared_hz = pitches[0].and(pitches[1]).filter(|_| mode != PitchMode::Both);
         self.unison.join(frames, shared_hz.map(|hz| hz / self.bin_hz), timbre);

@@ -4,18 +4,33 @@ use betwixt_dsp::{Analyser, Framing, lerp};
 
 use super::band_targets::BandTargets;
 use super::bands::SHORT_FRAMES;
-use super::morpher::{Hop, LISTENING_STEP, Morpher, STEPS_PER_HOP};
+use super::morpher::{Hop, LISTENING_STEP, Morpher, PITCH_STEP, STEPS_PER_HOP};
 use super::synthesise::Synthesiser;
 use crate::controls::Latency;
 use crate::engine_data::EngineData;
 use crate::engines::engine::Request;
 use crate::live::Live;
 
-/// The step at which Studio has its frame finished. The synthesis window leaves that much time.
+/// The step at which the hybrid's frame is taken up. In Studio, the synthesis window leaves that much time.
 const SYNTHESIS_STEP: usize = 8;
 /// From then on, Studio finishes a short hop at each multiple of this.
 pub const STEPS_PER_SHORT_HOP: usize = STEPS_PER_HOP / SHORT_FRAMES;
-const STEERING_STEP: usize = 8;
+/// Live measures the periods once in so many steps, and gives the long frames no work at those.
+const STEPS_PER_PERIOD: usize = 4;
+const FIRST_PERIOD_STEP: usize = 2;
+
+pub fn measures_periods(step: usize) -> bool {
+    step % STEPS_PER_PERIOD == FIRST_PERIOD_STEP
+}
+
+/// Which of the morpher's steps is done at one of a hop's.
+pub fn morpher_step(step: usize, latency: Latency) -> Option<usize> {
+    match latency {
+        Latency::Studio => Some(step),
+        Latency::Live if measures_periods(step) => None,
+        Latency::Live => Some(step - (0..step).filter(|&earlier| measures_periods(earlier)).count()),
+    }
+}
 
 /// The next step at which there is work, or the end of the hop.
 pub fn next_step(step: usize, latency: Latency) -> usize {
@@ -61,13 +76,15 @@ impl Steps {
     /// Audio thread.
     pub fn run(&mut self, step: usize, data: &EngineData) {
         let Some(hop) = self.hop else { return };
+        let Some(step) = morpher_step(step, hop.controls.latency) else { return };
         self.morpher.run(step, &hop, data);
         let request = self.morpher.request(&hop, data);
         match (step, hop.controls.latency) {
             (LISTENING_STEP, Latency::Studio) => self.targets.listen(&self.morpher.sounds.frames),
             (SYNTHESIS_STEP, Latency::Studio) => self.synthesise(request),
             (LISTENING_STEP, Latency::Live) => self.live.listen(&self.morpher, &hop),
-            (STEERING_STEP, Latency::Live) => self.live.steer(&self.morpher, &hop),
+            (PITCH_STEP, Latency::Live) => self.live.take_pitches(&self.morpher, &hop),
+            (SYNTHESIS_STEP, Latency::Live) => self.live.steer(&self.morpher, &hop),
             _ => {}
         }
         if hop.controls.latency == Latency::Studio && step.is_multiple_of(STEPS_PER_SHORT_HOP) {

@@ -1,6 +1,6 @@
 use betwixt_dsp::{Framing, lerp};
 
-use crate::Factor;
+use super::engine::Request;
 
 const MEMORY_SECONDS: f32 = 0.1;
 
@@ -24,11 +24,12 @@ impl<const POINTS: usize> Departure<POINTS> {
     }
 
     /// Audio thread.
-    pub fn steady(&mut self, moved_db: &[f32; POINTS], [a, b]: &[[f32; POINTS]; 2], factor: Factor) -> [f32; POINTS] {
+    pub fn steady(&mut self, moved_db: &[f32; POINTS], [a, b]: &[[f32; POINTS]; 2], request: Request) -> [f32; POINTS] {
+        let Request { factor, hops, .. } = request;
         let mean_db = |point: usize| lerp(a[point], b[point], factor.0);
         let now: [f32; POINTS] = std::array::from_fn(|point| moved_db[point] - mean_db(point));
         let last = self.db.unwrap_or(now);
-        let memory = self.memory * factor.away_from_the_ends();
+        let memory = self.memory.powi(hops) * factor.away_from_the_ends();
         let departure_db = self.db.insert(std::array::from_fn(|point| lerp(now[point], last[point], memory)));
         std::array::from_fn(|point| mean_db(point) + departure_db[point])
     }

@@ -39,4 +39,6 @@ pub struct Request<'a> {
     pub data: &'a EngineData,
     /// Where the frame's centre lies in the two sounds that the material was made from.
     pub seconds: f64,
+    /// Since the engine last ran.
+    pub hops: i32,
 }

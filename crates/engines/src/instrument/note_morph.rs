@@ -5,7 +5,7 @@ use betwixt_playback::{ClipMode, PlaybackSettings, Player, Tempo};
 
 use crate::chain::analyse::Balance;
 use crate::chain::input::playable;
-use crate::chain::morpher::{HOPS_PER_COLOUR, Hop, LAST_ENGINE_STEP, Morpher, STEPS_PER_HOP};
+use crate::chain::morpher::{Hop, LAST_ENGINE_STEP, Morpher, STEPS_PER_HOP};
 use crate::chain::steps::STEPS_PER_SHORT_HOP;
 use crate::curve::GlidingCurve;
 use crate::engine_data::EngineData;
@@ -166,7 +166,7 @@ impl NoteMorph {
             controls: settings.controls,
             seconds: place / f64::from(self.framing.sample_rate_hz),
             has_notes: true,
-            skips_the_engine: !self.hops.is_multiple_of(HOPS_PER_COLOUR),
+            colour_index: Some(self.hops),
             ..Hop::default()
         };
         self.hops += 1;

@@ -35,6 +35,8 @@ use crate::loudness::Loudness;
 use crate::mixer::Ramp;
 
 const CONTROL_SECONDS: f32 = 0.01;
+/// The bands let this share of an attack's power out ahead of it. To cut that would be to cut into the attack.
+const PRE_RINGING: f32 = 0.01;
 
 /// All but its constructor is for the audio thread.
 pub struct Live {
@@ -130,13 +132,13 @@ impl Live {
         for (offsets, frame) in self.offsets.iter_mut().zip(&morpher.sounds.frames) {
             offsets.iter_mut().zip(frame.offsets).for_each(|(offset, found)| offset.take_in(found));
         }
-        if !hop.skips_the_engine {
+        if !hop.skips_the_engine() {
             self.steering.listen(&morpher.sounds);
         }
     }
 
-    /// Takes in what has been made of it.
-    pub fn steer(&mut self, morpher: &Morpher, hop: &Hop) {
+    /// Once the frame's sounds have been given a pitch to meet at.
+    pub fn take_pitches(&mut self, morpher: &Morpher, hop: &Hop) {
         let mode = morpher.heard_pitch_mode(hop.controls.pitch);
         self.pitch.meeting = morpher.pitch.melody.meeting(hop.waypoint.factor, mode);
         let ratios = self.pitch.meeting.ratios();
@@ -145,12 +147,23 @@ impl Live {
             self.envelopes[side].set_pitch(played_hz, played_hz, &self.bands.bank);
             self.own_envelopes[side].set_pitch(own_hz, own_hz.min(played_hz), &self.bands.bank);
         }
+    }
+
+    /// Takes in what the engine has made of the frame.
+    pub fn steer(&mut self, morpher: &Morpher, hop: &Hop) {
+        let mode = morpher.heard_pitch_mode(hop.controls.pitch);
         let are_in_unison = mode != PitchMode::Both && self.own_pitches_hz.iter().all(Option::is_some);
-        self.steering.aim(morpher, hop, are_in_unison, ratios != [1.0; 2]);
+        self.steering.aim(morpher, hop, are_in_unison, self.pitch.meeting.ratios() != [1.0; 2]);
     }
 
     /// `arrived` gives a side's channel over the block that has just ended. Finishes a block.
-    pub fn play<'a>(&mut self, arrived: impl Fn(usize, usize) -> &'a [f32], factor: Factor, controls: &Controls) {
+    pub fn play<'a>(
+        &mut self,
+        arrived: impl Fn(usize, usize) -> &'a [f32],
+        measures_periods: bool,
+        factor: Factor,
+        controls: &Controls,
+    ) {
         for side in 0..2 {
             for (channel, (input, source)) in self.inputs[side].advance().zip(self.sources[side].advance()).enumerate()
             {
@@ -158,7 +171,7 @@ impl Live {
                 self.offsets[side][channel].subtract(input, source);
             }
         }
-        self.pitch.bring_together(&self.sources, &mut self.carriers);
+        self.pitch.bring_together(&self.sources, measures_periods, &mut self.carriers);
         let loudness = self.weigh_bands(factor, controls);
         for (channel, hybrid) in self.hybrid.iter_mut().enumerate() {
             self.bands.join(channel, self.carriers.each_ref().map(|carrier| carrier.delayed(channel)), hybrid);
@@ -166,6 +179,8 @@ impl Live {
         let sounds = |sound: usize, channel: usize| {
             self.sources.get(sound).map_or(&self.hybrid[channel][..], |it| it.delayed(channel))
         };
+        let rms = self.own_envelopes.each_ref().map(LiveEnvelope::rms);
+        self.contour.allow(PRE_RINGING * loudness.level(rms[0], rms[1]).powi(2));
         self.contour.shape(sounds, &[loudness]);
         self.finish(loudness.share, factor.end().filter(|_| controls.plays_a_source(factor)));
     }

@@ -5,17 +5,12 @@ use super::period::PeriodFollower;
 use super::shifter::Shifter;
 use crate::pitch::melody::PitchTargets;
 
-/// The periods are measured once in so many blocks, at those in which the long frames have least to do.
-const BLOCKS_PER_MEASURE: usize = 4;
-const MEASURING_BLOCK: usize = 1;
-
 /// All but its constructor is for the audio thread.
 pub struct LivePitch {
     pub meeting: PitchTargets,
     followers: [PeriodFollower; 2],
     shifters: [Shifter; 2],
     channels: usize,
-    blocks: usize,
 }
 
 impl LivePitch {
@@ -25,7 +20,6 @@ impl LivePitch {
             followers: [(); 2].map(|()| PeriodFollower::new(sample_rate_hz)),
             shifters: [(); 2].map(|()| Shifter::new(sample_rate_hz, block_samples)),
             channels,
-            blocks: 0,
         }
     }
 
@@ -33,7 +27,6 @@ impl LivePitch {
         self.meeting = PitchTargets::default();
         self.followers.iter_mut().for_each(PeriodFollower::reset);
         self.shifters.iter_mut().for_each(Shifter::reset);
-        self.blocks = 0;
     }
 
     pub fn is_shifting(&self) -> bool {
@@ -41,14 +34,18 @@ impl LivePitch {
     }
 
     /// Adds the newest block of the `sources` to the `carriers`.
-    pub fn bring_together(&mut self, sources: &[RecentSamples; 2], carriers: &mut [RecentSamples; 2]) {
-        self.blocks = (self.blocks + 1) % BLOCKS_PER_MEASURE;
+    pub fn bring_together(
+        &mut self,
+        sources: &[RecentSamples; 2],
+        measures_periods: bool,
+        carriers: &mut [RecentSamples; 2],
+    ) {
         let mut meeting = self.meeting;
         let is_moving = meeting.shares != [0.0; 2] || meeting.corrections_octaves != [0.0; 2];
         for (side, follower) in self.followers.iter_mut().enumerate() {
             follower.take_in((0..self.channels).map(|channel| sources[side].newest(channel)));
             // Both at one moment, or a glide would set a sound apart from itself.
-            if self.blocks == MEASURING_BLOCK {
+            if measures_periods {
                 follower.follow((is_moving && meeting.is_recent[side]).then_some(meeting.octaves[side]));
             }
             meeting.octaves[side] = follower.octaves().unwrap_or(meeting.octaves[side]);

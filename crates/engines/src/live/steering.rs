@@ -84,7 +84,7 @@ impl Steering {
         self.from_curve.apply(&hop.waypoint.envelope_db, &mut self.wanted.lean_db);
         self.wanted.unison = f32::from(are_in_unison);
         self.wanted.liveliness_of_a = log2(sounds.odds_of_b) / log2(LONGEST_ODDS);
-        if balance.is_silent() || hop.skips_the_engine {
+        if balance.is_silent() || hop.skips_the_engine() {
             return;
         }
         // Loud frames count for more, so that what a rest has left behind is soon forgotten.

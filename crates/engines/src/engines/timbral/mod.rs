@@ -13,7 +13,7 @@ use crate::engines::engine::{Engine, Request};
 use crate::engines::peaks::PeakMover;
 use crate::frames::frame::Frame;
 use crate::frames::sounds::{Sounds, matching_gains_db};
-use crate::{Factor, Mass, PitchMode};
+use crate::{Factor, Latency, Mass, PitchMode};
 
 /// The two envelopes are morphed apart, and the residual must not bury the partials.
 const LEAST_CLEARANCE_DB: f32 = 6.0;
@@ -78,17 +78,24 @@ impl Engine for Timbral {
         self.residual.reset();
     }
 
-    fn prepare(&mut self, part: usize, sounds: &mut Sounds, Request { factor, controls, .. }: Request) {
+    fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
+        let Request { factor, controls, .. } = request;
         match part {
             _ if factor.end().is_some() => {}
             0 => {
                 self.own_db = self.envelopes_db(sounds);
-                let morphed_db = morph_by_lines(&self.own_db, factor.0);
-                self.shared_db = self.departure.steady(&morphed_db, &self.own_db, factor);
+                // Live follows only the envelope.
+                if controls.latency == Latency::Studio {
+                    self.residual.listen(&mut self.finder, sounds);
+                }
             }
-            1 => self.floor_db = self.residual.morph_floors(&mut self.finder, sounds, factor),
+            1 => {
+                self.shared_db = self.departure.steady(&morph_by_lines(&self.own_db, factor.0), &self.own_db, request);
+                self.residual.draw_noise();
+            }
             2 => self.pitch_hz = self.join_partials(sounds, factor),
             _ => {
+                self.floor_db = self.residual.morph_floors(request);
                 if self.pitch_hz.is_some() && controls.pitch == PitchMode::Both {
                     self.own_db = self.envelopes_db(sounds);
                 }

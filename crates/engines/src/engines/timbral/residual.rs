@@ -7,6 +7,7 @@ use betwixt_dsp::{
 
 use crate::Factor;
 use crate::engines::departure::Departure;
+use crate::engines::engine::Request;
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 
@@ -26,6 +27,8 @@ pub struct Residual {
     bin_hz: f32,
     rise_db: f32,
     departure: Departure<OUTLINE_POINTS>,
+    /// This hop's, of the two sounds.
+    floors_db: Option<[Outline; 2]>,
     /// The hybrid's own floor, held down through attacks. `None` between notes.
     settled_db: Option<Outline>,
     /// From 0 to 1: how far the two floors differ.
@@ -45,6 +48,7 @@ impl Residual {
             bin_hz: framing.bin_hz(),
             rise_db: RISE_DB_PER_SECOND * framing.hop_seconds(),
             departure: Departure::new(framing),
+            floors_db: None,
             settled_db: None,
             difference: 0.0,
             random: fastrand::Rng::with_seed(SEED),
@@ -59,24 +63,40 @@ impl Residual {
     pub fn reset(&mut self) {
         self.departure.reset();
         self.settled_db = None;
+        self.floors_db = None;
         self.random.seed(SEED);
         self.analyser.reset();
     }
 
-    /// Audio thread. The envelope of the residual, for a hybrid of level 1. Only notes have one apart from the rest.
-    pub fn morph_floors(&mut self, finder: &mut TrueEnvelope, sounds: &Sounds, factor: Factor) -> Option<Outline> {
-        let [Some(of_a), Some(of_b)] = sounds.frames.each_ref().map(|frame| frame.pitch_hz) else {
+    /// Audio thread. Only notes have a residual apart from the rest.
+    pub fn listen(&mut self, finder: &mut TrueEnvelope, sounds: &Sounds) {
+        let [a, b] = &sounds.frames;
+        self.floors_db = a.pitch_hz.zip(b.pitch_hz).map(|(of_a, of_b)| {
+            [(a, of_a), (b, of_b)].map(|(frame, pitch_hz)| {
+                let level_db = frame.level_db();
+                finder.floor_db(&frame.magnitudes, pitch_hz).map(|db| db - level_db)
+            })
+        });
+    }
+
+    /// Audio thread. If there is a residual to make of it.
+    pub fn draw_noise(&mut self) {
+        if self.floors_db.is_some() {
+            self.analyser.incoming(0).fill_with(|| self.random.f32() - 0.5);
+            self.analyser.analyse(&mut self.noise);
+        }
+    }
+
+    /// Audio thread. The envelope of the residual, for a hybrid of level 1.
+    pub fn morph_floors(&mut self, request: Request) -> Option<Outline> {
+        let Some(floors_db) = self.floors_db.take() else {
             self.departure.reset();
             self.settled_db = None;
             return None;
         };
-        let floors_db = [(&sounds.frames[0], of_a), (&sounds.frames[1], of_b)].map(|(frame, pitch_hz)| {
-            let level_db = frame.level_db();
-            finder.floor_db(&frame.magnitudes, pitch_hz).map(|db| db - level_db)
-        });
         let apart_db = (squared_distance(&floors_db[0], &floors_db[1]) / OUTLINE_POINTS as f32).sqrt();
         self.difference = smoothstep(APART_DB[0], APART_DB[1], apart_db);
-        Some(self.departure.steady(&morph_by_lines(&floors_db, factor.0), &floors_db, factor))
+        Some(self.departure.steady(&morph_by_lines(&floors_db, request.factor.0), &floors_db, request))
     }
 
     /// Audio thread. Puts noise in the bins that hold no partial. All channels change alike, so the image stays.
@@ -94,8 +114,6 @@ impl Residual {
         finder.spread(settled_db, &mut self.settled);
         finder.spread(&std::array::from_fn(|at| wanted_db[at] - (own_db[at] - settled_db[at])), &mut self.wanted);
 
-        self.analyser.incoming(0).fill_with(|| self.random.f32() - 0.5);
-        self.analyser.analyse(&mut self.noise);
         let [noise] = &self.noise;
         let to_unit = (noise.len() as f32 / noise.iter().map(Complex::norm_sqr).sum::<f32>().max(TINY)).sqrt();
         let depth = self.difference

@@ -40,13 +40,14 @@ impl Engine for Transport {
         self.departure.reset();
     }
 
-    fn prepare(&mut self, part: usize, sounds: &mut Sounds, Request { factor, controls, .. }: Request) {
+    fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
+        let Request { factor, controls, .. } = request;
         match part {
             _ if factor.end().is_some() => {}
             0 => {
                 self.own_db = sounds.envelopes_db();
                 let carried_db = carry_envelope(&self.own_db, sounds.grid.edges_hz(), factor, controls.mass);
-                self.carried_db = self.departure.steady(&carried_db, &self.own_db, factor);
+                self.carried_db = self.departure.steady(&carried_db, &self.own_db, request);
             }
             2 => {
                 let have_moved = self.peaks.bring_together(sounds, factor, controls.mass);
