@@ -1,6 +1,7 @@
 use betwixt_dsp::{Framing, lerp};
 
 use super::engine::Request;
+use crate::controls::Latency;
 
 const MEMORY_SECONDS: f32 = 0.1;
 
@@ -25,10 +26,11 @@ impl<const POINTS: usize> Departure<POINTS> {
 
     /// Audio thread.
     pub fn steady(&mut self, moved_db: &[f32; POINTS], [a, b]: &[[f32; POINTS]; 2], request: Request) -> [f32; POINTS] {
-        let Request { factor, hops, .. } = request;
+        let Request { factor, hops, controls, .. } = request;
         let mean_db = |point: usize| lerp(a[point], b[point], factor.0);
         let now: [f32; POINTS] = std::array::from_fn(|point| moved_db[point] - mean_db(point));
-        let last = self.db.unwrap_or(now);
+        // Live hears the first frame of a note only when the attack that it holds is over.
+        let last = self.db.unwrap_or(if controls.latency == Latency::Live { [0.0; _] } else { now });
         let memory = self.memory.powi(hops) * factor.away_from_the_ends();
         let departure_db = self.db.insert(std::array::from_fn(|point| lerp(now[point], last[point], memory)));
         std::array::from_fn(|point| mean_db(point) + departure_db[point])

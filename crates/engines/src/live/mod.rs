@@ -223,9 +223,9 @@ impl Live {
         let source = |side: usize, channel| self.sources[side].newest(channel);
         let own_powers = self.bands.measure_sources(self.pitch.is_shifting().then_some(source));
         self.phase_lock.follow(&heard.powers, &heard.products, factor, guidance.unison);
-        for side in 0..2 {
+        for (side, own_powers) in own_powers.iter().enumerate() {
             self.envelopes[side].follow(&heard.powers[side], urgency);
-            self.own_envelopes[side].follow(&own_powers[side], urgency);
+            self.own_envelopes[side].follow(own_powers, urgency);
         }
     }
 

@@ -64,8 +64,8 @@ impl PhaseLock {
         let is_following = [0, 1].map(|side| f32::from(side != self.leader));
         let wrapped = |turns: f32| turns - nearest_whole(turns);
         vectorised!(for band in 0..GAMMATONES {
-            for part in 0..2 {
-                self.powers[part][band] = memory * self.powers[part][band] + powers[part][band] + SILENT_POWER;
+            for (fading, powers) in self.powers.iter_mut().zip(powers) {
+                fading[band] = memory * fading[band] + powers[band] + SILENT_POWER;
             }
             self.products[0][band] = memory * self.products[0][band] + products[0][band] + SILENT_POWER;
             self.products[1][band] = memory * self.products[1][band] + products[1][band] + 1e-6 * SILENT_POWER;

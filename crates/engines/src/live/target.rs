@@ -46,14 +46,13 @@ impl Target {
         let colour_share = 1.0 - articulation.abs();
         vectorised!({
             let mut movements_db = [0.0; GAMMATONES];
-            for band in 0..GAMMATONES {
-                movements_db[band] = a.db[band] - b.db[band] - self.usual_db[band];
-                self.usual_db[band] += pace * movements_db[band];
+            for (band, movement_db) in movements_db.iter_mut().enumerate() {
+                *movement_db = a.db[band] - b.db[band] - self.usual_db[band];
+                self.usual_db[band] += pace * *movement_db;
             }
             let of_level_db = sum(&movements_db[..LEVEL_BANDS]) / LEVEL_BANDS as f32;
-            for band in 0..GAMMATONES {
-                let movement_db =
-                    smaller(larger(movements_db[band] - of_level_db, -WIDEST_MOVEMENT_DB), WIDEST_MOVEMENT_DB);
+            for (band, movement_db) in movements_db.iter().enumerate() {
+                let movement_db = smaller(larger(movement_db - of_level_db, -WIDEST_MOVEMENT_DB), WIDEST_MOVEMENT_DB);
                 let added_db =
                     emphasis * movement_db + colour_share * guidance.colour_db[band] + guidance.lean_db[band];
                 self.db[band] = lerp(a.db[band], b.db[band], shape.0) + added_db;
