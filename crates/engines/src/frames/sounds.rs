@@ -87,6 +87,8 @@ impl Sounds {
         vectorised!(for (hybrid, (a, b)) in hybrid.magnitudes.iter_mut().zip(a.magnitudes.iter().zip(&b.magnitudes)) {
             *hybrid = lerp((a * gain_a).sqrt().sqrt(), (b * gain_b).sqrt().sqrt(), factor.0).powi(4);
         });
+        // Neither is favoured, whatever the last blend found.
+        self.blender.reset();
         self.blender.shares.fill(factor.0.powi(2) / (factor.0.powi(2) + (1.0 - factor.0).powi(2)));
         self.place(hybrid);
     }

@@ -15,7 +15,10 @@ const MEMORY_SECONDS: f32 = 0.1;
 /// Down there the bands are too wide to draw one sound's words or hits on the other, so the livelier plays for itself.
 const BASS_HZ: [f32; 2] = [200.0, 800.0];
 const BASS_ODDS_OCTAVES: f32 = 9.0;
-const COLOURS_DB: [f32; 2] = [-60.0, 36.0];
+/// The colour comes ever nearer to these. The bands cannot see the depth of a valley that an engine has filled, so in
+/// full, a boost would make a peak of it.
+const DEEPEST_COLOUR_DB: f32 = 36.0;
+const HIGHEST_COLOUR_DB: f32 = 9.0;
 /// Rounds off the step from one long frame to the next.
 const GLIDE_SECONDS: f32 = 0.015;
 
@@ -101,8 +104,10 @@ impl Steering {
         let level_db = hybrid.level_db();
         let [of_a, of_b] = &self.own_db;
         let colour_db = |band: usize| heard_db[band] - level_db - lerp(of_a[band], of_b[band], timbre.0);
-        let colour_db = std::array::from_fn(|band| colour_db(band).clamp(COLOURS_DB[0], COLOURS_DB[1]));
-        vectorised!(EnvelopeGrid::values_at(&colour_db, self.centres_hz))
+        let limited =
+            |db: f32| db / (1.0 + (db / if db > 0.0 { HIGHEST_COLOUR_DB } else { DEEPEST_COLOUR_DB }).powi(2)).sqrt();
+        let colour_db = std::array::from_fn(colour_db);
+        vectorised!(EnvelopeGrid::values_at(&colour_db, self.centres_hz).map(limited))
     }
 
     fn odds_of_b(&self, sounds: &Sounds, has_moved: bool) -> PerGammatone {
