@@ -2,7 +2,9 @@
 
 use betwixt_dsp::{Kernel, lerp};
 
-use crate::{BINS, LAYERS, Latent, Model, WIDTHS, activate};
+use crate::architecture::{Architecture, Latent};
+use crate::colonel_keene::BINS;
+use crate::model::Model;
 
 /// All but its constructor is for the audio thread.
 pub struct Interpolation {
@@ -32,13 +34,13 @@ impl Default for Interpolation {
 }
 
 impl Interpolation {
-    /// `share` is B's. Returns where the caller writes the two frames, as from [`crate::normalise`].
+    /// `share` is B's. Returns where the caller writes the two frames, as the model sees them.
     pub fn start(&mut self, model: &Model, share: f32, warp: Latent) -> [&mut [f32]; 2] {
         self.share = share;
         self.warp = warp;
         self.place = Some(Place { checksum: model.checksum, layer: 0, output: 0 });
         let [a, b, _] = &mut self.values;
-        [a, b]
+        [a, b].map(|row| &mut row[..model.architecture.inputs()])
     }
 
     pub fn stop(&mut self) {
@@ -52,45 +54,49 @@ impl Interpolation {
     /// Uses about `most_weights`. Returns whether that has brought it to its end.
     pub fn go_on(&mut self, model: &Model, mut most_weights: usize) -> bool {
         let Some(mut place) = self.place.take().filter(|place| place.checksum == model.checksum) else { return false };
-        while most_weights > 0 && place.layer < LAYERS {
-            let width = WIDTHS[place.layer + 1];
+        let widths = model.architecture.widths();
+        while most_weights > 0 && place.layer < model.layers.len() {
+            let width = widths[place.layer + 1];
             let end = self.apply(model, place, most_weights).min(width);
-            let used = (end - place.output) * WIDTHS[place.layer];
+            let used = (end - place.output) * widths[place.layer];
             most_weights = if end < width { 0 } else { most_weights.saturating_sub(used) };
             place.output = end % width;
             if end == width {
-                self.finish_layer(place.layer);
+                self.finish_layer(model, place.layer);
                 place.layer += 1;
             }
         }
-        self.place = Some(place).filter(|place| place.layer < LAYERS);
+        self.place = Some(place).filter(|place| place.layer < model.layers.len());
         self.place.is_none()
     }
 
     /// Once it has ended: the blend of the two sounds' decoded frames, and the hybrid's.
-    pub fn decoded(&self) -> [&[f32]; 2] {
-        [&self.values[0], &self.values[1]]
+    pub fn decoded(&self, model: &Model) -> [&[f32]; 2] {
+        [0, 1].map(|row| &self.values[row][..model.architecture.inputs()])
     }
 
     fn apply(&mut self, model: &Model, Place { layer, output, .. }: Place, most_weights: usize) -> usize {
         let inputs = self.values.each_ref().map(Vec::as_slice);
-        let [a, b, hybrid] = self.next.each_mut().map(|row| &mut row[..WIDTHS[layer + 1]]);
+        let [a, b, hybrid] = self.next.each_mut().map(|row| &mut row[..model.architecture.widths()[layer + 1]]);
         let dense = &model.layers[layer];
-        match rows_in(layer) {
+        match rows_in(model.architecture, layer) {
             2 => dense.apply_part(self.kernel, output, most_weights, [inputs[0], inputs[1]], [a, b]),
             _ => dense.apply_part(self.kernel, output, most_weights, inputs, [a, b, hybrid]),
         }
     }
 
-    fn finish_layer(&mut self, layer: usize) {
-        let width = WIDTHS[layer + 1];
-        self.next[..rows_in(layer)].iter_mut().for_each(|row| activate(layer, &mut row[..width]));
+    fn finish_layer(&mut self, model: &Model, layer: usize) {
+        let architecture = model.architecture;
+        let width = architecture.widths()[layer + 1];
+        let rows = &mut self.next[..rows_in(architecture, layer)];
+        rows.iter_mut().for_each(|row| architecture.activate(layer, &mut row[..width]));
         std::mem::swap(&mut self.values, &mut self.next);
         let [a, b, hybrid] = self.values.each_mut().map(|row| &mut row[..width]);
-        if layer + 1 == LAYERS / 2 {
+        if layer + 1 == architecture.middle_layer() {
             // The paper's Eq. 6.
-            (0..width).for_each(|at| hybrid[at] = lerp(a[at], b[at], self.share) * self.warp[at]);
-        } else if layer + 2 == LAYERS {
+            (0..width).for_each(|at| hybrid[at] = lerp(a[at], b[at], self.share));
+            apply_warps(model, &self.warp, hybrid);
+        } else if layer + 2 == architecture.layers() {
             // The last layer is linear but for its floor, and holds many of the weights, so the blend is taken before it.
             (0..width).for_each(|at| a[at] = lerp(a[at], b[at], self.share));
             b.copy_from_slice(hybrid);
@@ -98,8 +104,17 @@ impl Interpolation {
     }
 }
 
-fn rows_in(layer: usize) -> usize {
-    if (LAYERS / 2..LAYERS - 1).contains(&layer) { 3 } else { 2 }
+fn apply_warps(model: &Model, warp: &Latent, latent: &mut [f32]) {
+    if model.architecture == Architecture::ColonelKeene {
+        return latent.iter_mut().zip(warp).for_each(|(value, gain)| *value *= gain);
+    }
+    for (direction, gain) in model.warp_directions.chunks(latent.len()).zip(warp) {
+        latent.iter_mut().zip(direction).for_each(|(value, step)| *value += (gain - 1.0) * step);
+    }
+}
+
+fn rows_in(architecture: Architecture, layer: usize) -> usize {
+    if (architecture.middle_layer()..architecture.layers() - 1).contains(&layer) { 3 } else { 2 }
 }
 
 #[cfg(test)]
@@ -121,7 +136,7 @@ mod tests {
                 room.copy_from_slice(frame);
             }
             while !interpolation.go_on(&model, most_weights) {}
-            assert!(interpolation.decoded() == expected, "{most_weights}");
+            assert!(interpolation.decoded(&model) == expected, "{most_weights}");
         }
     }
 }

@@ -1,82 +1,139 @@
-//! Trained weights, and the file that holds them. `docs/models.md` gives the format.
+//! Trained weights, and the files that hold them. `docs/models.md` gives the formats.
 
 use std::sync::{Arc, OnceLock};
 
 use betwixt_dsp::Dense;
 
-use crate::WIDTHS;
+use crate::architecture::{Architecture, LATENTS};
 
 const MAGIC: &[u8; 8] = b"BTWXAENC";
-const FORMAT_VERSION: u32 = 1;
+const NEWEST_VERSION: u32 = 2;
 const HEADER_BYTES: usize = MAGIC.len() + 4 + 4;
-pub(crate) static BUNDLED_FILE: &[u8] = include_bytes!("../../../assets/models/autoencoder.model");
+static SOURCE_FILTER_FILE: &[u8] = include_bytes!("../../../assets/models/source-filter.model");
+static COLONEL_KEENE_FILE: &[u8] = include_bytes!("../../../assets/models/colonel-keene.model");
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum ModelError {
     #[error("it is not a Betwixt model; `betwixt train` makes one")]
     NotAModel,
-    #[error("it has format version {0}, and this Betwixt reads version {FORMAT_VERSION}; update Betwixt")]
+    #[error("it has format version {0}, and this Betwixt reads up to version {NEWEST_VERSION}; update Betwixt")]
     Version(u32),
     #[error("it is damaged: {0}")]
     Damaged(&'static str),
 }
 
 pub struct Model {
+    pub(crate) architecture: Architecture,
     pub(crate) layers: Vec<Dense>,
+    pub(crate) warp_directions: Vec<f32>,
     pub(crate) checksum: u32,
 }
 
-impl Model {
-    pub const FILE_BYTES: usize = HEADER_BYTES + 4 * parameter_count();
+/// What a file holds.
+#[derive(Clone)]
+pub(crate) struct Weights {
+    pub architecture: Architecture,
+    pub parameters: Vec<f32>,
+    /// For each Warp, what one unit of it adds to the latent. None for Colonel and Keene's, whose Warps are gains.
+    pub warp_directions: Vec<f32>,
+}
 
-    /// The model inside the program. Its weights are unpacked once, and shared.
+impl Model {
+    /// Of the larger format.
+    pub const FILE_BYTES: usize = HEADER_BYTES + 4 * Architecture::ColonelKeene.parameter_count();
+
+    /// Colonel and Keene's, of [`Self::bundled_as`].
     pub fn bundled() -> Result<Arc<Self>, ModelError> {
-        static BUNDLED: OnceLock<Result<Arc<Model>, ModelError>> = OnceLock::new();
-        BUNDLED.get_or_init(|| Self::from_bytes(BUNDLED_FILE).map(Arc::new)).clone()
+        Self::bundled_as(Architecture::ColonelKeene)
+    }
+
+    /// A model inside the program. Its weights are unpacked once, and shared.
+    pub fn bundled_as(architecture: Architecture) -> Result<Arc<Self>, ModelError> {
+        static BUNDLED: [OnceLock<Result<Arc<Model>, ModelError>>; 2] = [const { OnceLock::new() }; _];
+        BUNDLED[architecture as usize]
+            .get_or_init(|| Self::from_bytes(bundled_file(architecture)).map(Arc::new))
+            .clone()
+    }
+
+    /// One that knows nothing, to compare with. All its weights are zero, so its hybrid departs from no blend.
+    pub fn blank() -> Self {
+        let architecture = Architecture::SourceFilter;
+        let parameters = vec![0.0; architecture.parameter_count()];
+        let weights =
+            Weights { architecture, parameters, warp_directions: vec![0.0; LATENTS * architecture.latents()] };
+        Self::from_bytes(&weights.to_bytes()).expect("it is read as it was written")
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ModelError> {
-        let parameters = parameters_of(bytes)?;
+        let Weights { architecture, parameters, warp_directions } = Weights::from_bytes(bytes)?;
         let layer = |index: usize| {
-            let (weights, biases) = parameters[layer_range(index)].split_at(WIDTHS[index] * WIDTHS[index + 1]);
+            let of_layer = &parameters[architecture.layer_range(index)];
+            let (weights, biases) = of_layer.split_at(of_layer.len() - architecture.widths()[index + 1]);
             Dense::new(weights, biases)
         };
-        Ok(Self { layers: (0..crate::LAYERS).map(layer).collect(), checksum: crc32fast::hash(&bytes[HEADER_BYTES..]) })
+        let layers = (0..architecture.layers()).map(layer).collect();
+        Ok(Self { architecture, layers, warp_directions, checksum: crc32fast::hash(&bytes[HEADER_BYTES..]) })
+    }
+
+    pub fn architecture(&self) -> Architecture {
+        self.architecture
+    }
+
+    pub(crate) fn weights(&self) -> Weights {
+        let layers = self.layers.iter().zip(&self.architecture.widths()[1..]);
+        Weights {
+            architecture: self.architecture,
+            parameters: layers.flat_map(|(layer, &outputs)| layer.parameters(outputs)).collect(),
+            warp_directions: self.warp_directions.clone(),
+        }
     }
 }
 
-pub(crate) fn parameters_of(bytes: &[u8]) -> Result<Vec<f32>, ModelError> {
-    let (words, stray) = bytes.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?.as_chunks::<4>();
-    let [version, checksum, weights @ ..] = words else { return Err(ModelError::Damaged("it is cut short")) };
-    if u32::from_le_bytes(*version) != FORMAT_VERSION {
-        return Err(ModelError::Version(u32::from_le_bytes(*version)));
+pub(crate) fn bundled_file(architecture: Architecture) -> &'static [u8] {
+    match architecture {
+        Architecture::SourceFilter => SOURCE_FILTER_FILE,
+        Architecture::ColonelKeene => COLONEL_KEENE_FILE,
     }
-    if weights.len() != parameter_count() || !stray.is_empty() {
-        return Err(ModelError::Damaged("it has the wrong length"));
-    }
-    if crc32fast::hash(weights.as_flattened()) != u32::from_le_bytes(*checksum) {
-        return Err(ModelError::Damaged("its checksum does not match"));
-    }
-    let parameters: Vec<f32> = weights.iter().copied().map(f32::from_le_bytes).collect();
-    if !parameters.iter().all(|parameter| parameter.is_finite()) {
-        return Err(ModelError::Damaged("a weight is not a number"));
-    }
-    Ok(parameters)
 }
 
-pub(crate) fn to_bytes(parameters: &[f32]) -> Vec<u8> {
-    let weights: Vec<u8> = parameters.iter().flat_map(|parameter| parameter.to_le_bytes()).collect();
-    [MAGIC, &FORMAT_VERSION.to_le_bytes()[..], &crc32fast::hash(&weights).to_le_bytes(), &weights].concat()
-}
+impl Weights {
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, ModelError> {
+        let after_magic = bytes.strip_prefix(MAGIC).ok_or(ModelError::NotAModel)?;
+        let [version, checksum, ..] = after_magic.as_chunks().0 else {
+            return Err(ModelError::Damaged("it is cut short"));
+        };
+        let body = &bytes[HEADER_BYTES..];
+        let (architecture, number_bytes, directions) = match u32::from_le_bytes(*version) {
+            1 => (Architecture::ColonelKeene, 4, 0),
+            2 => (Architecture::SourceFilter, 2, LATENTS * Architecture::SourceFilter.latents()),
+            other => return Err(ModelError::Version(other)),
+        };
+        if body.len() != number_bytes * (architecture.parameter_count() + directions) {
+            return Err(ModelError::Damaged("it has the wrong length"));
+        }
+        if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
+            return Err(ModelError::Damaged("its checksum does not match"));
+        }
+        // A bfloat16 is a float's two high bytes.
+        let number =
+            |bytes: &[u8]| f32::from_bits(bytes.iter().fold(0, |bits, &byte| bits >> 8 | u32::from(byte) << 24));
+        let mut parameters: Vec<f32> = body.chunks(number_bytes).map(number).collect();
+        if !parameters.iter().all(|parameter| parameter.is_finite()) {
+            return Err(ModelError::Damaged("a weight is not a number"));
+        }
+        let warp_directions = parameters.split_off(architecture.parameter_count());
+        Ok(Self { architecture, parameters, warp_directions })
+    }
 
-/// Where a layer's weights, then biases, lie among all parameters.
-pub(crate) const fn layer_range(layer: usize) -> std::ops::Range<usize> {
-    let start = if layer == 0 { 0 } else { layer_range(layer - 1).end };
-    start..start + (WIDTHS[layer] + 1) * WIDTHS[layer + 1]
-}
-
-pub(crate) const fn parameter_count() -> usize {
-    layer_range(crate::LAYERS - 1).end
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let numbers = self.parameters.iter().chain(&self.warp_directions);
+        let rounded = |number: &f32| (number.to_bits().saturating_add(0x8000) >> 16) as u16;
+        let (version, body): (u32, Vec<u8>) = match self.architecture {
+            Architecture::ColonelKeene => (1, numbers.flat_map(|number| number.to_le_bytes()).collect()),
+            Architecture::SourceFilter => (2, numbers.flat_map(|number| rounded(number).to_le_bytes()).collect()),
+        };
+        [MAGIC, &version.to_le_bytes()[..], &crc32fast::hash(&body).to_le_bytes(), &body].concat()
+    }
 }
 
 #[cfg(test)]
@@ -84,22 +141,33 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_bad_file_is_refused_with_its_cause() {
-        let good = to_bytes(&vec![0.5; parameter_count()]);
-        assert_eq!(good.len(), Model::FILE_BYTES);
-        let changed = |at: usize| {
-            let mut bytes = good.clone();
-            bytes[at] ^= 2;
-            Model::from_bytes(&bytes).err()
-        };
-        assert_eq!(Model::from_bytes(&good).err(), None);
-        assert_eq!(changed(0), Some(ModelError::NotAModel));
-        assert_eq!(changed(8), Some(ModelError::Version(3)));
-        assert_eq!(changed(5000), Some(ModelError::Damaged("its checksum does not match")));
-        for length in [9, 17, good.len() - 4] {
-            assert!(matches!(Model::from_bytes(&good[..length]), Err(ModelError::Damaged(_))));
+    fn a_file_is_written_as_it_was_read_and_a_bad_one_is_refused_with_its_cause() {
+        for architecture in [Architecture::SourceFilter, Architecture::ColonelKeene] {
+            let good = bundled_file(architecture);
+            let mut weights = Weights::from_bytes(good).unwrap();
+            assert!(
+                weights.architecture == architecture && weights.to_bytes() == good && good.len() <= Model::FILE_BYTES
+            );
+            let changed = |at: usize| {
+                let mut bytes = good.to_vec();
+                bytes[at] = 7;
+                Model::from_bytes(&bytes).err()
+            };
+            assert_eq!(changed(0), Some(ModelError::NotAModel));
+            assert_eq!(changed(8), Some(ModelError::Version(7)));
+            assert_eq!(changed(5000), Some(ModelError::Damaged("its checksum does not match")));
+            for length in [9, 17, good.len() - 4] {
+                assert!(matches!(Model::from_bytes(&good[..length]), Err(ModelError::Damaged(_))));
+            }
+            weights.parameters[9] = f32::NAN;
+            let refusal = Model::from_bytes(&weights.to_bytes()).err();
+            assert_eq!(refusal, Some(ModelError::Damaged("a weight is not a number")));
         }
-        let not_numbers = to_bytes(&vec![f32::NAN; parameter_count()]);
-        assert_eq!(Model::from_bytes(&not_numbers).err(), Some(ModelError::Damaged("a weight is not a number")));
+    }
+
+    #[test]
+    fn a_model_gives_back_the_weights_of_its_file() {
+        let model = Model::bundled_as(Architecture::SourceFilter).unwrap();
+        assert!(model.weights().to_bytes() == SOURCE_FILTER_FILE);
     }
 }

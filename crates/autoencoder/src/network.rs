@@ -1,13 +1,20 @@
+//! Colonel and Keene's network, on whole frames at once.
+
 use std::ops::Range;
 
 use betwixt_dsp::{Kernel, lerp};
 
-use crate::{BINS, LATENTS, LAYERS, Latent, Model, WIDTHS, activate};
+use crate::architecture::{Architecture, LATENTS, Latent};
+use crate::colonel_keene::BINS;
+use crate::model::Model;
+
+const WIDTHS: &[usize] = Architecture::ColonelKeene.widths();
+const LAYERS: usize = Architecture::ColonelKeene.layers();
 
 /// The most frames that one call takes: both sounds and their hybrid.
 const LARGEST_BATCH: usize = 3;
 
-/// The working memory to run a model.
+/// The working memory to run a model. One of another architecture gives zeros here: [`crate::Interpolation`] runs any.
 pub struct Network {
     kernel: Kernel,
     values: [Vec<f32>; LARGEST_BATCH],
@@ -53,13 +60,15 @@ impl Network {
         for (values, input) in self.values.iter_mut().zip(inputs) {
             values[..input.len()].copy_from_slice(input);
         }
-        for layer in layers.clone() {
+        let is_known = model.architecture == Architecture::ColonelKeene;
+        self.values.iter_mut().filter(|_| !is_known).for_each(|values| values.fill(0.0));
+        for layer in layers.clone().filter(|_| is_known) {
             let width = WIDTHS[layer + 1];
             let mut rows = self.next.iter_mut().map(|row| &mut row[..width]);
             let outputs = std::array::from_fn(|_| rows.next().unwrap_or_default());
             let inputs = std::array::from_fn(|row| &self.values[row][..]);
             model.layers[layer].apply::<BATCH>(self.kernel, inputs, outputs);
-            self.next[..BATCH].iter_mut().for_each(|row| activate(layer, &mut row[..width]));
+            self.next[..BATCH].iter_mut().for_each(|row| model.architecture.activate(layer, &mut row[..width]));
             std::mem::swap(&mut self.values, &mut self.next);
         }
         std::array::from_fn(|row| &self.values[row][..WIDTHS[layers.end]])

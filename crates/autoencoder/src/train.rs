@@ -2,9 +2,13 @@
 
 use betwixt_dsp::vectorised;
 
+use crate::architecture::Architecture;
 use crate::backprop::Pass;
-use crate::model::{BUNDLED_FILE, layer_range, parameter_count, parameters_of, to_bytes};
-use crate::{BINS, Frames, LAYERS, Loss, WIDTHS};
+use crate::batch::FormantShifts;
+use crate::frames::Frames;
+use crate::loss::Loss;
+use crate::model::{Weights, bundled_file};
+use crate::warps;
 
 /// A batch is worked on in two halves, on one core or on two, with the same result.
 const BATCH: usize = 128;
@@ -19,6 +23,8 @@ const LEAST_PASSES: usize = 6;
 const PROGRESS: f32 = 0.995;
 /// Every second stall halves the learning rate, and this many end the run.
 const MOST_STALLS: i32 = 10;
+/// The Warps are found from about so many of the frames.
+const FRAMES_FOR_WARPS: usize = 4000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
@@ -52,7 +58,8 @@ pub struct Trainer {
     held_out: Frames,
     /// Inputs are centred on this while training, which the first layer's biases take over in the file.
     mean_frame: Vec<f32>,
-    parameters: Vec<f32>,
+    weights: Weights,
+    shifts: FormantShifts,
     moments: [Vec<f32>; 2],
     halves: [Pass; 2],
     /// The frames that this pass over the sounds has still to see.
@@ -65,43 +72,57 @@ pub struct Trainer {
 }
 
 impl Trainer {
-    /// Neither set of frames may be empty.
+    /// Neither set of frames may be empty. They say which network is trained.
     pub fn new(training: Frames, held_out: Frames, plan: Plan) -> Self {
-        let mut sums = vec![0.0; BINS];
+        let architecture = training.architecture();
+        let weights = match plan.from_scratch {
+            true => Weights { architecture, parameters: Vec::new(), warp_directions: Vec::new() },
+            false => Weights::from_bytes(bundled_file(architecture)).expect("a test loads the bundled models"),
+        };
+        let steps_for = |passes: usize| (passes * training.len()).div_ceil(BATCH);
+        let most_steps = plan.passes.map_or(steps_for(LEAST_PASSES).max(USUAL_STEPS), steps_for);
+        let mut trainer = Self { held_out, ..Self::starting_from(weights, training, plan, most_steps) };
+        trainer.best_loss = trainer.held_out_loss();
+        trainer
+    }
+
+    /// With nothing held out.
+    pub(crate) fn starting_from(mut weights: Weights, training: Frames, plan: Plan, most_steps: usize) -> Self {
+        let architecture = weights.architecture;
+        let mut sums = vec![0.0; architecture.inputs()];
         for index in 0..training.len() {
             sums.iter_mut().zip(training.frame(index)).for_each(|(sum, value)| *sum += f64::from(value));
         }
         let mean_frame: Vec<f32> = sums.iter().map(|sum| (sum / training.len() as f64) as f32).collect();
         let mut random = fastrand::Rng::with_seed(plan.seed);
-        let parameters = match plan.from_scratch {
-            true => random_parameters(&mean_frame, &mut random),
-            false => recentred(parameters_of(BUNDLED_FILE).expect("a test loads the bundled model"), &mean_frame, 1.0),
-        };
-        let steps_for = |passes: usize| (passes * training.len()).div_ceil(BATCH);
-        let mut trainer = Self {
+        match plan.from_scratch {
+            true => weights.parameters = random_parameters(architecture, &mean_frame, &mut random),
+            false => recentre(&mut weights, &mean_frame, 1.0),
+        }
+        Self {
             plan,
-            most_steps: plan.passes.map_or(steps_for(LEAST_PASSES).max(USUAL_STEPS), steps_for),
+            most_steps,
             training,
-            held_out,
+            held_out: Frames::new(architecture),
             mean_frame,
-            parameters,
-            moments: [vec![0.0; parameter_count()], vec![0.0; parameter_count()]],
-            halves: [Pass::new(), Pass::new()],
+            weights,
+            shifts: FormantShifts::new(),
+            moments: [(); 2].map(|()| vec![0.0; architecture.parameter_count()]),
+            halves: [(); 2].map(|()| Pass::new(architecture)),
             unseen: Vec::new(),
             steps_done: 0,
             stalls: 0,
             best_loss: 0.0,
             random,
-        };
-        trainer.best_loss = trainer.held_out_loss();
-        trainer
+        }
     }
 
     /// The held-out loss of always answering with the mean frame: what a model has to beat.
     pub fn mean_frame_loss(&self) -> f32 {
-        let of_bin = |(target, &mean): (f32, &f32)| self.plan.loss.weight(mean, target) * (mean - target).powi(2);
+        let weight = |mean: f32, target: f32| self.plan.loss.weight(self.weights.architecture, mean, target);
+        let of_bin = |(target, &mean): (f32, &f32)| weight(mean, target) * (mean - target).powi(2);
         let of_frame = |index| self.held_out.frame(index).zip(&self.mean_frame).map(of_bin).sum::<f32>();
-        (0..self.held_out.len()).map(of_frame).sum::<f32>() / (self.held_out.len() * BINS) as f32
+        (0..self.held_out.len()).map(of_frame).sum::<f32>() / (self.held_out.len() * self.mean_frame.len()) as f32
     }
 
     /// Held out, and counting the model that training started from.
@@ -127,7 +148,7 @@ impl Trainer {
         self.stalls += i32::from(self.plan.passes.is_none() && held_out_loss > PROGRESS * self.best_loss);
         let is_the_best = held_out_loss < self.best_loss;
         self.best_loss = self.best_loss.min(held_out_loss);
-        let training_loss = error / (steps * BATCH * BINS) as f32;
+        let training_loss = error / steps as f32;
         Some(Round {
             steps_done: self.steps_done,
             most_steps: self.most_steps,
@@ -139,7 +160,23 @@ impl Trainer {
 
     /// The model as it stands, for [`crate::Model::from_bytes`].
     pub fn model_file(&self) -> Vec<u8> {
-        to_bytes(&recentred(self.parameters.clone(), &self.mean_frame, -1.0))
+        let mut weights = self.weights();
+        if weights.architecture == Architecture::SourceFilter {
+            let every = self.training.len().div_ceil(FRAMES_FOR_WARPS);
+            let indices: Vec<usize> = (0..self.training.len()).step_by(every).collect();
+            let mut pass = Pass::new(weights.architecture);
+            pass.batch.load_plainly(&self.training, &indices);
+            pass.forward(&self.weights.parameters, &self.mean_frame, self.plan.loss);
+            weights.warp_directions = warps::directions(&pass.batch.targets, pass.latents(), indices.len());
+        }
+        weights.to_bytes()
+    }
+
+    /// With the Warps that it started from.
+    pub(crate) fn weights(&self) -> Weights {
+        let mut weights = self.weights.clone();
+        recentre(&mut weights, &self.mean_frame, -1.0);
+        weights
     }
 
     fn held_out_loss(&mut self) -> f32 {
@@ -148,16 +185,16 @@ impl Trainer {
         let [one, other] = &mut self.halves;
         let errors = both(self.plan, [(one, first), (other, second)], |(pass, indices)| {
             let of_batch = |batch| {
-                pass.load(&self.held_out, batch, &self.mean_frame);
-                pass.forward(&self.parameters, self.plan.loss)
+                pass.batch.load_plainly(&self.held_out, batch);
+                pass.forward(&self.weights.parameters, &self.mean_frame, self.plan.loss)
             };
             indices.chunks(BATCH).map(of_batch).sum::<f32>()
         });
-        (errors[0] + errors[1]) / (all.len() * BINS) as f32
+        (errors[0] + errors[1]) / (all.len() * self.mean_frame.len()) as f32
     }
 
-    /// Returns the batch's summed loss.
-    fn step(&mut self) -> f32 {
+    /// Returns the batch's mean loss.
+    pub(crate) fn step(&mut self) -> f32 {
         let mut draw = || {
             if self.unseen.is_empty() {
                 self.unseen.extend(0..self.training.len());
@@ -166,14 +203,21 @@ impl Trainer {
             self.unseen.pop().unwrap_or_default()
         };
         let halves = self.halves.each_mut().map(|pass| (pass, [(); BATCH / 2].map(|()| draw())));
-        let errors = both(self.plan, halves, |(pass, batch)| {
-            pass.load(&self.training, &batch, &self.mean_frame);
-            let error = pass.forward(&self.parameters, self.plan.loss);
-            pass.backward(&self.parameters);
-            error
+        let Weights { architecture, parameters, .. } = &self.weights;
+        let errors = both(self.plan, halves, |(pass, indices)| {
+            let seed = (self.steps_done * self.training.len() + indices[0]) as u64;
+            match architecture {
+                Architecture::ColonelKeene => pass.batch.load_plainly(&self.training, &indices),
+                Architecture::SourceFilter => {
+                    pass.batch.load_with_pairs(&self.training, &indices, &self.shifts, self.plan.from_scratch, seed)
+                }
+            }
+            let error = pass.forward(parameters, &self.mean_frame, self.plan.loss);
+            pass.backward(parameters);
+            error / pass.batch.targets.len() as f32
         });
         self.descend();
-        errors[0] + errors[1]
+        0.5 * (errors[0] + errors[1])
     }
 
     fn descend(&mut self) {
@@ -188,7 +232,7 @@ impl Trainer {
         let moments = first.iter_mut().zip(second);
         let gradients = one.gradients.iter().zip(&other.gradients);
         vectorised!(for ((parameter, (one, other)), (first, second)) in
-            self.parameters.iter_mut().zip(gradients).zip(moments)
+            self.weights.parameters.iter_mut().zip(gradients).zip(moments)
         {
             let gradient = (one + other) * (2.0 / BATCH as f32);
             // The small terms keep the moments of an idle weight from becoming denormal, and slow.
@@ -210,24 +254,24 @@ fn both<T: Send>(plan: Plan, [one, other]: [T; 2], work: impl Fn(T) -> f32 + Syn
 }
 
 /// He's uniform range. The last layer starts faint, so the first guess is the mean frame.
-fn random_parameters(mean_frame: &[f32], random: &mut fastrand::Rng) -> Vec<f32> {
-    let mut parameters = Vec::with_capacity(parameter_count());
-    for layer in 0..LAYERS {
-        let last = layer == LAYERS - 1;
-        let range = (6.0 / WIDTHS[layer] as f32).sqrt() * if last { 0.02 } else { 1.0 };
-        parameters.extend((0..WIDTHS[layer] * WIDTHS[layer + 1]).map(|_| (2.0 * random.f32() - 1.0) * range));
-        parameters.extend((0..WIDTHS[layer + 1]).map(|at| if last { mean_frame[at] } else { 0.0 }));
+fn random_parameters(architecture: Architecture, mean_frame: &[f32], random: &mut fastrand::Rng) -> Vec<f32> {
+    let mut parameters = Vec::with_capacity(architecture.parameter_count());
+    for (layer, &[inputs, outputs]) in architecture.widths().array_windows().enumerate() {
+        let last = layer + 1 == architecture.layers();
+        let range = (6.0 / inputs as f32).sqrt() * if last { 0.02 } else { 1.0 };
+        parameters.extend((0..inputs * outputs).map(|_| (2.0 * random.f32() - 1.0) * range));
+        parameters.extend((0..outputs).map(|at| if last { mean_frame[at] } else { 0.0 }));
     }
     parameters
 }
 
-/// The same network for inputs from which `mean_frame` has been taken `times` more often.
-fn recentred(mut parameters: Vec<f32>, mean_frame: &[f32], times: f32) -> Vec<f32> {
-    let (weights, biases) = parameters[layer_range(0)].split_at_mut(BINS * WIDTHS[1]);
-    for (weights, mean) in weights.chunks_exact(WIDTHS[1]).zip(mean_frame) {
+/// Makes it the same network for inputs from which `mean_frame` has been taken `times` more often.
+fn recentre(Weights { architecture, parameters, .. }: &mut Weights, mean_frame: &[f32], times: f32) {
+    let outputs = architecture.widths()[1];
+    let (weights, biases) = parameters[architecture.layer_range(0)].split_at_mut(mean_frame.len() * outputs);
+    for (weights, mean) in weights.chunks_exact(outputs).zip(mean_frame) {
         biases.iter_mut().zip(weights).for_each(|(bias, weight)| *bias += times * weight * mean);
     }
-    parameters
 }
 
 #[cfg(test)]
@@ -235,7 +279,7 @@ mod tests {
     use betwixt_dsp::simd::squared_distance;
 
     use super::*;
-    use crate::{Model, Network};
+    use crate::{BINS, Model, Network};
 
     fn notes() -> Frames {
         let mut frames = Frames::default();

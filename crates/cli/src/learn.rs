@@ -1,11 +1,13 @@
 //! Fitting the engine to the two sounds, and finding the curve that a render plays.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use betwixt_diffusion::{DeviceChoice, Fitting, Pack, Recipe, Runtime, Series};
+use betwixt_autoencoder::Model;
+use betwixt_diffusion::{DeviceChoice, Fitting, Pack, Recipe, Runtime, Series, SeriesOptions};
 use betwixt_engines::{Controls, Curve, EngineData};
-use betwixt_learning::{OnProgress, Pair, PairLearner, recipe_for};
+use betwixt_learning::{OnProgress, Pair, PairLearner, options_for, recipe_for};
 use clap::{Args, ValueEnum};
 
 use crate::console::Console;
@@ -34,6 +36,9 @@ pub struct Learning {
     /// Steps of fitting LoRA, in place of --effort's
     #[arg(long, value_name = "STEPS")]
     lora_steps: Option<u16>,
+    /// Of fitting the diffusion model
+    #[arg(long, default_value_t = SeriesOptions::default().seed)]
+    seed: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -52,6 +57,15 @@ enum DeviceFlag {
     Auto,
     Cpu,
     Gpu,
+}
+
+/// `model`, fitted to the pair if Effort asks for that.
+pub fn adapted(learner: &PairLearner, controls: Controls, model: &Arc<Model>, console: &Console) -> Result<Arc<Model>> {
+    console.begin("Fitting the autoencoder");
+    match learner.adapt(controls, model, &|done| console.show(done))? {
+        Some(file) => Ok(Arc::new(Model::from_bytes(&file).context("the fitted autoencoder cannot be used")?)),
+        None => Ok(model.clone()),
+    }
 }
 
 impl Learning {
@@ -77,7 +91,7 @@ impl Learning {
                 found.context("the Diffusion curve cannot be found")?.map(|found| {
                     let error = found.unrefined_error;
                     console.say(format_args!(
-                        "Its own factors were up to {error:.3} from even; a search has refined them."
+                        "On the engine, its own factors are up to {error:.3} from even; a search has found even ones."
                     ));
                     found.curve
                 })
@@ -113,10 +127,11 @@ impl Learning {
             embedding_steps: self.embedding_steps.map_or(usual.fitting.embedding_steps, usize::from),
             lora_steps: self.lora_steps.map_or(usual.fitting.lora_steps, usize::from),
         };
-        let series = Series::new(
+        let (series, quality) = Series::with_options(
             &mut pack,
             [&pair.a, &pair.b],
             Recipe { fitting, hybrids: self.hybrids.into(), ..usual },
+            SeriesOptions { seed: self.seed, ..options_for(controls.measure) },
             on_progress,
         )?;
         if let Some(cause) = pack.gpu_failure() {
@@ -126,6 +141,15 @@ impl Learning {
             console.say(format_args!(
                 "Fitting took the loss on fresh noise from {:.4} to {:.4}.",
                 fit.loss_before, fit.loss_after
+            ));
+        }
+        console.say(format_args!(
+            "It gives the two sounds back within {:.2} dB, and its middle has {:.2} of their contrast.",
+            quality.reconstruction_error_db, quality.clarity
+        ));
+        if let Some([of_even, of_own]) = quality.lurches {
+            console.say(format_args!(
+                "On its own hybrids, the lurch is {of_own:.2} at its own factors, and {of_even:.2} at even ones."
             ));
         }
         Ok(series)

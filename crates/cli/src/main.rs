@@ -1,6 +1,7 @@
 //! Betwixt on the command line.
 #![forbid(unsafe_code)]
 
+mod autoencoder;
 mod console;
 mod format;
 mod learn;

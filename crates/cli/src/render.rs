@@ -5,15 +5,14 @@ use anyhow::{Context, Result, ensure};
 use betwixt_autoencoder::Model;
 use betwixt_clips::{Encoding, PendingFile};
 use betwixt_engines::{EngineData, NoteEvent, Performance, Position, Score};
-use betwixt_offline::{
-    Breakpoints, MorphMotion, NewFolders, Render, Sources, read_model, refuse_to_overwrite, steps_in,
-};
+use betwixt_offline::{Breakpoints, MorphMotion, NewFolders, Render, Sources, refuse_to_overwrite, steps_in};
 use clap::Args;
 use rayon::prelude::*;
 
+use crate::autoencoder::AutoencoderFlags;
 use crate::console::Console;
 use crate::format::Format;
-use crate::learn::Learning;
+use crate::learn::{Learning, adapted};
 use crate::movement::MovementFlags;
 use crate::notes::NoteFlags;
 use crate::pairs::{self, Job};
@@ -53,9 +52,8 @@ pub struct Arguments {
     /// A turning into B over its length, or as a table of times and Morph values says
     #[arg(long, group = "form", value_name = "FILE")]
     sweep: Option<Option<PathBuf>>,
-    /// An autoencoder from `betwixt train`, to use in place of the bundled one
-    #[arg(long, value_name = "FILE")]
-    model: Option<PathBuf>,
+    #[command(flatten)]
+    autoencoder: AutoencoderFlags,
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
@@ -88,15 +86,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let inputs = jobs
         .iter()
         .flat_map(|job| &job.sounds)
-        .chain(&arguments.model)
+        .chain(&arguments.autoencoder.model)
         .chain(&arguments.list)
         .chain(drawing)
         .chain(arguments.notes.file());
     plans.iter().flat_map(|plan| &plan.outputs).try_for_each(|(path, _)| refuse_to_overwrite(path, inputs.clone()))?;
-    let model = match &arguments.model {
-        Some(path) => Arc::new(read_model(path)?.0),
-        None => Model::bundled().context("the bundled model cannot be used")?,
-    };
+    let model = arguments.autoencoder.load()?;
     let console = Console::new()?;
     if arguments.list.is_none() {
         return arguments.render(&plans[0], &score, &model, &console);
@@ -171,7 +166,7 @@ impl Arguments {
         &self,
         Plan { job, encoding, outputs }: &Plan,
         score: &Score,
-        model: &Arc<Model>,
+        model: &Option<Arc<Model>>,
         console: &Console,
     ) -> Result<()> {
         let _folders = self.steps.map(|_| NewFolders::create(&job.out)).transpose()?;
@@ -199,7 +194,8 @@ impl Arguments {
             let own = sources.seconds();
             console.warn(format_args!("the last note is at {seconds:.2} s, and {} ends at {own:.2} s", a.display()));
         }
-        let mut material = EngineData::new(model.clone());
+        let adapted = model.as_ref().map(|model| adapted(&learner, controls, model, console)).transpose()?;
+        let mut material = EngineData::new(adapted.unwrap_or_else(|| Arc::new(Model::blank())));
         let curve = self.learning.run(&mut learner, controls, &mut material, console).with_context(|| {
             format!("{:?} cannot morph {} (A) and {} (B)", controls.engine, a.display(), b.display())
         })?;

@@ -1,9 +1,11 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use betwixt_clips::PendingFile;
+use betwixt_diffusion::{Embedding, Points, Runtime};
 use betwixt_offline::refuse_to_overwrite;
-use betwixt_perception::{Score, Scored, StepScore};
+use betwixt_perception::{HearingModel, Score, Scored, StepScore, frechet_distance, lurch, step_sizes};
 use clap::Args;
 use rayon::prelude::*;
 
@@ -15,8 +17,11 @@ use crate::usage::Usage;
 const EXAMPLES: &str = "\
 Examples:
   betwixt score voice.wav organ.wav steps/*.wav
-  betwixt score voice.wav organ.wav steps --json --plot steps.png";
+  betwixt score voice.wav organ.wav steps --json --plot steps.png
+  betwixt score voice.wav organ.wav steps --embedding whisper.onnx";
 const EMBEDDING: &str = "13 MFCCs per frame; not comparable with published FAD or FD figures";
+const NOT_THE_PAPERS: &str = "not SoundMorpher's embedding, so not comparable with its figures";
+const HEARING_RATE_HZ: u32 = 44_100;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -34,6 +39,17 @@ pub struct Arguments {
     /// Draw the spectrograms, the curve and the timbre path in a PNG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// Also give the Fréchet audio distance, on Whisper's encoder from `python -m betwixt_training.whisper`
+    #[arg(long, value_name = "FILE")]
+    embedding: Option<PathBuf>,
+}
+
+/// What is measured besides SoundMorpher's [`Score`].
+struct Further {
+    /// By Hearing, as multiples of their mean. `None` if nothing changes.
+    step_sizes: Option<Vec<f32>>,
+    /// With the embedding's name.
+    audio_distance: Option<(f32, String)>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -50,15 +66,27 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         refuse_to_overwrite(plot, &paths)?;
         drop(PendingFile::create(plot)?);
     }
+    let embedding = arguments.embedding.as_deref().map(load_embedding).transpose()?;
     let console = Console::new()?;
     let read = |path: &&PathBuf| {
         ensure!(console.show(0.0), "cancelled");
         let loaded = betwixt_clips::read(path)?;
         loaded.notices.iter().for_each(|notice| console.warn(format_args!("{} {notice}", path.display())));
-        Ok(Scored::new(&loaded.clip))
+        let mut sound = loaded.clip.resampled(HEARING_RATE_HZ);
+        sound.channels.iter_mut().flatten().for_each(|sample| *sample = sample.clamp(-1e6, 1e6));
+        let embed = |(embedding, file): &(Mutex<Embedding>, &Path)| {
+            let points = embedding.lock().expect("embedding does not panic").of(&loaded.clip);
+            points.map_err(|problem| anyhow!("{} {problem}", file.display()))
+        };
+        let points = embedding.as_ref().map(embed).transpose()?;
+        Ok((Scored::new(&loaded.clip), (HearingModel::new(HEARING_RATE_HZ).hear(&sound.channels), points)))
     };
     console.begin("Scoring");
-    let sounds = paths.par_iter().map(read).collect::<Result<Vec<_>>>()?;
+    let (sounds, (heard, points)): (Vec<_>, (Vec<_>, Vec<_>)) =
+        paths.par_iter().map(read).collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let points: Option<Vec<Points>> = points.into_iter().collect();
+    let name = arguments.embedding.as_ref().map(|file| file.file_name().unwrap_or_default().to_string_lossy().into());
+    let further = Further { step_sizes: step_sizes(&heard[2..]), audio_distance: points.map(audio_distance).zip(name) };
     let seconds = sounds.iter().map(Scored::seconds);
     let shortest = seconds.clone().fold(f64::MAX, f64::min);
     let longest = seconds.fold(0.0, f64::max);
@@ -72,18 +100,42 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         PendingFile::save(path, &plot::draw(&score, &sounds[2..], &names).context("the plot cannot be drawn")?)?;
     }
     drop(console);
-    print(if arguments.json { json(&score, &steps)? } else { table(&score, &names) }.as_bytes())
+    print(if arguments.json { json(&score, &further, &steps)? } else { table(&score, &further, &names) }.as_bytes())
 }
 
-fn json(score: &Score, files: &[PathBuf]) -> Result<String> {
+fn load_embedding(file: &Path) -> Result<(Mutex<Embedding>, &Path)> {
+    let embedding = Embedding::load(&Runtime::load(&crate::setup::resources())?, file);
+    Ok((Mutex::new(embedding.map_err(|problem| anyhow!("{} {problem}", file.display()))?), file))
+}
+
+/// Between the frames of all steps and those of A and B, which come first.
+fn audio_distance(points: Vec<Points>) -> f32 {
+    let [ends, steps] =
+        [&points[..2], &points[2..]].map(|it| it.iter().flat_map(|it| &it.values).copied().collect::<Vec<_>>());
+    frechet_distance(&steps, &ends, points[0].dimensions)
+}
+
+/// Short in JSON, which would widen an `f32` to all its digits.
+fn rounded(value: f32) -> f64 {
+    (f64::from(value) * 1e4).round() / 1e4
+}
+
+fn json(score: &Score, further: &Further, files: &[PathBuf]) -> Result<String> {
     // By way of text, which keeps the floats as short as they are.
     let mut json: serde_json::Value = serde_json::from_str(&serde_json::to_string(score)?)?;
     json["frechet_embedding"] = EMBEDDING.into();
     files.iter().enumerate().for_each(|(at, file)| json["steps"][at]["file"] = file.to_string_lossy().into());
+    json["lurch"] = further.step_sizes.as_deref().map(lurch).map(rounded).into();
+    json["hearing_steps"] =
+        further.step_sizes.as_ref().map(|it| it.iter().copied().map(rounded).collect::<Vec<_>>()).into();
+    if let Some((distance, name)) = &further.audio_distance {
+        json["frechet_audio_distance"] = rounded(*distance).into();
+        json["frechet_audio_embedding"] = format!("{name}; {NOT_THE_PAPERS}").into();
+    }
     Ok(format!("{json:#}\n"))
 }
 
-fn table(score: &Score, names: &[String]) -> String {
+fn table(score: &Score, further: &Further, names: &[String]) -> String {
     let width = names.iter().map(|name| name.chars().count()).fold(4, usize::max);
     let row = |(name, StepScore { even, spdp, mfcc_proportion, rms_db, timbre }): (&String, &StepScore)| {
         let timbre = format!("{:10.2}  {:11.0}  {:5.3}", timbre.log_attack_time, timbre.centroid_hz, timbre.flux);
@@ -91,13 +143,26 @@ fn table(score: &Score, names: &[String]) -> String {
     };
     let Score { steps, spdp_error, mfcc_error, level_db, timbre_path, frechet_mfcc } = score;
     let rows: String = names.iter().zip(steps).map(row).collect();
+    let hearing =
+        further.step_sizes.as_deref().map_or("Lurch               -  nothing changes to the ear".into(), |sizes| {
+            let each: Vec<String> = sizes.iter().map(|size| format!("{size:.2}")).collect();
+            format!(
+                "Lurch        {:8.2}  the largest step over the mean step, by Hearing: {}",
+                lurch(sizes),
+                each.join(" ")
+            )
+        });
+    let audio_distance = further.audio_distance.as_ref().map_or(String::new(), |(distance, name)| {
+        format!("FAD          {distance:8.1}  over {name}; {NOT_THE_PAPERS}\n")
+    });
     format!(
         "{:width$}   even   SPDP   MFCC  RMS dB  log attack  centroid Hz   flux\n{rows}\n\
+         {hearing}\n\
          SPDP error   {spdp_error:8.3}  the furthest that a step is from its even place\n\
          MFCC error   {mfcc_error:8.3}  how far the middle step is from its even place\n\
          Level        {level_db:8.1}  dB by which a step leaves the range of the ends\n\
          Timbre path  {timbre_path:8.2}  its length, with each axis from -1 to 1\n\
-         Fréchet      {frechet_mfcc:8.1}  over {EMBEDDING}\n",
+         Fréchet      {frechet_mfcc:8.1}  over {EMBEDDING}\n{audio_distance}",
         "step"
     )
 }

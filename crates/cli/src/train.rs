@@ -6,6 +6,7 @@ use betwixt_autoencoder::{Loss, Plan, Round};
 use betwixt_offline::{Report, Trained, Training};
 use clap::{Args, ValueEnum};
 
+use crate::autoencoder::NetworkFlag;
 use crate::console::Console;
 
 const EXAMPLES: &str = "\
@@ -33,6 +34,9 @@ pub struct Arguments {
     /// Start from random weights, and not from the bundled model
     #[arg(long)]
     from_scratch: bool,
+    /// Which autoencoder
+    #[arg(long, value_enum, default_value = "source-filter")]
+    network: NetworkFlag,
     /// Which errors count
     #[arg(long, value_enum, default_value = "peaks")]
     loss: LossFlag,
@@ -78,7 +82,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     console.begin("Reading");
     let training = Training { sounds: &arguments.sounds, held_out: &arguments.held_out, out: &arguments.out, plan };
-    let Trained { losses: [first, best], was_interrupted } = training.run(&report, &|done| console.show(done))?;
+    let Trained { losses: [first, best], was_interrupted } =
+        training.run_with(arguments.network.into(), &report, &|done| console.show(done))?;
     let opening = if was_interrupted { "Stopped, and kept the best so far in" } else { "Saved" };
     let out = arguments.out.display();
     console.say(format_args!("{opening} {out}. The held-out loss went from {first:.5} to {best:.5}."));

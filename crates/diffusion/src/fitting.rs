@@ -3,7 +3,7 @@
 use crate::pack::LORA_RANK;
 use crate::{Encoded, Error, Lora, NoisedLatents, OnProgress, Pack, part};
 
-const SEED: u64 = 2024;
+pub(crate) const USUAL_SEED: u64 = 2024;
 /// The paper's 150 steps at 0.001. With the bundled pack, half as many at 0.004 reach a lower loss.
 const PAPER_LORA_STEPS: f32 = 150.0;
 const LORA_RATES: [f32; 2] = [0.001, 0.004];
@@ -40,6 +40,16 @@ impl Fitting {
         windows: &mut [[Encoded; 2]],
         on_progress: OnProgress,
     ) -> Result<Option<Fit>, Error> {
+        self.run_with_seed(pack, windows, USUAL_SEED, on_progress)
+    }
+
+    pub(crate) fn run_with_seed(
+        self,
+        pack: &mut Pack,
+        windows: &mut [[Encoded; 2]],
+        seed: u64,
+        on_progress: OnProgress,
+    ) -> Result<Option<Fit>, Error> {
         pack.loras.iter_mut().flat_map(|lora| &mut lora.0).for_each(|matrix| matrix.fill(0.0));
         if self == Self::default() {
             return Ok(None);
@@ -48,7 +58,7 @@ impl Fitting {
         let all_steps = self.embedding_steps + self.lora_steps + unconditional_steps + 2 * DRAWS_PER_LOSS;
         let offsets = vec![0.0; 2 * pack.manifest.embedding_size];
         let mut fitter =
-            Fitter { pack, windows, offsets, random: fastrand::Rng::with_seed(SEED), steps: 0, all_steps, on_progress };
+            Fitter { pack, windows, offsets, random: fastrand::Rng::with_seed(seed), steps: 0, all_steps, on_progress };
         let loss_before = fitter.loss()?;
         fitter.fit_embeddings(self.embedding_steps)?;
         let rate =
@@ -108,7 +118,7 @@ impl Fitter<'_> {
 
     /// Over the same noises each time, at timesteps spread evenly.
     fn loss(&mut self) -> Result<f32, Error> {
-        let for_fitting = std::mem::replace(&mut self.random, fastrand::Rng::with_seed(!SEED));
+        let for_fitting = std::mem::replace(&mut self.random, fastrand::Rng::with_seed(!USUAL_SEED));
         let timesteps = self.pack.manifest.gammas.len();
         let losses = (0..DRAWS_PER_LOSS)
             .map(|draw| self.draw(true, Some((2 * draw + 1) * timesteps / (2 * DRAWS_PER_LOSS)), Pack::loss));
@@ -170,5 +180,22 @@ impl Adam {
             *square += (1.0 - Self::BETAS[1]) * (gradient * gradient - *square);
             *value -= self.rate * (self.decay * *value + *mean * of_mean / ((*square * of_square).sqrt() + 1e-8));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn adams_first_step_is_its_rate_and_it_finds_the_least_of_a_parabola() {
+        let mut adam = Adam::new(1, 0.05, 0.0);
+        let mut values = [0.0];
+        for step in 0..400 {
+            let gradient = 2.0 * (values[0] - 3.0);
+            adam.step(&mut values, &[gradient]);
+            assert!(step > 0 || (values[0] - 0.05).abs() < 1e-5);
+        }
+        assert!((values[0] - 3.0).abs() < 1e-3, "{values:?}");
     }
 }

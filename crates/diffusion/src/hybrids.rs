@@ -43,12 +43,10 @@ impl Morph {
         on_progress: OnProgress,
     ) -> Result<Vec<Vec<f32>>, Error> {
         let [a, b] = &self.ends;
-        let [least, most] = self.guidance;
         let start = |&factor: &f32| SampledLatent {
             state: slerp(&a.state, &b.state, factor),
             embedding: a.embedding.iter().zip(&b.embedding).map(|(&a, &b)| lerp(a, b, factor)).collect(),
-            // Eq. 13: strongest half-way, where there is least of either sound to go by.
-            guidance: most - 2.0 * (most - least) * (factor - 0.5).abs(),
+            guidance: guidance_at(self.guidance, factor),
         };
         let mut sampled_latents: Vec<SampledLatent> = factors.iter().map(start).collect();
         sampler.sample(&mut sampled_latents, on_progress)?;
@@ -99,6 +97,11 @@ impl Morph {
     }
 }
 
+/// Eq. 13: strongest half-way, where there is least of either sound to go by.
+fn guidance_at([least, most]: [f32; 2], factor: f32) -> f32 {
+    most - 2.0 * (most - least) * (factor - 0.5).abs()
+}
+
 /// Along the great circle, which keeps the length that noise has to have.
 fn slerp(a: &[f32], b: &[f32], share: f32) -> Vec<f32> {
     let angle = (dot(a, b) / (dot(a, a) * dot(b, b)).sqrt().max(TINY)).clamp(-1.0, 1.0).acos();
@@ -111,6 +114,11 @@ fn slerp(a: &[f32], b: &[f32], share: f32) -> Vec<f32> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn guidance_is_least_at_the_ends_and_most_half_way() {
+        assert_eq!([0.0, 0.25, 0.5, 1.0].map(|factor| guidance_at([1.5, 3.5], factor)), [1.5, 2.5, 3.5, 1.5]);
+    }
 
     #[test]
     fn slerp_keeps_its_length_and_survives_equal_ends() {

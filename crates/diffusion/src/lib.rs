@@ -2,14 +2,17 @@
 //!
 //! Everything here allocates and waits, so none of it is for the audio thread.
 
+mod by_hearing;
 mod ddim;
 mod deprecated;
+mod embedding;
 mod fitting;
 mod front_end;
 mod graph;
 mod hybrids;
 mod manifest;
 mod pack;
+mod quality;
 mod resources;
 mod runtime;
 mod series;
@@ -21,13 +24,15 @@ use std::path::PathBuf;
 
 pub use ddim::Sampler;
 pub use deprecated::*;
+pub use embedding::{Embedding, Points};
 pub use fitting::{Fit, Fitting};
 pub use front_end::FrontEnd;
 pub use hybrids::Morph;
 pub use pack::{Encoded, Gradients, Lora, NoisedLatents, Pack, SampledLatent};
+pub use quality::Quality;
 pub use resources::Resources;
 pub use runtime::{Device, DeviceChoice, Runtime};
-pub use series::{Hybrid, Recipe, Series};
+pub use series::{Hybrid, Recipe, Series, SeriesOptions};
 pub use verdict::GpuVerdict;
 
 /// Told how much of a job is done, from 0 to 1, several times a second. Returning false cancels the job.

@@ -4,7 +4,10 @@ use betwixt_clips::Clip;
 use betwixt_dsp::lerp;
 use betwixt_perception::Probe;
 
+use crate::by_hearing::{self, EvenHybrids};
+use crate::fitting::USUAL_SEED;
 use crate::front_end::top_db;
+use crate::quality::Quality;
 use crate::{Error, Fit, Fitting, FrontEnd, Morph, OnProgress, Pack, Sampler, part, within};
 
 /// About how many runs of the denoiser one step of fitting costs, and a window at the pack's own number of steps.
@@ -29,9 +32,23 @@ impl Recipe {
         Self { fitting: Fitting { embedding_steps: 2500, lora_steps: 150 }, sampling_steps: Some(100), ..Self::QUICK };
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SeriesOptions {
+    /// The hybrids are even to the ear, and not by SPDP as in the paper.
+    pub by_hearing: bool,
+    /// Of fitting.
+    pub seed: u64,
+}
+
+impl Default for SeriesOptions {
+    fn default() -> Self {
+        Self { by_hearing: false, seed: USUAL_SEED }
+    }
+}
+
 pub struct Hybrid {
     pub factor: f32,
-    /// Its SPDP between the model's two ends.
+    /// How far along it is between the model's two ends.
     pub proportion: f32,
     /// In dB, as long as the sounds, and as loud as they would be if both had a peak of 0 dB.
     pub log_mel: Vec<f32>,
@@ -49,6 +66,17 @@ pub struct Series {
 impl Series {
     /// The two sounds have one length.
     pub fn new(pack: &mut Pack, sounds: [&Clip; 2], recipe: Recipe, on_progress: OnProgress) -> Result<Self, Error> {
+        Ok(Self::with_options(pack, sounds, recipe, SeriesOptions::default(), on_progress)?.0)
+    }
+
+    /// The quality is that of the window that was searched on.
+    pub fn with_options(
+        pack: &mut Pack,
+        sounds: [&Clip; 2],
+        recipe: Recipe,
+        options: SeriesOptions,
+        on_progress: OnProgress,
+    ) -> Result<(Self, Quality), Error> {
         let front_end = pack.front_end().clone();
         let log_mels = sounds.map(|sound| front_end.log_mel(sound));
         let tops_db = log_mels.each_ref().map(|log_mel| top_db(log_mel));
@@ -62,7 +90,8 @@ impl Series {
         let fitted = fitting_runs / (fitting_runs + RUNS_PER_SAMPLING_STEP * steps as f32);
         let mut encode = |(window, _): &(Vec<f32>, f32)| pack.encode(window, &|_| on_progress(0.0));
         let mut encoded = windows.iter().map(|[a, b]| Ok([encode(a)?, encode(b)?])).collect::<Result<Vec<_>, _>>()?;
-        let fit = recipe.fitting.run(pack, &mut encoded, &within(on_progress, [0.0, fitted]))?;
+        let fit =
+            recipe.fitting.run_with_seed(pack, &mut encoded, options.seed, &within(on_progress, [0.0, fitted]))?;
 
         // The search runs on the window in which most is going on, and the others take its factors.
         let liveliness = |index: &usize| windows[*index].iter().map(|(window, _)| mean(window)).sum::<f32>();
@@ -72,15 +101,18 @@ impl Series {
         let mut sampler = Sampler::new(pack, recipe.sampling_steps);
         let mut probes = Vec::<Probe>::new();
         let mut joins = Vec::new();
+        let mut quality = None;
         for (turn, (index, sounds)) in order.into_iter().enumerate() {
             let after_fitting = within(on_progress, [fitted, 1.0]);
             let on_progress = part(&after_fitting, turn, windows.len());
             let morph = Morph::new(&mut sampler, sounds, &within(&on_progress, [0.0, INVERSION_SHARE_OF_TIME]))?;
             let on_progress = within(&on_progress, [INVERSION_SHARE_OF_TIME, 1.0]);
-            let made;
+            let [(a, a_db), (b, b_db)] = &windows[index];
+            let made: Vec<Vec<f32>>;
             if turn == 0 {
-                (probes, made) =
-                    morph.even_hybrids(&mut sampler, recipe.hybrids - 1, &on_progress)?.into_iter().unzip();
+                let even = search(&morph, &mut sampler, recipe.hybrids - 1, options, &on_progress)?;
+                (probes, made) = even.hybrids.into_iter().unzip();
+                quality = Some(Quality::new([a, b], &made, front_end.bands, even.lurches));
                 joins = probes.iter().map(|_| Join::new(log_mels[0].len())).collect();
             } else {
                 made = morph.hybrids(
@@ -89,7 +121,6 @@ impl Series {
                     &on_progress,
                 )?;
             }
-            let [(a, a_db), (b, b_db)] = &windows[index];
             let ends = [&made[0], &made[made.len() - 1]];
             for ((join, probe), hybrid) in joins.iter_mut().zip(&probes).zip(&made) {
                 // What the model gets wrong at the ends is its error, and no part of the morph. But a vocoder knows
@@ -115,7 +146,20 @@ impl Series {
                 samples,
             });
         }
-        Ok(Self { front_end, hybrids, fit })
+        Ok((Self { front_end, hybrids, fit }, quality.expect("a sound has one window at least")))
+    }
+}
+
+fn search(
+    morph: &Morph,
+    sampler: &mut Sampler,
+    parts: usize,
+    options: SeriesOptions,
+    on_progress: OnProgress,
+) -> Result<EvenHybrids, Error> {
+    match options.by_hearing {
+        true => by_hearing::search(morph, sampler, parts, on_progress),
+        false => Ok(EvenHybrids { hybrids: morph.even_hybrids(sampler, parts, on_progress)?, lurches: None }),
     }
 }
 

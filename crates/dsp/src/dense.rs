@@ -31,12 +31,18 @@ impl Row {
     }
 
     #[inline(always)]
-    fn add_to<S: Simd, const BATCH: usize>(&self, simd: S, sums: &mut [[f32; PANEL]; BATCH], inputs: [f32; BATCH]) {
+    fn unpack(&self) -> [f32; PANEL] {
         let mut weights = [0.0; PANEL];
         for (lane, pair) in self.0.iter().enumerate() {
             weights[lane] = f32::from_bits(pair << 16);
             weights[PANEL / 2 + lane] = f32::from_bits(pair & 0xffff_0000);
         }
+        weights
+    }
+
+    #[inline(always)]
+    fn add_to<S: Simd, const BATCH: usize>(&self, simd: S, sums: &mut [[f32; PANEL]; BATCH], inputs: [f32; BATCH]) {
+        let weights = self.unpack();
         for (sums, input) in sums.iter_mut().zip(inputs) {
             for (sum, weight) in S::as_mut_simd_f32s(sums).0.iter_mut().zip(S::as_simd_f32s(&weights).0) {
                 *sum = simd.mul_add_e_f32s(*weight, simd.splat_f32s(input), *sum);
@@ -65,6 +71,14 @@ impl Dense {
             biases: firsts.clone().map(|first| panel(biases, first)).collect(),
             rows: firsts.flat_map(rows_from).collect(),
         }
+    }
+
+    /// The weights as [`Self::new`] takes them, and then the biases, of a layer with so many outputs.
+    pub fn parameters(&self, outputs: usize) -> impl Iterator<Item = f32> {
+        let weight =
+            |input: usize, output: usize| self.rows[output / PANEL * self.inputs + input].unpack()[output % PANEL];
+        let weights = (0..self.inputs).flat_map(move |input| (0..outputs).map(move |output| weight(input, output)));
+        weights.chain(self.biases.as_flattened()[..outputs].iter().copied())
     }
 
     /// Audio thread. Equal inputs give bit-equal outputs.

@@ -70,7 +70,7 @@ impl Mass {
     }
 }
 
-/// How far the diffusion model is fitted to each pair.
+/// How far the autoencoder and the diffusion model are fitted to each pair.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Effort {
@@ -168,6 +168,11 @@ impl Default for Controls {
 impl Controls {
     pub fn with_engine(self, engine: EngineKind) -> Self {
         Self { engine, ..self }
+    }
+
+    /// Whether the model is to be fitted to the two sounds before they are played.
+    pub fn adapts_the_autoencoder(&self) -> bool {
+        self.engine == EngineKind::Neural && self.effort != Effort::Quick
     }
 
     /// B's share of the loudness contour.

@@ -31,6 +31,15 @@ impl Render {
         let heard = ear.hear(&sound.channels);
         Self { waypoint, level: Level::new(sound, heard.loudness_db), heard }
     }
+
+    fn of_ends(ends: &[Clip; 2], ear: &mut HearingModel) -> [Self; 2] {
+        [0, 1].map(|side| Self::new(Waypoint::plain(Factor(side as f32)), &ends[side], ear))
+    }
+
+    fn along(path: &Curve, factor: f32, prober: &mut Prober, ear: &mut HearingModel) -> Self {
+        let waypoint = Waypoint { factor: Factor(factor), ..path.at(Position(factor)) };
+        Self::new(waypoint, &prober.play(waypoint), ear)
+    }
 }
 
 /// Renders by rising factor, from one end to the other, and how far along each is.
@@ -42,13 +51,12 @@ struct MeasuredPath {
 /// `path` gives the waypoint for each factor.
 pub fn search(prober: &mut Prober, ends: &[Clip; 2], path: &Curve, on_progress: OnProgress) -> Result<Curve, Error> {
     let mut ear = HearingModel::new(prober.sample_rate_hz);
-    let ends = [0, 1].map(|side| Render::new(Waypoint::plain(Factor(side as f32)), &ends[side], &mut ear));
+    let ends = Render::of_ends(ends, &mut ear);
     let mut count = 0;
     let mut render = |factor: f32| {
         checkpoint(on_progress, count as f32 / (FIRST_PROBES + PARTS) as f32)?;
         count += 1;
-        let waypoint = Waypoint { factor: Factor(factor), ..path.at(Position(factor)) };
-        Ok::<_, Error>(Render::new(waypoint, &prober.play(waypoint), &mut ear))
+        Ok::<_, Error>(Render::along(path, factor, prober, &mut ear))
     };
     let mut measured = MeasuredPath::through(ends.into());
     for _ in 0..FIRST_PROBES {
@@ -64,6 +72,24 @@ pub fn search(prober: &mut Prober, ends: &[Clip; 2], path: &Curve, on_progress: 
         measured.renders.push(render(factor)?);
     }
     Ok(MeasuredPath::through(measured.renders).curve())
+}
+
+/// One more round, at the even steps of a `rough` curve.
+pub fn refine(
+    prober: &mut Prober,
+    ends: &[Clip; 2],
+    path: &Curve,
+    rough: &Curve,
+    on_progress: OnProgress,
+) -> Result<Curve, Error> {
+    let mut ear = HearingModel::new(prober.sample_rate_hz);
+    let mut renders = Vec::from(Render::of_ends(ends, &mut ear));
+    for position in (1..PARTS).map(|part| part as f32 / PARTS as f32) {
+        checkpoint(on_progress, position)?;
+        let factor = rounded_factor(rough.at(Position(position)).factor.0);
+        renders.push(Render::along(path, factor, prober, &mut ear));
+    }
+    Ok(MeasuredPath::through(renders).curve())
 }
 
 impl MeasuredPath {

@@ -8,10 +8,13 @@ use betwixt_perception::Spdp;
 use crate::guide::HybridSummary;
 use crate::pair::Pair;
 use crate::probe::Prober;
+use crate::rounding::rounded_factor;
 use crate::{by_hearing, by_spdp};
 
 /// Ends closer than this are the same sound.
 const LEAST_SPAN_DB: f32 = 0.25;
+/// The model's correction is laid along the curve in so many straight pieces.
+const CORRECTED_PARTS: usize = 14;
 
 pub struct DiffusionCurve {
     pub curve: Curve,
@@ -43,17 +46,26 @@ impl<'a> CurveFinder<'a> {
     }
 
     pub fn diffusion_curve(&mut self, guide: &HybridSummary, on_progress: OnProgress) -> Result<DiffusionCurve, Error> {
-        const SHARE_OF_TIME: f32 = 0.25;
-        let mut by_factor = Vec::new();
-        for step in &guide.steps {
-            checkpoint(on_progress, step.position.0 * SHARE_OF_TIME)?;
-            let envelope_db = guide.correction(step, &self.prober.play(Waypoint::plain(step.factor)));
-            let waypoint = Waypoint { envelope_db, ..Waypoint::plain(step.factor) };
-            by_factor.push(Knot { position: Position(step.factor.0), waypoint });
-        }
+        const FIRST_SHARE_OF_TIME: f32 = 0.5;
+        let plain = self.perceptual_curve(&within(on_progress, [0.0, FIRST_SHARE_OF_TIME]))?;
+        let correction = guide.correction(|position| {
+            checkpoint(on_progress, FIRST_SHARE_OF_TIME).map(|()| self.prober.play(plain.at(position)))
+        })?;
+        let knot = |step: usize| {
+            let position = Position(step as f32 / CORRECTED_PARTS as f32);
+            let factor = Factor(rounded_factor(plain.at(position).factor.0));
+            let waypoint = Waypoint { envelope_db: correction.at(position), ..Waypoint::plain(factor) };
+            Knot { position: Position(factor.0), waypoint }
+        };
+        let mut by_factor: Vec<Knot> = (1..CORRECTED_PARTS).map(knot).collect();
         by_factor.dedup_by_key(|knot| knot.position);
-        let path = Curve::try_from(by_factor).expect("a model gives few hybrids, in order and in range");
-        let curve = self.search(&path, &within(on_progress, [SHARE_OF_TIME, 1.0]))?;
+        by_factor.retain(|knot| 0.0 < knot.position.0 && knot.position.0 < 1.0);
+        let path = Curve::try_from(by_factor).expect("a curve's factors are in order and in range");
+        let on_progress = &within(on_progress, [FIRST_SHARE_OF_TIME, 1.0]);
+        let curve = match self.measure {
+            Measure::Hearing => by_hearing::refine(&mut self.prober, &self.ends, &path, &plain, on_progress)?,
+            Measure::Spdp => self.search(&path, on_progress)?,
+        };
         let errors = guide.steps.iter().map(|step| (curve.position_of(step.factor).0 - step.position.0).abs());
         Ok(DiffusionCurve { unrefined_error: errors.fold(0.0, f32::max), curve })
     }

@@ -5,12 +5,23 @@ use betwixt_diffusion::{FrontEnd, Hybrid, Series};
 use betwixt_dsp::db_to_gain;
 use betwixt_engines::{Envelope, Factor, Position, envelope_place};
 
-use crate::rounding::rounded_factor;
+use crate::rounding::{rounded_factor, rounded_position};
 
 /// Frames are averaged at this power of their amplitude, so that loud ones count most, but not alone.
 const LOUDNESS_EXPONENT: f32 = 0.6;
 /// The engine keeps playing live sound that the model has not heard, so a correction stays moderate.
 const LARGEST_CORRECTION_DB: f32 = 9.0;
+/// The correction is the mean over so many hybrids.
+const MIDDLE_STEPS: usize = 3;
+
+/// One shape, which rises to the middle and falls again. If each hybrid had its own, the changes between them would be steps.
+pub(crate) struct Correction(Envelope);
+
+impl Correction {
+    pub fn at(&self, Position(position): Position) -> Envelope {
+        self.0.map(|db| db * 4.0 * position * (1.0 - position))
+    }
+}
 
 pub(crate) struct GuideStep {
     pub position: Position,
@@ -36,8 +47,21 @@ impl HybridSummary {
         Self { front_end: series.front_end.clone(), steps }
     }
 
+    /// `play` gives the engine's sound at a position.
+    pub(crate) fn correction<E>(&self, mut play: impl FnMut(Position) -> Result<Clip, E>) -> Result<Correction, E> {
+        let mut steps: Vec<_> = self.steps.iter().collect();
+        steps.sort_by(|one, other| (one.position.0 - 0.5).abs().total_cmp(&(other.position.0 - 0.5).abs()));
+        steps.truncate(MIDDLE_STEPS);
+        let mut mean_db = [0.0; _];
+        for step in &steps {
+            let gains_db = self.gains_db(step, &play(Position(rounded_position(step.position.0)))?);
+            mean_db = std::array::from_fn(|point| mean_db[point] + gains_db[point] / steps.len() as f32);
+        }
+        Ok(Correction(mean_db))
+    }
+
     /// The gains that take the engine's `sound` to a step's spectrum, level apart.
-    pub(crate) fn correction(&self, step: &GuideStep, sound: &Clip) -> Envelope {
+    fn gains_db(&self, step: &GuideStep, sound: &Clip) -> Envelope {
         let heard_db = average_spectrum_db(&self.front_end.log_mel(sound), self.front_end.bands);
         let wanted_db = difference(&step.spectrum_db, &heard_db);
         let level_db = weighted_mean(wanted_db.iter().zip(&heard_db).map(|(&db, &heard)| (db, loudness(heard))));

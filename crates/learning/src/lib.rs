@@ -12,14 +12,16 @@ mod pair_learner;
 mod probe;
 mod rounding;
 mod step_sizes;
+mod warp_effects;
 
 pub use betwixt_diffusion::OnProgress;
 use betwixt_engines::{LONGEST_HYBRID_SECONDS, OrbitError};
 pub use deprecated::*;
 pub use even::DiffusionCurve;
 pub use pair::{Pair, even_excerpts};
-pub use pair_learner::{PairLearner, RunDiffusion, recipe_for};
+pub use pair_learner::{PairLearner, RunDiffusion, options_for, recipe_for};
 pub use step_sizes::{MEASURED_STEPS, StepSizes};
+pub use warp_effects::WarpEffects;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

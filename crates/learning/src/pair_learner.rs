@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use betwixt_autoencoder::{Model, SAMPLE_RATE_HZ};
 use betwixt_clips::Clip;
-use betwixt_diffusion::{OnProgress, Recipe, Series, within};
+use betwixt_diffusion::{OnProgress, Recipe, Series, SeriesOptions, checkpoint, within};
 use betwixt_engines::{
-    Controls, Curve, Effort, EngineData, EngineKind, FittedModels, Hybrids, LONGEST_HYBRID_SECONDS, Orbits,
+    Controls, Curve, Effort, EngineData, EngineKind, FittedModels, Hybrids, LONGEST_HYBRID_SECONDS, Measure, Orbits,
     Spectrograms, Waveforms,
 };
 
@@ -13,6 +14,7 @@ use crate::even::CurveFinder;
 use crate::guide::HybridSummary;
 use crate::probe::Prober;
 use crate::step_sizes::{self, StepSizes};
+use crate::warp_effects::WarpEffects;
 use crate::{DiffusionCurve, Error, Pair};
 
 const MODEL_SHARE_OF_TIME: f32 = 0.8;
@@ -26,6 +28,10 @@ pub fn recipe_for(effort: Effort) -> Recipe {
         Effort::Normal => Recipe::NORMAL,
         Effort::Paper => Recipe::PAPER,
     }
+}
+
+pub fn options_for(measure: Measure) -> SeriesOptions {
+    SeriesOptions { by_hearing: measure == Measure::Hearing, ..SeriesOptions::default() }
 }
 
 pub struct PairLearner {
@@ -72,6 +78,27 @@ impl PairLearner {
             EngineKind::Neural | EngineKind::Transport | EngineKind::Timbral => {}
         }
         Ok(fits)
+    }
+
+    /// The file of `model` as it is fitted to the pair. `None` if `controls` ask for none, or both sounds are silent.
+    pub fn adapt(&self, controls: Controls, model: &Model, on_progress: OnProgress) -> Result<Option<Vec<u8>>, Error> {
+        if !controls.adapts_the_autoencoder() {
+            return Ok(None);
+        }
+        let [a, b] = [&self.shortened.a, &self.shortened.b].map(|sound| sound.resampled(SAMPLE_RATE_HZ));
+        let file = betwixt_autoencoder::adapt(model, [&a.channels, &b.channels], on_progress);
+        Ok(checkpoint(on_progress, 1.0).map(|()| file)?)
+    }
+
+    /// Of Neural, half-way along `curve`.
+    pub fn warp_effects(
+        &self,
+        controls: Controls,
+        data: EngineData,
+        curve: &Curve,
+        on_progress: OnProgress,
+    ) -> Result<WarpEffects, Error> {
+        Ok(WarpEffects::measure(&self.shortened, controls, data, curve, on_progress)?)
     }
 
     /// `None` where there is no way to be even along: the sounds are alike, or one is silent.

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use betwixt_autoencoder::{Frames, Plan, Round, SAMPLE_RATE_HZ, Trainer};
+use betwixt_autoencoder::{Architecture, Frames, Plan, Round, SAMPLE_RATE_HZ, Trainer};
 use betwixt_clips::{FileError, PendingFile, Reader, Stream};
 use betwixt_learning::OnProgress;
 
 use crate::sources::count;
 use crate::{Error, refuse_to_overwrite};
 
-/// Three hours, which take 1.9 GB.
+/// Three hours, which take 1.9 GB as whole frames.
 const MOST_FRAMES: usize = 465_000;
 const PIECE_SAMPLES: usize = 120 * SAMPLE_RATE_HZ as usize;
 const READING_SHARE_OF_TIME: f32 = 0.05;
@@ -36,17 +36,27 @@ pub struct Trained {
 }
 
 impl Training<'_> {
-    /// Every improvement is saved at once, so whatever ends the run, the best so far is kept.
+    /// [`Self::run_with`] Colonel and Keene's network.
     pub fn run(&self, report: &dyn Fn(Report), on_progress: OnProgress) -> Result<Trained, Error> {
+        self.run_with(Architecture::ColonelKeene, report, on_progress)
+    }
+
+    /// Every improvement is saved at once, so whatever ends the run, the best so far is kept.
+    pub fn run_with(
+        &self,
+        network: Architecture,
+        report: &dyn Fn(Report),
+        on_progress: OnProgress,
+    ) -> Result<Trained, Error> {
         let sounds = files_in(self.sounds, report)?;
         let held_out = files_in(self.held_out, report)?;
         // A model from an earlier run may lie among the sounds.
         refuse_to_overwrite(self.out, sounds.iter().chain(&held_out).filter(|_| crate::read_model(self.out).is_err()))?;
         drop(PendingFile::create(self.out)?);
-        let mut training = frames_of(&sounds, report, &|done| on_progress(done * READING_SHARE_OF_TIME))?;
+        let mut training = frames_of(network, &sounds, report, &|done| on_progress(done * READING_SHARE_OF_TIME))?;
         let held_out = match self.held_out {
             [] => training.hold_out(),
-            _ => frames_of(&held_out, report, &|_| on_progress(READING_SHARE_OF_TIME))?,
+            _ => frames_of(network, &held_out, report, &|_| on_progress(READING_SHARE_OF_TIME))?,
         };
         let frames = training.len();
         let held_out_frames = held_out.len();
@@ -100,8 +110,13 @@ fn files_in(paths: &[PathBuf], report: &dyn Fn(Report)) -> Result<Vec<PathBuf>, 
     Ok(files)
 }
 
-fn frames_of(files: &[PathBuf], report: &dyn Fn(Report), on_progress: OnProgress) -> Result<Frames, Error> {
-    let mut frames = Frames::default();
+fn frames_of(
+    network: Architecture,
+    files: &[PathBuf],
+    report: &dyn Fn(Report),
+    on_progress: OnProgress,
+) -> Result<Frames, Error> {
+    let mut frames = Frames::new(network);
     for (index, file) in files.iter().enumerate() {
         match add(file, &mut frames, &|_| on_progress(index as f32 / files.len() as f32)) {
             Ok(notices) => notices.into_iter().for_each(|notice| report(Report::Warning(FileError::new(file, notice)))),

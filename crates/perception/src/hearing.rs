@@ -7,7 +7,7 @@
 use std::f32::consts::TAU;
 
 use betwixt_dsp::simd::{TINY, pow};
-use betwixt_dsp::{FilterBank, Spectrogram, db_to_gain, hz_to_erbs, lerp, power_to_db, vectorised};
+use betwixt_dsp::{FilterBank, Regrid, Spectrogram, db_to_gain, hz_to_erbs, lerp, power_to_db, vectorised};
 
 const WINDOW_SECONDS: f32 = 0.046;
 const RANGE_HZ: [f32; 2] = [15.0, 18_000.0];
@@ -41,6 +41,7 @@ type Bands = [f32; BANDS];
 pub struct HearingModel {
     sample_rate_hz: f32,
     spectrogram: Spectrogram,
+    bins: usize,
     bank: FilterBank,
 }
 
@@ -74,28 +75,51 @@ impl HearingModel {
             places.iter().map(weight).collect()
         };
         let spectrogram = Spectrogram::new(size, size, size / 2);
-        Self { sample_rate_hz: rate, spectrogram, bank: FilterBank::new((0..BANDS).map(filter)) }
+        Self { sample_rate_hz: rate, spectrogram, bins: size / 2 + 1, bank: FilterBank::new((0..BANDS).map(filter)) }
     }
 
     pub fn hear(&mut self, sound: &[Vec<f32>]) -> AuditorySpectrogram {
         let mut powers: Vec<Bands> = Vec::new();
         self.spectrogram.for_each_frame(sound, |spectrum| self.bank.apply(spectrum, powers.push_mut([0.0; BANDS])));
+        AuditorySpectrogram::new(&powers, sharpest_power(sound, self.sample_rate_hz))
+    }
+
+    /// A spectrogram in place of a sound: frames of the power density at each of the `centres_hz`, in dB.
+    pub fn hear_spectrogram(&self, densities_db: &[f32], centres_hz: &[f32]) -> AuditorySpectrogram {
+        let place = |bin: usize| {
+            let hz = 0.5 * self.sample_rate_hz * bin as f32 / (self.bins - 1) as f32;
+            let above = centres_hz.partition_point(|&centre| centre < hz).clamp(1, centres_hz.len() - 1);
+            (above - 1) as f32 + (hz - centres_hz[above - 1]) / (centres_hz[above] - centres_hz[above - 1])
+        };
+        let to_bins = Regrid::new(centres_hz.len(), (0..self.bins).map(place));
+        let mut spectrum = vec![0.0; self.bins];
+        let mut powers: Vec<Bands> = Vec::new();
+        for frame in densities_db.chunks_exact(centres_hz.len()) {
+            to_bins.apply(&frame.iter().map(|db| db_to_gain(2.0 * db)).collect::<Vec<_>>(), &mut spectrum);
+            self.bank.apply(&spectrum, powers.push_mut([0.0; BANDS]));
+        }
+        let [lowest, highest] = RANGE_HZ.map(hz_to_erbs);
+        let sharp_band = ((hz_to_erbs(SHARP_HZ) - lowest) / (highest - lowest) * (BANDS - 1) as f32) as usize;
+        AuditorySpectrogram::new(&powers, powers.iter().map(|frame| frame[sharp_band]).fold(0.0, f32::max))
+    }
+}
+
+impl AuditorySpectrogram {
+    fn new(powers: &[Bands], sharpest_power: f32) -> Self {
         let power = BANDS as f32 * mean(powers.as_flattened()) + TINY;
         let threshold = db_to_gain(2.0 * THRESHOLD_DB);
-        let levels_db = map(&powers, |own| power_to_db(own / power + threshold));
-        let sharpest_db = power_to_db(sharpest_power(sound, self.sample_rate_hz) / power + threshold);
-        let loudness = mean(map(&powers, |own| pow(own, LOUDNESS_EXPONENT)).as_flattened());
-        AuditorySpectrogram {
+        let levels_db = map(powers, |own| power_to_db(own / power + threshold));
+        let sharpest_db = power_to_db(sharpest_power / power + threshold);
+        let loudness = mean(map(powers, |own| pow(own, LOUDNESS_EXPONENT)).as_flattened());
+        Self {
             variances: local_means_and_variances(&levels_db).1,
             crest_db: sharpest_db - BACKGROUND_WEIGHT * mean(levels_db.as_flattened()),
             loudness_db: power_to_db(loudness) / LOUDNESS_EXPONENT,
             levels_db,
         }
     }
-}
 
-impl AuditorySpectrogram {
-    /// To a sound of the same length.
+    /// Over the length of the shorter.
     pub fn distance(&self, other: &Self) -> f32 {
         let change = |(own, other): (&Bands, &Bands)| std::array::from_fn(|band| own[band] - other[band]);
         let changes_db: Vec<Bands> = self.levels_db.iter().zip(&other.levels_db).map(change).collect();

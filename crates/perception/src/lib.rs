@@ -9,13 +9,16 @@ mod score;
 mod search;
 mod shape;
 mod spdp;
+mod steps;
 mod timbre;
 
 pub use attack::{AmplitudeEnvelope, Landmarks};
+pub use frechet::frechet_distance;
 pub use hearing::{AuditorySpectrogram, HearingModel};
 pub use onsets::{Onset, onsets};
 pub use score::{MEL_BANDS, Score, Scored, StepScore};
 pub use search::{Probe, Search};
 pub use shape::Shape;
 pub use spdp::{Spdp, proportion};
+pub use steps::{lurch, step_sizes};
 pub use timbre::Timbre;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use betwixt_autoencoder::Model;
 use betwixt_engines::{Controls, EngineKind, Latency, NoteEvent, Settings};
 use betwixt_playback::{Source, Tempo};
 use betwixt_wrappers::Host;
@@ -56,7 +55,7 @@ impl Processor {
         let dsp = is_playable.then(|| Dsp::new(project.params.product, sample_rate_hz, channels));
         project.delays.set(dsp.as_ref().and_then(Dsp::chain));
         let dsp = dsp?;
-        let (capture_buffer, snapshots) = project.activate(whole_rate_hz, channels, Model::bundled().ok()?);
+        let (capture_buffer, snapshots) = project.activate(whole_rate_hz, channels);
         meters.sample_rate_hz.store(whole_rate_hz, Relaxed);
         let mut processor = Self {
             project: project.clone(),

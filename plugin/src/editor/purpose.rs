@@ -67,7 +67,7 @@ impl Purpose {
             Self::Clip(side) => Command::LoadClip(side, path),
             Self::Preset => Command::LoadPreset(path),
             Self::SavePreset => Command::SavePreset(path),
-            Self::Model => Command::LoadModel(Some(path)),
+            Self::Model => Command::LoadModel(path),
             Self::Train => Command::Train(path),
             Self::Pack => Command::LoadPack(Some(path)),
             Self::Export(export) => Command::Export(export, path),

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use betwixt_autoencoder::Architecture;
 use betwixt_diffusion::DeviceChoice;
-use betwixt_engines::{Curve, Factor, Orbits, PerTarget};
-use betwixt_learning::StepSizes;
+use betwixt_engines::{Curve, EngineKind, Factor, Orbits, PerTarget};
+use betwixt_learning::{StepSizes, WarpEffects};
 use betwixt_wrappers::Parameter;
 
 use super::status::Status;
@@ -28,7 +29,11 @@ pub struct View {
     pub step_sizes: Option<StepSizes>,
     /// Of each sound: its pitch, and a period of its attractor.
     pub orbits: Option<[(f32, Arc<[f32]>); 2]>,
+    /// The name of the user's own.
     pub model: Option<String>,
+    pub network: Architecture,
+    pub is_adapted: bool,
+    pub warp_effects: Option<WarpEffects>,
     pub pack: Option<String>,
     pub device: DeviceChoice,
     pub preset: Option<String>,
@@ -63,6 +68,13 @@ impl View {
             step_sizes: state.step_sizes(settings.controls.engine, curve.0),
             orbits: state.fitted_models().orbits.map(|orbits| waveforms(&orbits, last)),
             model: state.model.as_ref().map(|model| model.name.clone()),
+            network: state.network,
+            is_adapted: state.adapted_model().is_some(),
+            warp_effects: state
+                .curves
+                .get(&EngineKind::Neural)
+                .filter(|it| !it.outdated)
+                .and_then(|it| it.warp_effects),
             pack: state.pack.as_deref().map(file_name),
             device: state.device,
             preset: state.preset.clone(),

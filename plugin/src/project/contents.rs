@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use betwixt_autoencoder::Model;
 use betwixt_engines::{Controls, EngineData, EngineKind, FittedModels};
 use betwixt_playback::Clips;
 
@@ -39,7 +38,6 @@ pub struct Contents {
 
 struct AudioConnection {
     capture_buffer: Arc<CaptureBuffer>,
-    bundled_model: Arc<Model>,
     clips: Arc<Clips>,
     sender: SnapshotSender,
 }
@@ -54,11 +52,13 @@ impl Contents {
         self.start_over();
     }
 
-    /// Other engines' curves are of some use until new ones are found. Hybrids of other sounds are of none.
+    /// Other engines' curves are of some use until new ones are found. Hybrids of other sounds, and a model
+    /// that is fitted to those, are of none.
     pub fn sounds_have_changed(&mut self) {
         self.state.refused = None;
         self.load_error = None;
         self.state.curves.remove(&EngineKind::Diffusion);
+        self.state.forget_adapted_model();
         self.publish(false);
         self.search_again();
     }
@@ -85,6 +85,7 @@ impl Contents {
             return false;
         }
         match state.curves.get(&engine).filter(|it| !it.outdated && !needs_new_curves(&it.controls, controls)) {
+            None if controls.with_engine(engine).adapts_the_autoencoder() => true,
             None => choice != CurveChoice::Linear || FittedModels::default().engine_for(engine) != engine,
             Some(curves) => {
                 choice == CurveChoice::Diffusion && curves.diffusion.is_none() && learning.diffusion_failure.is_none()
@@ -95,7 +96,7 @@ impl Contents {
     /// `None` until the first activation.
     pub fn engine_data(&self) -> Option<EngineData> {
         let audio = self.audio.as_ref()?;
-        let model = self.state.own_model().unwrap_or(audio.bundled_model.clone());
+        let model = self.state.adapted_model().unwrap_or_else(|| self.state.chosen_model());
         Some(EngineData { model, fits: self.state.fitted_models(), clips: audio.clips.clone() })
     }
 
@@ -117,14 +118,10 @@ impl Contents {
         self.publish(is_urgent);
     }
 
-    pub(super) fn connect(
-        &mut self,
-        capture_buffer: Arc<CaptureBuffer>,
-        bundled_model: Arc<Model>,
-    ) -> SnapshotReceiver {
-        let empty = AudioSnapshot::new(&State::default(), EngineData::new(bundled_model.clone()), self.captures);
+    pub(super) fn connect(&mut self, capture_buffer: Arc<CaptureBuffer>) -> SnapshotReceiver {
+        let empty = AudioSnapshot::new(&State::default(), EngineData::new(self.state.chosen_model()), self.captures);
         let (sender, receiver) = audio_snapshot::channel(empty);
-        self.audio = Some(AudioConnection { capture_buffer, bundled_model, clips: Arc::default(), sender });
+        self.audio = Some(AudioConnection { capture_buffer, clips: Arc::default(), sender });
         receiver
     }
 

@@ -1,6 +1,10 @@
+use std::sync::Arc;
+
 use betwixt_engines::{Controls, Curve, EngineKind, Factor, FittedModels, Measure};
-use betwixt_learning::{MEASURED_STEPS, StepSizes};
+use betwixt_learning::{MEASURED_STEPS, StepSizes, WarpEffects};
 use serde::{Deserialize, Serialize};
+
+use super::model::StoredModel;
 
 /// One engine's curves.
 #[derive(Clone, Serialize, Deserialize)]
@@ -16,6 +20,11 @@ pub struct Curves {
     pub perceptual_steps: Option<StepSizes>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub diffusion_steps: Option<StepSizes>,
+    /// Neural's: the autoencoder as it was fitted to the pair, and what its Warps do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub adapted_model: Option<Arc<StoredModel>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub warp_effects: Option<WarpEffects>,
     /// What the engine plays from, which its curves belong to.
     #[serde(flatten)]
     pub fits: FittedModels,

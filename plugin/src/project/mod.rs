@@ -34,7 +34,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use betwixt_autoencoder::Model;
 use betwixt_playback::USUAL_BEATS_PER_MINUTE;
 use betwixt_wrappers::Change;
 use nice_plug::prelude::AtomicF32;
@@ -110,17 +109,15 @@ impl Project {
     }
 
     /// The audio thread's ends. Everything stored is ready to play when this returns.
-    pub fn activate(
-        &self,
-        sample_rate_hz: u32,
-        channels: usize,
-        bundled_model: Arc<Model>,
-    ) -> (Arc<CaptureBuffer>, SnapshotReceiver) {
+    pub fn activate(&self, sample_rate_hz: u32, channels: usize) -> (Arc<CaptureBuffer>, SnapshotReceiver) {
         self.collect_capture();
+        // Unpacked here, so that nobody has to while holding the lock.
+        let network = self.lock().state.network;
+        drop(betwixt_autoencoder::Model::bundled_as(network));
         let buffer = Arc::new(CaptureBuffer::new(self.capture_requests.clone(), sample_rate_hz, channels));
         let mut tracks = self.tracks.lock();
         tracks.set_format(sample_rate_hz, channels);
-        let receiver = self.lock().connect(buffer.clone(), bundled_model);
+        let receiver = self.lock().connect(buffer.clone());
         self.publish_clips(&mut tracks, true);
         (buffer, receiver)
     }

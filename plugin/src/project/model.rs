@@ -1,4 +1,4 @@
-//! An autoencoder of the user's own, as a project holds it.
+//! An autoencoder that is not bundled, as a project holds it.
 
 use std::sync::{Arc, OnceLock};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use betwixt_autoencoder::Model;
+use betwixt_autoencoder::{Architecture, Model};
 use betwixt_diffusion::DeviceChoice;
 use betwixt_dsp::map_in_parallel;
 use betwixt_engines::{Curve, EngineKind, FittedModels};
@@ -30,6 +30,9 @@ pub struct State {
     pub curves: BTreeMap<EngineKind, Curves>,
     /// An autoencoder to use in place of the bundled one.
     pub model: Option<Arc<StoredModel>>,
+    /// Which bundled one.
+    #[serde(default = "unstated_network")]
+    pub network: Architecture,
     /// The folder of a diffusion pack to use in place of the bundled one.
     pub pack: Option<PathBuf>,
     pub device: DeviceChoice,
@@ -40,6 +43,11 @@ pub struct State {
     pub editor_zoom: f32,
     /// A state that could not be read. It is saved along until there are new sounds, for a Betwixt that can.
     pub refused: Option<Arc<PluginState>>,
+}
+
+/// What is stored without a network was made when there was only this one.
+fn unstated_network() -> Architecture {
+    Architecture::ColonelKeene
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -73,6 +81,7 @@ impl Default for State {
             sides: Default::default(),
             curves: BTreeMap::new(),
             model: None,
+            network: Architecture::SourceFilter,
             pack: None,
             device: DeviceChoice::default(),
             preset: None,
@@ -116,6 +125,21 @@ impl State {
         self.model.as_ref()?.unpacked().clone().ok()
     }
 
+    /// Before it is fitted to the pair.
+    pub fn chosen_model(&self) -> Arc<Model> {
+        self.own_model().unwrap_or_else(|| Model::bundled_as(self.network).expect("a test loads the bundled models"))
+    }
+
+    /// The chosen one as it was fitted to the pair, if it has been. It plays on until a new search has a result.
+    pub fn adapted_model(&self) -> Option<Arc<Model>> {
+        self.curves.get(&EngineKind::Neural)?.adapted_model.as_ref()?.unpacked().clone().ok()
+    }
+
+    /// When it is of other sounds, or of another model.
+    pub fn forget_adapted_model(&mut self) {
+        self.curves.values_mut().for_each(|curves| curves.adapted_model = None);
+    }
+
     pub fn sides_without_a_sound(&self) -> [bool; 2] {
         self.sides.each_ref().map(|side| side.played().is_none())
     }
@@ -136,7 +160,7 @@ impl State {
     /// All of it or nothing. The error is worded to follow "it".
     pub fn parse(json: &str) -> Result<Self, String> {
         // Format 2 has only added to format 1.
-        let state = Self { format: FORMAT_VERSION, ..parse_versioned(json)? };
+        let mut state = Self { format: FORMAT_VERSION, ..parse_versioned(json)? };
         let clips: Vec<_> = state.sides.iter().flat_map(|side| side.clip.iter().chain(&side.capture)).collect();
         let samples = clips.iter().map(|clip| clip.audio.length * clip.audio.channels).sum();
         if map_in_parallel(clips.clone(), samples, |clip| clip.audio.check()).contains(&false) {
@@ -147,7 +171,10 @@ impl State {
             && state.midi.values().all(StoredBinding::is_valid)
             && state.editor_zoom.is_finite();
         // Unpacked here, so that nobody has to while holding the lock.
-        drop(state.own_model());
+        drop(state.chosen_model());
+        // It is made again, which loses nothing.
+        let is_lost = state.adapted_model().is_none();
+        state.curves.values_mut().for_each(|it| it.outdated |= it.adapted_model.take_if(|_| is_lost).is_some());
         is_valid.then_some(state).ok_or("is damaged (a value is out of range)".into())
     }
 }

@@ -9,7 +9,7 @@ fn a_file_that_fails_to_load_is_named_and_the_old_sound_plays_on() {
     let bad = rig.path("notes.txt");
     for (text, command, cause) in [
         ("words", Command::LoadClip(0, bad.clone()), "notes.txt is not WAV"),
-        ("words", Command::LoadModel(Some(bad.clone())), "notes.txt cannot be used as a model"),
+        ("words", Command::LoadModel(bad.clone()), "notes.txt cannot be used as a model"),
         ("words", Command::LoadPreset(bad.clone()), "notes.txt is not a Betwixt preset"),
         ("{\"format\": 99}", Command::LoadPreset(bad.clone()), "notes.txt is from a newer Betwixt"),
         ("{\"format\": 1, \"param", Command::LoadPreset(bad.clone()), "notes.txt is damaged"),

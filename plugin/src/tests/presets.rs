@@ -76,7 +76,7 @@ fn clips_and_a_model_open_the_same_from_a_project_or_a_preset_when_their_files_a
     let mut heard = vec![rig.play(1)];
     for command in [
         Command::LoadClip(1, sounds.join("oboe")),
-        Command::LoadModel(Some(sounds.join("own.model"))),
+        Command::LoadModel(sounds.join("own.model")),
         Command::SetLoop(1, 900..30_000),
     ] {
         rig.run(command).unwrap();
@@ -111,7 +111,7 @@ fn a_preset_sets_its_values_with_no_window_and_the_sounds_that_it_replaces_can_b
 }
 
 #[test]
-fn a_preset_and_a_model_of_format_1_open_whole() {
+fn a_preset_of_format_1_and_a_model_of_each_format_open_whole() {
     let mut rig = Rig::new();
     let fixtures = asset("../tests/fixtures/1");
     rig.run(Command::LoadPreset(fixtures.join("preset.betwixt"))).unwrap();
@@ -122,8 +122,11 @@ fn a_preset_and_a_model_of_format_1_open_whole() {
     assert!(old["parameters"].as_object().unwrap().iter().all(|(id, value)| new["parameters"][id] == *value));
     assert!(new["parameters"]["measure"] == "spdp" && new["parameters"]["articulation"] == 0.0);
     assert!(["sides", "curves"].iter().all(|key| new["memory"][key] == old["memory"][key]));
-    rig.run(Command::LoadModel(Some(fixtures.join("autoencoder.model")))).unwrap();
-    assert!(rig.project.lock().state.own_model().is_some() && rig.play(1).power() > 1e-3);
+    assert_eq!(new["memory"]["network"], "colonel-keene");
+    for folder in [fixtures, asset("../tests/fixtures/2")] {
+        rig.run(Command::LoadModel(folder.join("autoencoder.model"))).unwrap();
+        assert!(rig.project.lock().state.own_model().is_some() && rig.play(1).power() > 1e-3);
+    }
 }
 
 #[test]

@@ -52,7 +52,7 @@ fn every_command_that_changes_what_is_stored_marks_the_project_and_no_other_does
         Command::SetZoom(1.5),
         Command::ForgetMidi(0),
         Command::SetDevice(betwixt_diffusion::DeviceChoice::Cpu),
-        Command::LoadModel(Some(asset("../tests/fixtures/1/autoencoder.model"))),
+        Command::LoadModel(asset("../tests/fixtures/1/autoencoder.model")),
         Command::SavePreset(rig.path("mine.betwixt")),
         Command::LoadFactoryPreset(Some(3)),
         Command::RestoreSetAside,

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use betwixt_autoencoder::Architecture;
 use betwixt_diffusion::DeviceChoice;
 
 use super::export::Export;
@@ -30,9 +31,11 @@ pub enum Command {
     /// For undo and redo, which set the parameters themselves.
     RestoreState(Arc<State>),
     SavePreset(PathBuf),
-    /// `None` is the bundled one.
-    LoadModel(Option<PathBuf>),
+    LoadModel(PathBuf),
+    /// A bundled autoencoder.
+    ChooseNetwork(Architecture),
     Train(PathBuf),
+    /// `None` is the bundled one.
     LoadPack(Option<PathBuf>),
     Export(Export, PathBuf),
     ListFolder(PathBuf),
@@ -101,7 +104,7 @@ impl Command {
                 Kind::Preset
             }
             Self::SavePreset(_) => Kind::Saving,
-            Self::LoadModel(_) => Kind::Model,
+            Self::LoadModel(_) | Self::ChooseNetwork(_) => Kind::Model,
             Self::Train(_) => Kind::Training,
             Self::LoadPack(_) => Kind::Pack,
             Self::Export(export, _) => Kind::Export(export),

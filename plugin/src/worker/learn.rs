@@ -1,8 +1,10 @@
 //! Carries out one search, at a low priority.
 
+use std::sync::Arc;
+
 use betwixt_diffusion::{Pack, Resources, Runtime, Series, checkpoint, within};
-use betwixt_engines::{Curve, Effort, EngineData, EngineKind, FittedModels};
-use betwixt_learning::{Error, OnProgress, Pair, PairLearner, recipe_for};
+use betwixt_engines::{Curve, Effort, EngineData, EngineKind, FittedModels, Measure};
+use betwixt_learning::{Error, OnProgress, Pair, PairLearner, options_for, recipe_for};
 use parking_lot::Mutex;
 
 use super::gpu;
@@ -11,11 +13,14 @@ use super::threads::{lower_priority, wait_for_turn};
 use crate::project::Project;
 use crate::project::clip::StoredClip;
 use crate::project::contents::Contents;
+use crate::project::model::StoredModel;
 
 /// The rest goes to measuring the steps of the curve that was found.
 const SEARCHING_SHARE_OF_TIME: f32 = 0.85;
 /// Of the Diffusion engine's search.
 const HYBRIDS_SHARE_OF_TIME: f32 = 0.9;
+/// Of Neural's, where it fits the autoencoder.
+const ADAPTING_SHARE_OF_TIME: f32 = 0.75;
 
 /// What is known of a pair, which serves every engine's search.
 #[derive(Default)]
@@ -27,6 +32,7 @@ struct CacheKey {
     sounds: [StoredClip; 2],
     align: bool,
     effort: Effort,
+    measure: Measure,
 }
 
 impl LearnerCache {
@@ -69,6 +75,7 @@ impl SearchRun<'_> {
             sounds: sounds.clone(),
             align: controls.align,
             effort: controls.effort,
+            measure: controls.measure,
         };
         let cached = cache.0.lock().take().filter(|(held, _)| *held == key);
         let mut learner = cached.map(|(_, learner)| learner).unwrap_or_else(|| {
@@ -83,7 +90,14 @@ impl SearchRun<'_> {
     fn find_curve(&self, learner: &mut PairLearner, on_progress: OnProgress) -> Result<FoundCurve, Error> {
         let controls = self.search.controls;
         let run_diffusion = |pair: &Pair, on_progress: OnProgress| self.run_diffusion(pair, on_progress);
-        let data = |fits: &FittedModels| EngineData { fits: fits.clone(), ..self.search.data.clone() };
+        let is_adapting = self.search.fits.is_none() && controls.adapts_the_autoencoder();
+        let adapting_share = if is_adapting { ADAPTING_SHARE_OF_TIME } else { 0.0 };
+        let adapt = || self.adapt(learner, &within(on_progress, [0.0, adapting_share]));
+        let adapted_model = is_adapting.then(adapt).transpose()?.flatten();
+        let model =
+            adapted_model.as_ref().and_then(|it| it.unpacked().as_ref().ok()).unwrap_or(&self.search.data.model);
+        let data = |fits: &FittedModels| EngineData { fits: fits.clone(), ..EngineData::new(model.clone()) };
+        let on_progress = &within(on_progress, [adapting_share, 1.0]);
         let searching = &within(on_progress, [0.0, SEARCHING_SHARE_OF_TIME]);
         let (curve, fits) = match self.search.fits.clone() {
             Some(fits) => {
@@ -98,7 +112,18 @@ impl SearchRun<'_> {
         };
         let measuring = &within(on_progress, [SEARCHING_SHARE_OF_TIME, 1.0]);
         let steps = curve.map(|curve| learner.step_sizes(controls, data(&fits), &curve, measuring));
-        Ok(FoundCurve { curve: curve.unwrap_or(Curve::linear()), steps: steps.transpose()?.flatten(), fits })
+        let steps = steps.transpose()?.flatten();
+        let curve = curve.unwrap_or(Curve::linear());
+        let has_warps = controls.engine == EngineKind::Neural && self.search.fits.is_none();
+        let warp_effects =
+            has_warps.then(|| learner.warp_effects(controls, data(&fits), &curve, &|_| on_progress(1.0)));
+        Ok(FoundCurve { curve, steps, warp_effects: warp_effects.transpose()?, fits, adapted_model })
+    }
+
+    fn adapt(&self, learner: &PairLearner, on_progress: OnProgress) -> Result<Option<Arc<StoredModel>>, Error> {
+        let _turn = wait_for_turn(on_progress).ok_or(betwixt_diffusion::Error::Cancelled)?;
+        let file = learner.adapt(self.search.controls, &self.search.data.model, on_progress)?;
+        Ok(file.map(|file| Arc::new(StoredModel::new("Fitted".into(), &file))))
     }
 
     /// The pack is held only for this, so an idle instance has none of its memory.
@@ -109,12 +134,14 @@ impl SearchRun<'_> {
         let (device, probe_failure) = gpu::safe_device(self.resources, folder, self.search.device, on_progress)?;
         let mut pack = Pack::load(&runtime, folder, device, on_progress)?;
         self.report(|contents| contents.learning.device = Some(pack.device()));
-        let series = Series::new(&mut pack, [&pair.a, &pair.b], recipe_for(self.search.controls.effort), on_progress);
+        let recipe = recipe_for(self.search.controls.effort);
+        let options = options_for(self.search.controls.measure);
+        let series = Series::with_options(&mut pack, [&pair.a, &pair.b], recipe, options, on_progress);
         self.report(|contents| {
             contents.learning.device = Some(pack.device());
             contents.learning.gpu_failure = pack.gpu_failure().map(Into::into).or(probe_failure);
         });
-        series
+        Ok(series?.0)
     }
 
     /// Makes the change if the search is still wanted, and says whether it is.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use betwixt_autoencoder::Plan;
+use betwixt_autoencoder::{Architecture, Model, Plan};
 use betwixt_diffusion::{DeviceChoice, Pack, Resources, Runtime};
 use betwixt_learning::OnProgress;
 use betwixt_offline::{NewFolders, Report, Training};
@@ -14,13 +14,27 @@ use super::threads::{lower_priority, wait_for_turn};
 use crate::project::Project;
 use crate::project::model::StoredModel;
 use crate::project::preset::{file_name, stem, users_folder};
+use crate::project::state::State;
 
-pub fn load_model(project: &Project, path: Option<&Path>) -> Attempt {
-    let read = |path| betwixt_offline::read_model(path).map(|(_, file)| Arc::new(StoredModel::new(stem(path), &file)));
+pub fn load_model(project: &Project, path: &Path) -> Attempt {
+    let model = StoredModel::new(stem(path), &betwixt_offline::read_model(path)?.1);
     // Unpacked here, so that nobody has to while holding the lock.
-    let model = path.map(read).transpose()?.inspect(|model| _ = model.unpacked());
+    _ = model.unpacked();
+    change_model(project, |state| state.model = Some(Arc::new(model)))
+}
+
+pub fn choose_network(project: &Project, network: Architecture) -> Attempt {
+    Model::bundled_as(network)?;
+    change_model(project, |state| {
+        state.model = None;
+        state.network = network;
+    })
+}
+
+fn change_model(project: &Project, change: impl FnOnce(&mut State)) -> Attempt {
     let mut contents = project.lock();
-    contents.state.model = model;
+    change(&mut contents.state);
+    contents.state.forget_adapted_model();
     contents.search_again();
     contents.publish(true);
     Ok(Reply::changed())
@@ -35,8 +49,10 @@ pub fn train(project: &Project, folder: PathBuf, on_progress: OnProgress) -> Att
     let skipped = Cell::new(0);
     let report = |report| skipped.set(skipped.get() + usize::from(matches!(report, Report::Skipped(_))));
     let training = Training { sounds: &[folder], held_out: &[], out: &out, plan: Plan::default() };
-    let trained = training.run(&report, on_progress).map_err(|error| format!("No model was trained: {error}"))?;
-    load_model(project, Some(&out))?;
+    let network = project.lock().state.chosen_model().architecture();
+    let trained =
+        training.run_with(network, &report, on_progress).map_err(|error| format!("No model was trained: {error}"))?;
+    load_model(project, &out)?;
     let [first, best] = trained.losses;
     let mut message = format!("Trained {}: held-out loss {first:.4} to {best:.4}.", out.display());
     if skipped.get() > 0 {

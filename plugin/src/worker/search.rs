@@ -1,15 +1,17 @@
 //! Which curve is to be found next, and how a result is kept.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use betwixt_diffusion::DeviceChoice;
 use betwixt_engines::{Controls, Curve, EngineData, EngineKind, FittedModels};
-use betwixt_learning::{Error, StepSizes};
+use betwixt_learning::{Error, StepSizes, WarpEffects};
 
 use crate::project::choices::CurveChoice;
 use crate::project::clip::StoredClip;
 use crate::project::contents::Contents;
 use crate::project::curves::{Curves, needs_new_curves};
+use crate::project::model::StoredModel;
 
 /// For one curve of one engine.
 #[derive(Clone)]
@@ -29,6 +31,8 @@ pub struct FoundCurve {
     pub curve: Curve,
     pub steps: Option<StepSizes>,
     pub fits: FittedModels,
+    pub adapted_model: Option<Arc<StoredModel>>,
+    pub warp_effects: Option<WarpEffects>,
 }
 
 impl Search {
@@ -47,7 +51,7 @@ impl Search {
         Some(Self {
             generation: contents.generation,
             sounds: [a?, b?],
-            data: EngineData::new(data.model),
+            data: EngineData::new(if curve == CurveChoice::Diffusion { data.model } else { state.chosen_model() }),
             pack: state.pack.clone(),
             device: state.device,
             controls,
@@ -59,7 +63,9 @@ impl Search {
     /// A long search gives way when another engine is chosen that has nothing to play yet. It starts again later.
     pub fn has_to_give_way(&self, contents: &Contents, controls: &Controls) -> bool {
         let chosen = controls.engine;
-        let is_long = self.curve == CurveChoice::Diffusion || self.controls.engine == EngineKind::Diffusion;
+        let is_adapting = self.controls.adapts_the_autoencoder() && chosen != EngineKind::Neural;
+        let is_long =
+            self.curve == CurveChoice::Diffusion || self.controls.engine == EngineKind::Diffusion || is_adapting;
         let lacks_curves = contents.state.curves.get(&chosen).is_none_or(|curves| curves.outdated);
         let is_unready = lacks_curves && !contents.learning.fit_failures.contains_key(&chosen);
         needs_new_curves(&self.controls, controls) || is_long && is_unready && chosen != EngineKind::Diffusion
@@ -87,6 +93,8 @@ impl Search {
                     diffusion: None,
                     perceptual_steps: found.steps,
                     diffusion_steps: None,
+                    adapted_model: found.adapted_model,
+                    warp_effects: found.warp_effects,
                     fits: found.fits,
                 };
                 all.insert(engine, curves);

@@ -123,3 +123,25 @@ fn a_curve_is_stored_with_its_measured_steps_and_another_measure_starts_a_new_se
     let [by_hearing, by_spdp] = [&LEARNED.memory()["curves"]["neural"], &by_spdp].map(largest_step);
     assert!(by_hearing < 1.2 && by_hearing < by_spdp, "{by_hearing} and {by_spdp}");
 }
+
+#[test]
+fn at_normal_effort_the_fitted_autoencoder_and_what_the_warps_do_are_stored_and_a_damaged_one_is_fitted_again() {
+    let [a, b] = sounds(48_000, 1.0);
+    let controls = [(0, "Detail", 0.0), (0, "Curve", LINEAR), (0, "Effort", 1.0)];
+    let fitted_file = |state: &betwixt_hosts::State| state.memory()["curves"]["neural"]["adapted_model"]["file"].take();
+    let mut plugin = reopen(USUAL);
+    let unfitted = plugin.process(&a, &b, &controls).unwrap();
+    let state = plugin.wait_for(|state| fitted_file(state).is_string()).unwrap();
+    assert_eq!(state.memory()["curves"]["neural"]["warp_effects"].as_array().unwrap().len(), 10);
+    plugin.reactivate(USUAL).unwrap();
+    let fitted = plugin.process(&a, &b, &controls).unwrap();
+    drop(plugin);
+    let mut reopened = open(USUAL);
+    reopened.load(&state).unwrap();
+    assert!(differ(&fitted, &unfitted) && reopened.process(&a, &b, &controls).unwrap() == fitted);
+
+    let mut memory = state.memory();
+    memory["curves"]["neural"]["adapted_model"]["file"] = "AAAA".into();
+    reopened.load(&state.with_memory(&memory)).unwrap();
+    assert!(reopened.wait_for(|again| fitted_file(again) == fitted_file(&state)).is_ok());
+}

@@ -355,7 +355,9 @@ fn training_is_cancelled_with_its_best_so_far_or_ends_with_its_instance() {
     std::fs::create_dir(&folder).unwrap();
     std::fs::copy(sound("oboe"), folder.join("oboe.flac")).unwrap();
     for name in ["notes.model", "notes 2.model"] {
-        seat.click([100, 605]);
+        seat.click([100, 567]);
+        seat.screen.xdotool("sleep 0.5");
+        seat.click([100, 681]);
         seat.choose(&folder);
         seat.until(|_| models.join(name).exists());
         if name == "notes.model" {

@@ -47,6 +47,39 @@ fn silence_and_a_single_sample_score_and_plot_with_finite_figures() {
     let desk = Desk::new();
     for samples in [vec![0.0; 9000], vec![1e30]] {
         desk.write("c.wav", &Clip { sample_rate_hz: 8000, channels: vec![samples] });
-        assert!(!scores(&desk, "c.wav c.wav --plot steps.png").to_string().contains("null"));
+        let mut score = scores(&desk, "c.wav c.wav --plot steps.png");
+        assert!(
+            ["lurch", "hearing_steps"].iter().all(|key| score.as_object_mut().unwrap().remove(*key).unwrap().is_null())
+        );
+        assert!(!score.to_string().contains("null"));
     }
+}
+
+#[test]
+fn steps_that_are_even_by_hearing_have_less_lurch_than_linear_ones() {
+    let desk = Desk::new();
+    let [even, linear] = ["perceptual", "linear"].map(|curve| {
+        desk.succeed(&format!("render a.wav b.wav -o {curve} --steps 11 --curve {curve}"));
+        scores(&desk, curve)
+    });
+    assert!(even["lurch"].as_f64() < Some(1.25) && linear["lurch"].as_f64() > Some(1.4), "{even} {linear}");
+    assert_eq!(even["hearing_steps"].as_array().unwrap().len(), 10);
+}
+
+#[test]
+fn the_audio_distance_is_that_of_the_embeddings_frames_and_a_file_that_is_none_is_refused_by_name() {
+    let desk = Desk::new();
+    for name in ["embedding.onnx", "identity.onnx"] {
+        std::fs::copy(format!("{}/../diffusion/tests/graphs/{name}", env!("CARGO_MANIFEST_DIR")), desk.path(name))
+            .unwrap();
+    }
+    for (name, level) in [("a.wav", 0.1), ("b.wav", 0.1), ("c.wav", 0.6)] {
+        desk.write(name, &Clip { sample_rate_hz: 16_000, channels: vec![vec![level; 16_000 * 31]] });
+    }
+    let score = scores(&desk, "c.wav c.wav --embedding embedding.onnx");
+    assert!((score["frechet_audio_distance"].as_f64().unwrap() - 4.0 * 0.25).abs() < 1e-3, "{score}");
+    assert!(score["frechet_audio_embedding"].as_str().unwrap().contains("not SoundMorpher's embedding"));
+    desk.fail("score a.wav b.wav c.wav c.wav --embedding gone.onnx", 1, "gone.onnx cannot be read");
+    desk.fail("score a.wav b.wav c.wav c.wav --embedding a.wav", 1, "a.wav is no ONNX graph");
+    desk.fail("score a.wav b.wav c.wav c.wav --embedding identity.onnx", 1, "identity.onnx is no embedding of sound");
 }

@@ -33,12 +33,26 @@ fn magnitudes(clip: &Clip) -> Vec<f32> {
 #[test]
 fn a_model_trained_on_a_few_notes_reproduces_them_3_db_better_than_the_bundled_one() {
     let desk = Desk::new();
-    desk.succeed("train b.wav -o own.model --epochs 300");
-    let [own, bundled] = [" --model own.model", ""].map(|model| {
-        desk.succeed(&format!("render b.wav b.wav -o out.wav --morph 0 --curve linear --detail 0 --pitch both{model}"));
+    for network in ["source-filter", "colonel-keene"] {
+        desk.succeed(&format!("train b.wav -o own.model --epochs 300 --network {network}"));
+        let [own, bundled] = [" --model own.model", &format!(" --network {network}")].map(|model| {
+            desk.succeed(&format!(
+                "render b.wav b.wav -o out.wav --morph 0 --curve linear --detail 0 --pitch both{model}"
+            ));
+            betwixt_dsp::simd::squared_distance(&magnitudes(&desk.read("out.wav")), &magnitudes(&desk.read("b.wav")))
+        });
+        assert!(own < bundled / 2.0, "{own} against {bundled}, {network}");
+    }
+}
+
+#[test]
+fn normal_effort_fits_the_autoencoder_to_the_pair() {
+    let desk = Desk::new();
+    let [none, bundled, fitted] = ["--no-autoencoder", "--effort quick", "--effort normal"].map(|flag| {
+        desk.succeed(&format!("render b.wav a.wav -o out.wav --morph 0 --curve linear --detail 0 --pitch both {flag}"));
         betwixt_dsp::simd::squared_distance(&magnitudes(&desk.read("out.wav")), &magnitudes(&desk.read("b.wav")))
     });
-    assert!(own < bundled / 2.0, "{own} against {bundled}");
+    assert!(fitted < bundled / 1.5 && bundled < none / 2.0, "{none}, {bundled} and {fitted}");
 }
 
 #[cfg(unix)]

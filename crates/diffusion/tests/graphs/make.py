@@ -1,4 +1,4 @@
-"""Writes the faulty denoisers beside this file."""
+"""Writes the faulty denoisers, and a small embedding, beside this file."""
 
 from pathlib import Path
 
@@ -21,3 +21,9 @@ for name, body in BODIES.items():
         tensor.data_location = onnx.TensorProto.EXTERNAL
         tensor.external_data.add(key="location", value="Cargo.toml")
     Path(__file__).with_name(f"{name}.onnx").write_bytes(model.SerializeToString())
+
+# Stands in for Whisper's encoder: the mean level of each 20 ms, in four parts.
+EMBEDDING = """embedding (float[1,480000] samples) => (float[1,1500,4] embeddings) {
+    shape = Constant<value_ints=[1, 1500, 4, 80]>() axes = Constant<value_ints=[3]>()
+    parts = Reshape(samples, shape) sizes = Abs(parts) embeddings = ReduceMean<keepdims=0>(sizes, axes)}"""
+Path(__file__).with_name("embedding.onnx").write_bytes(onnx.parser.parse_model(header + EMBEDDING).SerializeToString())

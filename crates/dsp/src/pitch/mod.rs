@@ -4,9 +4,11 @@
 //! power spectrum, it costs one FFT, is centred on the frame, and is not upset by channels out of phase.
 
 mod partials;
+mod polyphony;
 
 pub use self::partials::peak_offset;
 use self::partials::{Partials, is_one_series};
+pub use self::polyphony::Polyphony;
 use crate::simd::{TINY, larger, peak};
 use crate::{Buffer, Complex, Fft, Framing, vectorised};
 

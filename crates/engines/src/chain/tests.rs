@@ -1,4 +1,4 @@
-use betwixt_autoencoder::Model;
+use betwixt_autoencoder::{Architecture, Model};
 use betwixt_dsp::simd::{dot, squared_distance};
 use betwixt_dsp::{Analyser, Framing};
 
@@ -17,7 +17,7 @@ fn inconsistency(names: [&str; 2], iterations: u32) -> f32 {
     });
     let framing = Framing::studio(44_100.0);
     let mut steps = Steps::new(&framing, 1);
-    let data = EngineData::new(Model::bundled().unwrap());
+    let data = EngineData::new(Model::bundled_as(Architecture::SourceFilter).unwrap());
     let mut output = Analyser::new(&framing, 1);
     let mut frame = Frame::new(&framing, 1);
     let mut asked = Vec::new();

@@ -11,7 +11,7 @@ use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 use crate::loudness::LOUDNESS_EXPONENT;
 
-const MEMORY_SECONDS: f32 = 0.1;
+const MEMORY_SECONDS: f32 = 0.15;
 /// Down there the bands are too wide to draw one sound's words or hits on the other, so the livelier plays for itself.
 const BASS_HZ: [f32; 2] = [200.0, 800.0];
 const BASS_ODDS_OCTAVES: f32 = 9.0;

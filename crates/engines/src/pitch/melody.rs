@@ -1,8 +1,7 @@
 //! Chooses the one pitch that both sounds are brought to.
 
-use betwixt_dsp::{Framing, PitchTracker, smoothstep};
+use betwixt_dsp::{Framing, PitchTracker, Polyphony, smoothstep};
 
-use super::polyphony::Polyphony;
 use super::scale::{KeyAndScale, Quantiser, Scale};
 use super::vibrato::Vibrato;
 use crate::controls::{Factor, PitchMode};

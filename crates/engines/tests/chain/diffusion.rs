@@ -4,7 +4,7 @@ use crate::*;
 
 fn play(a: &Sound, b: &Sound, hybrids: Hybrids, factor: f32) -> Vec<f32> {
     let fits = FittedModels { hybrids: Some(Arc::new(hybrids)), ..FittedModels::default() };
-    let material = EngineData { fits, ..EngineData::new(Model::bundled().unwrap()) };
+    let material = EngineData { fits, ..EngineData::new(bundled()) };
     let controls = Controls::default().with_engine(EngineKind::Diffusion);
     Renderer::new(RATE, a, b, controls, material).probe(Waypoint::plain(Factor(factor))).remove(0)
 }

@@ -8,7 +8,7 @@ use crate::*;
 /// Two seconds, in blocks of at most this size.
 fn play(sounds: &[Sound; 2], position: f32, notes: &[(usize, NoteEvent)], block_samples: usize) -> Sound {
     let tracks = sounds.clone().map(|sound| Some(Arc::new(Track::looping(sound, RATE))));
-    let data = EngineData { clips: Arc::new(Clips::new(tracks, [0; 2])), ..EngineData::new(Model::bundled().unwrap()) };
+    let data = EngineData { clips: Arc::new(Clips::new(tracks, [0; 2])), ..EngineData::new(bundled()) };
     let mut instrument = Instrument::new(RATE as f32, 1);
     let controls = NoteControls { mode: NoteMode::Poly, morph_depths: [1.0; 3], ..NoteControls::default() };
     instrument.set_performance(&Performance { notes: controls, ..Performance::default() });

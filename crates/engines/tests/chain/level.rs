@@ -33,7 +33,7 @@ fn an_offset_is_kept_at_its_own_end() {
 #[test]
 fn an_absurd_sample_gives_a_click_at_most() {
     let sounds = [220.0, 330.0].map(|hz| synthesise(|time| 0.25 * sine(hz, time)).remove(0));
-    let material = EngineData::new(Model::bundled().unwrap());
+    let material = EngineData::new(bundled());
     for latency in [Latency::Studio, Latency::Live] {
         let controls = Controls { latency, ..Controls::default() };
         let settings = Settings { position: betwixt_engines::Position(0.5), controls, ..Settings::default() };

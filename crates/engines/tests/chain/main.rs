@@ -20,7 +20,7 @@ mod transport;
 
 use std::sync::Arc;
 
-use betwixt_autoencoder::Model;
+use betwixt_autoencoder::{Architecture, Model};
 use betwixt_engines::{
     Controls, EngineData, EngineKind, Factor, FittedModels, Hybrids, Latency, NoteEvent, NoteId, Orbits, Performance,
     PitchMode, Renderer, Score, Spectrograms, Waypoint,
@@ -32,6 +32,10 @@ const RATE: u32 = 44_100;
 const SECOND: usize = RATE as usize;
 
 type Sound = Vec<Vec<f32>>;
+
+fn bundled() -> Arc<Model> {
+    Model::bundled_as(Architecture::SourceFilter).unwrap()
+}
 
 /// Two seconds, in stereo.
 fn factory(name: &str) -> Sound {
@@ -87,7 +91,7 @@ fn pictures(middle_db: impl Fn(f32, f32) -> f32) -> Hybrids {
 fn material(a: &Sound, b: &Sound, engine: EngineKind) -> EngineData {
     let orbits = (engine == EngineKind::Attractor).then(|| Orbits::fit([a, b], RATE).ok()).flatten().map(Arc::new);
     let hybrids = (power_db(&a[0]).min(power_db(&b[0])) > -200.0).then(|| Arc::new(pictures(|_, hz| -hz / 4000.0)));
-    EngineData { fits: FittedModels { orbits, hybrids }, ..EngineData::new(Model::bundled().unwrap()) }
+    EngineData { fits: FittedModels { orbits, hybrids }, ..EngineData::new(bundled()) }
 }
 
 fn renderer<'a>(a: &'a Sound, b: &'a Sound, controls: Controls) -> Renderer<'a> {

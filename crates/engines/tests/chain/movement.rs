@@ -60,7 +60,7 @@ fn a_loud_passage_of_a_takes_morph_to_b_and_a_quiet_one_lets_it_go() {
 
 #[test]
 fn a_synced_lfo_is_where_the_song_is_wherever_playback_has_started() {
-    let data = EngineData::new(Model::bundled().unwrap());
+    let data = EngineData::new(bundled());
     for shape in [LfoShape::Sine, LfoShape::Triangle, LfoShape::Saw, LfoShape::Square, LfoShape::Random] {
         let lfo = LfoControls { shape, rate_hz: 1.0, beats: Some(1.0) };
         let movement = Movement { lfo, lfo_depths: [1.0; 4], ..Movement::default() };

@@ -133,7 +133,7 @@ fn a_sound_morphed_with_itself_is_itself() {
 fn after_a_long_silence_or_a_bypass_the_sound_comes_back_whole() {
     let note = sawtooth(220.0).remove(0);
     let input = [&note[..SECOND / 2], &[0.0; SECOND + 77], &note].concat();
-    let data = EngineData::new(Model::bundled().unwrap());
+    let data = EngineData::new(bundled());
     for latency in [Latency::Studio, Latency::Live] {
         let [heard, in_other_blocks] = [441, 7].map(|block_samples| {
             let mut chain = Chain::new(RATE as f32, 1);

@@ -1,12 +1,11 @@
 //! The controls that only the chosen engine has.
 
 use betwixt_diffusion::DeviceChoice;
-use betwixt_wrappers::Parameter;
 use egui::{Align, Rect, Shape, Stroke, Vec2, vec2};
 
 use crate::editor::action::{Action, Item, Menu};
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::{column, within};
+use crate::editor::layout::within;
 use crate::editor::purpose::Purpose;
 use crate::editor::theme::{ACCENT, DIM, PANEL, SIDES, TEXT, WELL, plain};
 use crate::project::choices::EngineChoice;
@@ -17,7 +16,7 @@ const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A",
 pub fn show(canvas: &mut Canvas, rect: Rect) {
     canvas.fill(rect, PANEL);
     match canvas.params.engine.value() {
-        EngineChoice::Neural => neural(canvas, rect),
+        EngineChoice::Neural => super::neural::show(canvas, rect),
         EngineChoice::Transport => transport(canvas, rect),
         EngineChoice::Timbral => about(
             canvas,
@@ -43,44 +42,6 @@ fn about(canvas: &Canvas, rect: Rect, title: &str, lines: &[&str]) {
             line,
             plain(12.5),
             DIM,
-        );
-    }
-}
-
-fn neural(canvas: &mut Canvas, rect: Rect) {
-    let params = canvas.params;
-    let model = within(rect, 14.0, 36.0, 140.0, 30.0);
-    canvas.caption(within(rect, 14.0, 10.0, 140.0, 22.0), "Model");
-    canvas.chooser(
-        model,
-        canvas.view.model.as_deref().unwrap_or("Bundled"),
-        "The autoencoder. Your own is kept in the project.",
-        || {
-            let bundled = Item::new("Bundled", Action::Send(Command::LoadModel(None)));
-            Menu::below(model, "Autoencoder", [bundled, Item::new("Load a file…", Action::Browse(Purpose::Model))])
-        },
-    );
-    canvas.button(
-        within(rect, 14.0, 74.0, 140.0, 30.0),
-        "Train…",
-        "Trains a model on a folder of your own sounds.",
-        || Action::Browse(Purpose::Train),
-    );
-    canvas.knob(
-        within(rect, 164.0, 14.0, 72.0, 100.0),
-        &params.detail,
-        "How much of what the network cannot represent is carried over.",
-    );
-    canvas.caption(within(rect, 246.0, 10.0, 44.0, 22.0), "Warp");
-    for (index, warp) in params.warp.iter().enumerate() {
-        let lane = column(within(rect, 240.0, 0.0, 366.0, 128.0), index, params.warp.len());
-        let tip = format!("Warp {}: the gain of one of the network's ten latent values.", index + 1);
-        canvas.slider(within(lane, 4.0, 30.0, lane.width() - 8.0, 66.0), &warp.gain, ACCENT, &tip);
-        canvas.reading(
-            within(lane, 0.0, 94.0, lane.width(), 20.0),
-            Align::Center,
-            Parameter::of(&warp.gain),
-            plain(11.0),
         );
     }
 }
@@ -135,12 +96,7 @@ fn diffusion(canvas: &mut Canvas, rect: Rect) {
             canvas.caption(within(rect, x, 10.0, width, 22.0), title);
             within(rect, x, 36.0, width, 30.0)
         });
-    let tips = [
-        "No fitting: ready in seconds.",
-        "Fits the model to the two sounds: a minute or so.",
-        "The paper's numbers of steps: some minutes.",
-    ];
-    canvas.choice(effort, &canvas.params.effort, ACCENT, &tips);
+    super::neural::effort(canvas, effort);
     let devices = [
         ("Auto", "The GPU, if a short trial shows it to be faster."),
         ("CPU", "Never the GPU."),

@@ -4,6 +4,7 @@ mod engine;
 mod header;
 mod keyboard;
 mod movement;
+mod neural;
 mod notes;
 mod pad;
 mod sound;

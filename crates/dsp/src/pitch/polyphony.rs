@@ -3,8 +3,8 @@
 //! Single frames of a piece of music often have one pitch, from its bass or its tune, and moving those would put the
 //! whole piece out of key for a moment. So this is judged over many frames.
 
-use crate::loudness::LOUDNESS_EXPONENT;
-
+/// Frames count by their amplitude to this power.
+const LOUDNESS_EXPONENT: f32 = 0.6;
 const MEMORY_SECONDS: f32 = 1.5;
 /// The mean share of foreign partials at which a sound is taken for chords, and below which it is one voice again.
 const SHARE_TO_START: f32 = 0.038;

@@ -1,0 +1,74 @@
+//! The Neural engine's controls: its autoencoder, Detail and the Warps.
+
+use betwixt_autoencoder::Architecture;
+use betwixt_wrappers::Parameter;
+use egui::{Align, Rect};
+
+use crate::editor::action::{Action, Item, Menu};
+use crate::editor::canvas::Canvas;
+use crate::editor::layout::{column, within};
+use crate::editor::purpose::Purpose;
+use crate::editor::theme::{ACCENT, DIM, plain};
+use crate::worker::command::Command;
+
+pub fn show(canvas: &mut Canvas, rect: Rect) {
+    model(canvas, within(rect, 14.0, 10.0, 150.0, 56.0));
+    effort(canvas, within(rect, 14.0, 74.0, 150.0, 30.0));
+    let tip = "How much of what the network cannot represent is carried over.";
+    canvas.knob(within(rect, 168.0, 14.0, 72.0, 100.0), &canvas.params.detail, tip);
+    warps(canvas, within(rect, 240.0, 0.0, 366.0, 128.0));
+}
+
+pub fn effort(canvas: &mut Canvas, rect: Rect) {
+    let tips = [
+        "No fitting: ready in seconds.",
+        "Fits the autoencoder and the diffusion model to the two sounds: a minute or so.",
+        "As Normal, with the paper's numbers of steps for the diffusion model: some minutes.",
+    ];
+    canvas.choice(rect, &canvas.params.effort, ACCENT, &tips);
+}
+
+fn name_of(network: Architecture) -> &'static str {
+    match network {
+        Architecture::SourceFilter => "Source-filter",
+        Architecture::ColonelKeene => "Colonel and Keene",
+    }
+}
+
+fn model(canvas: &mut Canvas, rect: Rect) {
+    let view = canvas.view;
+    let chooser = within(rect, 0.0, 26.0, rect.width(), 30.0);
+    canvas.caption(within(rect, 0.0, 0.0, rect.width(), 22.0), if view.is_adapted { "Model, fitted" } else { "Model" });
+    let name = view.model.as_deref().unwrap_or(name_of(view.network));
+    canvas.chooser(chooser, name, "The autoencoder. Your own is kept in the project.", || {
+        let bundled = [Architecture::SourceFilter, Architecture::ColonelKeene]
+            .map(|network| Item::new(name_of(network), Action::Send(Command::ChooseNetwork(network))));
+        let own = [("Load a file…", Purpose::Model), ("Train on a folder…", Purpose::Train)]
+            .map(|(title, purpose)| Item::new(title, Action::Browse(purpose)));
+        Menu::below(chooser, "Autoencoder", bundled.into_iter().chain(own))
+    });
+}
+
+fn warps(canvas: &mut Canvas, rect: Rect) {
+    let warps = &canvas.params.warp;
+    let effects = canvas.view.warp_effects;
+    let words = effects.map(|effects| effects.words()).unwrap_or_default();
+    canvas.caption(within(rect, 6.0, 10.0, 44.0, 22.0), "Warp");
+    for (index, (warp, word)) in warps.iter().zip(words).enumerate() {
+        let lane = column(rect, index, warps.len());
+        let tip = match effects {
+            Some(effects) => format!("Warp {}: at 2, it makes this pair {}.", index + 1, effects.description(index)),
+            None => {
+                format!("Warp {} moves the network's latent. What that does is measured with the curve.", index + 1)
+            }
+        };
+        canvas.slider(within(lane, 4.0, 30.0, lane.width() - 8.0, 60.0), &warp.gain, ACCENT, &tip);
+        canvas.reading(
+            within(lane, 0.0, 88.0, lane.width(), 18.0),
+            Align::Center,
+            Parameter::of(&warp.gain),
+            plain(11.0),
+        );
+        canvas.text(within(lane, -2.0, 105.0, lane.width() + 4.0, 16.0), Align::Center, &word, plain(10.0), DIM);
+    }
+}
