@@ -31,7 +31,9 @@ class Trained(Packable):
             "scale": "power-below-peak",
         }
         schedule = {"sampling_steps": 20, "first_timestep": None, "clean_gamma": 1.0}
-        self.settings = {"front_end": front_end, **schedule, "largest_batch": 6}
+        # Nearer to noise, its inversion does not come back, and with more guidance its hybrids break into blotches.
+        sampling = {"depth": 0.75, "guidance": (1.0, 2.5)}
+        self.settings = {"front_end": front_end, **schedule, **sampling, "largest_batch": 6}
 
     def encode(self, log_mel: Tensor) -> tuple[Tensor, Tensor]:
         latent = self.model.codec.encode(log_mel)

@@ -125,11 +125,11 @@ def write_pack(model: Packable, folder: Path) -> None:
     listings = {weights: listing(weights.path) for weights in (codec, network)}
     manifest = {
         "format": FORMAT_VERSION,
+        "guidance": GUIDANCE,
         **model.settings,
         "latent_shape": list(latent.shape[1:]),
         "embedding_size": embedding.shape[1],
         "lora_widths": widths,
-        "guidance": GUIDANCE,
         **{
             name: {"graph": listing(folder / f"{name}.onnx"), "weights": listings[graph[3]]}
             for name, graph in graphs.items()

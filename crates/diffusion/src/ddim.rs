@@ -8,7 +8,7 @@ const INVERSION_ROUNDS: usize = 3;
 
 pub struct Sampler<'a> {
     pack: &'a mut Pack,
-    /// From the clean latent to the noisiest timestep.
+    /// From the clean latent to the noisiest timestep that the pack goes to.
     steps: Vec<Step>,
 }
 
@@ -34,7 +34,8 @@ impl<'a> Sampler<'a> {
             cleaner_gamma: at.checked_sub(1).map_or(manifest.clean_gamma, |before| manifest.gammas[timestep(before)]),
             noisier_gamma: manifest.gammas[timestep(at)],
         };
-        Self { steps: (0..count).map(step).collect(), pack }
+        let taken = ((count as f32 * manifest.depth.unwrap_or(1.0)).round() as usize).max(1);
+        Self { steps: (0..taken).map(step).collect(), pack }
     }
 
     pub fn pack(&mut self) -> &mut Pack {

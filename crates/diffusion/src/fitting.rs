@@ -94,7 +94,8 @@ impl Fitter<'_> {
     fn fit_embeddings(&mut self, steps: usize) -> Result<(), Error> {
         let rate = (EMBEDDING_TRAVEL / steps as f32).min(LARGEST_EMBEDDING_RATE);
         let mut adam = Adam::new(self.offsets.len(), rate, EMBEDDING_DECAY);
-        for _ in 0..steps {
+        for step in 0..steps {
+            adam.rate = falling(rate, step, steps);
             let gradients = self.draw(true, None, Pack::gradients)?;
             adam.step(&mut self.offsets, &gradients.embeddings);
         }
@@ -107,7 +108,8 @@ impl Fitter<'_> {
         let down = &mut self.pack.loras[branch].0[0];
         down[..rank * self.pack.manifest.lora_widths[0]].fill_with(|| DOWN_DEVIATION * normal(&mut self.random));
         let mut adams = self.pack.loras[branch].0.each_ref().map(|matrix| Adam::new(matrix.len(), rate, 0.0));
-        for _ in 0..steps {
+        for step in 0..steps {
+            adams.iter_mut().for_each(|adam| adam.rate = falling(rate, step, steps));
             let Lora(gradients) = self.draw(conditioned, None, Pack::gradients)?.lora;
             for ((adam, matrix), gradient) in adams.iter_mut().zip(&mut self.pack.loras[branch].0).zip(&gradients) {
                 adam.step(matrix, gradient);
@@ -134,7 +136,8 @@ impl Fitter<'_> {
         run: fn(&mut Pack, NoisedLatents, OnProgress) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let [a, b] = &self.windows[self.random.u32(..self.windows.len() as u32) as usize];
-        let count = self.pack.manifest.gammas.len() as u32;
+        let manifest = &self.pack.manifest;
+        let count = (manifest.gammas.len() as f32 * manifest.depth.unwrap_or(1.0)).ceil() as u32;
         let timesteps = [(); 2].map(|()| timestep.unwrap_or(self.random.u32(..count) as usize));
         let noise: Vec<f32> = (0..2 * a.latent.len()).map(|_| normal(&mut self.random)).collect();
         let embeddings =
@@ -150,6 +153,11 @@ impl Fitter<'_> {
         };
         run(self.pack, draw, &on_progress)
     }
+}
+
+/// With this `mean`. At a steady rate, the last few draws would decide much of the result.
+fn falling(mean: f32, step: usize, steps: usize) -> f32 {
+    mean * (2 * (steps - step) - 1) as f32 / steps as f32
 }
 
 /// Box and Muller's method.

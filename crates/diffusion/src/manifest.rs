@@ -33,6 +33,8 @@ pub struct Manifest {
     pub largest_batch: usize,
     /// The least and the most of Eq. 13.
     pub guidance: [f32; 2],
+    /// The share of the way to noise that a sound is taken. All of it, if there is none.
+    pub depth: Option<f32>,
     pub encoder: GraphFiles,
     pub decoder: GraphFiles,
     pub denoiser: GraphFiles,
@@ -87,6 +89,7 @@ impl Manifest {
             ("lora_widths", self.lora_widths.iter().all(|&width| fits(&[width]))),
             ("clean_gamma", 0.0 < self.clean_gamma && self.clean_gamma <= 1.0),
             ("first_timestep", self.first_timestep.is_none_or(|first| first < self.gammas.len())),
+            ("depth", self.depth.is_none_or(|depth| 0.0 < depth && depth <= 1.0)),
             ("largest_batch", (1..=64).contains(&self.largest_batch)),
             ("gammas", self.gammas.iter().all(|&gamma| 0.0 < gamma && gamma < 1.0)),
             ("sampling_steps", (1..=self.gammas.len()).contains(&self.sampling_steps)),

@@ -54,8 +54,12 @@ fn with_graph(name: &str, stand_in: &str) -> tempfile::TempDir {
 }
 
 fn copy_of_the_pack() -> tempfile::TempDir {
+    copy_of(&resources().pack)
+}
+
+fn copy_of(pack: &Path) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    for entry in std::fs::read_dir(resources().pack).unwrap().map(Result::unwrap) {
+    for entry in std::fs::read_dir(pack).unwrap().map(Result::unwrap).filter(|entry| entry.path().is_file()) {
         std::fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
     }
     folder

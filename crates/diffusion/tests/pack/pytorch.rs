@@ -50,9 +50,20 @@ fn assert_matches_pytorch(folder: &Path, references: &Path) {
     matches(&up, "up_gradient");
 }
 
+/// The references go all the way to noise, with the paper's guidance.
+fn as_in_the_paper(pack: &Path) -> tempfile::TempDir {
+    let folder = copy_of(pack);
+    let file = folder.path().join("pack.json");
+    let mut manifest: serde_json::Value = serde_json::from_slice(&std::fs::read(&file).unwrap()).unwrap();
+    manifest["guidance"] = serde_json::json!([1.5, 3.5]);
+    manifest.as_object_mut().unwrap().remove("depth");
+    std::fs::write(file, manifest.to_string()).unwrap();
+    folder
+}
+
 #[test]
 fn the_bundled_pack_matches_pytorch() {
-    assert_matches_pytorch(&resources().pack, &in_crate("tests/reference"));
+    assert_matches_pytorch(as_in_the_paper(&resources().pack).path(), &in_crate("tests/reference"));
 }
 
 #[test]
@@ -65,6 +76,6 @@ fn a_tiny_audioldm2_matches_pytorch() {
 fn freshly_exported_packs_match_pytorch() {
     let packs = PathBuf::from(std::env::var_os("BETWIXT_FRESH_PACKS").unwrap());
     for name in ["audioldm2", "small"] {
-        assert_matches_pytorch(&packs.join(name), &packs.join(name).join("reference"));
+        assert_matches_pytorch(as_in_the_paper(&packs.join(name)).path(), &packs.join(name).join("reference"));
     }
 }

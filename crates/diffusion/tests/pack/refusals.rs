@@ -13,6 +13,7 @@ fn a_damaged_pack_is_refused_with_its_name_and_the_cause() {
         ("pack.json", "\"format\": 1", "\"format\": 2", "has format version 2"),
         ("pack.json", "\"bands\"", "bands", "damaged pack.json"),
         ("pack.json", "\"sampling_steps\": 20", "\"sampling_steps\": 0", "impossible sampling_steps"),
+        ("pack.json", "\"depth\": 0.75", "\"depth\": 7.5", "impossible depth"),
         ("pack.json", "\"hop_samples\": 1024", "\"hop_samples\": 0", "impossible front_end"),
         ("pack.json", "\"latent_shape\": [64", "\"latent_shape\": [32", "does not run"),
         ("pack.json", "\"encoder.onnx", "\"../encoder.onnx", "outside its folder"),

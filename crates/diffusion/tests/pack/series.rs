@@ -1,6 +1,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use betwixt_diffusion::{Fitting, Recipe, Series};
+use betwixt_diffusion::{Fitting, Recipe, Series, SeriesOptions};
 
 use crate::*;
 
@@ -79,4 +79,14 @@ fn a_fit_stops_at_the_step_at_which_it_is_cancelled() {
     let outcome =
         Series::new(&mut bundled(), [&sound; 2], Recipe::PAPER, &|_| calls.fetch_add(1, Ordering::SeqCst) < 30);
     assert!(matches!(outcome, Err(Error::Cancelled)) && calls.into_inner() < 35);
+}
+
+#[test]
+fn the_ends_come_back_and_by_hearing_the_models_own_factors_lurch_less_than_even_ones() {
+    let [a, b] = ["voice", "organ"].map(|name| factory(name).fitted(4 * 44_100, 1));
+    let options = SeriesOptions { by_hearing: true, ..SeriesOptions::default() };
+    let (series, quality) = Series::with_options(&mut bundled(), [&a, &b], Recipe::QUICK, options, GO_ON).unwrap();
+    let [of_even, of_own] = quality.lurches.unwrap();
+    assert!(quality.reconstruction_error_db < 1.1 && of_own < 1.25 && of_own < of_even - 0.1, "{quality:?}");
+    assert!(series.hybrids.is_sorted_by(|low, high| low.factor < high.factor && low.proportion < high.proportion));
 }
