@@ -20,6 +20,9 @@ const WIDENING_BANDS: f32 = 32.0;
 const OVERLAPS: [f32; 2] = [1.3, 0.72];
 /// The sound passes a zero first, or a loud bass would leak into the treble's bands. In spacings of the narrowest.
 const ZERO_CORNER: f64 = 1.5;
+/// Down to 44.1 kHz, the lower bands lie where they do at 48 kHz, so that a project sounds the same at both.
+const USUAL_TOP_HZ: f64 = 24_000.0;
+const LEAST_SHARE_OF_TOP: f64 = 44.1 / 48.0;
 const FLATTENING_ROUNDS: usize = 4;
 
 /// Frequencies are in cycles per sample.
@@ -32,10 +35,11 @@ pub struct Design {
 }
 
 impl Design {
-    pub fn new(delay_samples: usize) -> Self {
+    pub fn new(delay_samples: usize, sample_rate_hz: f32) -> Self {
         let widened = |band: usize| smoothstep(0.0, WIDENING_BANDS, band as f32);
         let sizes: [f64; GAMMATONES] = std::array::from_fn(|band| lerp(1.0, WIDENING, widened(band)).into());
         let top = 0.5 * LEAST_DELAY_SAMPLES as f64 / delay_samples as f64;
+        let sizes = narrowed(sizes, (top * f64::from(sample_rate_hz) / USUAL_TOP_HZ).clamp(LEAST_SHARE_OF_TOP, 1.0));
         let widths = sizes.map(|size| size * top / sizes.iter().sum::<f64>());
         let centres = std::array::from_fn(|band| widths[..band].iter().sum::<f64>() + 0.5 * widths[band]);
         let poles = std::array::from_fn(|band| {
@@ -82,4 +86,14 @@ impl Design {
             .map(|(weight, pole)| of(*weight, pole) + of(weight.conj(), pole.conj()));
         0.5 * bands.sum::<Complex64>() * self.zero_at(cycles) * Complex64::cis(TAU * cycles * delay_samples as f64)
     }
+}
+
+/// Rising `sizes`, with the largest cut down until they add up to this `share` of what they did.
+fn narrowed(mut sizes: [f64; GAMMATONES], share: f64) -> [f64; GAMMATONES] {
+    let mut left = share * sizes.iter().sum::<f64>();
+    for (band, size) in sizes.iter_mut().enumerate() {
+        *size = size.min(left / (GAMMATONES - band) as f64);
+        left -= *size;
+    }
+    sizes
 }

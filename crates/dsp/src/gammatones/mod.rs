@@ -63,7 +63,7 @@ impl Gammatones {
 
     fn with_arch(arch: Arch, framing: &Framing, block_samples: usize) -> Self {
         let delay_samples = LEAST_DELAY_SAMPLES.max(framing.window_samples() / LEAST_DELAY_SAMPLES);
-        let design = Design::new(delay_samples);
+        let design = Design::new(delay_samples, framing.sample_rate_hz);
         let in_hz = |cycles: f64| cycles as f32 * framing.sample_rate_hz;
         Self {
             centres_hz: design.centres.map(in_hz),
