@@ -107,8 +107,11 @@ mod tests {
         for architecture in [Architecture::SourceFilter, Architecture::ColonelKeene] {
             let mut random = fastrand::Rng::with_seed(3);
             let width = architecture.inputs();
-            let mut parameters: Vec<f32> =
-                (0..architecture.parameter_count()).map(|_| 0.2 * (random.f32() - 0.5)).collect();
+            // With smaller weights, a deep network's gradient would be lost in the rounding of its loss.
+            let spread = |layer: usize| 4.0 / (architecture.widths()[layer] as f32).sqrt();
+            let spreads = (0..architecture.layers())
+                .flat_map(|layer| architecture.layer_range(layer).map(move |_| spread(layer)));
+            let mut parameters: Vec<f32> = spreads.map(|spread| spread * (random.f32() - 0.5)).collect();
             // With every output above 1 nothing is shut, and the weights of the errors stand still.
             parameters.iter_mut().rev().take(width).for_each(|bias| *bias = 4.0);
             let mut pass = Pass::new(architecture);
