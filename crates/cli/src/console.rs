@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::pipes::{Pipes, renamed};
+
 const TICKS: f32 = 10_000.0;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
@@ -15,11 +17,12 @@ pub struct Console {
     bar: ProgressBar,
     /// Set for one of several jobs at once, which leaves the bar alone and puts this before what it says.
     job: Option<String>,
+    pipe_names: Vec<(String, String)>,
 }
 
 impl Console {
     /// From here on, a first Ctrl-C asks the work to stop and tidy up, and a second ends the program.
-    pub fn new() -> Result<Self> {
+    pub fn new(pipes: &Pipes) -> Result<Self> {
         ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Ordering::Relaxed) {
                 std::process::exit(1);
@@ -29,11 +32,12 @@ impl Console {
         Ok(Self {
             bar: ProgressBar::new(TICKS as u64).with_style(style).with_finish(ProgressFinish::AndClear),
             job: None,
+            pipe_names: pipes.names(),
         })
     }
 
     pub fn for_job(&self, name: impl Display) -> Self {
-        Self { bar: self.bar.clone(), job: Some(format!("{name}: ")) }
+        Self { bar: self.bar.clone(), job: Some(format!("{name}: ")), pipe_names: self.pipe_names.clone() }
     }
 
     pub fn shows_a_bar(&self) -> bool {
@@ -41,6 +45,7 @@ impl Console {
     }
 
     pub fn say(&self, message: impl Display) {
+        let message = renamed(message.to_string(), &self.pipe_names);
         self.bar.suspend(|| eprintln!("{}{message}", self.job.as_deref().unwrap_or_default()));
     }
 

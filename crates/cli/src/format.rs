@@ -8,14 +8,14 @@ use clap::{Args, ValueEnum};
 
 use crate::usage::Usage;
 
-const NOT_WRITTEN: [&str; 10] = ["aac", "aif", "aifc", "aiff", "caf", "m4a", "mp3", "ogg", "opus", "w64"];
+const NOT_WRITTEN: [&str; 11] = ["aac", "aif", "aifc", "aiff", "caf", "m4a", "mp3", "ogg", "opus", "w64", "webm"];
 
 #[derive(Args)]
 pub struct Format {
     /// The kind of file; without this, the output's extension decides, and then WAV
     #[arg(long, value_enum)]
     format: Option<Kind>,
-    /// 16 and 24 are dithered; 32 is float, and for WAV only [default: 32 for WAV, 24 for FLAC]
+    /// 16 and 24 are dithered where a sample does not fit; 32 is float, and for WAV only [default: 32 for WAV, 24 for FLAC]
     #[arg(long, value_parser = PossibleValuesParser::new(["16", "24", "32"]).try_map(|bits| bits.parse::<u32>()))]
     bits: Option<u32>,
 }

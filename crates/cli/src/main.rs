@@ -3,12 +3,15 @@
 
 mod autoencoder;
 mod console;
+mod finder;
 mod format;
 mod learn;
+mod list_columns;
 mod movement;
 mod note_names;
 mod notes;
 mod pairs;
+mod pipes;
 mod playback;
 mod plot;
 mod render;
@@ -54,9 +57,9 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
-        Command::Render(arguments) => render::run(&arguments),
-        Command::Score(arguments) => score::run(&arguments),
-        Command::Train(arguments) => train::run(&arguments),
+        Command::Render(arguments) => render::run(*arguments),
+        Command::Score(arguments) => score::run(arguments),
+        Command::Train(arguments) => train::run(arguments),
         Command::Setup => setup::run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();

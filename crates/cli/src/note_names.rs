@@ -20,7 +20,7 @@ pub fn notes(text: &str) -> Result<Notes, String> {
     match names.map(note).collect::<Result<Vec<u8>, _>>() {
         Ok(chord) if (1..=VOICES).contains(&chord.len()) => Ok(Notes::Chord(chord)),
         Ok(_) => Err(format!("give from 1 to {VOICES} notes, such as D4,F4,A4, or a MIDI file")),
-        Err(_) if Path::new(text).exists() || !text.contains(',') && text.contains(['.', '/', '\\']) => {
+        Err(_) if text == "-" || Path::new(text).exists() || !text.contains(',') && text.contains(['.', '/', '\\']) => {
             Ok(Notes::File(text.into()))
         }
         Err(problem) => Err(problem),

@@ -106,6 +106,10 @@ impl NoteFlags {
         if let Notes::File(path) = &self.notes { Some(path) } else { None }
     }
 
+    pub fn file_mut(&mut self) -> Option<&mut PathBuf> {
+        if let Notes::File(path) = &mut self.notes { Some(path) } else { None }
+    }
+
     /// A chord is held throughout.
     pub fn events(&self) -> Result<Vec<(f64, NoteEvent)>> {
         Ok(match &self.notes {

@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, ensure};
@@ -16,6 +16,7 @@ use crate::learn::{Learning, adapted};
 use crate::movement::MovementFlags;
 use crate::notes::NoteFlags;
 use crate::pairs::{self, Job};
+use crate::pipes::{Pipes, is_piped, is_standard};
 use crate::playback::PlaybackFlags;
 use crate::series::{is_a_step, sounds_in};
 use crate::sound::{Sound, within};
@@ -28,19 +29,20 @@ Examples:
   betwixt render voice.wav organ.wav -o sweep.wav --sweep --curve diffusion
   betwixt render voice.mp3 organ.aif -o drawn.flac --sweep course.csv --bits 16
   betwixt render speech.wav drums.wav -o chord.wav --notes D4,F4,A4
-  betwixt render --list pairs.csv -o hybrids --engine transport";
+  betwixt render --list pairs.csv -o hybrids --engine transport
+  ffmpeg -i film.mkv -f wav - | betwixt render - organ.wav -o - | ffplay -";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Arguments {
-    /// The sound at Morph 0, which gives the output its rate and length
+    /// The sound at Morph 0, which gives the output its rate and length; - is the standard input
     a: Option<PathBuf>,
     /// The sound at Morph 1, which loops if it is shorter
     b: Option<PathBuf>,
     /// In place of A and B, a table of pairs to render on all cores: A, B and, if you like, a name
     #[arg(long, value_name = "FILE", conflicts_with = "a")]
     list: Option<PathBuf>,
-    /// The file to write, or with --steps or --list the folder
+    /// The file to write, - for the standard output, or with --steps or --list the folder
     #[arg(short, long, value_name = "PATH")]
     out: PathBuf,
     /// One hybrid, from 0 (A) to 1 (B)
@@ -75,11 +77,22 @@ struct Plan<'a> {
     outputs: Vec<(PathBuf, MorphMotion<'a>)>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
+pub fn run(mut arguments: Arguments) -> Result<()> {
     if arguments.playback.are_both_triggered() {
         return Err(Usage("--play-a and --play-b cannot both be hit, for each would wait for the other".into()).into());
     }
-    let (jobs, drawing) = arguments.jobs()?;
+    arguments.find_the_sounds()?;
+    // A list that is piped lies in no folder.
+    let list_folder =
+        arguments.list.as_deref().filter(|list| !is_piped(list)).and_then(Path::parent).map(Path::to_owned);
+    let pipes = arguments.take_pipes()?;
+    let outcome = render_all(&arguments, &list_folder.unwrap_or_default(), &pipes);
+    pipes.finish(outcome)
+}
+
+fn render_all(arguments: &Arguments, list_folder: &Path, pipes: &Pipes) -> Result<()> {
+    let jobs = arguments.jobs(list_folder)?;
+    let drawing = arguments.sweep.as_ref().and_then(Option::as_ref);
     let breakpoints = drawing.map(|path| Breakpoints::read(path)).transpose()?;
     let score = arguments.score()?;
     let plans = jobs.iter().map(|job| arguments.plan(job, breakpoints.as_ref())).collect::<Result<Vec<_>>>()?;
@@ -92,7 +105,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .chain(arguments.notes.file());
     plans.iter().flat_map(|plan| &plan.outputs).try_for_each(|(path, _)| refuse_to_overwrite(path, inputs.clone()))?;
     let model = arguments.autoencoder.load()?;
-    let console = Console::new()?;
+    let console = Console::new(pipes)?;
     if arguments.list.is_none() {
         return arguments.render(&plans[0], &score, &model, &console);
     }
@@ -118,28 +131,44 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 impl Arguments {
-    /// With the breakpoint file, if there is one.
-    fn jobs(&self) -> Result<(Vec<Job>, Option<&PathBuf>)> {
-        let mut drawing = self.sweep.as_ref().and_then(Option::as_ref);
-        let sounds = match (&self.list, &self.a, &self.b, drawing) {
-            (Some(list), ..) => {
-                let extension = self.format.encoding(None)?.extension();
-                return Ok((pairs::read(list, &self.out, self.steps.is_none().then_some(extension))?, drawing));
+    /// In `--sweep A B` or `A --sweep B`, the flag has taken a sound for its file.
+    fn find_the_sounds(&mut self) -> Result<(), Usage> {
+        if let (Some(one), None, Some(sweep)) = (&mut self.a, &self.b, &mut self.sweep)
+            && let Some(mut other) = sweep.take()
+        {
+            if std::env::args_os().find(|word| word == one || *word == other).is_some_and(|word| word != *one) {
+                std::mem::swap(one, &mut other);
             }
-            (_, Some(a), Some(b), _) => [a, b],
-            // In `--sweep A B` or `A --sweep B`, the flag has taken a sound for its file.
-            (_, Some(one), None, Some(other)) => {
-                drawing = None;
-                let first = std::env::args_os().find(|word| word == one || word == other);
-                if first.is_some_and(|word| word == *one) { [one, other] } else { [other, one] }
-            }
-            _ => {
-                return Err(
-                    Usage("give two audio files, A and B, or --list; see `betwixt render --help`".into()).into()
-                );
-            }
+            self.b = Some(other);
+        }
+        match self.list.is_some() || self.b.is_some() {
+            true => Ok(()),
+            false => Err(Usage("give two audio files, A and B, or --list; see `betwixt render --help`".into())),
+        }
+    }
+
+    fn take_pipes(&mut self) -> Result<Pipes> {
+        let is_a_folder = self.steps.is_some() || self.list.is_some();
+        ensure!(
+            !(is_a_folder && is_standard(&self.out)),
+            Usage("--steps and --list write to a folder, and not to -".into())
+        );
+        let mut pipes = Pipes::default();
+        pipes.take_output(&mut self.out)?;
+        [&mut self.a, &mut self.b].into_iter().flatten().try_for_each(|sound| pipes.take_sound(sound))?;
+        let sweep = self.sweep.as_mut().and_then(Option::as_mut);
+        let others = [self.list.as_mut(), sweep, self.notes.file_mut(), self.autoencoder.model.as_mut()];
+        others.into_iter().flatten().try_for_each(|file| pipes.take_other(file))?;
+        Ok(pipes)
+    }
+
+    fn jobs(&self, list_folder: &Path) -> Result<Vec<Job>> {
+        let Some(list) = &self.list else {
+            let sounds = [&self.a, &self.b].map(|sound| sound.clone().unwrap_or_default());
+            return Ok(vec![Job { sounds, out: self.out.clone() }]);
         };
-        Ok((vec![Job { sounds: sounds.map(PathBuf::clone), out: self.out.clone() }], drawing))
+        let extension = self.format.encoding(None)?.extension();
+        Ok(pairs::read(list, list_folder, &self.out, self.steps.is_none().then_some(extension))?)
     }
 
     fn score(&self) -> Result<Score> {

@@ -10,6 +10,7 @@ use clap::Args;
 use rayon::prelude::*;
 
 use crate::console::{Console, print};
+use crate::pipes::Pipes;
 use crate::plot;
 use crate::series::sounds_in;
 use crate::usage::Usage;
@@ -52,7 +53,16 @@ struct Further {
     audio_distance: Option<(f32, String)>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
+pub fn run(mut arguments: Arguments) -> Result<()> {
+    let mut pipes = Pipes::default();
+    for sound in [&mut arguments.a, &mut arguments.b].into_iter().chain(&mut arguments.steps) {
+        pipes.take_sound(sound)?;
+    }
+    let outcome = score(&arguments, &pipes);
+    pipes.finish(outcome)
+}
+
+fn score(arguments: &Arguments, pipes: &Pipes) -> Result<()> {
     let steps = match &arguments.steps[..] {
         [folder] if folder.is_dir() => sounds_in(folder)?,
         [missing] if !missing.exists() => bail!("{} does not exist", missing.display()),
@@ -67,7 +77,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         drop(PendingFile::create(plot)?);
     }
     let embedding = arguments.embedding.as_deref().map(load_embedding).transpose()?;
-    let console = Console::new()?;
+    let console = Console::new(pipes)?;
     let read = |path: &&PathBuf| {
         ensure!(console.show(0.0), "cancelled");
         let loaded = betwixt_clips::read(path)?;

@@ -8,6 +8,7 @@ use clap::{Args, ValueEnum};
 
 use crate::autoencoder::NetworkFlag;
 use crate::console::Console;
+use crate::pipes::Pipes;
 
 const EXAMPLES: &str = "\
 It starts from the bundled model, and stops when it no longer improves. Ctrl-C keeps the best so far.
@@ -53,7 +54,15 @@ enum LossFlag {
     Even,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
+pub fn run(mut arguments: Arguments) -> Result<()> {
+    let mut pipes = Pipes::default();
+    arguments.sounds.iter_mut().chain(&mut arguments.held_out).try_for_each(|sound| pipes.take_sound(sound))?;
+    pipes.take_output(&mut arguments.out)?;
+    let outcome = train(&arguments, &pipes);
+    pipes.finish(outcome)
+}
+
+fn train(arguments: &Arguments, pipes: &Pipes) -> Result<()> {
     let plan = Plan {
         from_scratch: arguments.from_scratch,
         loss: if arguments.loss == LossFlag::Even { Loss::Even } else { Loss::Peaks },
@@ -61,7 +70,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         seed: arguments.seed,
         takes_two_cores: true,
     };
-    let console = Console::new()?;
+    let console = Console::new(pipes)?;
     let started = Instant::now();
     let report = |report: Report| match report {
         Report::Skipped(error) => console.say(format_args!("skipped: {error}")),

@@ -41,6 +41,7 @@ struct Base64<'a>(#[serde(borrow)] Cow<'a, str>);
 pub struct OpenedFile {
     pub loaded: Loaded,
     pub loop_info: LoopInfo,
+    pub time_stamp_seconds: Option<f64>,
     /// Just those that were decoded, though the file may have changed since. `None` if there are too many.
     pub bytes: Option<Arc<Vec<u8>>>,
 }
@@ -52,14 +53,19 @@ impl OpenedFile {
         let file = crate::open(path)?;
         let size = file.metadata().map_or(u64::MAX, |metadata| metadata.len());
         if size > LARGEST_KEPT_FILE {
-            return Ok(Self { loop_info: on_disk.loop_info(), loaded: on_disk.read_all()?, bytes: None });
+            return Self::of(on_disk, None);
         }
         let mut bytes = Vec::with_capacity(size as usize);
         let outcome = file.take(size).read_to_end(&mut bytes);
         outcome.map_err(|error| FileError::new(path, format!("cannot be read: {error}")))?;
         let bytes = Arc::new(bytes);
-        let reader = Reader::of_bytes(path, bytes.clone())?;
-        Ok(Self { loop_info: reader.loop_info(), loaded: reader.read_all()?, bytes: Some(bytes) })
+        Self::of(Reader::of_bytes(path, bytes.clone())?, Some(bytes))
+    }
+
+    fn of(reader: Reader, bytes: Option<Arc<Vec<u8>>>) -> Result<Self, FileError> {
+        let loop_info = reader.loop_info();
+        let time_stamp_seconds = reader.time_stamp_seconds();
+        Ok(Self { loaded: reader.read_all()?, loop_info, time_stamp_seconds, bytes })
     }
 }
 

@@ -22,7 +22,7 @@ pub use embedded::decode_flac;
 pub use kept::{KeptAudio, OpenedFile};
 pub use packed::PackedClip;
 pub use pending::{PendingFile, WrittenFile};
-pub use read::{Loaded, LoopInfo, Reader, read};
+pub use read::{Loaded, LoopInfo, NOT_AUDIO, Reader, read};
 pub use resample::resample;
 pub use stream::Stream;
 pub use write::{Encoding, Writer, write, write_wav};
@@ -53,8 +53,10 @@ pub fn open(path: &Path) -> Result<std::fs::File, FileError> {
 }
 
 /// What audio files are called. It is for listing a folder: a file is read by its content, whatever its name.
-pub const AUDIO_EXTENSIONS: &[&str] =
-    &["aac", "aif", "aifc", "aiff", "bwf", "caf", "flac", "m4a", "mp3", "oga", "ogg", "rf64", "w64", "wav", "wave"];
+pub const AUDIO_EXTENSIONS: &[&str] = &[
+    "aac", "aif", "aifc", "aiff", "bwf", "caf", "flac", "m4a", "mka", "mp2", "mp3", "oga", "ogg", "opus", "rf64",
+    "w64", "wav", "wave", "weba", "webm",
+];
 
 /// In any letter case.
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {

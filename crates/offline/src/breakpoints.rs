@@ -5,21 +5,16 @@ use std::path::Path;
 use betwixt_clips::FileError;
 use betwixt_engines::Position;
 
-use crate::{Row, Table};
+use crate::sweep_cells::{is_a_number, is_grouped};
+use crate::sweep_columns::{Columns, Header, numbers_in};
+use crate::table::{Row, Table, words_in};
+
+const NO_ROWS: &str = "has no rows of a time and a Morph value";
+const TOTALS: [&str; 5] = ["total", "totals", "sum", "average", "mean"];
 
 /// Seconds and Morph, in order of time. There is at least one.
 #[derive(Debug, PartialEq)]
 pub struct Breakpoints(Vec<(f64, f32)>);
-
-/// Which cells hold what, and in which units.
-struct Columns {
-    time: usize,
-    morph: usize,
-    /// How many a header names.
-    count: usize,
-    seconds_per_unit: f64,
-    is_percent: bool,
-}
 
 impl Breakpoints {
     pub fn read(path: &Path) -> Result<Self, FileError> {
@@ -39,147 +34,81 @@ impl Breakpoints {
         })
     }
 
-    fn of(table: &Table) -> Result<Self, String> {
-        let rows = table.without_remarks().rows(|cells| match cells.iter().filter(|cell| is_a_number(cell)).count() {
+    /// An error is worded to follow the table's name.
+    pub fn of(table: &Table) -> Result<Self, String> {
+        let table = table.without_remarks().with_plain_letters();
+        let separator = table.separator(|cells| match cells.iter().filter(|cell| is_a_number(cell)).count() {
             0 | 1 => 0,
             numbers => 1 + usize::from(numbers == cells.len()),
         });
-        let (comments, rows): (Vec<_>, Vec<_>) = rows.into_iter().partition(Row::is_a_comment);
-        let first = rows.iter().position(|row| row.cells.iter().any(|cell| is_a_number(cell)));
-        let (titles, rows) = rows.split_at(first.ok_or("has no rows of a time and a Morph value")?);
-        // NumPy and gnuplot write the header as a comment.
-        let commented = comments.iter().rfind(|row| row.line < rows[0].line).map(names_in);
-        let commented = commented.filter(|names| names.len() == rows[0].cells.len());
-        let header = titles.last().map(names_in).or(commented).unwrap_or_default();
-        let columns = Columns::new(&header, &rows[0].cells)?;
-        let mut points = Vec::<(f64, f32)>::new();
-        for Row { line, cells } in rows {
-            let point = columns.point(cells).map_err(|problem| format!("has {problem} (line {line})"))?;
-            if points.last().is_some_and(|last| last.0 > point.0) {
-                return Err(format!("goes back in time, to {} (line {line})", cells[columns.time]));
-            }
-            points.push(point);
+        let (header, rows) = header_and_rows(table.split(separator))?;
+        let readings = Columns::readings(header, &rows, separator)?;
+        let outcomes: Vec<_> = readings.iter().map(|columns| Self::read_as(columns, &rows, separator)).collect();
+        let mut valid = readings.iter().zip(&outcomes).filter(|(_, outcome)| outcome.is_ok());
+        if let Some(((one, first), (other, second))) = valid.next().zip(valid.next())
+            && first != second
+        {
+            let [one, other] = [one.time + 1, other.time + 1];
+            return Err(format!(
+                "may have its times in column {one} or {other}; name the columns in a header, as time and morph"
+            ));
         }
-        let uses = |mark| {
-            rows.iter().find(|row| [columns.time, columns.morph].iter().any(|&at| is_grouped(&row.cells[at], mark)))
-        };
-        let has_decimal = |mark| {
-            let mut cells = rows.iter().flat_map(|row| [&row.cells[columns.time], &row.cells[columns.morph]]);
-            cells.any(|cell| cell.rfind(['.', ',']).is_some_and(|at| cell[at..].starts_with(mark)))
-        };
-        match uses('.').filter(|_| has_decimal(',')).or(uses(',').filter(|_| has_decimal('.'))) {
-            Some(Row { line, .. }) => {
-                Err(format!("has a mark that may stand for thousands (line {line}); leave those out"))
+        outcomes
+            .into_iter()
+            .reduce(|likelier, next| if likelier.is_err() && next.is_ok() { next } else { likelier })
+            .unwrap_or(Err(NO_ROWS.into()))
+    }
+
+    fn read_as(columns: &Columns, rows: &[Row], separator: u8) -> Result<Self, String> {
+        let mut points = Vec::<(f64, f32)>::new();
+        for row in rows {
+            for point in
+                columns.points(row, separator).map_err(|problem| format!("has {problem} (line {})", row.line))?
+            {
+                if points.last().is_some_and(|last| last.0 > point.0) {
+                    return Err(format!("goes back in time, to {} (line {})", row.cells[columns.time], row.line));
+                }
+                points.push(point);
             }
+        }
+        let cells = || rows.iter().flat_map(|row| [columns.time, columns.morph].map(|at| (row.line, &row.cells[at])));
+        let has_decimal =
+            |mark| cells().any(|(_, cell)| cell.rfind(['.', ',']).is_some_and(|at| cell[at..].starts_with(mark)));
+        let grouped = |mark, decimal| cells().find(|(_, cell)| is_grouped(cell, mark)).filter(|_| has_decimal(decimal));
+        match grouped('.', ',').or(grouped(',', '.')) {
+            Some((line, _)) => Err(format!("has a mark that may stand for thousands (line {line}); leave those out")),
             None => Ok(Self(points)),
         }
     }
 }
 
-/// Where spaces separate the cells, a unit in brackets still belongs to the name before it.
-fn names_in(header: &Row) -> Vec<String> {
-    let mut names = Vec::<String>::new();
-    for cell in header.cells.iter().filter(|cell| *cell != "#") {
-        match names.last_mut().filter(|_| cell.starts_with(['(', '['])) {
-            Some(name) => name.push_str(cell),
-            None => names.push(cell.clone()),
-        }
-    }
-    names
-}
-
-/// In lower case. `timeMs` is two.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut last = ' ';
-    for letter in name.chars() {
-        spaced.extend((last.is_lowercase() && letter.is_uppercase()).then_some(' ').into_iter().chain([letter]));
-        last = letter;
-    }
-    spaced.split(|letter: char| !letter.is_alphabetic()).map(str::to_lowercase).collect()
-}
-
-impl Columns {
-    fn new(header: &[String], first_row: &[String]) -> Result<Self, String> {
-        let says = |at: usize, starts: &[&str]| {
-            header
-                .get(at)
-                .is_some_and(|name| words(name).iter().any(|word| starts.iter().any(|start| word.starts_with(start))))
-        };
-        // A title is one cell, and names no columns.
-        let count = if header.len() > 1 { header.len() } else { 0 };
-        let numbers = || (0..first_row.len()).filter(|&at| !first_row[at].is_empty());
-        let morph = (0..count).find(|&at| says(at, &["morph"]) && !says(at, &["time"]));
-        let time = (0..count).find(|&at| says(at, &["time", "sec"]));
-        let time = time.or(numbers().find(|&at| Some(at) != morph)).unwrap_or(0);
-        let morph = morph.or(numbers().find(|&at| at > time)).or(numbers().rfind(|&at| at < time)).unwrap_or(time + 1);
-        if time < count && says(time, &["sample", "frame", "beat", "bar", "tick"]) && !says(time, &["sec"]) {
-            return Err(format!("counts time as \"{}\"; give it in seconds, ms or min", header[time]));
-        }
-        let units = [(&["ms", "milli"][..], 0.001), (&["min"], 60.0)];
-        Ok(Self {
-            time,
-            morph,
-            count,
-            seconds_per_unit: units
-                .iter()
-                .find(|(names, _)| time < count && says(time, names))
-                .map_or(1.0, |unit| unit.1),
-            is_percent: morph < count && (header[morph].contains('%') || says(morph, &["percent"])),
-        })
-    }
-
-    /// An error is worded to follow "has".
-    fn point(&self, cells: &[String]) -> Result<(f64, f32), String> {
-        let [time, morph] = [self.time, self.morph].map(|at| cells.get(at).map_or("", String::as_str));
-        if cells.iter().skip(self.count.max(self.time.max(self.morph) + 1)).any(|cell| is_a_number(cell)) {
-            return Err("more than two numbers in a row; with decimal commas, separate them by semicolons".into());
-        }
-        let seconds =
-            seconds(time, self.seconds_per_unit).ok_or(format!("\"{time}\" where a time of 0 or more belongs"))?;
-        let (digits, is_percent) = morph.strip_suffix('%').map_or((morph, self.is_percent), |digits| (digits, true));
-        let share = number(digits).map(|number| number / if is_percent { 100.0 } else { 1.0 });
-        match share.filter(|share| (0.0..=1.0).contains(share)) {
-            Some(share) => Ok((seconds, share as f32)),
-            None => Err(format!("\"{morph}\" where Morph belongs, from 0 to 1 or from 0% to 100%")),
-        }
-    }
-}
-
-fn is_a_number(cell: &str) -> bool {
-    seconds(cell.trim_start_matches('-').trim_end_matches('%'), 1.0).is_some()
-}
-
-/// Whether it could be thousands with `mark` between them, as in 1,200.
-fn is_grouped(cell: &str, mark: char) -> bool {
-    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    cell.split_once(mark)
-        .is_some_and(|(high, low)| !high.starts_with('0') && is_digits(high) && is_digits(low) && low.len() == 3)
-}
-
-/// 1.5, 1.5 s, 1500 ms or 0:01.5.
-fn seconds(cell: &str, seconds_per_unit: f64) -> Option<f64> {
-    let units = [("ms", 0.001), ("s", 1.0), ("min", 60.0)];
-    let (digits, unit) = units
+/// There is one row at least.
+fn header_and_rows(all: impl Iterator<Item = Row>) -> Result<(Header, Vec<Row>), String> {
+    // A backslash starts the line on which Audacity keeps a label's frequencies.
+    let (comments, mut rows): (Vec<_>, Vec<_>) = all.filter(|row| row.cells[0] != "\\").partition(Row::is_a_comment);
+    // What stands above a header can hold a number, such as a date. Without a header, that is a row that has gone wrong.
+    let first_whole = rows.iter().position(|row| numbers_in(row) > 1).unwrap_or(0);
+    let is_a_header = |row: &Row| numbers_in(row) == 0 && Header::of(&row.cells).names_a_column();
+    let top = rows[..first_whole].iter().rposition(is_a_header).unwrap_or(0);
+    let first = top + rows[top..].iter().position(|row| numbers_in(row) > 0).ok_or(NO_ROWS)?;
+    let titles: Vec<Row> = rows.drain(..first).collect();
+    let with_units = titles.last_chunk().and_then(|[names, units]| Header::of(&names.cells).with_units(&units.cells));
+    let own = with_units.or(titles.last().map(|row| Header::of(&row.cells))).filter(|header| !header.0.is_empty());
+    // NumPy and gnuplot write the header as a comment. A # can also be the name of an index.
+    let commented = comments
         .iter()
-        .find_map(|&(name, unit)| Some((cell.strip_suffix(name)?, unit)))
-        .unwrap_or((cell, if cell.contains(':') { 1.0 } else { seconds_per_unit }));
-    let mut parts = digits.splitn(3, ':').map(|part| number(part).filter(|&part| part >= 0.0));
-    Some(parts.try_fold(0.0, |sum, part| Some(sum * 60.0 + part?))? * unit).filter(|seconds| seconds.is_finite())
-}
-
-/// With a decimal point or a decimal comma. Where there are both, the first stands for thousands.
-fn number(cell: &str) -> Option<f64> {
-    let cell = cell.trim();
-    let plain = match (cell.rfind('.'), cell.rfind(',')) {
-        (Some(point), Some(comma)) => {
-            let (thousands, decimal) = if point < comma { ('.', comma) } else { (',', point) };
-            let are_groups = cell[..decimal].split(thousands).skip(1).all(|group| group.len() == 3);
-            are_groups.then(|| cell.replace(thousands, ""))?
-        }
-        _ => cell.into(),
-    };
-    plain.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+        .rfind(|row| row.line < rows[0].line)
+        .into_iter()
+        .flat_map(|row| [Header::of(&row.cells[usize::from(row.cells[0] == "#")..]), Header::of(&row.cells)]);
+    let mut commented = commented.filter(|header| header.0.len() == rows[0].cells.len());
+    let header = own.or(commented.next()).unwrap_or_default();
+    rows.retain(|row| titles.last().is_none_or(|header| header.cells != row.cells));
+    let is_a_total =
+        |row: &Row| row.cells.iter().flat_map(|cell| words_in(cell)).any(|word| TOTALS.contains(&&word[..]));
+    if rows.len() > 1 && rows.last().is_some_and(|row| numbers_in(row) < numbers_in(&rows[0]) && is_a_total(row)) {
+        rows.pop();
+    }
+    if rows.is_empty() { Err(NO_ROWS.into()) } else { Ok((header, rows)) }
 }
 
 #[cfg(test)]
@@ -187,7 +116,7 @@ mod tests {
     use super::*;
 
     fn parse(bytes: impl AsRef<[u8]>) -> Result<Breakpoints, String> {
-        Breakpoints::of(&Table::parse(bytes.as_ref())?)
+        Breakpoints::of(&Table::parse(bytes.as_ref(), &|_| false)?)
     }
 
     #[test]
@@ -232,6 +161,17 @@ mod tests {
             "value,time\n0,0\n.5,90",
             "# two points, drawn by hand, in seconds\n0, 0 # start\n90, 0.5 # top",
             "time_ms\tmorph\n0\t0\n90,000.0\t0.5",
+            ",t,morph\n0,0,0\n1,90,.5",
+            "#;Dauer;Wert\n1;0;0\n2;90;0,5",
+            "No.,MORPH,T\n7,0,0\n9,.5,90",
+            "\"time\" \"morph\"\n\"1\" 0 0\n\"2\" 90 0.5",
+            "1\t0\t0\n2\t90\t0.5",
+            "Exported,2026\n\nDetails,Values\ntime,morph\nms,%\n0,0\n90 000,50\nTotal,50",
+            "Morph sweep\n0 0\n90 .5",
+            "```csv\n| time | morph |\n|---|---|\n| 0 | 0 |\n| ９０ | 50\u{a0}% |\n```",
+            "time,morph,note\n0,0,\"two\nlines\"\ntime,morph,note\n90 Sec,.5",
+            "0.000000\t0.000000\t0\r\n\\\t100.000000\t900.000000\r\n90.000000\t90.000000\t50%\r\n",
+            "0,000000\t0,000000\t0\n90,000000\t90,000000\t0,5",
         ] {
             assert_eq!(parse(text), Ok(Breakpoints(vec![(0.0, 0.0), (90.0, 0.5)])), "{text:?}");
         }
@@ -249,10 +189,21 @@ mod tests {
             ("#DIV/0!,0\n1,1", "\"#DIV/0!\" where a time"),
             ("Time (samples),Morph\n0,0\n44100,1", "counts time as \"Time (samples)\""),
             ("time,morph", "no rows"),
+            ("0;0;0\n1;0,5;1", "times in column 2 or 1"),
+            ("0\t0\t0\n5\t1\t0.5", "name the columns in a header, as time and morph (line 1)"),
+            ("0.000000\t0.000000\tverse\n", "\"verse\" as a label"),
+            ("time,morph\nabout 0,0\n1,1", "\"about 0\" where a time"),
+            ("{\\rtf1 0,0}", "rich text"),
             ("RIFF\0\0\0WAVE", "not a text file"),
         ] {
             assert!(parse(text).is_err_and(|problem| problem.contains(cause)), "{text:?}: {:?}", parse(text));
         }
+    }
+
+    #[test]
+    fn a_label_with_a_length_holds_its_value() {
+        let points = parse("0.000000\t1.000000\t0.25\n2.000000\t2.000000\t1\n");
+        assert_eq!(points, Ok(Breakpoints(vec![(0.0, 0.25), (1.0, 0.25), (2.0, 1.0)])));
     }
 
     #[test]

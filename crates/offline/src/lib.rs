@@ -3,12 +3,16 @@
 
 mod breakpoints;
 mod deprecated;
+mod exact_ends;
 mod feed;
 mod files;
 mod midi_file;
 mod render;
 mod sources;
+mod sweep_cells;
+mod sweep_columns;
 mod table;
+mod text;
 mod train;
 
 use betwixt_clips::FileError;
@@ -19,7 +23,7 @@ pub use files::{NewFolders, read_at_most, read_model, refuse_to_overwrite};
 pub use midi_file::read_notes;
 pub use render::{MorphMotion, Render, steps_in};
 pub use sources::{Playback, Sources, conformed};
-pub use table::{Row, Table};
+pub use table::{Row, Table, is_counting, names_an_index, words_in};
 pub use train::{Report, Trained, Training};
 
 #[derive(Debug, thiserror::Error)]

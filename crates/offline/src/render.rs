@@ -1,3 +1,4 @@
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -5,6 +6,7 @@ use betwixt_clips::{Encoding, FileError, Writer, WrittenFile};
 use betwixt_engines::{BlockRenderer, Controls, Curve, EngineData, Levels, Position, RenderProgress, Score, fill_from};
 use betwixt_learning::OnProgress;
 
+use crate::exact_ends::ExactEnds;
 use crate::feed::Feed;
 use crate::sources::Supply;
 use crate::{Breakpoints, Error, Sources};
@@ -66,7 +68,7 @@ impl Render<'_> {
         score: &Score,
         on_progress: OnProgress,
     ) -> Result<(WrittenFile, Option<FileError>), Error> {
-        let &Sources { sample_rate_hz, channels, mut length, ref supply } = self.sources;
+        let &Sources { sample_rate_hz, channels, mut length, ref supply, time_stamp_seconds } = self.sources;
         let mut material = EngineData { clips: Arc::default(), ..self.material.clone() };
         let stretched = &mut None;
         let mut feed = None;
@@ -84,11 +86,13 @@ impl Render<'_> {
                 material.clips = Arc::new(aligned.clips(length));
             }
         }
-        let mut writer = Writer::create(path, self.encoding, sample_rate_hz, channels, length)?;
+        let mut writer =
+            Writer::create_stamped(path, self.encoding, sample_rate_hz, channels, length, time_stamp_seconds)?;
         let mut renderer = BlockRenderer::new(sample_rate_hz, channels, self.controls, material);
         renderer.levels = self.levels;
         renderer.score = score.clone();
         renderer.set_curve(&self.curve);
+        let ends = RefCell::new(ExactEnds::new(channels));
         let fill = |side: usize, first: usize, block: &mut Vec<Vec<f32>>| {
             held.iter().for_each(|sounds| fill_from(sounds[side], first, block));
             if let Some(feed) = &mut feed {
@@ -98,9 +102,15 @@ impl Render<'_> {
                 }
                 fill_from(&feed.blocks[side], 0, block);
             }
+            ends.borrow_mut().add(side, block);
             on_progress(first as f32 / length as f32).then_some(()).ok_or(Error::Cancelled)
         };
-        renderer.play(length, |moment| course.at(moment), fill, |block| Ok(writer.write(block)?))?;
+        renderer.play(
+            length,
+            |moment| course.at(moment),
+            fill,
+            |block| Ok(writer.write(&ends.borrow_mut().restore(block))?),
+        )?;
         let (file, warning) = writer.finish()?;
         Ok((file, warning.map(|warning| FileError::new(path, warning))))
     }

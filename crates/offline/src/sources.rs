@@ -16,6 +16,7 @@ pub struct Sources {
     /// A's.
     pub(crate) length: usize,
     pub(crate) supply: Supply,
+    pub(crate) time_stamp_seconds: Option<f64>,
 }
 
 pub(crate) enum Supply {
@@ -51,7 +52,7 @@ impl Sources {
     /// Two clips, for as long as A lasts.
     pub fn of_arrangement(arrangement: Arrangement, sample_rate_hz: u32, channels: usize) -> Self {
         let length = arrangement.clips.samples_of(0, arrangement.modes[0], arrangement.beats_per_minute);
-        Self { sample_rate_hz, channels, length, supply: Supply::Played(arrangement) }
+        Self { sample_rate_hz, channels, length, supply: Supply::Played(arrangement), time_stamp_seconds: None }
     }
 
     /// Two clips, each played for as long as it lasts, and then aligned.
@@ -68,7 +69,12 @@ impl Sources {
             true => Supply::Aligned(Aligned::new([&a.channels, &b.channels], sample_rate_hz).into()),
             false => Supply::Held([a, b.fitted(length, channels)]),
         };
-        Self { sample_rate_hz, channels, length, supply }
+        Self { sample_rate_hz, channels, length, supply, time_stamp_seconds: None }
+    }
+
+    /// A render starts where A does, so it gets A's broadcast time stamp.
+    pub fn stamped(self, time_stamp_seconds: Option<f64>) -> Self {
+        Self { time_stamp_seconds, ..self }
     }
 
     pub fn seconds(&self) -> f64 {
@@ -98,21 +104,23 @@ impl Sources {
             notices.into_iter().for_each(|notice| warn(FileError::new(paths[side], notice)));
         };
         let align = align && !playback.has_a_hit();
+        let mut a = Reader::open(paths[0])?;
+        let time_stamp_seconds = a.time_stamp_seconds();
+        let aligned = |[a, b]: [Clip; 2]| {
+            (Self::of_clips(&a, &b, true).stamped(time_stamp_seconds), PairLearner::new(&a, &b, true))
+        };
         if align && !playback.modes.iter().any(|mode| mode.sync) {
-            let a = betwixt_clips::read(paths[0])?;
+            let a = a.read_all()?;
             let b = betwixt_clips::read(paths[1])?;
             tell(0, a.notices);
             tell(1, b.notices);
-            let [a, b] = conformed(&a.clip, &b.clip);
-            return Ok((Self::of_clips(&a, &b, true), PairLearner::new(&a, &b, true)));
+            return Ok(aligned(conformed(&a.clip, &b.clip)));
         }
-        let mut a = Reader::open(paths[0])?;
         let sample_rate_hz = a.sample_rate_hz();
         let channels = a.channels().max(Reader::open(paths[1])?.channels());
         let arrangement = arrange(paths, align, playback, sample_rate_hz, channels, &tell)?;
         if align {
-            let [a, b] = each_alone(&arrangement, sample_rate_hz, channels)?;
-            return Ok((Self::of_clips(&a, &b, true), PairLearner::new(&a, &b, true)));
+            return Ok(aligned(each_alone(&arrangement, sample_rate_hz, channels)?));
         }
         let length = match arrangement.files[0] {
             Some(_) => count(&mut a, on_progress).inspect(|_| tell(0, a.notices()))?,
@@ -123,7 +131,10 @@ impl Sources {
         let [a, b] = feed.excerpts(&ranges)?;
         tell(1, feed.notices(1));
         let supply = Supply::Played(arrangement);
-        Ok((Self { sample_rate_hz, channels, length, supply }, PairLearner::of_excerpts(&a, &b, length)))
+        Ok((
+            Self { sample_rate_hz, channels, length, supply, time_stamp_seconds },
+            PairLearner::of_excerpts(&a, &b, length),
+        ))
     }
 }
 

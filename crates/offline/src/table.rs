@@ -4,12 +4,21 @@ use std::path::Path;
 
 use betwixt_clips::FileError;
 use csv_core::ReadFieldResult;
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::text::{self, Guess, Text};
 
 const MOST_BYTES: usize = 16 << 20;
+/// Of equals the last wins. A space may be padding and a comma a decimal one, so they come first.
+const SEPARATORS: [u8; 5] = *b" ,|;\t";
+const MOST_LINES_IN_A_CELL: usize = 20;
+const MOST_LINE_BYTES: usize = 1 << 16;
 
-/// The lines that hold something, each with its number.
-pub struct Table(Vec<(usize, String)>);
+pub struct Table {
+    /// Those that hold something, each with its number.
+    lines: Vec<(usize, String)>,
+    guess: Option<Guess>,
+}
 
 pub struct Row {
     pub line: usize,
@@ -27,60 +36,140 @@ impl Row {
 
 impl Table {
     pub fn read(path: &Path) -> Result<Self, FileError> {
-        Self::parse(&crate::read_at_most(path, MOST_BYTES)?).map_err(|problem| FileError::new(path, problem))
+        Self::read_naming_files(path, &|_| false)
     }
 
-    pub(crate) fn parse(bytes: &[u8]) -> Result<Self, &'static str> {
-        let text = encoding_of(bytes).decode(bytes).0.replace("\r\n", "\n");
-        if text.trim_end_matches('\0').contains('\0') {
-            return Err("is not a text file; save it as CSV");
+    /// If it is in a legacy encoding, that is the one in which most of its cells are files.
+    pub fn read_naming_files(path: &Path, is_a_file: &dyn Fn(&str) -> bool) -> Result<Self, FileError> {
+        Self::parse(&crate::read_at_most(path, MOST_BYTES)?, is_a_file).map_err(|problem| FileError::new(path, problem))
+    }
+
+    /// An error is worded to follow the file's name.
+    pub fn parse(bytes: &[u8], is_a_file: &dyn Fn(&str) -> bool) -> Result<Self, &'static str> {
+        let Text { letters, guess } = text::decode(bytes, |lines| {
+            let table = Self::of_text(lines, None);
+            let cells = SEPARATORS.into_iter().flat_map(|separator| table.split(separator)).flat_map(|row| row.cells);
+            cells.filter(|cell| !cell.is_ascii() && is_a_file(cell)).count()
+        });
+        let is_binary = |letter: char| letter < ' ' && !"\t\n\r\x0c\x1a\x1b".contains(letter);
+        if letters.trim_end_matches('\0').contains(is_binary) {
+            Err("is not a text file; save it as CSV")
+        } else if letters.starts_with("{\\rtf") {
+            Err("is rich text; save it as plain text, or as CSV")
         } else if bytes.len() > MOST_BYTES {
-            return Err("is larger than 16 MB, the most that a table can be");
+            Err("is larger than 16 MB, the most that a table can be")
+        } else if letters.split(['\n', '\r']).any(|line| line.len() > MOST_LINE_BYTES) {
+            Err("has a line of more than 64 kB, which is no row of a table")
+        } else {
+            Ok(Self::of_text(&letters, guess))
         }
-        let is_blank = |letter: char| matches!(letter, ' ' | '\0' | '\u{1a}' | '\u{feff}');
-        let lines = (1..).zip(text.split(['\n', '\r']).map(|line| line.trim_matches(is_blank)));
-        let has_content = |line: &str| !line.trim_start_matches('"').starts_with("sep=");
-        Ok(Self(lines.filter(|(_, line)| has_content(line)).map(|(number, line)| (number, line.into())).collect()))
+    }
+
+    fn of_text(text: &str, guess: Option<Guess>) -> Self {
+        let text = text.replace("\r\n", "\n");
+        let is_blank = |letter: char| matches!(letter, ' ' | '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}');
+        let mut rest = (1..).zip(text.split(['\n', '\r']).map(|line| line.trim_matches(is_blank)));
+        let mut lines = Vec::new();
+        while let Some((number, line)) = rest.next() {
+            let closes = |(_, next): (usize, &str)| next.matches('"').count() % 2 == 1;
+            let further =
+                opens_a_cell(line).then(|| rest.clone().take(MOST_LINES_IN_A_CELL).position(closes)).flatten();
+            let further = rest.by_ref().take(further.map_or(0, |last| last + 1));
+            let line = further.fold(line.to_owned(), |line, (_, next)| line + " " + next);
+            if !is_decoration(&line) {
+                lines.push((number, line));
+            }
+        }
+        Self { lines, guess }
+    }
+
+    /// The name of the legacy encoding that `cell` was read in, if it may as well be in another.
+    pub fn doubtful_encoding(&self, cell: &str) -> Option<&'static str> {
+        self.guess.as_ref().filter(|guess| !guess.is_certain_of(cell)).map(|guess| guess.name)
     }
 
     /// Without the remarks that follow a row, for a table in which no cell can hold a #.
     pub fn without_remarks(&self) -> Self {
-        let row_of = |line: &str| line.split(" #").flat_map(|part| part.split("\t#")).take(1).collect();
-        Self(self.0.iter().map(|(number, line)| (*number, row_of(line))).collect())
+        self.map(|line| line.split(" #").flat_map(|part| part.split("\t#")).take(1).collect())
+    }
+
+    /// With full-width digits, no-break spaces and the like as their plain kin.
+    pub(crate) fn with_plain_letters(&self) -> Self {
+        self.map(|line| line.nfkc().map(|letter| if letter == '−' { '-' } else { letter }).collect())
+    }
+
+    fn map(&self, change: impl Fn(&str) -> String) -> Self {
+        Self {
+            lines: self.lines.iter().map(|(number, line)| (*number, change(line))).collect(),
+            guess: self.guess.clone(),
+        }
     }
 
     /// The separator is the one whose rows get the most `merit`. Rows with nothing in them are left out.
     pub fn rows(&self, merit: impl Fn(&[String]) -> usize) -> Vec<Row> {
+        self.split(self.separator(merit)).collect()
+    }
+
+    pub(crate) fn separator(&self, merit: impl Fn(&[String]) -> usize) -> u8 {
         const LINES_TRIED: usize = 200;
-        let split = |separator: u8| {
-            let mut reader = csv_core::ReaderBuilder::new().delimiter(separator).build();
-            let rows = self
-                .0
-                .iter()
-                .map(move |(line, text)| Row { line: *line, cells: cells_of(text, separator, &mut reader) });
-            rows.filter(|row| !row.cells.is_empty())
-        };
-        // Of equals the last wins. A space may be padding and a comma a decimal one, so they come first.
         let fitness = |separator: &u8| {
-            split(*separator)
-                .filter(|row| !row.is_a_comment())
-                .take(LINES_TRIED)
-                .map(|row| merit(&row.cells))
-                .sum::<usize>()
+            let rows = self.split(*separator).filter(|row| !row.is_a_comment()).take(LINES_TRIED);
+            rows.map(|row| merit(&row.cells)).sum::<usize>()
         };
-        let separator = [b' ', b',', b'|', b';', b'\t'].into_iter().max_by_key(fitness).unwrap_or(b',');
-        split(separator).collect()
+        SEPARATORS.into_iter().max_by_key(fitness).unwrap_or(b',')
+    }
+
+    pub(crate) fn split(&self, separator: u8) -> impl Iterator<Item = Row> {
+        let mut reader = csv_core::ReaderBuilder::new().delimiter(separator).build();
+        let row =
+            move |(line, text): &(usize, String)| Row { line: *line, cells: cells_of(text, separator, &mut reader) };
+        self.lines.iter().map(row).filter(|row| !row.cells.is_empty())
     }
 }
 
-/// A byte-order mark overrules this.
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+/// The words of a column's name, in lower case. `timeMs` is two, and so is `file1`.
+pub fn words_in(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut last = ' ';
+    for letter in name.nfkc() {
+        if last.is_lowercase() && letter.is_uppercase() || last.is_numeric() != letter.is_numeric() {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+        last = letter;
     }
+    spaced
+        .split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
+}
+
+/// Whether it is what people and programs call a column that only numbers the rows. pandas and R give theirs no name.
+pub fn names_an_index(name: &str) -> bool {
+    let names = ["index", "idx", "i", "id", "n", "no", "nr", "num", "number", "row", "line", "point", "unnamed"];
+    words_in(name).first().is_none_or(|word| names.contains(&word.as_str()))
+}
+
+/// Whether these count up from 0 or from 1.
+pub fn is_counting<'a>(mut cells: impl Iterator<Item = &'a str>) -> bool {
+    let count = |cell: &str| cell.trim_end_matches('.').parse::<usize>().ok();
+    let Some(first @ 0..=1) = cells.next().and_then(count) else { return false };
+    (first + 1..).zip(cells).all(|(expected, cell)| count(cell) == Some(expected))
+}
+
+/// Whether it ends inside a quoted cell, as where a spreadsheet's cell has more than one line.
+fn opens_a_cell(line: &str) -> bool {
+    let is_at_a_start =
+        |(before, _): (&str, &str)| before.bytes().last().is_none_or(|last| SEPARATORS[1..].contains(&last));
+    !line.starts_with('#') && line.matches('"').count() % 2 == 1 && line.rsplit_once('"').is_some_and(is_at_a_start)
+}
+
+/// Excel's note of the separator, Markdown's fences, and rules under a header. An empty line is one too.
+fn is_decoration(line: &str) -> bool {
+    line.trim_start_matches('"').starts_with("sep=")
+        || line.starts_with("```")
+        || line.chars().all(|letter| "-=_+:| \t".contains(letter))
 }
 
 fn cells_of(line: &str, separator: u8, reader: &mut csv_core::Reader) -> Vec<String> {

@@ -1,9 +1,11 @@
 //! Colours, type and measures. A is warm, B is cool, and what lies between them is light.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
+use egui::epaint::text::{FallbackRequest, FontInsert, FontProvider};
 use egui::{Color32, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Vec2, vec2};
+use egui_system_font_provider::SystemFontProvider;
 
 /// In points. Everything is laid out at this size, and scaled.
 pub const SIZE: Vec2 = vec2(1040.0, 712.0);
@@ -38,6 +40,17 @@ pub fn between(share: f32) -> Color32 {
     SIDES[usize::from(share > 0.5)].lerp_to_gamma(ACCENT, 1.0 - (2.0 * share - 1.0).abs().min(1.0))
 }
 
+/// For what no bundled font has, such as a file name in Chinese, Japanese or Korean.
+struct SystemFonts;
+
+impl FontProvider for SystemFonts {
+    fn font_for(&self, request: &FallbackRequest) -> Option<FontInsert> {
+        // Listing the system's fonts is slow, so it waits until one is needed, and all instances share the list.
+        static PROVIDER: LazyLock<SystemFontProvider> = LazyLock::new(SystemFontProvider::new);
+        PROVIDER.font_for(request)
+    }
+}
+
 pub fn context() -> egui::Context {
     // egui's own fonts stay behind these, for the letters of file names that they lack.
     let context = egui::Context::default();
@@ -52,6 +65,7 @@ pub fn context() -> egui::Context {
         fonts.families.insert(family.clone(), [&[family.to_string()], &fallbacks[..]].concat());
     }
     context.set_fonts(fonts);
+    context.add_font_provider(Arc::new(SystemFonts));
     context.set_theme(egui::Theme::Dark);
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {

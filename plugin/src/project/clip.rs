@@ -28,6 +28,9 @@ pub struct StoredClip {
     /// It takes the place of the origin.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub start_beat: Option<f64>,
+    /// Its file's broadcast time stamp, which only Export uses.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time_stamp_seconds: Option<f64>,
 }
 
 impl StoredClip {
@@ -35,7 +38,16 @@ impl StoredClip {
     pub fn new(name: &str, clip: Clip, file: Option<&[u8]>, origin_seconds: f64) -> Result<Self, &'static str> {
         let audio = Arc::new(StoredAudio::new(clip, file)?);
         let looped = 0..audio.length;
-        Ok(Self { name: name.into(), audio, looped, origin_seconds, plays_whole: false, beats: None, start_beat: None })
+        Ok(Self {
+            name: name.into(),
+            audio,
+            looped,
+            origin_seconds,
+            plays_whole: false,
+            beats: None,
+            start_beat: None,
+            time_stamp_seconds: None,
+        })
     }
 
     /// With the loop and the beats that its file states.
@@ -83,6 +95,12 @@ impl StoredClip {
         let looped = if self.plays_whole { self.looped.clone() } else { 0..clip.len() };
         let clip = if clip.channels.len() == channels { clip } else { clip.with_channels(channels) };
         Track::of_clip(clip, looped, sample_rate_hz)
+    }
+
+    /// Of the first sample that is played.
+    pub fn played_time_stamp_seconds(&self) -> Option<f64> {
+        let first = if self.plays_whole { 0 } else { self.looped.start };
+        Some(self.time_stamp_seconds? + first as f64 / f64::from(self.audio.sample_rate_hz))
     }
 
     pub fn origin_sample(&self, sample_rate_hz: u32) -> i64 {

@@ -1,5 +1,7 @@
 //! Exported files.
 
+use betwixt_clips::{Encoding, Reader, Writer};
+
 use super::rig::*;
 
 #[test]
@@ -36,4 +38,17 @@ fn an_export_is_what_plays() {
             .unwrap_err()
             .starts_with("A has no sound")
     );
+}
+
+#[test]
+fn an_export_has_the_time_stamp_of_the_part_of_a_that_plays() {
+    let mut rig = Rig::with_clips();
+    let path = rig.path("stamped.wav");
+    let mut writer = Writer::create_stamped(&path, Encoding::FloatWav, 48_000, 1, 24_000, Some(60.0)).unwrap();
+    writer.write(&[[0.25; 24_000]]).unwrap();
+    writer.finish().unwrap().0.commit().unwrap();
+    rig.run(Command::LoadClip(0, path)).unwrap();
+    rig.run(Command::SetLoop(0, 12_000..24_000)).unwrap();
+    rig.run(Command::Export(Export::Hybrid, rig.path("hybrid.wav"))).unwrap();
+    assert_eq!(Reader::open(&rig.path("hybrid.wav")).unwrap().time_stamp_seconds(), Some(60.25));
 }

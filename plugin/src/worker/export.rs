@@ -109,8 +109,9 @@ fn sources(
         None => (origins[0], origins[0] as f64 / beat_samples),
     };
     let arrangement = Arrangement { files: [None, None], clips, modes, beats_per_minute, start };
-    Ok(match align {
+    let sources = match align {
         true => Sources::aligned(&arrangement, rate_hz, channels)?,
         false => Sources::of_arrangement(arrangement, rate_hz, channels),
-    })
+    };
+    Ok(sources.stamped(sounds[0].played_time_stamp_seconds()))
 }

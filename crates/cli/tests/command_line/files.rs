@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use betwixt_clips::Clip;
+use betwixt_clips::{Clip, Encoding, Reader, Writer};
 
 use crate::{Desk, largest_difference};
 
@@ -111,4 +111,25 @@ fn a_list_passes_over_only_its_comments_and_its_header() {
     assert!(messages.contains("1 of the 2") && desk.path("all/#1 kick-b.wav").exists(), "{messages}");
     fs::write(desk.path("pairs.csv"), "x.wav,y.wav\n").unwrap();
     desk.fail("render --list pairs.csv -o none", 1, "x.wav cannot be opened");
+}
+
+#[test]
+fn at_an_end_an_integer_file_comes_back_to_the_bit_and_every_render_has_the_time_stamp_of_a() {
+    let desk = Desk::new();
+    let mut a = desk.read("a.wav");
+    a.channels[0].resize(120_000, 0.0);
+    let mut writer =
+        Writer::create_stamped(&desk.path("a.wav"), Encoding::Wav { bits: 24 }, 44_100, 1, a.len(), Some(3600.5))
+            .unwrap();
+    writer.write(&a.channels).unwrap();
+    writer.finish().unwrap().0.commit().unwrap();
+    for (flags, out) in [
+        ("--morph 0 --bits 24 -o out.wav", "out.wav"),
+        ("--align -o out.flac", "out.flac"),
+        ("--steps 2 -o steps", "steps/01.wav"),
+    ] {
+        desk.succeed(&format!("render a.wav b.wav --curve linear {flags}"));
+        assert_eq!(Reader::open(&desk.path(out)).unwrap().time_stamp_seconds(), Some(3600.5), "{flags}");
+    }
+    assert!(desk.read("out.wav") == desk.read("a.wav").with_channels(2));
 }

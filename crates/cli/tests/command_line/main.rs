@@ -2,6 +2,7 @@
 
 mod files;
 mod notes;
+mod pipes;
 mod playback;
 mod render;
 mod score;

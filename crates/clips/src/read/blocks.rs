@@ -9,6 +9,7 @@ use symphonia::core::units::{Duration, Timestamp};
 
 use super::chunks::read_at;
 use super::input::Input;
+use super::layout::Layout;
 use super::problem::Problem;
 
 const PACKET_BYTES: u64 = 1 << 16;
@@ -18,6 +19,7 @@ pub struct Blocks {
     pub codec: AudioCodecId,
     pub sample_rate_hz: u32,
     pub channels: u64,
+    pub layout: Option<Layout>,
     pub bytes_per_block: u64,
     pub samples_per_block: u64,
     /// What is still to be read.
@@ -37,7 +39,7 @@ impl Blocks {
             )
             .into());
         }
-        let size = file.size()?;
+        let size = file.size();
         self.is_cut_short |= self.bytes.end > size;
         self.bytes = self.bytes.start.min(size)..self.bytes.end.max(self.bytes.start).min(size);
         Ok(self)
@@ -58,7 +60,7 @@ impl Blocks {
         (self.bytes.end - self.bytes.start) / self.bytes_per_block * self.samples_per_block
     }
 
-    pub fn next_packet(&mut self, file: &mut Input, start: Timestamp) -> std::io::Result<Option<Packet>> {
+    pub fn next_packet(&mut self, file: &Input, start: Timestamp) -> std::io::Result<Option<Packet>> {
         let wanted = (self.bytes.end - self.bytes.start).min(self.blocks_per_packet() * self.bytes_per_block);
         let mut bytes = read_at(file, self.bytes.start, wanted as usize)?;
         let blocks = bytes.len() as u64 / self.bytes_per_block;

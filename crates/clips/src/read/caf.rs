@@ -2,6 +2,7 @@
 
 use symphonia::core::codecs::audio::well_known::*;
 
+use super::apple_layout;
 use super::blocks::Blocks;
 use super::chunks::{Dialect, big, find, walk};
 use super::input::Input;
@@ -11,8 +12,8 @@ use super::problem::Problem;
 pub(super) const DATA_HEAD_BYTES: u64 = 4;
 
 /// `None` for packets of varying size.
-pub(super) fn parse(file: &mut Input, start: u64) -> Result<Option<Blocks>, Problem> {
-    let chunks = walk(file, Dialect::Caf, start + 8..u64::MAX)?;
+pub(super) fn parse(file: &Input) -> Result<Option<Blocks>, Problem> {
+    let chunks = walk(file, Dialect::Caf, 8..u64::MAX)?;
     let format = find(&chunks, b"desc").ok_or("is a CAF file with no format chunk")?.head(file, 32)?;
     let [flags, bytes_per_block, channels] = [12, 16, 24].map(|at| big(&format[at..at + 4]));
     let is_float = flags & 1 != 0;
@@ -38,13 +39,14 @@ pub(super) fn parse(file: &mut Input, start: u64) -> Result<Option<Blocks>, Prob
     };
     let data = &find(&chunks, b"data").ok_or("is a CAF file with no sound in it")?.body;
     // A size of -1 means to the end of the file.
-    let end = if data.end == u64::MAX { file.size()? } else { data.end };
+    let end = if data.end == u64::MAX { file.size() } else { data.end };
     let sample_rate_hz = f64::from_bits(big(&format[..8])).round() as u32;
     let bytes = data.start + DATA_HEAD_BYTES..end;
     let blocks = Blocks {
         codec,
         sample_rate_hz,
         channels,
+        layout: find(&chunks, b"chan").map(|chunk| apple_layout::parse(chunk, file)).transpose()?.flatten(),
         bytes_per_block,
         samples_per_block,
         bytes,

@@ -29,15 +29,15 @@ pub struct CafAlac {
 
 impl CafAlac {
     /// `None` for another codec, or without the chunks that ALAC needs.
-    pub fn parse(file: &mut Input, start: u64) -> Result<Option<Self>> {
-        let chunks = walk(file, Dialect::Caf, start + 8..u64::MAX)?;
+    pub fn parse(file: &Input) -> Result<Option<Self>> {
+        let chunks = walk(file, Dialect::Caf, 8..u64::MAX)?;
         let [Some(format), Some(cookie), Some(table), Some(data)] =
             [b"desc", b"kuki", b"pakt", b"data"].map(|name| find(&chunks, name))
         else {
             return Ok(None);
         };
         let format = format.head(file, 32)?;
-        let size = file.size()?;
+        let size = file.size();
         let cookie = cookie.head(file, (cookie.body.end - cookie.body.start).min(MOST_COOKIE_BYTES) as usize)?;
         let mut codec = AudioCodecParameters::new();
         codec.for_codec(CODEC_ID_ALAC).with_extra_data(cookie.into());
@@ -52,7 +52,7 @@ impl CafAlac {
         Ok((&format[8..12] == b"alac").then_some(alac))
     }
 
-    pub fn next_packet(&mut self, file: &mut Input, start: Timestamp) -> Result<Option<Packet>> {
+    pub fn next_packet(&mut self, file: &Input, start: Timestamp) -> Result<Option<Packet>> {
         if self.packets_left == 0 {
             return Ok(None);
         }

@@ -1,6 +1,6 @@
 //! Walks the chunks that WAV, W64, AIFF, CAF and MP4 are made of. No size that a file claims is trusted or allocated.
 
-use std::io::{Read, Result, Seek, SeekFrom};
+use std::io::{Read, Result};
 use std::ops::Range;
 
 use super::input::Input;
@@ -12,6 +12,7 @@ const MOST_CHUNKS: usize = 10_000;
 pub enum Dialect {
     Riff,
     Wave64,
+    /// Also RIFX, which is big-endian WAV.
     Aiff,
     Caf,
     Mp4,
@@ -26,17 +27,17 @@ pub struct Chunk {
 
 impl Chunk {
     /// The first `most` bytes, filled up with zeros.
-    pub fn head(&self, file: &mut Input, most: usize) -> Result<Vec<u8>> {
+    pub fn head(&self, file: &Input, most: usize) -> Result<Vec<u8>> {
         let mut bytes = read_at(file, self.body.start, (self.body.end - self.body.start).min(most as u64) as usize)?;
         bytes.resize(most, 0);
         Ok(bytes)
     }
 }
 
-pub fn walk(file: &mut Input, dialect: Dialect, within: Range<u64>) -> Result<Vec<Chunk>> {
+pub fn walk(file: &Input, dialect: Dialect, within: Range<u64>) -> Result<Vec<Chunk>> {
     let mut chunks = Vec::new();
     let mut at = within.start;
-    let end = within.end.min(file.size()?);
+    let end = within.end.min(file.size());
     while at < end && chunks.len() < MOST_CHUNKS {
         let head = read_at(file, at, 24)?;
         let (name_at, head_size, size) = match dialect {
@@ -74,10 +75,10 @@ pub fn find<'a>(chunks: &'a [Chunk], name: &[u8; 4]) -> Option<&'a Chunk> {
 }
 
 /// Fewer than `count` at the end of the file.
-pub fn read_at(file: &mut Input, at: u64, count: usize) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(count);
-    file.seek(SeekFrom::Start(at))?;
-    file.take(count as u64).read_to_end(&mut bytes)?;
+pub fn read_at(file: &Input, at: u64, count: usize) -> Result<Vec<u8>> {
+    let mut part = file.part(at..at.saturating_add(count as u64));
+    let mut bytes = vec![0; part.size() as usize];
+    part.read_exact(&mut bytes)?;
     Ok(bytes)
 }
 

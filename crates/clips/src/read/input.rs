@@ -1,7 +1,8 @@
 //! The bytes of an audio file, on a disk or in memory.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Result, Seek, SeekFrom};
+use std::io::{Cursor, ErrorKind, Read, Result, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -18,61 +19,68 @@ pub struct Origin {
     pub bytes: Option<Arc<Vec<u8>>>,
 }
 
-pub enum Input {
-    File(File),
-    Memory(Cursor<SharedBytes>),
+/// A file, or a part of one that is read as if it were all. Each clone has its own place.
+#[derive(Clone)]
+pub struct Input {
+    store: Store,
+    part: Range<u64>,
+    /// From the start of the part.
+    place: u64,
 }
 
 #[derive(Clone)]
-pub struct SharedBytes(Arc<Vec<u8>>);
+enum Store {
+    File(Arc<File>),
+    Memory(Arc<Vec<u8>>),
+}
 
 impl Origin {
     pub(super) fn open(&self) -> std::result::Result<Input, Problem> {
-        Ok(match &self.bytes {
-            Some(bytes) => Input::Memory(Cursor::new(SharedBytes(bytes.clone()))),
-            None => Input::File(crate::open(&self.path).map_err(|error| error.problem)?),
-        })
+        let (size, store) = match &self.bytes {
+            Some(bytes) => (bytes.len() as u64, Store::Memory(bytes.clone())),
+            None => {
+                let file = crate::open(&self.path).map_err(|error| error.problem)?;
+                (file.metadata()?.len(), Store::File(Arc::new(file)))
+            }
+        };
+        Ok(Input { store, part: 0..size, place: 0 })
     }
 }
 
 impl Input {
-    pub fn size(&self) -> Result<u64> {
-        match self {
-            Self::File(file) => Ok(file.metadata()?.len()),
-            Self::Memory(cursor) => Ok(cursor.get_ref().0.len() as u64),
-        }
+    pub fn size(&self) -> u64 {
+        self.part.end - self.part.start
     }
 
-    /// Seek before reading it, for the two may share their place.
-    pub fn try_clone(&self) -> Result<Self> {
-        match self {
-            Self::File(file) => file.try_clone().map(Self::File),
-            Self::Memory(cursor) => Ok(Self::Memory(cursor.clone())),
-        }
-    }
-}
-
-impl AsRef<[u8]> for SharedBytes {
-    fn as_ref(&self) -> &[u8] {
-        &self.0
+    /// As much of these bytes as is there.
+    pub fn part(&self, bytes: Range<u64>) -> Self {
+        let [start, end] = [bytes.start, bytes.end.max(bytes.start)].map(|at| self.part.start + at.min(self.size()));
+        Self { store: self.store.clone(), part: start..end, place: 0 }
     }
 }
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        match self {
-            Self::File(file) => file.read(buffer),
-            Self::Memory(cursor) => cursor.read(buffer),
-        }
+        let Range { start, end } = self.part(self.place..self.place.saturating_add(buffer.len() as u64)).part;
+        let buffer = &mut buffer[..(end - start) as usize];
+        let count = match &mut self.store {
+            Store::File(file) => file.seek(SeekFrom::Start(start)).and_then(|_| file.read(buffer))?,
+            Store::Memory(bytes) => Cursor::new(&bytes[start as usize..]).read(buffer)?,
+        };
+        self.place += count as u64;
+        Ok(count)
     }
 }
 
 impl Seek for Input {
     fn seek(&mut self, to: SeekFrom) -> Result<u64> {
-        match self {
-            Self::File(file) => file.seek(to),
-            Self::Memory(cursor) => cursor.seek(to),
-        }
+        let place = match to {
+            SeekFrom::Start(place) => Some(place),
+            SeekFrom::End(offset) => self.size().checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.place.checked_add_signed(offset),
+        };
+        self.place = place.ok_or(ErrorKind::InvalidInput)?;
+        Ok(self.place)
     }
 }
 
@@ -82,6 +90,6 @@ impl MediaSource for Input {
     }
 
     fn byte_len(&self) -> Option<u64> {
-        self.size().ok()
+        Some(self.size())
     }
 }

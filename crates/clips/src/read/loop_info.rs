@@ -3,9 +3,9 @@
 use std::io::Result;
 use std::ops::Range;
 
-use super::chunks::{Chunk, Dialect, find, little, read_at, walk};
+use super::chunks::{Chunk, find};
 use super::input::Input;
-use super::packets::after_id3;
+use super::wav::Wave;
 
 const ACID_ONE_SHOT: u64 = 1;
 
@@ -21,17 +21,13 @@ pub struct LoopInfo {
 
 impl LoopInfo {
     /// Any other kind of file says nothing.
-    pub(super) fn parse(file: &mut Input) -> Result<Self> {
-        let start = after_id3(file)?;
-        if read_at(file, start + 8, 4)? != b"WAVE" {
-            return Ok(Self::default());
-        }
-        let chunks = walk(file, Dialect::Riff, start + 12..u64::MAX)?;
-        let points = find(&chunks, b"smpl").map(|chunk| first_loop(chunk, file)).transpose()?.flatten();
-        let acid = find(&chunks, b"acid").map(|chunk| chunk.head(file, 24)).transpose()?;
-        let acid = acid.filter(|acid| little(&acid[..4]) & ACID_ONE_SHOT == 0);
-        let beats = acid.as_ref().map(|acid| little(&acid[12..16]) as u32).filter(|&beats| beats > 0);
-        let tempo = acid.map(|acid| f32::from_bits(little(&acid[20..]) as u32));
+    pub(super) fn parse(file: &Input) -> Result<Self> {
+        let Some(wave) = Wave::open(file)? else { return Ok(Self::default()) };
+        let points = find(&wave.chunks, b"smpl").map(|chunk| first_loop(&wave, chunk, file)).transpose()?.flatten();
+        let acid = find(&wave.chunks, b"acid").map(|chunk| chunk.head(file, 24)).transpose()?;
+        let acid = acid.filter(|acid| wave.number(&acid[..4]) & ACID_ONE_SHOT == 0);
+        let beats = acid.as_ref().map(|acid| wave.number(&acid[12..16]) as u32).filter(|&beats| beats > 0);
+        let tempo = acid.map(|acid| f32::from_bits(wave.number(&acid[20..]) as u32));
         Ok(Self { points, beats, beats_per_minute: tempo.filter(|tempo| (1.0..1000.0).contains(tempo)) })
     }
 
@@ -43,8 +39,8 @@ impl LoopInfo {
     }
 }
 
-fn first_loop(chunk: &Chunk, file: &mut Input) -> Result<Option<Range<usize>>> {
+fn first_loop(wave: &Wave, chunk: &Chunk, file: &Input) -> Result<Option<Range<usize>>> {
     let head = chunk.head(file, 52)?;
-    let field = |at: usize| little(&head[at..at + 4]) as usize;
+    let field = |at: usize| wave.number(&head[at..at + 4]) as usize;
     Ok((field(28) > 0).then(|| field(44)..field(48).saturating_add(1)))
 }

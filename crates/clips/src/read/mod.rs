@@ -4,28 +4,41 @@
 //! headers are slightly off.
 
 mod aiff;
+mod apple_layout;
 mod blocks;
 mod caf;
 mod caf_alac;
 mod chunks;
+mod conform;
 mod decoder;
+mod demuxer;
+mod flac;
 mod input;
+mod layout;
 mod loop_info;
+mod matroska;
 mod mp4;
 mod ogg;
+mod opus;
 mod packets;
 mod problem;
+mod tags;
 mod wav;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use self::conform::Conformer;
 use self::decoder::Decoder;
-use self::input::Origin;
+pub use self::demuxer::NOT_AUDIO;
+use self::flac::FlacHead;
+use self::input::{Input, Origin};
+use self::layout::{Layout, mean};
 pub use self::loop_info::LoopInfo;
 use self::packets::Packets;
 use self::problem::{Problem, guarded};
+use self::wav::Wave;
 use crate::{Clip, FileError, LONGEST_SECONDS, SAMPLE_RATES_HZ};
 
 /// So many packets in a row that do not decode are not damage, but something that was never audio.
@@ -50,8 +63,9 @@ pub struct Reader {
     origin: Origin,
     packets: Packets,
     decoder: Decoder,
-    sample_rate_hz: u32,
-    file_channels: usize,
+    /// Of the last packet that decoded.
+    packet_rate_hz: u32,
+    conformer: Conformer,
     planes: Vec<Vec<f32>>,
     /// The first block is decoded on opening, for only then are the rate and the channels certain.
     is_holding_a_block: bool,
@@ -63,6 +77,7 @@ pub struct Reader {
     is_intact_ogg: OnceLock<bool>,
     is_damaged: bool,
     has_bad_samples: bool,
+    mix_down_notice: Option<String>,
 }
 
 impl Reader {
@@ -79,53 +94,63 @@ impl Reader {
         let path = &origin.path.clone();
         let (packets, decoder) = guarded(path, || {
             let packets = Packets::open(&origin)?;
-            Decoder::new(&packets.codec).map(|decoder| (packets, decoder))
+            Decoder::new(packets.codec()).map(|decoder| (packets, decoder))
         })?;
-        let (sample_rate_hz, file_channels, planes, decoded) = Default::default();
         let mut reader = Self {
             origin,
             packets,
             decoder,
-            sample_rate_hz,
-            file_channels,
-            planes,
+            packet_rate_hz: 0,
+            conformer: Conformer::default(),
+            planes: Vec::new(),
             is_holding_a_block: false,
-            decoded,
+            decoded: 0,
             expected_start: None,
             filled: 0,
             is_intact_ogg: OnceLock::new(),
             is_damaged: false,
             has_bad_samples: false,
+            mix_down_notice: None,
         };
         reader.is_holding_a_block = reader.next_block()?.is_some();
-        let (lowest, highest) = SAMPLE_RATES_HZ.into_inner();
-        match reader.sample_rate_hz {
-            _ if !reader.is_holding_a_block => Err(FileError::new(path, "holds no audio that can be decoded")),
-            rate if SAMPLE_RATES_HZ.contains(&rate) => Ok(reader),
-            rate => Err(FileError::new(
-                path,
-                format!("has a sample rate of {rate} Hz; Betwixt takes {lowest} to {highest} Hz"),
-            )),
+        if reader.is_holding_a_block {
+            Ok(reader)
+        } else {
+            Err(FileError::new(path, "holds no audio that can be decoded"))
         }
     }
 
     pub fn sample_rate_hz(&self) -> u32 {
-        self.sample_rate_hz
+        self.conformer.sample_rate_hz
     }
 
     pub fn channels(&self) -> usize {
-        if self.file_channels == 2 { 2 } else { 1 }
+        self.conformer.channels
     }
 
     pub fn loop_info(&self) -> LoopInfo {
-        self.origin.open().ok().and_then(|mut file| LoopInfo::parse(&mut file).ok()).unwrap_or_default()
+        self.whole_file().and_then(|file| LoopInfo::parse(&file).ok()).unwrap_or_default()
+    }
+
+    /// Where in its session a broadcast WAV starts, or a FLAC that was made from one.
+    pub fn time_stamp_seconds(&self) -> Option<f64> {
+        let file = self.whole_file()?;
+        let samples = match Wave::open(&file).ok()? {
+            Some(wave) => wave.time_reference(&file).ok()??,
+            None => FlacHead::parse(&file).ok()??.comment(crate::write::TIME_REFERENCE)?.parse().ok()?,
+        };
+        Some(samples as f64 / f64::from(self.sample_rate_hz()))
+    }
+
+    fn whole_file(&self) -> Option<Input> {
+        tags::without_leading(&self.origin.open().ok()?).ok()
     }
 
     /// Into memory, unless it is longer than a clip can be.
     pub fn read_all(mut self) -> Result<Loaded, FileError> {
         let origin = self.origin.clone();
         let path = &origin.path;
-        let longest = u64::from(LONGEST_SECONDS * self.sample_rate_hz);
+        let longest = u64::from(LONGEST_SECONDS * self.sample_rate_hz());
         let too_long = || {
             FileError::new(
                 path,
@@ -133,12 +158,12 @@ impl Reader {
             )
         };
         // A header can claim anything, so what counts is the packets that are there. They need not be decoded.
-        if self.packets.promised_samples.is_none_or(|promised| promised > longest)
-            && guarded(path, || Ok(Packets::open(&origin)?.outlast(longest + u64::from(self.sample_rate_hz))))?
+        if self.packets.description.promised_samples.is_none_or(|promised| promised > longest)
+            && guarded(path, || Ok(Packets::open(&origin)?.outlast(longest + u64::from(self.sample_rate_hz()))))?
         {
             return Err(too_long());
         }
-        let mut clip = Clip { sample_rate_hz: self.sample_rate_hz, channels: vec![Vec::new(); self.channels()] };
+        let mut clip = Clip { sample_rate_hz: self.sample_rate_hz(), channels: vec![Vec::new(); self.channels()] };
         while let Some(planes) = self.next_block()? {
             clip.channels.iter_mut().zip(planes).for_each(|(channel, plane)| channel.extend(plane));
             if clip.len() as u64 > longest {
@@ -152,63 +177,83 @@ impl Reader {
     pub fn next_block(&mut self) -> Result<Option<&[Vec<f32>]>, FileError> {
         let has_one =
             std::mem::take(&mut self.is_holding_a_block) || guarded(&self.origin.path.clone(), || self.decode())?;
-        Ok(has_one.then(|| &self.planes[..self.channels()]))
+        Ok(has_one.then(|| &self.planes[..]))
     }
 
     /// What has had to be changed or left out so far, each to follow the file's name.
     pub fn notices(&self) -> Vec<String> {
-        let is_short =
-            self.packets.has_ended && self.packets.promised_samples.is_some_and(|promised| promised > self.decoded);
+        let is_short = self.packets.has_ended
+            && self.packets.description.promised_samples.is_some_and(|promised| promised > self.decoded);
         let notices = [
-            (self.is_damaged || self.packets.is_damaged || is_short)
+            (self.is_damaged || self.packets.description.is_damaged || is_short)
                 .then(|| "is damaged or cut short; what could be read is used".into()),
-            (self.file_channels > 2)
-                .then(|| format!("has {} channels, which are mixed down to mono", self.file_channels)),
+            self.mix_down_notice.clone(),
             self.has_bad_samples.then(|| "has samples that are not numbers, which are silenced".into()),
         ];
         notices.into_iter().flatten().collect()
     }
 
+    /// Returns whether there is a block.
     fn decode(&mut self) -> Result<bool, Problem> {
-        let mut bad_packets = 0;
-        while bad_packets < MOST_BAD_PACKETS {
+        while self.decode_packet()? {
+            self.tidy();
+            if self.planes[0].is_empty() {
+                continue;
+            }
+            self.mix_down();
+            if self.conformer.channels == 0 {
+                let widens = self.planes.len() == 1
+                    && self.packets.can_be_joined()
+                    && Packets::open(&self.origin)?.widen_later();
+                self.conformer = Conformer::new(self.packet_rate_hz, self.planes.len() + usize::from(widens));
+            }
+            self.conformer.conform(&mut self.planes, self.packet_rate_hz);
+            if !self.planes[0].is_empty() {
+                return Ok(true);
+            }
+        }
+        self.planes = self.conformer.finish();
+        Ok(self.planes.first().is_some_and(|plane| !plane.is_empty()))
+    }
+
+    /// The next one that decodes, after silence for any that were lost. Returns whether there is one.
+    fn decode_packet(&mut self) -> Result<bool, Problem> {
+        for bad_packets in 0..MOST_BAD_PACKETS {
             let Some(packet) = self.packets.next_packet()? else { break };
             if std::mem::take(&mut self.packets.has_a_new_codec) {
-                (self.decoder, self.expected_start) = (Decoder::new(&self.packets.codec)?, None);
+                self.decoder = Decoder::new(self.packets.codec())?;
+                self.expected_start = None;
             }
-            let Some(sample_rate_hz) = self.decoder.decode(&packet, &mut self.planes) else {
+            let Some(rate_hz) = self.decoder.decode(&packet, &mut self.planes).filter(|_| !self.planes.is_empty())
+            else {
                 self.is_damaged = true;
-                bad_packets += 1;
                 continue;
             };
-            let shape = (sample_rate_hz, self.planes.len());
-            if self.file_channels > 0 && shape != (self.sample_rate_hz, self.file_channels) {
-                return Err("changes its rate or its channels part-way".into());
+            if !SAMPLE_RATES_HZ.contains(&rate_hz) {
+                let (lowest, highest) = SAMPLE_RATES_HZ.into_inner();
+                return Err(format!("has a sample rate of {rate_hz} Hz; Betwixt takes {lowest} to {highest} Hz").into());
             }
-            (self.sample_rate_hz, self.file_channels) = shape;
+            self.packet_rate_hz = rate_hz;
             let start = packet.pts.get();
             let expected = self.expected_start.replace(start.saturating_add_unsigned(packet.block_dur().get()));
-            let gap = expected.filter(|_| self.packets.counts_samples).map_or(0, |at| start.saturating_sub(at));
+            let counts_samples = self.packets.description.samples_per_tick == Some(1.0);
+            let gap = expected.filter(|_| counts_samples).map_or(0, |at| start.saturating_sub(at));
             let gap = gap.saturating_mul(self.upsampling().into());
             if gap > 0 && bad_packets > 0 || gap >= *LOST_SAMPLES.start() && !self.is_intact_ogg() {
                 self.fill_with_silence(gap.min(*LOST_SAMPLES.end()) as u64);
             }
-            if self.tidy() {
-                return Ok(true);
-            }
+            return Ok(true);
         }
         Ok(false)
     }
 
     /// HE-AAC can play at twice the rate that its container states and counts in.
     fn upsampling(&self) -> u32 {
-        self.packets.codec.sample_rate.and_then(|stated| self.sample_rate_hz.checked_div(stated)).unwrap_or(1).max(1)
+        self.packets.codec().sample_rate.and_then(|stated| self.packet_rate_hz.checked_div(stated)).unwrap_or(1).max(1)
     }
 
     fn is_intact_ogg(&self) -> bool {
-        *self
-            .is_intact_ogg
-            .get_or_init(|| self.origin.open().is_ok_and(|mut file| ogg::is_intact(&mut file).unwrap_or(false)))
+        *self.is_intact_ogg.get_or_init(|| ogg::is_intact(&self.packets.file).unwrap_or(false))
     }
 
     /// Keeps what follows damage in time. Timestamps can claim anything, so there is little more silence than sound.
@@ -220,10 +265,10 @@ impl Reader {
         self.is_damaged = true;
     }
 
-    /// Drops what an encoder padded the sound with, and mixes down. Returns whether anything is left.
-    fn tidy(&mut self) -> bool {
+    /// Drops what an encoder padded the sound with, and what is no number.
+    fn tidy(&mut self) {
         let length = self.planes.first().map_or(0, Vec::len) as u64;
-        let wanted = &self.packets.wanted;
+        let wanted = &self.packets.description.wanted;
         let wanted = [wanted.start, wanted.end].map(|at| at.saturating_mul(self.upsampling().into()));
         let [first, end] = wanted.map(|at| at.saturating_sub(self.decoded).min(length) as usize);
         self.decoded += length;
@@ -235,10 +280,20 @@ impl Reader {
                 self.has_bad_samples = true;
             }
         }
-        if self.file_channels > 2 {
-            let mean = |at: usize| self.planes.iter().map(|plane| plane[at] / self.file_channels as f32).sum();
-            self.planes[0] = (0..self.planes[0].len()).map(mean).collect();
+    }
+
+    fn mix_down(&mut self) {
+        let channels = self.planes.len();
+        if channels <= 2 {
+            return;
         }
-        first < end
+        let stated = self.packets.description.layout.clone().or_else(|| self.decoder.layout());
+        let (planes, how) = match (stated, Layout::usual(channels)) {
+            (Some(layout), _) => (layout.mix_down(&self.planes), "stereo"),
+            (None, Some(usual)) => (usual.mix_down(&self.planes), "stereo by WAV's usual order, for it states none"),
+            (None, None) => (vec![mean(&self.planes)], "mono"),
+        };
+        self.planes = planes;
+        self.mix_down_notice.get_or_insert_with(|| format!("has {channels} channels, which are mixed down to {how}"));
     }
 }

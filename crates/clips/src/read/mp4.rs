@@ -10,7 +10,7 @@ use super::input::Input;
 const MOST_TAG_BYTES: u64 = 1 << 24;
 
 /// In seconds of the first sound track.
-pub fn sounding_seconds(file: &mut Input) -> Result<Option<Range<f64>>> {
+pub fn sounding_seconds(file: &Input) -> Result<Option<Range<f64>>> {
     let whole = Chunk { name: [0; 4], body: 0..u64::MAX };
     let Some(movie) = descend(file, &whole, &[b"moov"])? else { return Ok(None) };
     for track in walk(file, Dialect::Mp4, movie.body.clone())?.iter().filter(|chunk| chunk.name == *b"trak") {
@@ -37,18 +37,18 @@ pub fn sounding_seconds(file: &mut Input) -> Result<Option<Range<f64>>> {
 }
 
 /// Symphonia passes over such a file's sound, unless it cannot see how long the file is.
-pub fn is_cut_after_its_index(file: &mut Input) -> Result<bool> {
+pub fn is_cut_after_its_index(file: &Input) -> Result<bool> {
     let chunks = walk(file, Dialect::Mp4, 0..u64::MAX)?;
-    let size = file.size()?;
+    let size = file.size();
     Ok(find(&chunks, b"moov").is_some() && find(&chunks, b"mdat").is_some_and(|sound| sound.body.end > size))
 }
 
 /// The tag `iTunSMPB` holds hexadecimal numbers: nothing, the silence before, that after, and the length.
-fn apples_note(file: &mut Input, movie: &Chunk) -> Result<Option<Range<u64>>> {
+fn apples_note(file: &Input, movie: &Chunk) -> Result<Option<Range<u64>>> {
     const NAME: &[u8] = b"iTunSMPB";
     const BOX_HEAD_BYTES: usize = 16;
     let Some(Chunk { body, .. }) = descend(file, movie, &[b"udta"])? else { return Ok(None) };
-    let size = (body.end.min(file.size()?).saturating_sub(body.start)).min(MOST_TAG_BYTES);
+    let size = (body.end.min(file.size()).saturating_sub(body.start)).min(MOST_TAG_BYTES);
     let tags = read_at(file, body.start, size as usize)?;
     let note = tags
         .windows(NAME.len())
@@ -63,7 +63,7 @@ fn apples_note(file: &mut Input, movie: &Chunk) -> Result<Option<Range<u64>>> {
     })
 }
 
-fn descend(file: &mut Input, from: &Chunk, names: &[&[u8; 4]]) -> Result<Option<Chunk>> {
+fn descend(file: &Input, from: &Chunk, names: &[&[u8; 4]]) -> Result<Option<Chunk>> {
     let [name, deeper @ ..] = names else { return Ok(Some(from.clone())) };
     let children = walk(file, Dialect::Mp4, from.body.clone())?;
     find(&children, name).map_or(Ok(None), |child| descend(file, child, deeper))

@@ -13,7 +13,7 @@ const HEAD_BYTES: usize = 27;
 const STARTS_A_STREAM: u8 = 2;
 
 /// Whether this is an Ogg file whose pages all have their checksums and follow on, up to where it ends.
-pub fn is_intact(file: &mut Input) -> Result<bool> {
+pub fn is_intact(file: &Input) -> Result<bool> {
     let mut at = 0;
     let mut last_numbers = HashMap::new();
     loop {

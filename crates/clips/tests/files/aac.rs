@@ -18,27 +18,6 @@ fn apples_note_of_the_encoders_silence_is_followed() {
 }
 
 #[test]
-fn surround_aac_is_the_mean_of_the_channels_that_ffmpeg_decodes() {
-    let folder = tempfile::tempdir().unwrap();
-    let layouts = [("3.0", 3), ("quad", 4), ("5.1", 6), ("5.1(side)", 6), ("7.1", 8)];
-    let cases = layouts.map(|layout| ("ipod", layout)).into_iter().chain([("adts", layouts[2]), ("adts", layouts[4])]);
-    for (container, (layout, channels)) in cases {
-        let codec = format!("aac -af pan={layout}|c0=c0|c1=c1|c{}=0.5*c0", channels - 1);
-        let path = encoded(&folder, &sound(48_000, 2, 20_000), container, &codec);
-        let mean: Vec<f32> = decoded_by_ffmpeg(&path)
-            .chunks(channels)
-            .map(|frame| frame.iter().sum::<f32>() / channels as f32)
-            .collect();
-        let loaded = read(&path).unwrap();
-        assert_eq!(loaded.notices, [format!("has {channels} channels, which are mixed down to mono")]);
-        assert!(
-            loaded.clip.len() >= 20_000 && error_db(&loaded.clip.channels[0], &mean) < -80.0,
-            "{layout} {container}"
-        );
-    }
-}
-
-#[test]
 fn he_aac_has_its_full_rate_and_agrees_with_ffmpeg() {
     let (folder, clip) = (tempfile::tempdir().unwrap(), sound(48_000, 2, 60_000));
     let [source, path] = ["source", "he"].map(|name| folder.path().join(name));

@@ -1,16 +1,21 @@
 //! Files of every kind, which the tests have ffmpeg write and read.
 
 mod aac;
+mod flac;
+mod joined;
+mod surround;
+mod wav;
+mod writing;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use betwixt_clips::{Clip, Encoding, Stream, read, write, write_wav};
+use betwixt_clips::{Clip, Stream, read, write_wav};
 use tempfile::TempDir;
 
 /// The container, the codec, and how far below the sound the difference from ffmpeg's own decoding has to lie.
-const KINDS: [(&str, &str, f32); 35] = [
+const KINDS: [(&str, &str, f32); 46] = [
     ("wav", "pcm_u8", EXACT),
     ("wav", "pcm_s16le", EXACT),
     ("wav", "pcm_s24le", EXACT),
@@ -46,6 +51,17 @@ const KINDS: [(&str, &str, f32); 35] = [
     ("ipod", "aac", -80.0),
     ("ipod", "aac -movflags +faststart", -80.0),
     ("ipod", "alac", EXACT),
+    ("ogg", "libopus", -60.0),
+    ("webm", "libopus", -60.0),
+    ("webm", "libopus -live 1", -60.0),
+    ("ogg", "libopus -application voip -b:a 24k -frame_duration 60", -60.0),
+    ("webm", "libopus -frame_duration 2.5", -60.0),
+    ("ogg", "libopus -application voip -b:a 9k", -60.0),
+    ("mp4", "libopus", -60.0),
+    ("webm", "libvorbis", -80.0),
+    ("matroska", "flac", EXACT),
+    ("matroska", "pcm_s16le", EXACT),
+    ("matroska", "pcm_f32le", EXACT),
 ];
 const EXACT: f32 = -130.0;
 
@@ -57,8 +73,12 @@ fn sound(sample_rate_hz: u32, channels: usize, length: usize) -> Clip {
 }
 
 fn ffmpeg(input: &Path, flags: &str, output: &Path) {
+    ffmpeg_with(&[], input, flags, output);
+}
+
+fn ffmpeg_with(input_flags: &[&str], input: &Path, flags: &str, output: &Path) {
     let mut command = Command::new("ffmpeg");
-    command.args(["-v", "error", "-y", "-i"]).arg(input).args(flags.split(' ')).arg(output);
+    command.args(["-v", "error", "-y"]).args(input_flags).arg("-i").arg(input).args(flags.split(' ')).arg(output);
     assert!(command.status().expect("the tests need ffmpeg").success(), "{flags}");
 }
 
@@ -72,7 +92,10 @@ fn encoded(folder: &TempDir, clip: &Clip, container: &str, codec: &str) -> PathB
 
 /// Interleaved.
 fn decoded_by_ffmpeg(path: &Path) -> Vec<f32> {
-    ffmpeg(path, "-f f32le", &path.with_extension("raw"));
+    // Its own decoder of Opus resamples speech in another way than the reference does.
+    let is_opus = fs::read(path).unwrap().windows(4).any(|name| name == b"Opus");
+    let decoder: &[&str] = if is_opus { &["-request_sample_fmt", "flt", "-c:a", "libopus"] } else { &[] };
+    ffmpeg_with(decoder, path, "-f f32le", &path.with_extension("raw"));
     fs::read(path.with_extension("raw")).unwrap().as_chunks().0.iter().copied().map(f32::from_le_bytes).collect()
 }
 
@@ -93,7 +116,8 @@ fn error_db(samples: &[f32], expected: &[f32]) -> f32 {
 fn every_kind_of_file_agrees_with_ffmpeg_starts_on_time_and_loads_as_far_as_it_goes_when_cut() {
     let folder = tempfile::tempdir().unwrap();
     for (index, (container, codec, most_db)) in KINDS.into_iter().enumerate() {
-        let clip = sound([44_100, 22_050, 48_000][index % 3], 1 + index % 2, 150_001);
+        let rate_hz = if codec.contains("opus") { 48_000 } else { [44_100, 22_050, 48_000][index % 3] };
+        let clip = sound(rate_hz, 1 + index % 2, 150_001);
         let path = encoded(&folder, &clip, container, codec);
         let (loaded, case) = (read(&path).unwrap(), format!("{codec} in {container}"));
         let samples = interleaved(&loaded.clip);
@@ -108,9 +132,14 @@ fn every_kind_of_file_agrees_with_ffmpeg_starts_on_time_and_loads_as_far_as_it_g
             error_db(&samples, &decoded_by_ffmpeg(&path))
         );
         // ffmpeg counts the bytes that pad W64 as sound.
-        let padding = if codec.starts_with("adpcm") { 2048 } else { 2 * usize::from(container == "w64") };
+        // And it does not state the padding of Vorbis in WebM.
+        let padding = if codec.starts_with("adpcm") || case == "libvorbis in webm" {
+            2048
+        } else {
+            2 * usize::from(container == "w64")
+        };
         assert!((clip.len()..=clip.len() + padding).contains(&loaded.clip.len()), "{case}: {}", loaded.clip.len());
-        assert!(error_db(&samples, &interleaved(&clip)) < -12.0, "{case}");
+        assert!(codec.contains("voip") || error_db(&samples, &interleaved(&clip)) < -12.0, "{case}");
 
         let bytes = fs::read(&path).unwrap();
         fs::write(&path, &bytes[..bytes.len() * 2 / 3]).unwrap();
@@ -120,7 +149,10 @@ fn every_kind_of_file_agrees_with_ffmpeg_starts_on_time_and_loads_as_far_as_it_g
             }
             // These keep their index at the end.
             Err(error) => {
-                assert!(matches!((container, codec), ("ipod" | "caf", "alac" | "aac")), "{case}: {error}")
+                assert!(
+                    matches!((container, codec), ("ipod" | "caf" | "mp4", "alac" | "aac" | "libopus")),
+                    "{case}: {error}"
+                )
             }
         }
     }
@@ -173,13 +205,14 @@ fn odd_chunks_tags_in_front_and_sizes_never_written_make_no_difference() {
         [&plain[..], b"LIST\x04\0\0\0INFO"].concat(),
         [b"ID3\x03\0\0\0\0\0\x02ab", &plain[..]].concat(),
         with_size([0xff; 4]),
+        with_size([0, 0xf0, 0xff, 0x7f]),
         with_size([0; 4]),
         with_size([0, 0, 0, 0xf0]),
     ];
     for (index, bytes) in variants.iter().enumerate() {
         fs::write(&path, bytes).unwrap();
         let loaded = read(&path).unwrap();
-        assert!(loaded.clip == clip && loaded.notices.len() == usize::from(index > 4), "variant {index}");
+        assert!(loaded.clip == clip && loaded.notices.len() == usize::from(index > 5), "variant {index}");
     }
 }
 
@@ -210,22 +243,6 @@ fn an_ogg_file_whose_timestamps_drift_gets_no_silence() {
 }
 
 #[test]
-fn files_that_were_joined_or_state_no_length_are_read_to_their_end() {
-    let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(3));
-    // Noise first, so that a length guessed from the first frames is too short.
-    let mut clip = sound(44_100, 1, 90_000);
-    clip.channels[0][..20_000].fill_with(|| random.f32() - 0.5);
-    for (container, codec) in [("mp3", "libmp3lame"), ("mp3", "libmp3lame -q:a 2 -write_xing 0"), ("ogg", "libvorbis")]
-    {
-        let path = encoded(&folder, &clip, container, codec);
-        fs::write(&path, fs::read(&path).unwrap().repeat(2)).unwrap();
-        let loaded = read(&path).unwrap();
-        assert!((180_000..186_000).contains(&loaded.clip.len()), "{codec}: {}", loaded.clip.len());
-        assert!(loaded.notices.is_empty(), "{codec}: {:?}", loaded.notices);
-    }
-}
-
-#[test]
 fn libsndfiles_halved_count_and_padded_table_make_no_difference() {
     let (folder, clip) = (tempfile::tempdir().unwrap(), sound(44_100, 2, 20_000));
     let assert_no_difference = |container, codec, name: &[u8; 4], change: &dyn Fn(&mut Vec<u8>, usize)| {
@@ -247,52 +264,15 @@ fn libsndfiles_halved_count_and_padded_table_make_no_difference() {
 }
 
 #[test]
-fn many_channels_are_mixed_down_and_what_cannot_be_read_is_named_with_its_cause() {
+fn what_cannot_be_read_is_named_with_its_cause() {
     let folder = tempfile::tempdir().unwrap();
-    let loaded =
-        read(&encoded(&folder, &sound(96_000, 1, 500), "wav", "pcm_s24le -af pan=5.1|c0=c0|c1=c0|c2=c0")).unwrap();
-    assert!(
-        loaded.notices[0].contains("6 channels")
-            && (loaded.clip.power() / sound(96_000, 1, 500).power() - 0.25).abs() < 1e-3
-    );
-    for (container, codec) in [("ogg", "libopus"), ("wav", "libmp3lame"), ("wav", "adpcm_yamaha"), ("ipod", "ac3")] {
+    for (container, codec) in [("matroska", "ac3"), ("wav", "adpcm_yamaha"), ("ipod", "ac3")] {
         let error = read(&encoded(&folder, &sound(48_000, 1, 5000), container, codec)).err().unwrap().to_string();
         assert!(error.contains("take 1.OPUS uses a codec that Betwixt cannot decode"), "{error}");
     }
-    for (container, codec) in [("wav", "pcm_u8"), ("flac", "flac")] {
+    for (container, codec) in [("wav", "pcm_u8"), ("flac", "flac"), ("matroska", "pcm_s16le")] {
         let error = read(&encoded(&folder, &sound(1000, 1, 605_000), container, codec)).err().unwrap().to_string();
         assert!(error.contains("longer than 10 min"), "{error}");
-    }
-}
-
-#[test]
-fn what_is_written_is_read_by_ffmpeg_with_dither_and_a_warning_where_it_clips() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("out");
-    let encodings =
-        [16, 24].map(|bits| [Encoding::Wav { bits }, Encoding::Flac { bits }].map(|encoding| (encoding, bits)));
-    for (encoding, bits) in encodings.into_iter().flatten() {
-        for mut clip in [sound(384_000, 2, 20_000), sound(8000, 1, 4097), sound(44_100, 1, 1)] {
-            assert_eq!(write(&path, &clip, encoding).unwrap(), None);
-            let (heard, step) = (decoded_by_ffmpeg(&path), 0.5_f32.powi(bits as i32 - 1));
-            assert!(
-                heard == interleaved(&read(&path).unwrap().clip) && heard.len() == interleaved(&clip).len(),
-                "{encoding:?}"
-            );
-            let noise = heard.iter().zip(interleaved(&clip)).map(|(a, b)| ((a - b) / step).powi(2)).sum::<f32>()
-                / heard.len() as f32;
-            assert!(
-                clip.len() == 1 || (0.22..0.28).contains(&noise),
-                "triangular dither leaves a quarter of a step squared: {noise}"
-            );
-            clip.channels[0][0] = 2.0;
-            assert!(
-                write(&path, &clip, encoding)
-                    .unwrap()
-                    .unwrap()
-                    .starts_with("clips at 1 samples. Lower Output by 6.1 dB")
-            );
-        }
     }
 }
 

@@ -1,0 +1,59 @@
+use std::fs;
+use std::io::Write;
+use std::process::{Output, Stdio};
+
+use crate::Desk;
+
+/// `input` is written again and again, `times` over or until the program has had enough.
+fn piped(desk: &Desk, arguments: &str, input: &[u8], times: usize) -> Output {
+    let mut command = desk.command(arguments);
+    fs::create_dir_all(desk.path("temporary")).unwrap();
+    command.env("TMPDIR", desk.path("temporary"));
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    let _ = (0..times).try_for_each(|_| pipe.write_all(input));
+    drop(pipe);
+    let output = child.wait_with_output().unwrap();
+    assert!(desk.path("temporary").read_dir().unwrap().next().is_none(), "{arguments} left a file");
+    output
+}
+
+#[test]
+fn any_input_and_the_output_can_be_piped_and_give_what_files_do() {
+    let desk = Desk::new();
+    fs::write(desk.path("course.csv"), "0,0.2\n1,0.9").unwrap();
+    desk.succeed("render a.wav b.wav --sweep course.csv -o out.wav --curve linear");
+    let expected = fs::read(desk.path("out.wav")).unwrap();
+    let standard = if cfg!(unix) { "/dev/stdin" } else { "-" };
+    for (inputs, file) in [
+        ("- b.wav --sweep course.csv", "a.wav"),
+        (&format!("a.wav {standard} --sweep course.csv"), "b.wav"),
+        ("a.wav b.wav --sweep -", "course.csv"),
+    ] {
+        let output =
+            piped(&desk, &format!("render {inputs} -o - --curve linear"), &fs::read(desk.path(file)).unwrap(), 1);
+        assert!(output.stdout == expected && output.stderr.is_empty(), "{inputs}: {}", output.stderr.escape_ascii());
+    }
+    assert!(piped(&desk, "render --list - -o all --curve linear", b"a.wav,b.wav", 1).status.success());
+    assert!(desk.path("all/a-b.wav").exists());
+    let a = fs::read(desk.path("a.wav")).unwrap();
+    assert!(piped(&desk, "render - - -o - --format flac --curve linear", &a, 1).stdout.starts_with(b"fLaC"));
+    assert!(piped(&desk, "score - b.wav a.wav b.wav", &a, 1).status.success());
+}
+
+#[test]
+fn messages_name_the_pipe_and_one_that_never_ends_is_refused() {
+    let desk = Desk::new();
+    let a = fs::read(desk.path("a.wav")).unwrap();
+    for (inputs, input, times, message) in [
+        ("- b.wav", &b""[..], 1, "error: the standard input is empty"),
+        ("- b.wav", &[b'y'; 4096], usize::MAX, "error: the standard input is not WAV"),
+        ("a.wav b.wav --sweep -", &b"0,0\n".repeat(1000), usize::MAX, "the standard input is larger than 16 MB"),
+        ("- b.wav", &a[..9000], 1, "warning: the standard input is damaged or cut short"),
+        ("a.wav b.wav --steps 3", b"", 1, "write to a folder"),
+    ] {
+        let output = piped(&desk, &format!("render {inputs} -o - --curve linear"), input, times);
+        assert!(String::from_utf8_lossy(&output.stderr).contains(message), "{}", output.stderr.escape_ascii());
+        assert!(output.status.success() != output.stdout.is_empty(), "{inputs}");
+    }
+}

@@ -1,0 +1,200 @@
+//! Which of a sweep's columns hold what, and in which units.
+
+use crate::sweep_cells::{is_a_number, number, seconds};
+use crate::table::{Row, is_counting, names_an_index, words_in};
+
+/// A word of a name starts with one of these.
+const TIME: &[&str] =
+    &["time", "sec", "sek", "zeit", "temps", "tiempo", "tijd", "czas", "врем", "时间", "時間", "시간"];
+const MORPH: &[&str] = &["morph"];
+const LIKELY_MORPH: &[&str] = &["value", "amount", "position", "mix", "label"];
+const MILLISECONDS: &[&str] = &["ms", "milli"];
+const OTHER_TIMES: &[&str] = &["sample", "frame", "beat", "bar", "tick"];
+const AUDACITYS_DECIMALS: usize = 6;
+
+pub struct Columns {
+    pub time: usize,
+    /// Of a label, which holds its value up to there.
+    pub end: Option<usize>,
+    pub morph: usize,
+    /// No number belongs beyond so many.
+    count: usize,
+    seconds_per_unit: f64,
+    is_percent: bool,
+}
+
+/// The names of the columns. There are none where a table has no header.
+#[derive(Default)]
+pub struct Header(pub Vec<String>);
+
+impl Header {
+    /// Where spaces separate the cells, a unit in brackets still belongs to the name before it.
+    pub fn of(cells: &[String]) -> Self {
+        let mut names = Vec::<String>::new();
+        for cell in cells {
+            match names.last_mut().filter(|name| cell.starts_with(['(', '[']) && !name.ends_with([')', ']'])) {
+                Some(name) => name.push_str(cell),
+                None => names.push(cell.clone()),
+            }
+        }
+        // A title is one cell, and names no columns.
+        Self(if names.len() > 1 { names } else { Vec::new() })
+    }
+
+    /// `None` unless the `row` under it holds only units.
+    pub fn with_units(&self, row: &[String]) -> Option<Self> {
+        let units =
+            ["s", "sec", "seconds", "ms", "milliseconds", "min", "minutes", "percent", "unit", "units", "0", "1"];
+        let is_a_unit = |cell: &String| {
+            words_in(cell).iter().all(|word| units.contains(&word.as_str()) || starts_with_any(word, OTHER_TIMES))
+        };
+        let name = |(at, name): (usize, &String)| format!("{name} {}", row.get(at).map_or("", String::as_str));
+        (!self.0.is_empty() && row.iter().all(is_a_unit)).then(|| Self(self.0.iter().enumerate().map(name).collect()))
+    }
+
+    pub fn names_a_column(&self) -> bool {
+        self.time().or(self.morph()).is_some()
+    }
+
+    fn says(&self, at: usize, starts: &[&str]) -> bool {
+        self.0.get(at).is_some_and(|name| words_in(name).iter().any(|word| starts_with_any(word, starts)))
+    }
+
+    fn find(&self, starts: &[&str]) -> Option<usize> {
+        (0..self.0.len()).find(|&at| self.says(at, starts))
+    }
+
+    fn time(&self) -> Option<usize> {
+        let is_short = |name: &String| words_in(name).first().is_some_and(|word| ["t", "s", "ms"].contains(&&word[..]));
+        self.find(TIME).or(self.0.iter().position(is_short))
+    }
+
+    fn morph(&self) -> Option<usize> {
+        (0..self.0.len()).find(|&at| self.says(at, MORPH) && Some(at) != self.time())
+    }
+}
+
+fn starts_with_any(word: &str, starts: &[&str]) -> bool {
+    starts.iter().any(|start| word.starts_with(start))
+}
+
+fn cell(row: &Row, at: usize) -> &str {
+    row.cells.get(at).map_or("", String::as_str)
+}
+
+impl Columns {
+    /// The ways in which `rows` can be meant, the likeliest first. There is one at least.
+    pub fn readings(mut header: Header, rows: &[Row], separator: u8) -> Result<Vec<Self>, String> {
+        let filled: Vec<usize> = (0..rows[0].cells.len()).filter(|&at| !cell(&rows[0], at).is_empty()).collect();
+        let is_counted = is_counting(rows.iter().map(|row| cell(row, filled[0])));
+        let has_a_point =
+            rows.iter().flat_map(|row| &row.cells).any(|cell| is_a_number(cell) && cell.contains(['.', ',']));
+        let may_be_decimals = separator == b',' && !has_a_point;
+        // R leaves out the name of its index, and the separator after that.
+        if is_counted
+            && !may_be_decimals
+            && header.names_a_column()
+            && rows.iter().all(|row| numbers_in(row) > header.0.len())
+        {
+            header.0.insert(0, String::new());
+        }
+        if !header.names_a_column() && are_labels(rows, &header) {
+            return Ok(vec![Self { end: Some(1), count: 3, ..Self::new(&header, [0, 2])? }]);
+        }
+        let is_named_an_index = |at: usize| header.0.get(at).is_some_and(|name| names_an_index(name));
+        let mut free: Vec<usize> = filled.iter().copied().filter(|&at| is_a_number(cell(&rows[0], at))).collect();
+        while let Some(index) = free.iter().position(|&at| is_named_an_index(at)).filter(|_| free.len() > 2) {
+            free.remove(index);
+        }
+        if free.len() < 2 {
+            free = filled.clone();
+        }
+        let may_have_an_index = is_counted && free.len() > 2 && free[0] == filled[0] && header.time().is_none();
+        if header.0.is_empty() && free.len() > 2 && (may_be_decimals || !may_have_an_index) {
+            return Err(format!("has {} (line {})", too_many_numbers(may_be_decimals), rows[0].line));
+        }
+        let mut pairs = vec![Self::choose(&header, &free)];
+        if may_have_an_index {
+            pairs.insert(0, Self::choose(&header, &free[1..]));
+        }
+        // What starts with the word may be a title, and not a header.
+        if header.time().is_none() && pairs[0][1] < pairs[0][0] && free.len() == 2 {
+            pairs.push([free[0], free[1]]);
+        }
+        let least_count =
+            free.last().map_or(0, |last| last + 1) * usize::from(may_have_an_index && header.0.is_empty());
+        let of = |pair| Self::new(&header, pair).map(|it| Self { count: it.count.max(least_count), ..it });
+        pairs.into_iter().map(of).collect()
+    }
+
+    /// The time's and Morph's. Those that are not named are taken from the `free` ones, in order.
+    fn choose(header: &Header, free: &[usize]) -> [usize; 2] {
+        let morph =
+            header.morph().or(header.find(LIKELY_MORPH).filter(|at| free.contains(at) && Some(*at) != header.time()));
+        let time = header.time().or(free.iter().copied().find(|&at| Some(at) != morph)).unwrap_or(0);
+        let after = free.iter().copied().find(|&at| at > time);
+        [time, morph.or(after).or(free.iter().copied().rfind(|&at| at < time)).unwrap_or(time + 1)]
+    }
+
+    fn new(header: &Header, [time, morph]: [usize; 2]) -> Result<Self, String> {
+        if header.says(time, OTHER_TIMES) && !header.says(time, &["sec"]) {
+            return Err(format!("counts time as \"{}\"; give it in seconds, ms or min", header.0[time].trim()));
+        }
+        let units = [(MILLISECONDS, 0.001), (&["min"], 60.0)];
+        Ok(Self {
+            time,
+            end: None,
+            morph,
+            count: header.0.len().max(time.max(morph) + 1),
+            seconds_per_unit: units.iter().find(|(names, _)| header.says(time, names)).map_or(1.0, |unit| unit.1),
+            is_percent: header.0.get(morph).is_some_and(|name| name.contains('%'))
+                || header.says(morph, &["percent", "pct"]),
+        })
+    }
+
+    /// One, or a label's two. An error is worded to follow "has".
+    pub fn points(&self, row: &Row, separator: u8) -> Result<Vec<(f64, f32)>, String> {
+        if row.cells.iter().skip(self.count).any(|cell| is_a_number(cell)) {
+            return Err(too_many_numbers(separator == b',').into());
+        }
+        let seconds_at = |at: usize| {
+            let time = cell(row, at);
+            seconds(time, self.seconds_per_unit).ok_or_else(|| format!("\"{time}\" where a time of 0 or more belongs"))
+        };
+        let mut times = [self.time].into_iter().chain(self.end).map(seconds_at).collect::<Result<Vec<_>, _>>()?;
+        times.dedup();
+        let morph = cell(row, self.morph);
+        let (digits, is_percent) = morph.strip_suffix('%').map_or((morph, self.is_percent), |digits| (digits, true));
+        let share = number(digits).map(|number| number / if is_percent { 100.0 } else { 1.0 });
+        let place = if self.end.is_some() { "as a label, " } else { "" };
+        match share.filter(|share| (0.0..=1.0).contains(share)) {
+            Some(share) => Ok(times.into_iter().map(|time| (time, share as f32)).collect()),
+            None => Err(format!("\"{morph}\" {place}where Morph belongs, from 0 to 1 or from 0% to 100%")),
+        }
+    }
+}
+
+pub fn numbers_in(row: &Row) -> usize {
+    row.cells.iter().filter(|cell| is_a_number(cell)).count()
+}
+
+fn too_many_numbers(may_be_decimals: bool) -> &'static str {
+    match may_be_decimals {
+        true => {
+            "more than two numbers in a row; name the columns in a header, or with decimal commas, separate them by semicolons"
+        }
+        false => "more than two numbers in a row; name the columns in a header, as time and morph",
+    }
+}
+
+/// Audacity's have a start, an end and a text. The start and the end of a point label are one.
+fn are_labels(rows: &[Row], header: &Header) -> bool {
+    let has_its_decimals =
+        |cell: &str| cell.split_once(['.', ',']).is_some_and(|(_, low)| low.len() == AUDACITYS_DECIMALS);
+    let is_a_span = |row: &Row| number(cell(row, 0)).zip(number(cell(row, 1))).is_some_and(|(start, end)| start <= end);
+    let is_audacitys = |row: &Row| has_its_decimals(cell(row, 0)) && has_its_decimals(cell(row, 1)) && is_a_span(row);
+    let is_a_point = |row: &Row| cell(row, 0) == cell(row, 1) && is_a_number(cell(row, 2));
+    header.says(0, &["start", "begin"]) && header.says(1, &["end", "stop"])
+        || rows.iter().any(|row| row.cells.len() > 2) && rows.iter().all(is_audacitys)
+        || rows.len() > 1 && rows.iter().all(is_a_point)
+}
