@@ -11,7 +11,7 @@ use crate::{lerp, smoothstep};
 
 pub const GAMMATONES: usize = 48;
 pub const ORDER: usize = 3;
-/// At 48 kHz and below. Above, all is as long in time, and what lies above 24 kHz is in no band.
+/// At 48 kHz and below. Above, all is as long in time.
 pub const LEAST_DELAY_SAMPLES: usize = 64;
 /// Bands widen by this much over so many. Any wider, and their sum would have a peak before the delay.
 const WIDENING: f32 = 6.3;
@@ -20,9 +20,8 @@ const WIDENING_BANDS: f32 = 32.0;
 const OVERLAPS: [f32; 2] = [1.3, 0.72];
 /// The sound passes a zero first, or a loud bass would leak into the treble's bands. In spacings of the narrowest.
 const ZERO_CORNER: f64 = 1.5;
-/// Down to 44.1 kHz, the lower bands lie where they do at 48 kHz, so that a project sounds the same at both.
-const USUAL_TOP_HZ: f64 = 24_000.0;
-const LEAST_SHARE_OF_TOP: f64 = 44.1 / 48.0;
+/// So the bands lie in the same places at 44.1 and 48 kHz, and a project sounds the same at both.
+const TOP_HZ: f64 = 22_050.0;
 const FLATTENING_ROUNDS: usize = 4;
 
 /// Frequencies are in cycles per sample.
@@ -39,7 +38,7 @@ impl Design {
         let widened = |band: usize| smoothstep(0.0, WIDENING_BANDS, band as f32);
         let sizes: [f64; GAMMATONES] = std::array::from_fn(|band| lerp(1.0, WIDENING, widened(band)).into());
         let top = 0.5 * LEAST_DELAY_SAMPLES as f64 / delay_samples as f64;
-        let sizes = narrowed(sizes, (top * f64::from(sample_rate_hz) / USUAL_TOP_HZ).clamp(LEAST_SHARE_OF_TOP, 1.0));
+        let top = top.min(TOP_HZ / f64::from(sample_rate_hz));
         let widths = sizes.map(|size| size * top / sizes.iter().sum::<f64>());
         let centres = std::array::from_fn(|band| widths[..band].iter().sum::<f64>() + 0.5 * widths[band]);
         let poles = std::array::from_fn(|band| {
@@ -86,14 +85,4 @@ impl Design {
             .map(|(weight, pole)| of(*weight, pole) + of(weight.conj(), pole.conj()));
         0.5 * bands.sum::<Complex64>() * self.zero_at(cycles) * Complex64::cis(TAU * cycles * delay_samples as f64)
     }
-}
-
-/// Rising `sizes`, with the largest cut down until they add up to this `share` of what they did.
-fn narrowed(mut sizes: [f64; GAMMATONES], share: f64) -> [f64; GAMMATONES] {
-    let mut left = share * sizes.iter().sum::<f64>();
-    for (band, size) in sizes.iter_mut().enumerate() {
-        *size = size.min(left / (GAMMATONES - band) as f64);
-        left -= *size;
-    }
-    sizes
 }

@@ -138,7 +138,7 @@ mod tests {
 
     #[test]
     fn on_every_instruction_set_the_bands_add_up_to_the_sound_and_its_power_and_a_cut_takes_out_only_its_own() {
-        for (arch, rate) in every_arch().flat_map(|arch| [44_100.0, 96_000.0].map(|rate| (arch, rate))) {
+        for (arch, rate) in every_arch().flat_map(|arch| [44_100.0, 48_000.0, 96_000.0].map(|rate| (arch, rate))) {
             let mut bank = Gammatones::with_arch(arch, &Framing::studio(rate), BLOCK);
             let below = bank.centres_hz.map(|centre| f32::from(centre < 1400.0));
             for hz in [300.0, 700.0, 2800.0, 9000.0] {

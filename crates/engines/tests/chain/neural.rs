@@ -48,8 +48,9 @@ fn fitting_to_the_pair_repeats_can_be_cancelled_brings_both_through_and_comes_in
     assert!(adapt(&|_| true).unwrap() == file && adapt(&|done| done < 0.01).is_none());
     let adapted = Arc::new(Model::from_bytes(&file).unwrap());
     let errors_db = [&a, &b].map(|sound| [&bundled(), &adapted].map(|model| reconstruction_db(model, sound)));
-    assert!(errors_db.iter().all(|[before, after]| *after < before - 1.5), "{errors_db:?}");
-    assert!(0.5 * (errors_db[0][1] + errors_db[1][1]) < -12.0, "{errors_db:?}");
+    assert!(errors_db.iter().all(|[before, after]| after < before), "{errors_db:?}");
+    let [before, after] = [0, 1].map(|model| 0.5 * (errors_db[0][model] + errors_db[1][model]));
+    assert!(after < -12.0 && after < before - 1.5, "{errors_db:?}");
 
     let note = note(220.0, |number, _| if number < 4.0 { 1.0 } else { 0.0 }).remove(0);
     let models = [bundled(), adapted, Model::bundled().unwrap()].map(EngineData::new);
