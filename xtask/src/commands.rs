@@ -1,6 +1,6 @@
 //! Runs cargo and other programs.
 
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
@@ -24,5 +24,12 @@ pub fn run(command: &mut Command) -> Result<()> {
     let words: Vec<_> =
         [command.get_program()].into_iter().chain(command.get_args()).map(|word| word.to_string_lossy()).collect();
     ensure!(status.success(), "`{}` failed ({status})", words.join(" "));
+    Ok(())
+}
+
+/// Its standard error is shown only if it fails, for a graphics driver prints warnings there when all goes well.
+pub fn run_quietly(command: &mut Command) -> Result<()> {
+    let output = command.stdout(Stdio::inherit()).output().with_context(|| format!("{command:?} does not start"))?;
+    ensure!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
     Ok(())
 }

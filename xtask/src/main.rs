@@ -17,7 +17,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
-use crate::commands::{PRODUCT, cargo, run};
+use crate::commands::{PRODUCT, cargo, run, run_quietly};
 
 const USAGE: &str = "\
 Usage: cargo xtask <task>
@@ -47,7 +47,7 @@ fn main() -> Result<()> {
     match std::env::args().nth(1).as_deref() {
         Some("bundle") => bundle::bundle(&target),
         Some("demo") => {
-            bundle::bundle(&target).and_then(|()| run(program("betwixt-demo").arg(target.join("demo.wav"))))
+            bundle::bundle(&target).and_then(|()| run_quietly(program("betwixt-demo").arg(target.join("demo.wav"))))
         }
         Some("bench") if std::env::args().nth(2).is_some_and(|word| word == "--state") => {
             tools::install_system_packages(&["ffmpeg"])?;

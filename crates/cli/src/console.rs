@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::mute::unmuted;
 use crate::pipes::{Pipes, renamed};
 
 const TICKS: f32 = 10_000.0;
@@ -46,6 +47,7 @@ impl Console {
 
     pub fn say(&self, message: impl Display) {
         let message = renamed(message.to_string(), &self.pipe_names);
+        let _unmuted = unmuted();
         self.bar.suspend(|| eprintln!("{}{message}", self.job.as_deref().unwrap_or_default()));
     }
 

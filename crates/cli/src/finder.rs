@@ -36,7 +36,7 @@ impl Finder {
 
     /// For an error to name, if there is no such file.
     pub fn path(&self, name: &str) -> PathBuf {
-        self.find(name).unwrap_or_else(|| self.folder.join(name))
+        self.find(name).unwrap_or_else(|| self.folder.join(with_slashes(name)))
     }
 
     fn spelling(&self, folder: &Path, name: &str) -> Option<OsString> {
@@ -47,7 +47,7 @@ impl Finder {
     }
 }
 
-pub fn with_slashes(name: &str) -> PathBuf {
+fn with_slashes(name: &str) -> PathBuf {
     name.replace('\\', "/").into()
 }
 

@@ -11,6 +11,7 @@ use betwixt_learning::{OnProgress, Pair, PairLearner, options_for, recipe_for};
 use clap::{Args, ValueEnum};
 
 use crate::console::Console;
+use crate::mute::muted;
 
 #[derive(Args)]
 #[command(next_help_heading = "Curve and diffusion model")]
@@ -119,7 +120,8 @@ impl Learning {
             DeviceFlag::Gpu => DeviceChoice::Gpu,
         };
         let folder = self.diffusion_model.as_ref().unwrap_or(&resources.pack);
-        let mut pack = Pack::load(&Runtime::load(&resources)?, folder, device, on_progress)?;
+        let runtime = Runtime::load(&resources)?;
+        let mut pack = muted(|| Pack::load(&runtime, folder, device, on_progress))?;
         console.say(format_args!("The diffusion model is running on {}.", pack.device()));
 
         let usual = recipe_for(controls.effort);

@@ -10,6 +10,8 @@ const WORDS: [[&[&str]; 2]; 3] = [
 ];
 const REMARKS: [&str; 8] = ["note", "notes", "comment", "comments", "remark", "remarks", "description", "status"];
 
+const NAME_THEM: &str = "say which is which in a header, as A, B and name";
+
 pub struct Columns {
     pub sounds: [usize; 2],
     pub name: Option<usize>,
@@ -62,9 +64,8 @@ impl Columns {
         let [a, b] = [a, b].map(|at| at.filter(|at| has_sounds(at) || !(0..width).any(|other| has_sounds(&other))));
         // A column of sounds that is called "File name" is not the output's.
         let name = name.filter(|&at| (0..width).filter(has_sounds).filter(|&other| other != at).count() != 1);
-        let is_an_index = |at: usize| {
-            at == first && is_counted || at == first && header.get(at).is_some_and(|name| names_an_index(name))
-        };
+        let is_an_index =
+            |at: usize| at == first && (is_counted || header.get(at).is_some_and(|name| names_an_index(name)));
         let is_free = |&at: &usize| {
             ![a, b, name].contains(&Some(at)) && (has_sounds(&at) || !is_an_index(at) && !says(at, &REMARKS))
         };
@@ -74,10 +75,14 @@ impl Columns {
             let next = free.iter().position(has_sounds).or((!free.is_empty()).then_some(0));
             *sound = named.or_else(|| next.map(|next| free.remove(next))).ok_or("needs two files in each row")?;
         }
-        if name.is_none() && free.len() > 1 {
-            return Err("has more than three columns; say which is which in a header, as A, B and name".into());
+        if name.is_none() && free.len() > 1 && header.len() < width {
+            return Err(format!("has more than three columns; {NAME_THEM}"));
         }
         let name = name.or(free.first().copied());
+        // Columns that are out of their usual order may be so in more ways than one.
+        if [a, b] == [None; 2] && name.is_some_and(|name| name < sounds[1]) {
+            return Err(format!("has its names before its sounds; {NAME_THEM}"));
+        }
         let count = if header.len() > 2 { header.len() } else { width };
         Ok(Self { sounds, name, count })
     }

@@ -8,6 +8,7 @@ mod format;
 mod learn;
 mod list_columns;
 mod movement;
+mod mute;
 mod note_names;
 mod notes;
 mod pairs;

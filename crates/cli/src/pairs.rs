@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use betwixt_clips::{AUDIO_EXTENSIONS, FileError, has_extension};
 use betwixt_offline::{Row, Table};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::finder::{Finder, folded, with_slashes};
+use crate::finder::{Finder, folded};
 use crate::list_columns::{Columns, cell, names_a_sound};
 
 const MOST_PAIRS: usize = 100_000;
@@ -36,7 +37,8 @@ fn jobs(table: &Table, finder: &Finder, out: &Path, extension: Option<&str>) -> 
     for row in &rows {
         let failed = |problem: String| format!("{problem} (line {})", row.line);
         let sounds = columns.sounds.map(|at| cell(row, at));
-        let mut name = name_of(row, &columns).map_err(failed)?;
+        let paths = sounds.map(|sound| finder.path(sound));
+        let mut name = name_of(row, &columns, &paths).map_err(failed)?;
         let is_confirmed = |text: &&str| sounds.contains(text) && finder.find(text).is_some();
         let texts = sounds.into_iter().chain(columns.name.map(|at| cell(row, at)));
         let mut doubts =
@@ -52,7 +54,7 @@ fn jobs(table: &Table, finder: &Finder, out: &Path, extension: Option<&str>) -> 
         if let Some(first) = lines.insert(folded(&name), row.line) {
             return Err(failed(format!("would write {name} again after line {first}; name it in a third column")));
         }
-        jobs.push(Job { sounds: sounds.map(|sound| finder.path(sound)), out: out.join(name) });
+        jobs.push(Job { sounds: paths, out: out.join(name) });
     }
     Ok(jobs)
 }
@@ -93,13 +95,13 @@ fn header_and_rows(
 }
 
 /// An error is worded to follow the list's name.
-fn name_of(row: &Row, columns: &Columns) -> Result<String, String> {
+fn name_of(row: &Row, columns: &Columns, paths: &[PathBuf; 2]) -> Result<String, String> {
     let [a, b] = columns.sounds.map(|at| cell(row, at));
-    let stem = |name: &str| with_slashes(name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let stem = |side: usize| paths[side].file_stem().unwrap_or_default().to_string_lossy().nfc().collect::<String>();
     match columns.name.map_or("", |at| cell(row, at)) {
         _ if a.is_empty() || b.is_empty() => Err("needs two files in each row".into()),
         _ if row.cells.len() > columns.count => Err("has a row with more cells than it has columns".into()),
-        "" => Ok(format!("{}-{}", stem(a), stem(b))),
+        "" => Ok(format!("{}-{}", stem(0), stem(1))),
         // On Windows, a colon can start at another drive.
         name if name.contains(['/', '\\']) || cfg!(windows) && name.contains(':') || [".", ".."].contains(&name) => {
             Err(format!("has \"{name}\" for an output, which takes a plain name with no folder"))
@@ -148,7 +150,7 @@ mod tests {
             "#,b,a,name\n7,organ.wav,voice.wav,mix",
             "\"B\" \"A\" \"name\"\n\"1\" organ.wav voice.wav mix",
             "1,voice.wav,organ.wav,mix",
-            "mix,voice.wav,organ.wav",
+            "Stimme,Klang,Titel,Farbe\nvoice.wav,organ.wav,mix,rot",
             "Pairs, from a long day\n,,,\n,Stimme,Klang,Titel\n,voice.wav,organ.wav,mix\nTotal,1",
             "name,Remarks,B,A\nmix,\"two\nlines\",organ.wav,voice.wav",
             "File name,Partner,Output name\nvoice.wav,organ.wav,mix",
@@ -163,7 +165,7 @@ mod tests {
     #[test]
     fn a_file_is_found_as_another_system_spells_it_unless_two_could_be_meant() {
         for (text, expected) in [
-            (r".\IN\deep\Low.WAV,café.wav", "in/Deep/low.wav cafe\u{301}.wav Low-café.wav"),
+            (r".\IN\deep\Low.WAV,café.wav", "in/Deep/low.wav cafe\u{301}.wav low-café.wav"),
             ("it’s.wav,TWIN.WAV,x", "it's.wav TWIN.WAV x.wav"),
             ("voice.wav,Twin.wav,x", "voice.wav Twin.wav x.wav"),
         ] {
@@ -195,6 +197,7 @@ mod tests {
             (b"A,B,Morph\nvoice.wav,organ.wav,0.3", "--morph"),
             (b"voice.wav,organ.wav\nvoice.wav", "two files in each row (line 2)"),
             (b"voice.wav,organ.wav,../mix", "no folder"),
+            (b"mix,organ.wav,voice.wav", "names before its sounds"),
             (b"A,B", "no rows"),
         ] {
             assert!(listed(bytes).is_err_and(|problem| problem.contains(cause)), "{cause}: {:?}", listed(bytes));

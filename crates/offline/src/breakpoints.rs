@@ -43,20 +43,12 @@ impl Breakpoints {
         });
         let (header, rows) = header_and_rows(table.split(separator))?;
         let readings = Columns::readings(header, &rows, separator)?;
-        let outcomes: Vec<_> = readings.iter().map(|columns| Self::read_as(columns, &rows, separator)).collect();
-        let mut valid = readings.iter().zip(&outcomes).filter(|(_, outcome)| outcome.is_ok());
-        if let Some(((one, first), (other, second))) = valid.next().zip(valid.next())
-            && first != second
-        {
-            let [one, other] = [one.time + 1, other.time + 1];
-            return Err(format!(
-                "may have its times in column {one} or {other}; name the columns in a header, as time and morph"
-            ));
+        let mut outcomes: Vec<_> = readings.iter().map(|columns| Self::read_as(columns, &rows, separator)).collect();
+        let valid: Vec<usize> = (0..outcomes.len()).filter(|&at| outcomes[at].is_ok()).collect();
+        match valid[..] {
+            [one, other, ..] if outcomes[one] != outcomes[other] => Err(readings[one].doubt(&readings[other])),
+            _ => outcomes.swap_remove(valid.first().copied().unwrap_or(0)),
         }
-        outcomes
-            .into_iter()
-            .reduce(|likelier, next| if likelier.is_err() && next.is_ok() { next } else { likelier })
-            .unwrap_or(Err(NO_ROWS.into()))
     }
 
     fn read_as(columns: &Columns, rows: &[Row], separator: u8) -> Result<Self, String> {
@@ -75,7 +67,7 @@ impl Breakpoints {
         let has_decimal =
             |mark| cells().any(|(_, cell)| cell.rfind(['.', ',']).is_some_and(|at| cell[at..].starts_with(mark)));
         let grouped = |mark, decimal| cells().find(|(_, cell)| is_grouped(cell, mark)).filter(|_| has_decimal(decimal));
-        match grouped('.', ',').or(grouped(',', '.')) {
+        match grouped('.', ',').or(grouped(',', '.')).filter(|_| !columns.has_thousands) {
             Some((line, _)) => Err(format!("has a mark that may stand for thousands (line {line}); leave those out")),
             None => Ok(Self(points)),
         }
@@ -189,6 +181,7 @@ mod tests {
             ("#DIV/0!,0\n1,1", "\"#DIV/0!\" where a time"),
             ("Time (samples),Morph\n0,0\n44100,1", "counts time as \"Time (samples)\""),
             ("time,morph", "no rows"),
+            ("ms\tmorph\n0\t0\n1,250\t1", "may stand for thousands"),
             ("0;0;0\n1;0,5;1", "times in column 2 or 1"),
             ("0\t0\t0\n5\t1\t0.5", "name the columns in a header, as time and morph (line 1)"),
             ("0.000000\t0.000000\tverse\n", "\"verse\" as a label"),
@@ -197,6 +190,13 @@ mod tests {
             ("RIFF\0\0\0WAVE", "not a text file"),
         ] {
             assert!(parse(text).is_err_and(|problem| problem.contains(cause)), "{text:?}: {:?}", parse(text));
+        }
+    }
+
+    #[test]
+    fn a_mark_stands_for_thousands_of_milliseconds_where_the_times_would_go_back_otherwise() {
+        for text in ["time (ms);morph\n500;0,25\n1.250;1", "time (ms),morph\n500,0.25\n\"1,250\",1"] {
+            assert_eq!(parse(text), Ok(Breakpoints(vec![(0.5, 0.25), (1.25, 1.0)])));
         }
     }
 

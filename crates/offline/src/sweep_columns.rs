@@ -1,6 +1,6 @@
 //! Which of a sweep's columns hold what, and in which units.
 
-use crate::sweep_cells::{is_a_number, number, seconds};
+use crate::sweep_cells::{is_a_number, is_grouped, number, seconds};
 use crate::table::{Row, is_counting, names_an_index, words_in};
 
 /// A word of a name starts with one of these.
@@ -10,8 +10,10 @@ const MORPH: &[&str] = &["morph"];
 const LIKELY_MORPH: &[&str] = &["value", "amount", "position", "mix", "label"];
 const MILLISECONDS: &[&str] = &["ms", "milli"];
 const OTHER_TIMES: &[&str] = &["sample", "frame", "beat", "bar", "tick"];
+const NAME_THEM: &str = "name the columns in a header, as time and morph";
 const AUDACITYS_DECIMALS: usize = 6;
 
+#[derive(Clone, Copy)]
 pub struct Columns {
     pub time: usize,
     /// Of a label, which holds its value up to there.
@@ -21,6 +23,8 @@ pub struct Columns {
     count: usize,
     seconds_per_unit: f64,
     is_percent: bool,
+    /// A mark in a time stands for thousands.
+    pub has_thousands: bool,
 }
 
 /// The names of the columns. There are none where a table has no header.
@@ -124,7 +128,24 @@ impl Columns {
         let least_count =
             free.last().map_or(0, |last| last + 1) * usize::from(may_have_an_index && header.0.is_empty());
         let of = |pair| Self::new(&header, pair).map(|it| Self { count: it.count.max(least_count), ..it });
-        pairs.into_iter().map(of).collect()
+        let mut readings = pairs.into_iter().map(of).collect::<Result<Vec<_>, _>>()?;
+        let mut marked =
+            rows.iter().map(|row| cell(row, readings[0].time)).filter(|time| time.contains(['.', ','])).peekable();
+        if readings[0].seconds_per_unit < 1.0
+            && marked.peek().is_some()
+            && marked.all(|time| is_grouped(time, '.') || is_grouped(time, ','))
+        {
+            readings.push(Self { has_thousands: true, ..readings[0] });
+        }
+        Ok(readings)
+    }
+
+    /// Why a table that can be read in both ways is refused. It is worded to follow its name.
+    pub fn doubt(&self, other: &Self) -> String {
+        match [self.time + 1, other.time + 1] {
+            _ if other.has_thousands => "has marks in its times that may stand for thousands; leave those out".into(),
+            [one, other] => format!("may have its times in column {one} or {other}; {NAME_THEM}"),
+        }
     }
 
     /// The time's and Morph's. Those that are not named are taken from the `free` ones, in order.
@@ -144,6 +165,7 @@ impl Columns {
         Ok(Self {
             time,
             end: None,
+            has_thousands: false,
             morph,
             count: header.0.len().max(time.max(morph) + 1),
             seconds_per_unit: units.iter().find(|(names, _)| header.says(time, names)).map_or(1.0, |unit| unit.1),
@@ -155,11 +177,12 @@ impl Columns {
     /// One, or a label's two. An error is worded to follow "has".
     pub fn points(&self, row: &Row, separator: u8) -> Result<Vec<(f64, f32)>, String> {
         if row.cells.iter().skip(self.count).any(|cell| is_a_number(cell)) {
-            return Err(too_many_numbers(separator == b',').into());
+            return Err(too_many_numbers(separator == b','));
         }
         let seconds_at = |at: usize| {
             let time = cell(row, at);
-            seconds(time, self.seconds_per_unit).ok_or_else(|| format!("\"{time}\" where a time of 0 or more belongs"))
+            let plain = if self.has_thousands { &time.replace(['.', ','], "") } else { time };
+            seconds(plain, self.seconds_per_unit).ok_or_else(|| format!("\"{time}\" where a time of 0 or more belongs"))
         };
         let mut times = [self.time].into_iter().chain(self.end).map(seconds_at).collect::<Result<Vec<_>, _>>()?;
         times.dedup();
@@ -178,13 +201,9 @@ pub fn numbers_in(row: &Row) -> usize {
     row.cells.iter().filter(|cell| is_a_number(cell)).count()
 }
 
-fn too_many_numbers(may_be_decimals: bool) -> &'static str {
-    match may_be_decimals {
-        true => {
-            "more than two numbers in a row; name the columns in a header, or with decimal commas, separate them by semicolons"
-        }
-        false => "more than two numbers in a row; name the columns in a header, as time and morph",
-    }
+fn too_many_numbers(may_be_decimals: bool) -> String {
+    let or = if may_be_decimals { ", or with decimal commas, separate them by semicolons" } else { "" };
+    format!("more than two numbers in a row; {NAME_THEM}{or}")
 }
 
 /// Audacity's have a start, an end and a text. The start and the end of a point label are one.

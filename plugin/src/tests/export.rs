@@ -42,7 +42,7 @@ fn an_export_is_what_plays() {
 
 #[test]
 fn an_export_has_the_time_stamp_of_the_part_of_a_that_plays() {
-    let mut rig = Rig::with_clips();
+    let rig = Rig::with_clips();
     let path = rig.path("stamped.wav");
     let mut writer = Writer::create_stamped(&path, Encoding::FloatWav, 48_000, 1, 24_000, Some(60.0)).unwrap();
     writer.write(&[[0.25; 24_000]]).unwrap();

@@ -176,3 +176,12 @@ fn a_failed_render_names_the_cause_and_changes_nothing() {
     let (status, messages) = desk.run_with("render a.wav b.wav -o out.wav --curve diffusion", &desk.path("steps"));
     assert!(status == 1 && messages.contains("ONNX Runtime at") && !desk.path("out.wav").exists(), "{messages}");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_missing_graphics_driver_is_not_heard_from() {
+    let desk = Desk::new();
+    let mut command = desk.command("render a.wav b.wav -o out.wav --curve diffusion --hybrids 3");
+    let messages = String::from_utf8(command.env("VK_ICD_FILENAMES", "none.json").output().unwrap().stderr).unwrap();
+    assert!(messages.starts_with("The diffusion model is running on the CPU."), "{messages}");
+}
