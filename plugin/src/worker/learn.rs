@@ -21,6 +21,8 @@ const SEARCHING_SHARE_OF_TIME: f32 = 0.85;
 const HYBRIDS_SHARE_OF_TIME: f32 = 0.9;
 /// Of Neural's, where it fits the autoencoder.
 const ADAPTING_SHARE_OF_TIME: f32 = 0.75;
+/// Of the rest of Neural's.
+const WARPS_SHARE_OF_TIME: f32 = 0.25;
 
 /// What is known of a pair, which serves every engine's search.
 #[derive(Default)]
@@ -97,7 +99,10 @@ impl SearchRun<'_> {
         let model =
             adapted_model.as_ref().and_then(|it| it.unpacked().as_ref().ok()).unwrap_or(&self.search.data.model);
         let data = |fits: &FittedModels| EngineData { fits: fits.clone(), ..EngineData::new(model.clone()) };
-        let on_progress = &within(on_progress, [adapting_share, 1.0]);
+        let has_warps = controls.engine == EngineKind::Neural && self.search.fits.is_none();
+        let warps_start = 1.0 - (1.0 - adapting_share) * if has_warps { WARPS_SHARE_OF_TIME } else { 0.0 };
+        let measuring_warps = &within(on_progress, [warps_start, 1.0]);
+        let on_progress = &within(on_progress, [adapting_share, warps_start]);
         let searching = &within(on_progress, [0.0, SEARCHING_SHARE_OF_TIME]);
         let (curve, fits) = match self.search.fits.clone() {
             Some(fits) => {
@@ -114,9 +119,7 @@ impl SearchRun<'_> {
         let steps = curve.map(|curve| learner.step_sizes(controls, data(&fits), &curve, measuring));
         let steps = steps.transpose()?.flatten();
         let curve = curve.unwrap_or(Curve::linear());
-        let has_warps = controls.engine == EngineKind::Neural && self.search.fits.is_none();
-        let warp_effects =
-            has_warps.then(|| learner.warp_effects(controls, data(&fits), &curve, &|_| on_progress(1.0)));
+        let warp_effects = has_warps.then(|| learner.warp_effects(controls, data(&fits), &curve, measuring_warps));
         Ok(FoundCurve { curve, steps, warp_effects: warp_effects.transpose()?, fits, adapted_model })
     }
 
