@@ -10,7 +10,8 @@ use unicode_normalization::UnicodeNormalization;
 use crate::finder::{Finder, folded};
 use crate::list_columns::{Columns, cell, names_a_sound};
 
-const MOST_PAIRS: usize = 100_000;
+const MOST_ROWS: usize = 100_000;
+const MOST_COLUMNS: usize = 100;
 /// Of the first rows, so many show which column is which.
 const ROWS_LOOKED_AT: usize = 200;
 
@@ -69,12 +70,16 @@ fn header_and_rows(
         let count = |test: &dyn Fn(&str) -> bool| cells.iter().filter(|cell| test(cell)).take(2).count();
         match cells.len() {
             0 | 1 => 0,
+            length if length > MOST_COLUMNS => 1,
             length => 4 * count(&|cell| finder.find(cell).is_some()) + count(is_a_sound) / 2 + usize::from(length <= 3),
         }
     };
+    if table.line_count() > MOST_ROWS {
+        return Err(format!("has more than {MOST_ROWS} rows, the most that a list can have"));
+    }
     let mut rows = table.rows(merit);
-    if rows.len() > MOST_PAIRS {
-        return Err(format!("has more than {MOST_PAIRS} rows, the most that a list can have"));
+    if let Some(Row { line, .. }) = rows.iter().find(|row| row.cells.len() > MOST_COLUMNS && !row.is_a_comment()) {
+        return Err(format!("has more than {MOST_COLUMNS} columns, the most that a list can have (line {line})"));
     }
     let has_a_sound = |row: &Row| row.cells.iter().any(|cell| is_a_sound(cell));
     let is_a_remark = |row: &Row| row.is_a_comment() && finder.find(&row.cells[0]).is_none();
@@ -198,6 +203,8 @@ mod tests {
             (b"voice.wav,organ.wav\nvoice.wav", "two files in each row (line 2)"),
             (b"voice.wav,organ.wav,../mix", "no folder"),
             (b"mix,organ.wav,voice.wav", "names before its sounds"),
+            (&b"a,b\n".repeat(100_001), "more than 100000 rows"),
+            (&b"a,".repeat(101), "more than 100 columns"),
             (b"A,B", "no rows"),
         ] {
             assert!(listed(bytes).is_err_and(|problem| problem.contains(cause)), "{cause}: {:?}", listed(bytes));

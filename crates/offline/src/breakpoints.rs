@@ -181,6 +181,7 @@ mod tests {
             ("#DIV/0!,0\n1,1", "\"#DIV/0!\" where a time"),
             ("Time (samples),Morph\n0,0\n44100,1", "counts time as \"Time (samples)\""),
             ("time,morph", "no rows"),
+            (&"0,0\n".repeat(2_000_001), "more than 2 million lines"),
             ("ms\tmorph\n0\t0\n1,250\t1", "may stand for thousands"),
             ("0;0;0\n1;0,5;1", "times in column 2 or 1"),
             ("0\t0\t0\n5\t1\t0.5", "name the columns in a header, as time and morph (line 1)"),

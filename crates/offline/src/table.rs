@@ -12,6 +12,8 @@ const MOST_BYTES: usize = 16 << 20;
 /// Of equals the last wins. A space may be padding and a comma a decimal one, so they come first.
 const SEPARATORS: [u8; 5] = *b" ,|;\t";
 const MOST_LINES_IN_A_CELL: usize = 20;
+/// A real table has passed its size before it has so many. Each takes far more memory than its text.
+const MOST_LINES: usize = 2_000_000;
 const MOST_LINE_BYTES: usize = 1 << 16;
 
 pub struct Table {
@@ -58,6 +60,8 @@ impl Table {
             Err("is rich text; save it as plain text, or as CSV")
         } else if bytes.len() > MOST_BYTES {
             Err("is larger than 16 MB, the most that a table can be")
+        } else if letters.split(['\n', '\r']).filter(|line| !line.is_empty()).nth(MOST_LINES).is_some() {
+            Err("has more than 2 million lines, the most that a table can have")
         } else if letters.split(['\n', '\r']).any(|line| line.len() > MOST_LINE_BYTES) {
             Err("has a line of more than 64 kB, which is no row of a table")
         } else {
@@ -81,6 +85,11 @@ impl Table {
             }
         }
         Self { lines, guess }
+    }
+
+    /// Of those that hold something.
+    pub fn line_count(&self) -> usize {
+        self.lines.len()
     }
 
     /// The name of the legacy encoding that `cell` was read in, if it may as well be in another.
