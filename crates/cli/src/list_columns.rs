@@ -2,12 +2,14 @@
 
 use betwixt_offline::{Row, is_counting, names_an_index, words_in};
 
-/// For A, B and the name. One of the first words settles it, and the second count only where none of those does.
-const WORDS: [[&[&str]; 2]; 3] = [
-    [&["a", "1"], &["from", "first", "source", "src", "input", "main"]],
-    [&["b", "2"], &["to", "second", "target", "sidechain"]],
-    [&["out", "output", "result"], &["name", "title"]],
+/// For A and for B: a letter, a digit, and other words.
+const ROLES: [(&str, &str, &[&str]); 2] = [
+    ("a", "1", &["from", "first", "source", "src", "input", "main"]),
+    ("b", "2", &["to", "second", "target", "sidechain"]),
 ];
+/// These can stand beside any of those, also with no space, and say nothing themselves.
+const FILLERS: [&str; 12] =
+    ["sound", "file", "name", "path", "audio", "clip", "track", "sample", "wav", "side", "source", "input"];
 const REMARKS: [&str; 8] = ["note", "notes", "comment", "comments", "remark", "remarks", "description", "status"];
 
 const NAME_THEM: &str = "say which is which in a header, as A, B and name";
@@ -23,22 +25,48 @@ pub fn cell(row: &Row, at: usize) -> &str {
     row.cells.get(at).map_or("", String::as_str)
 }
 
-/// Whether a header has a name for A or for B.
-pub fn names_a_sound(header: &[String]) -> bool {
-    let is_short = |name: &String| words_in(name).len() <= 3;
-    header.len() > 1 && header.iter().all(is_short) && named(header)[..2].iter().any(Option::is_some)
+/// Whether it has names for both A and B, or the very letter for one. A title such as "Episode 1" has neither.
+pub fn is_a_header(cells: &[String]) -> bool {
+    let is_a_letter = |name: &String| ROLES.iter().any(|(letter, ..)| words_in(name) == [*letter]);
+    cells.len() > 1 && (sounds_named(cells, &|_| true).iter().all(Option::is_some) || cells.iter().any(is_a_letter))
 }
 
-/// The columns of A, B and the name.
-fn named(header: &[String]) -> [Option<usize>; 3] {
-    let mut found = [None; 3];
-    for (rank, role) in [0, 1].into_iter().flat_map(|rank| [2, 0, 1].map(|role| (rank, role))) {
-        let says = |at: &usize| words_in(&header[*at]).iter().any(|word| WORDS[role][rank].contains(&word.as_str()));
-        let is_free = |at: &usize| !found.contains(&Some(*at)) && !names_an_index(&header[*at]);
-        let column = (0..header.len()).filter(is_free).find(says);
-        found[role] = found[role].or(column);
+/// The columns of A and B, among those that are `eligible`.
+fn sounds_named(header: &[String], eligible: &dyn Fn(usize) -> bool) -> [Option<usize>; 2] {
+    let mut found = [None; 2];
+    for (rank, side) in (0..2).flat_map(|rank| [(rank, 0), (rank, 1)]) {
+        let is_free = |at: usize| !found.contains(&Some(at)) && eligible(at);
+        let column = (0..header.len()).find(|&at| is_free(at) && rank_as_a_sound(&header[at], side) == Some(rank));
+        found[side] = found[side].or(column);
     }
     found
+}
+
+/// 0 for a name with that side's letter or digit, and 1 for one with another word for it.
+fn rank_as_a_sound(name: &str, side: usize) -> Option<usize> {
+    let (letter, digit, others) = ROLES[side];
+    let words = words_in(name);
+    let joined = words.concat();
+    let is_only = |word: &str| {
+        let is_filler = |text: &str| FILLERS.iter().fold(text.to_owned(), |text, it| text.replace(it, "")).is_empty();
+        joined.match_indices(word).any(|(at, _)| is_filler(&joined[..at]) && is_filler(&joined[at + word.len()..]))
+    };
+    let ends_in_it = words.len() == 2 && words[1] == letter
+        || words.len() > 1 && name.starts_with(&format!("{} (", letter.to_uppercase()));
+    // Bare digits are what pandas calls columns that have no names.
+    if is_only(letter) || ends_in_it || is_only(digit) && joined != digit {
+        Some(0)
+    } else {
+        others.iter().any(|word| is_only(word)).then_some(1)
+    }
+}
+
+/// The lower, the likelier. `None` for a name that says nothing of an output.
+fn rank_as_the_name(name: &str) -> Option<usize> {
+    let words = words_in(name);
+    let has = |starts: &[&str]| words.iter().any(|word| starts.iter().any(|start| word.starts_with(start)));
+    let is_bare = ["name", "filename", "title"].contains(&words.concat().as_str());
+    [has(&["out", "result"]) && !has(&["folder", "dir", "format"]), is_bare, has(&["name"])].iter().position(|&it| it)
 }
 
 impl Columns {
@@ -57,13 +85,18 @@ impl Columns {
         let says = |at: usize, words: &[&str]| {
             header.get(at).is_some_and(|name| words_in(name).iter().any(|word| words.contains(&word.as_str())))
         };
-        if let Some(name) = header.iter().find(|name| words_in(name) == ["morph"]) {
-            return Err(format!("has a column \"{name}\", but all pairs get the same Morph, from --morph"));
+        let is_a_value =
+            |at: usize| cell(&rows[0], at).trim_end_matches('%').replace(',', ".").trim().parse::<f32>().is_ok();
+        if let Some(at) = (0..width).find(|&at| says(at, &["morph"]) && !says(at, &["name"]) && is_a_value(at)) {
+            return Err(format!("has a column \"{}\", but all pairs get the same Morph, from --morph", header[at]));
         }
-        let [a, b, name] = named(&header);
-        let [a, b] = [a, b].map(|at| at.filter(|at| has_sounds(at) || !(0..width).any(|other| has_sounds(&other))));
+        let [a, b] = sounds_named(&header, &|at| has_sounds(&at));
         // A column of sounds that is called "File name" is not the output's.
-        let name = name.filter(|&at| (0..width).filter(has_sounds).filter(|&other| other != at).count() != 1);
+        let is_spare = |at: usize| {
+            ![a, b].contains(&Some(at)) && (0..width).filter(|other| *other != at && has_sounds(other)).count() != 1
+        };
+        let ranked = (0..header.len()).filter_map(|at| Some((rank_as_the_name(&header[at])?, at)));
+        let name = ranked.filter(|&(_, at)| is_spare(at)).min().map(|(_, at)| at);
         let is_an_index =
             |at: usize| at == first && (is_counted || header.get(at).is_some_and(|name| names_an_index(name)));
         let is_free = |&at: &usize| {

@@ -8,7 +8,7 @@ use betwixt_offline::{Row, Table};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::finder::{Finder, folded};
-use crate::list_columns::{Columns, cell, names_a_sound};
+use crate::list_columns::{Columns, cell, is_a_header};
 
 const MOST_ROWS: usize = 100_000;
 const MOST_COLUMNS: usize = 100;
@@ -39,7 +39,6 @@ fn jobs(table: &Table, finder: &Finder, out: &Path, extension: Option<&str>) -> 
         let failed = |problem: String| format!("{problem} (line {})", row.line);
         let sounds = columns.sounds.map(|at| cell(row, at));
         let paths = sounds.map(|sound| finder.path(sound));
-        let mut name = name_of(row, &columns, &paths).map_err(failed)?;
         let is_confirmed = |text: &&str| sounds.contains(text) && finder.find(text).is_some();
         let texts = sounds.into_iter().chain(columns.name.map(|at| cell(row, at)));
         let mut doubts =
@@ -49,6 +48,7 @@ fn jobs(table: &Table, finder: &Finder, out: &Path, extension: Option<&str>) -> 
                 format!("is not in UTF-8, and no file confirms that \"{text}\" is in the encoding {encoding}");
             return Err(failed(problem) + "; save it as CSV UTF-8");
         }
+        let mut name = name_of(row, &columns, &paths).map_err(failed)?;
         if let Some(extension) = extension.filter(|_| !has_extension(name.as_ref(), &["wav", "flac"])) {
             name = format!("{name}.{extension}");
         }
@@ -71,7 +71,9 @@ fn header_and_rows(
         match cells.len() {
             0 | 1 => 0,
             length if length > MOST_COLUMNS => 1,
-            length => 4 * count(&|cell| finder.find(cell).is_some()) + count(is_a_sound) / 2 + usize::from(length <= 3),
+            length => {
+                4 * count(&|cell| finder.find(cell).is_some()) + count(is_a_sound) / 2 + if length <= 3 { 2 } else { 1 }
+            }
         }
     };
     if table.line_count() > MOST_ROWS {
@@ -82,18 +84,21 @@ fn header_and_rows(
         return Err(format!("has more than {MOST_COLUMNS} columns, the most that a list can have (line {line})"));
     }
     let has_a_sound = |row: &Row| row.cells.iter().any(|cell| is_a_sound(cell));
-    let is_a_remark = |row: &Row| row.is_a_comment() && finder.find(&row.cells[0]).is_none();
+    let is_a_number = |cell: &str| cell.strip_prefix('#').is_some_and(|digits| digits.parse::<u32>().is_ok());
+    let is_a_remark =
+        |row: &Row| row.is_a_comment() && !is_a_number(&row.cells[0]) && finder.find(&row.cells[0]).is_none();
     let first = rows.iter().position(|row| !is_a_remark(row) && row.cells.len() > 1 && has_a_sound(row));
     let first = first.ok_or("has no rows of two audio files")?;
     // What stands between a header and the first sound is a pair whose files are missing.
     let is_as_wide = |row: &Row| row.cells.len() >= rows[first].cells.len();
     let named = rows[..first]
         .iter()
-        .rposition(|row| names_a_sound(&row.cells) && !has_a_sound(row) && (!is_a_remark(row) || is_as_wide(row)));
+        .rposition(|row| is_a_header(&row.cells) && !has_a_sound(row) && (!is_a_remark(row) || is_as_wide(row)));
     let other = rows[..first].iter().rposition(|row| row.cells.len() > 1 && !is_a_remark(row));
     let header = named.or(other).map(|at| rows[at].cells.clone()).unwrap_or_default();
     rows.drain(..named.map_or(first, |at| at + 1));
-    rows.retain(|row| !is_a_remark(row) && row.cells != header);
+    let is_a_subtitle = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count() == 1 && !has_a_sound(row);
+    rows.retain(|row| !is_a_remark(row) && !is_a_subtitle(row) && row.cells != header);
     let is_a_total = |row: &mut Row| !has_a_sound(row) && folded(&row.cells.concat()).starts_with("total");
     rows.pop_if(is_a_total);
     Ok((header, rows))
@@ -155,6 +160,15 @@ mod tests {
             "#,b,a,name\n7,organ.wav,voice.wav,mix",
             "\"B\" \"A\" \"name\"\n\"1\" organ.wav voice.wav mix",
             "1,voice.wav,organ.wav,mix",
+            "Scene 2, take 1\nvoice.wav,organ.wav,mix",
+            "Morphs to do, from Anna\nvoice.wav,organ.wav,mix",
+            ",0,1,2\n0,voice.wav,organ.wav,mix",
+            "Morph pairs\nvoice.wav organ.wav mix",
+            "FILEB,FILEA,NAME\nBells,,\norgan.wav,voice.wav,mix",
+            "Line B,Line A,Name\norgan.wav,voice.wav,mix",
+            "A,B,Output folder,Category,Filename\nvoice.wav,organ.wav,out,pads,mix",
+            "Source name,Source,Target,Name\nAnna,voice.wav,organ.wav,mix",
+            "No,A,B,name\n#1, \"voice.wav\", organ.wav, mix",
             "Stimme,Klang,Titel,Farbe\nvoice.wav,organ.wav,mix,rot",
             "Pairs, from a long day\n,,,\n,Stimme,Klang,Titel\n,voice.wav,organ.wav,mix\nTotal,1",
             "name,Remarks,B,A\nmix,\"two\nlines\",organ.wav,voice.wav",
@@ -205,6 +219,9 @@ mod tests {
             (b"mix,organ.wav,voice.wav", "names before its sounds"),
             (&b"a,b\n".repeat(100_001), "more than 100000 rows"),
             (&b"a,".repeat(101), "more than 100 columns"),
+            (b"voice.wav,organ.wav,canci\x97n", "save it as CSV UTF-8"),
+            (b"caf\xe9.wav,organ.wav,k\xf5", "save it as CSV UTF-8"),
+            (b"A,B,Morph amount\nvoice.wav,organ.wav,0.3", "--morph"),
             (b"A,B", "no rows"),
         ] {
             assert!(listed(bytes).is_err_and(|problem| problem.contains(cause)), "{cause}: {:?}", listed(bytes));

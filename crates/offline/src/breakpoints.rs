@@ -5,12 +5,10 @@ use std::path::Path;
 use betwixt_clips::FileError;
 use betwixt_engines::Position;
 
-use crate::sweep_cells::{is_a_number, is_grouped};
-use crate::sweep_columns::{Columns, Header, numbers_in};
-use crate::table::{Row, Table, words_in};
-
-const NO_ROWS: &str = "has no rows of a time and a Morph value";
-const TOTALS: [&str; 5] = ["total", "totals", "sum", "average", "mean"];
+use crate::sweep_cells::{is_grouped, numbers_in};
+use crate::sweep_columns::Columns;
+use crate::sweep_header::header_and_rows;
+use crate::table::{Row, Table};
 
 /// Seconds and Morph, in order of time. There is at least one.
 #[derive(Debug, PartialEq)]
@@ -37,9 +35,11 @@ impl Breakpoints {
     /// An error is worded to follow the table's name.
     pub fn of(table: &Table) -> Result<Self, String> {
         let table = table.without_remarks().with_plain_letters();
-        let separator = table.separator(|cells| match cells.iter().filter(|cell| is_a_number(cell)).count() {
-            0 | 1 => 0,
-            numbers => 1 + usize::from(numbers == cells.len()),
+        let separator = table.separator(|cells| match numbers_in(cells) {
+            0 => 0,
+            // It counts for little, but lets an error name the cell that is no number.
+            1 => usize::from(cells.len() > 1),
+            numbers => 1000 * (1 + usize::from(numbers == cells.len())),
         });
         let (header, rows) = header_and_rows(table.split(separator))?;
         let readings = Columns::readings(header, &rows, separator)?;
@@ -72,35 +72,6 @@ impl Breakpoints {
             None => Ok(Self(points)),
         }
     }
-}
-
-/// There is one row at least.
-fn header_and_rows(all: impl Iterator<Item = Row>) -> Result<(Header, Vec<Row>), String> {
-    // A backslash starts the line on which Audacity keeps a label's frequencies.
-    let (comments, mut rows): (Vec<_>, Vec<_>) = all.filter(|row| row.cells[0] != "\\").partition(Row::is_a_comment);
-    // What stands above a header can hold a number, such as a date. Without a header, that is a row that has gone wrong.
-    let first_whole = rows.iter().position(|row| numbers_in(row) > 1).unwrap_or(0);
-    let is_a_header = |row: &Row| numbers_in(row) == 0 && Header::of(&row.cells).names_a_column();
-    let top = rows[..first_whole].iter().rposition(is_a_header).unwrap_or(0);
-    let first = top + rows[top..].iter().position(|row| numbers_in(row) > 0).ok_or(NO_ROWS)?;
-    let titles: Vec<Row> = rows.drain(..first).collect();
-    let with_units = titles.last_chunk().and_then(|[names, units]| Header::of(&names.cells).with_units(&units.cells));
-    let own = with_units.or(titles.last().map(|row| Header::of(&row.cells))).filter(|header| !header.0.is_empty());
-    // NumPy and gnuplot write the header as a comment. A # can also be the name of an index.
-    let commented = comments
-        .iter()
-        .rfind(|row| row.line < rows[0].line)
-        .into_iter()
-        .flat_map(|row| [Header::of(&row.cells[usize::from(row.cells[0] == "#")..]), Header::of(&row.cells)]);
-    let mut commented = commented.filter(|header| header.0.len() == rows[0].cells.len());
-    let header = own.or(commented.next()).unwrap_or_default();
-    rows.retain(|row| titles.last().is_none_or(|header| header.cells != row.cells));
-    let is_a_total =
-        |row: &Row| row.cells.iter().flat_map(|cell| words_in(cell)).any(|word| TOTALS.contains(&&word[..]));
-    if rows.len() > 1 && rows.last().is_some_and(|row| numbers_in(row) < numbers_in(&rows[0]) && is_a_total(row)) {
-        rows.pop();
-    }
-    if rows.is_empty() { Err(NO_ROWS.into()) } else { Ok((header, rows)) }
 }
 
 #[cfg(test)]
@@ -159,6 +130,19 @@ mod tests {
             "\"time\" \"morph\"\n\"1\" 0 0\n\"2\" 90 0.5",
             "1\t0\t0\n2\t90\t0.5",
             "Exported,2026\n\nDetails,Values\ntime,morph\nms,%\n0,0\n90 000,50\nTotal,50",
+            "Section,Time,Morph\n1,0,0\n2,90,.5",
+            "Timestep,t,morph\n1,0,0\n2,90,.5",
+            "S.No,t,value\n1,0,0\n2,90,.5",
+            "Position,time,value\n1,0,0\n2,90,.5",
+            "time (samples),time (s),morph\n0,0,0\n9000,90,.5",
+            "# morph,time\n# made by Anna\n0,0\n.5,90",
+            "morph,time\nIntro\n0,0\n.5,90",
+            ",0,1\n0,0,0\n1,90,.5",
+            "Cue #,Time (ms),Morph\ncue #1,0,0\ncue #2,90000,.5",
+            "# time_ms morph\n0,0\n90000,.5",
+            "время (мс);морф\n0;0\n90000;0,5",
+            "Time in ms   Morph\n0 0\n90000 .5",
+            "Scene,3,Take,2\ntime,morph\n0,0\n#45,1\n90,.5",
             "Morph sweep\n0 0\n90 .5",
             "```csv\n| time | morph |\n|---|---|\n| 0 | 0 |\n| ９０ | 50\u{a0}% |\n```",
             "time,morph,note\n0,0,\"two\nlines\"\ntime,morph,note\n90 Sec,.5",
@@ -181,6 +165,8 @@ mod tests {
             ("#DIV/0!,0\n1,1", "\"#DIV/0!\" where a time"),
             ("Time (samples),Morph\n0,0\n44100,1", "counts time as \"Time (samples)\""),
             ("time,morph", "no rows"),
+            ("time,x,y\n0,0.5,0\n1,1,0.25", "Morph in column 2 or 3"),
+            ("time,morph\n00:00:00:00,0", "\"00:00:00:00\" where a time"),
             (&"0,0\n".repeat(2_000_001), "more than 2 million lines"),
             ("ms\tmorph\n0\t0\n1,250\t1", "may stand for thousands"),
             ("0;0;0\n1;0,5;1", "times in column 2 or 1"),
@@ -205,6 +191,7 @@ mod tests {
     fn a_label_with_a_length_holds_its_value() {
         let points = parse("0.000000\t1.000000\t0.25\n2.000000\t2.000000\t1\n");
         assert_eq!(points, Ok(Breakpoints(vec![(0.0, 0.25), (1.0, 0.25), (2.0, 1.0)])));
+        assert_eq!(points, parse("start time,end time,morph\n0,1,0.25\n2,2,1"));
     }
 
     #[test]

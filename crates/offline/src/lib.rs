@@ -11,6 +11,7 @@ mod render;
 mod sources;
 mod sweep_cells;
 mod sweep_columns;
+mod sweep_header;
 mod table;
 mod text;
 mod train;

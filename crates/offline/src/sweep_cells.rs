@@ -39,3 +39,7 @@ pub fn number(cell: &str) -> Option<f64> {
     };
     plain.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
 }
+
+pub fn numbers_in(cells: &[String]) -> usize {
+    cells.iter().filter(|cell| is_a_number(cell)).count()
+}

@@ -1,15 +1,10 @@
 //! Which of a sweep's columns hold what, and in which units.
 
-use crate::sweep_cells::{is_a_number, is_grouped, number, seconds};
-use crate::table::{Row, is_counting, names_an_index, words_in};
+use crate::sweep_cells::{is_a_number, is_grouped, number, numbers_in, seconds};
+use crate::sweep_header::Header;
+use crate::table::{Row, is_counting, names_an_index};
 
-/// A word of a name starts with one of these.
-const TIME: &[&str] =
-    &["time", "sec", "sek", "zeit", "temps", "tiempo", "tijd", "czas", "врем", "时间", "時間", "시간"];
-const MORPH: &[&str] = &["morph"];
-const LIKELY_MORPH: &[&str] = &["value", "amount", "position", "mix", "label"];
-const MILLISECONDS: &[&str] = &["ms", "milli"];
-const OTHER_TIMES: &[&str] = &["sample", "frame", "beat", "bar", "tick"];
+const MILLISECONDS: &[&str] = &["ms", "milli", "mili", "мс", "毫秒", "ミリ"];
 const NAME_THEM: &str = "name the columns in a header, as time and morph";
 const AUDACITYS_DECIMALS: usize = 6;
 
@@ -25,61 +20,6 @@ pub struct Columns {
     is_percent: bool,
     /// A mark in a time stands for thousands.
     pub has_thousands: bool,
-}
-
-/// The names of the columns. There are none where a table has no header.
-#[derive(Default)]
-pub struct Header(pub Vec<String>);
-
-impl Header {
-    /// Where spaces separate the cells, a unit in brackets still belongs to the name before it.
-    pub fn of(cells: &[String]) -> Self {
-        let mut names = Vec::<String>::new();
-        for cell in cells {
-            match names.last_mut().filter(|name| cell.starts_with(['(', '[']) && !name.ends_with([')', ']'])) {
-                Some(name) => name.push_str(cell),
-                None => names.push(cell.clone()),
-            }
-        }
-        // A title is one cell, and names no columns.
-        Self(if names.len() > 1 { names } else { Vec::new() })
-    }
-
-    /// `None` unless the `row` under it holds only units.
-    pub fn with_units(&self, row: &[String]) -> Option<Self> {
-        let units =
-            ["s", "sec", "seconds", "ms", "milliseconds", "min", "minutes", "percent", "unit", "units", "0", "1"];
-        let is_a_unit = |cell: &String| {
-            words_in(cell).iter().all(|word| units.contains(&word.as_str()) || starts_with_any(word, OTHER_TIMES))
-        };
-        let name = |(at, name): (usize, &String)| format!("{name} {}", row.get(at).map_or("", String::as_str));
-        (!self.0.is_empty() && row.iter().all(is_a_unit)).then(|| Self(self.0.iter().enumerate().map(name).collect()))
-    }
-
-    pub fn names_a_column(&self) -> bool {
-        self.time().or(self.morph()).is_some()
-    }
-
-    fn says(&self, at: usize, starts: &[&str]) -> bool {
-        self.0.get(at).is_some_and(|name| words_in(name).iter().any(|word| starts_with_any(word, starts)))
-    }
-
-    fn find(&self, starts: &[&str]) -> Option<usize> {
-        (0..self.0.len()).find(|&at| self.says(at, starts))
-    }
-
-    fn time(&self) -> Option<usize> {
-        let is_short = |name: &String| words_in(name).first().is_some_and(|word| ["t", "s", "ms"].contains(&&word[..]));
-        self.find(TIME).or(self.0.iter().position(is_short))
-    }
-
-    fn morph(&self) -> Option<usize> {
-        (0..self.0.len()).find(|&at| self.says(at, MORPH) && Some(at) != self.time())
-    }
-}
-
-fn starts_with_any(word: &str, starts: &[&str]) -> bool {
-    starts.iter().any(|start| word.starts_with(start))
 }
 
 fn cell(row: &Row, at: usize) -> &str {
@@ -98,11 +38,11 @@ impl Columns {
         if is_counted
             && !may_be_decimals
             && header.names_a_column()
-            && rows.iter().all(|row| numbers_in(row) > header.0.len())
+            && rows.iter().all(|row| numbers_in(&row.cells) > header.0.len())
         {
             header.0.insert(0, String::new());
         }
-        if !header.names_a_column() && are_labels(rows, &header) {
+        if header.names_spans() || !header.names_a_column() && are_labels(rows) {
             return Ok(vec![Self { end: Some(1), count: 3, ..Self::new(&header, [0, 2])? }]);
         }
         let is_named_an_index = |at: usize| header.0.get(at).is_some_and(|name| names_an_index(name));
@@ -120,6 +60,11 @@ impl Columns {
         let mut pairs = vec![Self::choose(&header, &free)];
         if may_have_an_index {
             pairs.insert(0, Self::choose(&header, &free[1..]));
+        }
+        // Of several columns that have no known name, any may be Morph.
+        if !header.0.is_empty() && header.morph().or(header.likely_morph(&free)).is_none() {
+            let [time, morph] = pairs[0];
+            pairs.extend(free.iter().filter(|&&other| other > morph.max(time)).map(|&other| [time, other]));
         }
         // What starts with the word may be a title, and not a header.
         if header.time().is_none() && pairs[0][1] < pairs[0][0] && free.len() == 2 {
@@ -144,21 +89,23 @@ impl Columns {
     pub fn doubt(&self, other: &Self) -> String {
         match [self.time + 1, other.time + 1] {
             _ if other.has_thousands => "has marks in its times that may stand for thousands; leave those out".into(),
+            [one, same] if one == same => {
+                format!("may have Morph in column {} or {}; {NAME_THEM}", self.morph + 1, other.morph + 1)
+            }
             [one, other] => format!("may have its times in column {one} or {other}; {NAME_THEM}"),
         }
     }
 
     /// The time's and Morph's. Those that are not named are taken from the `free` ones, in order.
     fn choose(header: &Header, free: &[usize]) -> [usize; 2] {
-        let morph =
-            header.morph().or(header.find(LIKELY_MORPH).filter(|at| free.contains(at) && Some(*at) != header.time()));
+        let morph = header.morph().or(header.likely_morph(free));
         let time = header.time().or(free.iter().copied().find(|&at| Some(at) != morph)).unwrap_or(0);
         let after = free.iter().copied().find(|&at| at > time);
         [time, morph.or(after).or(free.iter().copied().rfind(|&at| at < time)).unwrap_or(time + 1)]
     }
 
     fn new(header: &Header, [time, morph]: [usize; 2]) -> Result<Self, String> {
-        if header.says(time, OTHER_TIMES) && !header.says(time, &["sec"]) {
+        if header.counts_otherwise(time) {
             return Err(format!("counts time as \"{}\"; give it in seconds, ms or min", header.0[time].trim()));
         }
         let units = [(MILLISECONDS, 0.001), (&["min"], 60.0)];
@@ -197,23 +144,18 @@ impl Columns {
     }
 }
 
-pub fn numbers_in(row: &Row) -> usize {
-    row.cells.iter().filter(|cell| is_a_number(cell)).count()
-}
-
 fn too_many_numbers(may_be_decimals: bool) -> String {
     let or = if may_be_decimals { ", or with decimal commas, separate them by semicolons" } else { "" };
     format!("more than two numbers in a row; {NAME_THEM}{or}")
 }
 
 /// Audacity's have a start, an end and a text. The start and the end of a point label are one.
-fn are_labels(rows: &[Row], header: &Header) -> bool {
+fn are_labels(rows: &[Row]) -> bool {
     let has_its_decimals =
         |cell: &str| cell.split_once(['.', ',']).is_some_and(|(_, low)| low.len() == AUDACITYS_DECIMALS);
     let is_a_span = |row: &Row| number(cell(row, 0)).zip(number(cell(row, 1))).is_some_and(|(start, end)| start <= end);
     let is_audacitys = |row: &Row| has_its_decimals(cell(row, 0)) && has_its_decimals(cell(row, 1)) && is_a_span(row);
     let is_a_point = |row: &Row| cell(row, 0) == cell(row, 1) && is_a_number(cell(row, 2));
-    header.says(0, &["start", "begin"]) && header.says(1, &["end", "stop"])
-        || rows.iter().any(|row| row.cells.len() > 2) && rows.iter().all(is_audacitys)
+    rows.iter().any(|row| row.cells.len() > 2) && rows.iter().all(is_audacitys)
         || rows.len() > 1 && rows.iter().all(is_a_point)
 }

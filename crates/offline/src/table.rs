@@ -11,6 +11,7 @@ use crate::text::{self, Guess, Text};
 const MOST_BYTES: usize = 16 << 20;
 /// Of equals the last wins. A space may be padding and a comma a decimal one, so they come first.
 const SEPARATORS: [u8; 5] = *b" ,|;\t";
+const MOST_MARKS: usize = 4;
 const MOST_LINES_IN_A_CELL: usize = 20;
 /// A real table has passed its size before it has so many. Each takes far more memory than its text.
 const MOST_LINES: usize = 2_000_000;
@@ -97,9 +98,14 @@ impl Table {
         self.guess.as_ref().filter(|guess| !guess.is_certain_of(cell)).map(|guess| guess.name)
     }
 
-    /// Without the remarks that follow a row, for a table in which no cell can hold a #.
+    /// Without the remarks that follow a row of numbers. A # before two numbers is part of a cell, as in "Cue #".
     pub fn without_remarks(&self) -> Self {
-        self.map(|line| line.split(" #").flat_map(|part| part.split("\t#")).take(1).collect())
+        self.map(|line| {
+            let has_a_row =
+                |before: &str| before.split(|it: char| !it.is_numeric()).filter(|it| !it.is_empty()).count() > 1;
+            let mut marks = line.match_indices('#').map(|(at, _)| &line[..at]).take(MOST_MARKS);
+            marks.find(|before| before.ends_with([' ', '\t']) && has_a_row(before)).unwrap_or(line).into()
+        })
     }
 
     /// With full-width digits, no-break spaces and the like as their plain kin.
@@ -121,8 +127,9 @@ impl Table {
 
     pub(crate) fn separator(&self, merit: impl Fn(&[String]) -> usize) -> u8 {
         const LINES_TRIED: usize = 200;
+        let has_only_comments = self.lines.iter().all(|(_, line)| line.starts_with('#'));
         let fitness = |separator: &u8| {
-            let rows = self.split(*separator).filter(|row| !row.is_a_comment()).take(LINES_TRIED);
+            let rows = self.split(*separator).filter(|row| has_only_comments || !row.is_a_comment()).take(LINES_TRIED);
             rows.map(|row| merit(&row.cells)).sum::<usize>()
         };
         SEPARATORS.into_iter().max_by_key(fitness).unwrap_or(b',')
@@ -183,6 +190,9 @@ fn is_decoration(line: &str) -> bool {
 
 fn cells_of(line: &str, separator: u8, reader: &mut csv_core::Reader) -> Vec<String> {
     let mut cells = Vec::new();
+    // A quote counts only at the very start of a cell.
+    let mark = char::from(separator);
+    let line = if line.contains('"') { &line.replace(&format!("{mark} \""), &format!("{mark}\"")) } else { line };
     let mut rest = line.as_bytes();
     let mut cell = vec![0; line.len() + 1];
     let mut filled = 0;

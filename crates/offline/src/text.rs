@@ -36,6 +36,8 @@ enum CodePage {
 
 impl Guess {
     pub fn is_certain_of(&self, text: &str) -> bool {
+        // Elsewhere in a word, these may be the letters of a Mac.
+        let text = [" – ", " — ", "’s"].into_iter().fold(text.to_owned(), |text, signs| text.replace(signs, ""));
         text.chars().all(|letter| letter.is_ascii() || self.certain_letters.contains(&letter))
     }
 }
@@ -56,6 +58,10 @@ impl CodePage {
             Self::Web(encoding) => encoding.name(),
             Self::Dos(name, _) => name,
         }
+    }
+
+    fn is_of_windows(self) -> bool {
+        self.name().starts_with("windows-")
     }
 
     fn decode(self, bytes: &[u8]) -> String {
@@ -80,14 +86,19 @@ pub fn decode(bytes: &[u8], evidence: impl Fn(&str) -> usize) -> Text {
     let scored: Vec<_> =
         CodePage::all().chain([detected]).map(|page| (page, evidence(&page.decode(&sample)))).collect();
     let most = scored.iter().map(|(_, score)| *score).max().unwrap_or(0);
-    let best: Vec<_> = scored.into_iter().filter(|(_, score)| *score == most).map(|(page, _)| page).collect();
+    let mut best: Vec<_> = scored.into_iter().filter(|(_, score)| *score == most).map(|(page, _)| page).collect();
     let chosen = if best.contains(&detected) { detected } else { best[0] };
     let is_latin = !chosen.decode(&sample).chars().any(|letter| letter.is_alphabetic() && letter >= '\u{370}');
     let is_long = sample.iter().filter(|byte| !byte.is_ascii()).count() >= ENOUGH_BYTES;
     let certain_letters = match most {
         0 if is_latin => Some(shared_letters(chosen, &CodePage::named(LATIN_CODE_PAGES).collect::<Vec<_>>())),
         0 => (!is_long).then(Vec::new),
-        _ => (chosen != detected && best.len() > 1).then(|| shared_letters(chosen, &best)),
+        _ => {
+            // Where one of Windows' fits, the others are too rare to cast doubt on it.
+            best.retain(|page| page.is_of_windows() || !chosen.is_of_windows());
+            let is_one = |page: &CodePage| page.decode(&sample) == chosen.decode(&sample);
+            (!best.iter().all(is_one)).then(|| shared_letters(chosen, &best))
+        }
     };
     let guess = certain_letters.map(|certain_letters| Guess { name: chosen.name(), certain_letters });
     Text { letters: chosen.decode(bytes), guess }
@@ -97,7 +108,7 @@ pub fn decode(bytes: &[u8], evidence: impl Fn(&str) -> usize) -> Text {
 fn shared_letters(chosen: CodePage, others: &[CodePage]) -> Vec<char> {
     let is_shared = |byte: &u8| others.iter().all(|other| other.decode(&[*byte]) == chosen.decode(&[*byte]));
     let letters = chosen.decode(&(0x80..=0xff).filter(is_shared).collect::<Vec<u8>>());
-    letters.chars().filter(|letter| letter.is_alphabetic() || "’–—\u{a0}".contains(*letter)).collect()
+    letters.chars().filter(|letter| letter.is_alphabetic()).collect()
 }
 
 fn of_unicode(bytes: &[u8]) -> Option<String> {

@@ -3,13 +3,14 @@
 use rusty_aac::decode::layout::{OutputConfig, default_layout, pce_layout};
 use rusty_aac::{AacDecoder, AudioSpecificConfig};
 use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS};
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::packet::Packet;
 
 use super::layout::Layout;
 use super::opus::{self, Opus};
 use super::problem::Problem;
+use super::vorbis::SurroundVorbis;
 
 /// MPEG-4's object type for AAC-LC, which is also the core of HE-AAC.
 const LOW_COMPLEXITY: u8 = 2;
@@ -18,6 +19,7 @@ pub enum Decoder {
     /// Symphonia's own takes no more than two channels, and refuses HE-AAC or drops its top octave.
     Aac(Box<AacDecoder>, Option<Layout>),
     Opus(Box<Opus>),
+    SurroundVorbis(Box<SurroundVorbis>),
     Symphonia(Box<dyn AudioDecoder>),
 }
 
@@ -28,7 +30,12 @@ impl Decoder {
             CODEC_ID_OPUS => Opus::new(codec.extra_data.as_deref().unwrap_or_default()).map(|it| Self::Opus(it.into())),
             _ => {
                 let decoder = symphonia::default::get_codecs().make_audio_decoder(codec, &Default::default());
-                decoder.map(Self::Symphonia).map_err(|error| error.to_string())
+                // Symphonia has checked the sizes in the headers by now.
+                let headers = codec.extra_data.as_deref().filter(|_| codec.codec == CODEC_ID_VORBIS && decoder.is_ok());
+                match headers.and_then(SurroundVorbis::new) {
+                    Some(vorbis) => Ok(Self::SurroundVorbis(vorbis.into())),
+                    None => decoder.map(Self::Symphonia).map_err(|error| error.to_string()),
+                }
             }
         };
         made.map_err(|cause| format!("uses a codec that Betwixt cannot decode ({cause})").into())
@@ -71,6 +78,10 @@ impl Decoder {
                 *planes = decoder.decode(&packet.data, padding)?;
                 Some(opus::SAMPLE_RATE_HZ)
             }
+            Self::SurroundVorbis(decoder) => {
+                *planes = decoder.decode(packet)?;
+                Some(decoder.sample_rate_hz())
+            }
             Self::Symphonia(decoder) => {
                 let audio = decoder.decode(packet).ok()?;
                 audio.copy_to_vecs_planar(planes);
@@ -83,7 +94,8 @@ impl Decoder {
     pub fn layout(&self) -> Option<Layout> {
         match self {
             Self::Aac(_, layout) => layout.clone(),
-            Self::Opus(decoder) => decoder.layout(),
+            Self::Opus(decoder) => Layout::of_vorbis(decoder.channels()),
+            Self::SurroundVorbis(decoder) => Layout::of_vorbis(decoder.channels()),
             Self::Symphonia(decoder) => match decoder.last_decoded().spec().channels() {
                 Channels::Positioned(positions) => Layout::of_mask(positions.bits()),
                 _ => None,

@@ -20,6 +20,9 @@ use super::{matroska, mp4, opus, tags};
 /// Worded to follow the name of a file that is of no known kind.
 pub const NOT_AUDIO: &str = "is not WAV, AIFF, CAF, FLAC, MP3, Ogg, Opus, WebM or M4A audio";
 
+const FIRST_OGG_PACKET_AT: u64 = 28;
+const LONGEST_OPUS_HEAD_BYTES: usize = 21 + 255;
+
 pub struct Demuxer {
     format: Box<dyn FormatReader>,
     track: u32,
@@ -79,6 +82,11 @@ impl Demuxer {
         if let Some(head) = FlacHead::parse(&file)? {
             return Self::open_flac(&file, &head);
         }
+        // Symphonia passes over Opus of an unknown layout, and then finds the file at its end.
+        let head = read_at(&file, FIRST_OGG_PACKET_AT, LONGEST_OPUS_HEAD_BYTES)?;
+        if head.starts_with(b"OpusHead") {
+            opus::Opus::new(&head).map_err(|cause| format!("uses a codec that Betwixt cannot decode ({cause})"))?;
+        }
         let without_seeking = || Self::described(probe(ReadOnlySource::new(file.clone())));
         match probe(file.clone()) {
             // Symphonia looks for an Ogg file's last page, unless it cannot seek.
@@ -97,6 +105,9 @@ impl Demuxer {
         let (demuxer, mut description) = Self::described(format)?;
         if let Some(seconds) = mp4::sounding_seconds(file)? {
             description.wanted = description.samples_in(seconds.start)..description.samples_in(seconds.end);
+        }
+        if description.codec.codec == CODEC_ID_OPUS && description.wanted.start == 0 {
+            description.wanted.start = description.codec.extra_data.as_deref().map_or(0, opus::pre_skip_of_mp4);
         }
         Ok((demuxer, Description { is_damaged, ..description }))
     }

@@ -46,6 +46,13 @@ impl Layout {
         names.get(channels.checked_sub(3)?).map(|names| Self::named(names))
     }
 
+    /// As Vorbis and Opus order their channels.
+    pub fn of_vorbis(channels: usize) -> Option<Self> {
+        let names =
+            ["L C R", "L R Ls Rs", "L C R Ls Rs", "L C R Ls Rs LFE", "L C R Ls Rs Cs LFE", "L C R Ls Rs Ls Rs LFE"];
+        names.get(channels.checked_sub(3)?).map(|names| Self::named(names))
+    }
+
     /// To stereo. Channels that it has no speaker for lie in the centre.
     pub fn mix_down(&self, planes: &[Vec<f32>]) -> Vec<Vec<f32>> {
         let gains = self.0.iter().chain(std::iter::repeat(&[FRAC_1_SQRT_2; 2]));

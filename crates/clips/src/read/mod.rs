@@ -23,6 +23,7 @@ mod opus;
 mod packets;
 mod problem;
 mod tags;
+mod vorbis;
 mod wav;
 
 use std::ops::RangeInclusive;

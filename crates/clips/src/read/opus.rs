@@ -3,13 +3,9 @@
 use opus_pure::{MAX_PACKET_SAMPLES, OpusMSDecoder};
 
 use super::chunks::{big, little};
-use super::layout::Layout;
 
 pub const SAMPLE_RATE_HZ: u32 = 48_000;
 const HEAD_BYTES: usize = 19;
-/// From three channels to eight, in the order of Vorbis.
-const SURROUND: [&str; 6] =
-    ["L C R", "L R Ls Rs", "L C R Ls Rs", "L C R Ls Rs LFE", "L C R Ls Rs Cs LFE", "L C R Ls Rs Ls Rs LFE"];
 
 pub struct Opus {
     decoder: OpusMSDecoder,
@@ -19,9 +15,14 @@ pub struct Opus {
     interleaved: Vec<f32>,
 }
 
-/// The encoder's delay. MP4's version of the header leaves that to the file's edit list.
+/// The encoder's delay, where the decoder skips it. In MP4, the file's edit list comes first.
 pub fn pre_skip(head: &[u8]) -> u64 {
     head.get(10..12).filter(|_| !is_of_mp4(head)).map_or(0, little)
+}
+
+/// For an MP4 that has no edit list.
+pub fn pre_skip_of_mp4(head: &[u8]) -> u64 {
+    head.get(10..12).map_or(0, big)
 }
 
 fn is_of_mp4(head: &[u8]) -> bool {
@@ -49,8 +50,8 @@ impl Opus {
         })
     }
 
-    pub fn layout(&self) -> Option<Layout> {
-        SURROUND.get(self.decoder.channels().checked_sub(3)?).map(|names| Layout::named(names))
+    pub fn channels(&self) -> usize {
+        self.decoder.channels()
     }
 
     /// Without the last `padding` samples. `None` for a packet that does not decode.

@@ -266,7 +266,9 @@ fn libsndfiles_halved_count_and_padded_table_make_no_difference() {
 #[test]
 fn what_cannot_be_read_is_named_with_its_cause() {
     let folder = tempfile::tempdir().unwrap();
-    for (container, codec) in [("matroska", "ac3"), ("wav", "adpcm_yamaha"), ("ipod", "ac3")] {
+    for (container, codec) in
+        [("ogg", "libopus -mapping_family 255"), ("matroska", "ac3"), ("wav", "adpcm_yamaha"), ("ipod", "ac3")]
+    {
         let error = read(&encoded(&folder, &sound(48_000, 1, 5000), container, codec)).err().unwrap().to_string();
         assert!(error.contains("take 1.OPUS uses a codec that Betwixt cannot decode"), "{error}");
     }
@@ -286,4 +288,11 @@ fn a_stream_is_the_file_looped_and_resampled_whether_it_is_kept_or_read_again() 
         let streamed = Stream::open(&path, to_hz, 2).unwrap().excerpts(&ranges).unwrap();
         assert!(streamed == clip.fitted(200_000, 2).resampled(to_hz).excerpts(&ranges), "{length} samples");
     }
+}
+
+#[test]
+fn opus_in_an_mp4_with_no_edit_list_starts_on_time() {
+    let (folder, clip) = (tempfile::tempdir().unwrap(), sound(48_000, 1, 30_000));
+    let loaded = read(&encoded(&folder, &clip, "mp4", "libopus -movflags frag_keyframe+empty_moov")).unwrap();
+    assert!(error_db(&loaded.clip.channels[0], &clip.channels[0]) < -20.0 && loaded.notices.is_empty());
 }

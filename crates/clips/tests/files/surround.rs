@@ -3,7 +3,7 @@ use std::fs;
 
 use betwixt_clips::{Clip, read, write_wav};
 
-use crate::{encoded, sound};
+use crate::{decoded_by_ffmpeg, encoded, error_db, interleaved, sound};
 
 fn dot(a: &[f32], b: &[f32]) -> f32 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -20,7 +20,8 @@ fn each_speaker_goes_to_its_side_at_its_usual_gain_in_every_kind_of_file() {
         ("ipod", "alac", "3.0 4.0 5.1"),
         ("ipod", "aac", "3.0 4.0 quad 5.1 7.1"),
         ("adts", "aac", "5.1 7.1"),
-        ("ogg", "libvorbis -q:a 8", "3.0 quad 5.1 7.1"),
+        ("ogg", "libvorbis", "3.0 quad 5.1 7.1"),
+        ("webm", "libvorbis", "quad 5.1"),
         // ffmpeg 5 itself misplaces the channels of 5.0 and 6.1 in Opus.
         ("ogg", "libopus", "3.0 quad 5.1 7.1"),
         ("webm", "libopus", "5.1"),
@@ -61,5 +62,17 @@ fn with_no_layout_no_channel_is_lost() {
         assert!(fs::read(&file).unwrap()[20] == 3, "the format is plain float, with no mask");
         let mixed = read(file.path()).unwrap().clip.channels;
         assert!(mixed.len() == side_count && (0..channels).all(|at| mixed.iter().any(|side| side[at] > least_gain)));
+    }
+}
+
+#[test]
+fn vorbis_with_a_sound_in_every_channel_agrees_with_ffmpeg_at_any_quality() {
+    let folder = tempfile::tempdir().unwrap();
+    for quality in [0, 3, 8] {
+        let path = encoded(&folder, &sound(48_000, 4, 30_000), "ogg", &format!("libvorbis -q:a {quality}"));
+        let mix_down = |frame: &[f32]| [0, 1].map(|side| frame[side] + HALF_POWER * frame[2 + side]);
+        let expected: Vec<f32> = decoded_by_ffmpeg(&path).chunks(4).flat_map(mix_down).collect();
+        let loaded = read(&path).unwrap().clip;
+        assert!(loaded.len() == 30_000 && error_db(&interleaved(&loaded), &expected) < -80.0, "quality {quality}");
     }
 }
