@@ -1,4 +1,4 @@
-"""Draws the docs' spectrograms: A, a crossfade, each engine's middle, and B."""
+"""Draws the docs' spectrograms: each engine's middle of three pairs, and a sweep that shows what each is for."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from pathlib import Path
 
 import librosa
 import numpy as np
+import soundfile
 from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from . import audio
 from .audio import RATE, Samples
@@ -19,36 +22,83 @@ ENGINES = ("neural", "transport", "timbral", "attractor", "diffusion")
 SECONDS, TOP_HZ, RANGE_DB = 4, 4000, 70
 
 
-def middle(program: Path, sounds: list[Path], engine: str) -> Samples | None:
+def render(project: Path, sounds: list[Samples], flags: str) -> Samples | None:
     """None where the engine refuses the pair."""
     with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder, "middle.wav")
-        outcome = subprocess.run([program, "render", *sounds, "-o", out, "--engine", engine], check=False)
-        return None if outcome.returncode else audio.read(out)
+        a, b, out = (Path(folder, f"{name}.wav") for name in ("a", "b", "out"))
+        for path, sound in zip((a, b), sounds, strict=True):
+            soundfile.write(path, sound, RATE, "FLOAT")
+        command = [str(project / "target/release/betwixt"), "render", str(a), str(b), "-o", str(out), *flags.split()]
+        return None if subprocess.run(command, check=False).returncode else audio.read(out)
 
 
-def draw(project: Path) -> None:
+def factory(project: Path, *names: str) -> list[Samples]:
+    return [audio.read(project / f"assets/sounds/{name}.flac")[: SECONDS * RATE] for name in names]
+
+
+def partials(amplitudes: dict[float, float]) -> Samples:
+    """By their frequencies in Hz."""
+    times = np.arange(SECONDS * RATE) / RATE
+    waves = [amplitude * np.sin(2 * np.pi * hz * times) for hz, amplitude in amplitudes.items()]
+    return np.asarray(0.02 * np.sum(waves, axis=0), dtype=np.float32)
+
+
+def chord(*pitches_hz: float) -> Samples:
+    return partials({number * hz: 3 / number for hz in pitches_hz for number in range(1, 5)})
+
+
+def vowel(formant_hz: float) -> Samples:
+    ratios = {hz: hz / formant_hz for hz in range(110, 8000, 110)}
+    return partials({hz: 1 / float(np.hypot(1 - ratio**2, ratio / 12)) for hz, ratio in ratios.items()})
+
+
+def show(axes: Axes, title: str, sound: Samples | None) -> None:
+    axes.set_title(title)
+    if sound is None:
+        axes.text(SECONDS / 2, TOP_HZ / 2, "no steady pitch", ha="center")
+        return
+    spectra = np.abs(librosa.stft(sound, n_fft=3072, hop_length=512))
+    db = librosa.amplitude_to_db(spectra[: TOP_HZ * 3072 // RATE], ref=np.max, top_db=RANGE_DB)
+    axes.imshow(db, origin="lower", aspect="auto", extent=(0, SECONDS, 0, TOP_HZ), cmap="magma")
+
+
+def save(figure: Figure, path: Path) -> None:
+    figure.supxlabel("seconds")
+    figure.supylabel("Hz")
+    figure.savefig(path, dpi=100, pil_kwargs={"quality": 85})
+
+
+def draw_middles(project: Path) -> None:
     shape = (len(PAIRS), len(ENGINES) + 3)
     figure, rows = pyplot.subplots(*shape, figsize=(20, 8), sharex=True, sharey=True, layout="constrained")
     for names, row in zip(PAIRS, rows, strict=True):
-        sounds = [project / f"assets/sounds/{name}.flac" for name in names]
-        a, b = map(audio.read, sounds)
-        middles = {engine.title(): middle(project / "target/release/betwixt", sounds, engine) for engine in ENGINES}
+        a, b = factory(project, *names)
+        middles = {engine.title(): render(project, [a, b], f"--engine {engine}") for engine in ENGINES}
         panels = {f"A: {names[0]}": a, "Crossfade": (a + b) / 2, **middles, f"B: {names[1]}": b}
         for axes, (title, sound) in zip(row, panels.items(), strict=True):
-            axes.set_title(title)
-            if sound is None:
-                axes.text(SECONDS / 2, TOP_HZ / 2, "no steady pitch", ha="center")
-                continue
-            spectra = np.abs(librosa.stft(sound[: SECONDS * RATE], n_fft=3072, hop_length=512))
-            db = librosa.amplitude_to_db(spectra[: TOP_HZ * 3072 // RATE], ref=np.max, top_db=RANGE_DB)
-            axes.imshow(db, origin="lower", aspect="auto", extent=(0, SECONDS, 0, TOP_HZ), cmap="magma")
-    figure.supxlabel("seconds")
-    figure.supylabel("Hz")
-    figure.savefig(project / "docs/images/middles.jpg", dpi=100, pil_kwargs={"quality": 85})
+            show(axes, title, sound)
+    save(figure, project / "docs/images/middles.jpg")
+
+
+def draw_sweeps(project: Path) -> None:
+    uses = {
+        "Neural: voice to organ": (factory(project, "voice", "organ"), ""),
+        "Transport: chord to chord": ([chord(262, 330, 392), chord(440, 523, 659)], "--pitch both --curve linear"),
+        "Timbral: vowel to vowel": ([vowel(700), vowel(2300)], "--curve linear"),
+        "Attractor: oboe to trumpet": (factory(project, "oboe", "trumpet"), ""),
+        "Diffusion: drums to pad": (factory(project, "drums", "pad"), ""),
+    }
+    figure, rows = pyplot.subplots(2, len(uses), figsize=(20, 8), sharex=True, sharey=True, layout="constrained")
+    shares = np.linspace(0, 1, SECONDS * RATE, dtype=np.float32)
+    for engine, (title, ([a, b], flags)), above, below in zip(ENGINES, uses.items(), *rows, strict=True):
+        show(above, title, render(project, [a, b], f"--sweep --engine {engine} {flags}"))
+        show(below, "Crossfade", (1 - shares) * a + shares * b)
+    save(figure, project / "docs/images/sweeps.jpg")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("project", type=Path, help="the root of the checkout, after `cargo xtask bundle`")
-    draw(parser.parse_args().project)
+    root = parser.parse_args().project
+    draw_middles(root)
+    draw_sweeps(root)
