@@ -11,6 +11,8 @@ use crate::text::{self, Guess, Text};
 const MOST_BYTES: usize = 16 << 20;
 /// Of equals the last wins. A space may be padding and a comma a decimal one, so they come first.
 const SEPARATORS: [u8; 5] = *b" ,|;\t";
+/// In each encoding.
+const MOST_FILES_TRIED: usize = 3000;
 const MOST_MARKS: usize = 4;
 const MOST_LINES_IN_A_CELL: usize = 20;
 /// A real table has passed its size before it has so many. Each takes far more memory than its text.
@@ -52,7 +54,7 @@ impl Table {
         let Text { letters, guess } = text::decode(bytes, |lines| {
             let table = Self::of_text(lines, None);
             let cells = SEPARATORS.into_iter().flat_map(|separator| table.split(separator)).flat_map(|row| row.cells);
-            cells.filter(|cell| !cell.is_ascii() && is_a_file(cell)).count()
+            cells.filter(|cell| !cell.is_ascii()).take(MOST_FILES_TRIED).filter(|cell| is_a_file(cell)).count()
         });
         let is_binary = |letter: char| letter < ' ' && !"\t\n\r\x0c\x1a\x1b".contains(letter);
         if letters.trim_end_matches('\0').contains(is_binary) {
