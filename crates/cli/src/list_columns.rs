@@ -1,6 +1,6 @@
 //! Which of a list's columns hold A, B and the name of the output.
 
-use betwixt_offline::{Row, is_counting, names_an_index, words_in};
+use betwixt_offline::{Row, has_word, is_counting, names_an_index, words_in};
 
 /// For A and for B: a letter, a digit, and other words.
 const ROLES: [(&str, &str, &[&str]); 2] = [
@@ -19,10 +19,6 @@ pub struct Columns {
     pub name: Option<usize>,
     /// Nothing belongs beyond so many.
     pub count: usize,
-}
-
-pub fn cell(row: &Row, at: usize) -> &str {
-    row.cells.get(at).map_or("", String::as_str)
 }
 
 /// Whether it has names for both A and B, or the very letter for one. A title such as "Episode 1" has neither.
@@ -73,20 +69,18 @@ impl Columns {
     /// What `header` leaves open is settled by where the sounds stand. An error is worded to follow the list's name.
     pub fn new(header: &[String], rows: &[Row], is_a_sound: &dyn Fn(&str) -> bool) -> Result<Self, String> {
         let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-        let is_filled = |at: &usize| rows.iter().any(|row| !cell(row, *at).is_empty());
-        let has_sounds = |at: &usize| rows.iter().any(|row| is_a_sound(cell(row, *at)));
+        let is_filled = |at: &usize| rows.iter().any(|row| !row.cell(*at).is_empty());
+        let has_sounds = |at: &usize| rows.iter().any(|row| is_a_sound(row.cell(*at)));
         let first = (0..width).find(is_filled).unwrap_or(0);
-        let is_counted = is_counting(rows.iter().map(|row| cell(row, first))) && !has_sounds(&first);
+        let is_counted = is_counting(rows.iter().map(|row| row.cell(first))) && !has_sounds(&first);
         let mut header = header.to_vec();
         // R leaves out the name of its index, and the separator after that.
         if is_counted && header.len() + 1 == width && header.first().is_some_and(|name| !names_an_index(name)) {
             header.insert(0, String::new());
         }
-        let says = |at: usize, words: &[&str]| {
-            header.get(at).is_some_and(|name| words_in(name).iter().any(|word| words.contains(&word.as_str())))
-        };
+        let says = |at: usize, words: &[&str]| header.get(at).is_some_and(|name| has_word(name, words));
         let is_a_value =
-            |at: usize| cell(&rows[0], at).trim_end_matches('%').replace(',', ".").trim().parse::<f32>().is_ok();
+            |at: usize| rows[0].cell(at).trim_end_matches('%').replace(',', ".").trim().parse::<f32>().is_ok();
         if let Some(at) = (0..width).find(|&at| says(at, &["morph"]) && !says(at, &["name"]) && is_a_value(at)) {
             return Err(format!("has a column \"{}\", but all pairs get the same Morph, from --morph", header[at]));
         }

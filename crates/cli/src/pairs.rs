@@ -8,7 +8,7 @@ use betwixt_offline::{Row, Table};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::finder::{Finder, folded};
-use crate::list_columns::{Columns, cell, is_a_header};
+use crate::list_columns::{Columns, is_a_header};
 
 const MOST_ROWS: usize = 100_000;
 const MOST_COLUMNS: usize = 100;
@@ -37,10 +37,10 @@ fn jobs(table: &Table, finder: &Finder, out: &Path, extension: Option<&str>) -> 
     let mut lines = HashMap::new();
     for row in &rows {
         let failed = |problem: String| format!("{problem} (line {})", row.line);
-        let sounds = columns.sounds.map(|at| cell(row, at));
+        let sounds = columns.sounds.map(|at| row.cell(at));
         let paths = sounds.map(|sound| finder.path(sound));
         let is_confirmed = |text: &&str| sounds.contains(text) && finder.find(text).is_some();
-        let texts = sounds.into_iter().chain(columns.name.map(|at| cell(row, at)));
+        let texts = sounds.into_iter().chain(columns.name.map(|at| row.cell(at)));
         let mut doubts =
             texts.filter_map(|text| Some((text, table.doubtful_encoding(text).filter(|_| !is_confirmed(&text))?)));
         if let Some((text, encoding)) = doubts.next() {
@@ -106,9 +106,9 @@ fn header_and_rows(
 
 /// An error is worded to follow the list's name.
 fn name_of(row: &Row, columns: &Columns, paths: &[PathBuf; 2]) -> Result<String, String> {
-    let [a, b] = columns.sounds.map(|at| cell(row, at));
+    let [a, b] = columns.sounds.map(|at| row.cell(at));
     let stem = |side: usize| paths[side].file_stem().unwrap_or_default().to_string_lossy().nfc().collect::<String>();
-    match columns.name.map_or("", |at| cell(row, at)) {
+    match columns.name.map_or("", |at| row.cell(at)) {
         _ if a.is_empty() || b.is_empty() => Err("needs two files in each row".into()),
         _ if row.cells.len() > columns.count => Err("has a row with more cells than it has columns".into()),
         "" => Ok(format!("{}-{}", stem(0), stem(1))),

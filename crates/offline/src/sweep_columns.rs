@@ -22,15 +22,11 @@ pub struct Columns {
     pub has_thousands: bool,
 }
 
-fn cell(row: &Row, at: usize) -> &str {
-    row.cells.get(at).map_or("", String::as_str)
-}
-
 impl Columns {
     /// The ways in which `rows` can be meant, the likeliest first. There is one at least.
     pub fn readings(mut header: Header, rows: &[Row], separator: u8) -> Result<Vec<Self>, String> {
-        let filled: Vec<usize> = (0..rows[0].cells.len()).filter(|&at| !cell(&rows[0], at).is_empty()).collect();
-        let is_counted = is_counting(rows.iter().map(|row| cell(row, filled[0])));
+        let filled: Vec<usize> = (0..rows[0].cells.len()).filter(|&at| !rows[0].cell(at).is_empty()).collect();
+        let is_counted = is_counting(rows.iter().map(|row| row.cell(filled[0])));
         let has_a_point =
             rows.iter().flat_map(|row| &row.cells).any(|cell| is_a_number(cell) && cell.contains(['.', ',']));
         let may_be_decimals = separator == b',' && !has_a_point;
@@ -46,7 +42,7 @@ impl Columns {
             return Ok(vec![Self { end: Some(1), count: 3, ..Self::new(&header, [0, 2])? }]);
         }
         let is_named_an_index = |at: usize| header.0.get(at).is_some_and(|name| names_an_index(name));
-        let mut free: Vec<usize> = filled.iter().copied().filter(|&at| is_a_number(cell(&rows[0], at))).collect();
+        let mut free: Vec<usize> = filled.iter().copied().filter(|&at| is_a_number(rows[0].cell(at))).collect();
         while let Some(index) = free.iter().position(|&at| is_named_an_index(at)).filter(|_| free.len() > 2) {
             free.remove(index);
         }
@@ -75,7 +71,7 @@ impl Columns {
         let of = |pair| Self::new(&header, pair).map(|it| Self { count: it.count.max(least_count), ..it });
         let mut readings = pairs.into_iter().map(of).collect::<Result<Vec<_>, _>>()?;
         let mut marked =
-            rows.iter().map(|row| cell(row, readings[0].time)).filter(|time| time.contains(['.', ','])).peekable();
+            rows.iter().map(|row| row.cell(readings[0].time)).filter(|time| time.contains(['.', ','])).peekable();
         if readings[0].seconds_per_unit < 1.0
             && marked.peek().is_some()
             && marked.all(|time| is_grouped(time, '.') || is_grouped(time, ','))
@@ -127,13 +123,13 @@ impl Columns {
             return Err(too_many_numbers(separator == b','));
         }
         let seconds_at = |at: usize| {
-            let time = cell(row, at);
+            let time = row.cell(at);
             let plain = if self.has_thousands { &time.replace(['.', ','], "") } else { time };
             seconds(plain, self.seconds_per_unit).ok_or_else(|| format!("\"{time}\" where a time of 0 or more belongs"))
         };
         let mut times = [self.time].into_iter().chain(self.end).map(seconds_at).collect::<Result<Vec<_>, _>>()?;
         times.dedup();
-        let morph = cell(row, self.morph);
+        let morph = row.cell(self.morph);
         let (digits, is_percent) = morph.strip_suffix('%').map_or((morph, self.is_percent), |digits| (digits, true));
         let share = number(digits).map(|number| number / if is_percent { 100.0 } else { 1.0 });
         let place = if self.end.is_some() { "as a label, " } else { "" };
@@ -153,9 +149,9 @@ fn too_many_numbers(may_be_decimals: bool) -> String {
 fn are_labels(rows: &[Row]) -> bool {
     let has_its_decimals =
         |cell: &str| cell.split_once(['.', ',']).is_some_and(|(_, low)| low.len() == AUDACITYS_DECIMALS);
-    let is_a_span = |row: &Row| number(cell(row, 0)).zip(number(cell(row, 1))).is_some_and(|(start, end)| start <= end);
-    let is_audacitys = |row: &Row| has_its_decimals(cell(row, 0)) && has_its_decimals(cell(row, 1)) && is_a_span(row);
-    let is_a_point = |row: &Row| cell(row, 0) == cell(row, 1) && is_a_number(cell(row, 2));
+    let is_a_span = |row: &Row| number(row.cell(0)).zip(number(row.cell(1))).is_some_and(|(start, end)| start <= end);
+    let is_audacitys = |row: &Row| has_its_decimals(row.cell(0)) && has_its_decimals(row.cell(1)) && is_a_span(row);
+    let is_a_point = |row: &Row| row.cell(0) == row.cell(1) && is_a_number(row.cell(2));
     rows.iter().any(|row| row.cells.len() > 2) && rows.iter().all(is_audacitys)
         || rows.len() > 1 && rows.iter().all(is_a_point)
 }

@@ -1,12 +1,12 @@
 //! Where a sweep's header stands among its titles and comments, and what it calls the columns.
 
 use crate::sweep_cells::numbers_in;
-use crate::table::{Row, words_in};
+use crate::table::{Row, has_word, words_in};
 
 const TIME: &[&str] = &["time", "times", "zeit", "temps", "tiempo", "tijd", "czas", "время", "时间", "時間", "시간"];
 const TIME_UNITS: &[&str] = &["t", "s", "sec", "secs", "second", "seconds", "sek", "sekunden", "ms", "milliseconds"];
 const COUNTS: &[&str] = &["index", "idx", "no", "n", "nr", "id", "step"];
-/// The start of a word, as with all that follow. The likeliest is first.
+/// Starts of words, the likeliest first.
 const LIKELY_MORPH: [&str; 7] = ["value", "wert", "valeur", "amount", "mix", "position", "label"];
 const OTHER_TIMES: &[&str] = &["sample", "frame", "beat", "bar", "tick"];
 const UNITS: &[&str] = &["min", "minutes", "percent", "unit", "units", "0", "1"];
@@ -46,10 +46,6 @@ pub fn header_and_rows(all: impl Iterator<Item = Row>) -> Result<(Header, Vec<Ro
         rows.pop();
     }
     if rows.is_empty() { Err(NO_ROWS.into()) } else { Ok((header, rows)) }
-}
-
-fn has_word(name: &str, words: &[&str]) -> bool {
-    words_in(name).iter().any(|word| words.contains(&word.as_str()))
 }
 
 impl Header {

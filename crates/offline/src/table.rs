@@ -32,6 +32,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// Empty beyond the last.
+    pub fn cell(&self, at: usize) -> &str {
+        self.cells.get(at).map_or("", String::as_str)
+    }
+
     /// It starts with a #, and not with a spreadsheet's error such as #DIV/0!.
     pub fn is_a_comment(&self) -> bool {
         let word = self.cells[0].split([',', ';', '\t', ' ']).next().unwrap_or_default();
@@ -161,6 +166,11 @@ pub fn words_in(name: &str) -> Vec<String> {
         .filter(|word| !word.is_empty())
         .map(str::to_lowercase)
         .collect()
+}
+
+/// Whether a column's name has one of these `words`, which are in lower case.
+pub fn has_word(name: &str, words: &[&str]) -> bool {
+    words_in(name).iter().any(|word| words.contains(&word.as_str()))
 }
 
 /// Whether it is what people and programs call a column that only numbers the rows. pandas and R give theirs no name.

@@ -37,13 +37,7 @@ pub(super) fn parse(file: &Input) -> Result<Blocks, Problem> {
         (b"alaw", _) => (CODEC_ID_PCM_ALAW, (1, 1)),
         (b"ulaw", _) => (CODEC_ID_PCM_MULAW, (1, 1)),
         (b"ima4", _) => (CODEC_ID_ADPCM_IMA_QT, IMA4_BLOCK),
-        _ => {
-            return Err(format!(
-                "uses a codec that Betwixt cannot decode (AIFF \"{}\", {bits} bits)",
-                compression.escape_ascii()
-            )
-            .into());
-        }
+        _ => return Err(Problem::unknown_codec(format!("AIFF \"{}\", {bits} bits", compression.escape_ascii()))),
     };
 
     let sound = find(&chunks, b"SSND").ok_or("is an AIFF file with no sound in it")?;

@@ -35,7 +35,7 @@ pub(super) fn parse(file: &Input) -> Result<Option<Blocks>, Problem> {
         }
         _ if bytes_per_block == 0 => return Ok(None),
         // Given packets of one size, Symphonia makes a table of as many as the file claims.
-        (name, ..) => return Err(format!("uses a codec that Betwixt cannot decode ({})", name.escape_ascii()).into()),
+        (name, ..) => return Err(Problem::unknown_codec(name.escape_ascii())),
     };
     let data = &find(&chunks, b"data").ok_or("is a CAF file with no sound in it")?.body;
     // A size of -1 means to the end of the file.

@@ -38,7 +38,7 @@ impl Decoder {
                 }
             }
         };
-        made.map_err(|cause| format!("uses a codec that Betwixt cannot decode ({cause})").into())
+        made.map_err(Problem::unknown_codec)
     }
 
     /// A bare stream has no configuration but the headers of its frames, which Symphonia has read and taken off.

@@ -85,7 +85,7 @@ impl Demuxer {
         // Symphonia passes over Opus of an unknown layout, and then finds the file at its end.
         let head = read_at(&file, FIRST_OGG_PACKET_AT, LONGEST_OPUS_HEAD_BYTES)?;
         if head.starts_with(b"OpusHead") {
-            opus::Opus::new(&head).map_err(|cause| format!("uses a codec that Betwixt cannot decode ({cause})"))?;
+            opus::Opus::new(&head).map_err(Problem::unknown_codec)?;
         }
         let without_seeking = || Self::described(probe(ReadOnlySource::new(file.clone())));
         match probe(file.clone()) {

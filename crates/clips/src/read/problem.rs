@@ -1,3 +1,4 @@
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
@@ -5,6 +6,12 @@ use crate::FileError;
 
 /// Worded to follow a file's name.
 pub struct Problem(String);
+
+impl Problem {
+    pub fn unknown_codec(cause: impl Display) -> Self {
+        Self(format!("uses a codec that Betwixt cannot decode ({cause})"))
+    }
+}
 
 impl From<String> for Problem {
     fn from(text: String) -> Self {

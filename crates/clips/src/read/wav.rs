@@ -86,11 +86,7 @@ impl Wave {
             (7, 1) => (CODEC_ID_PCM_MULAW, 1),
             (2, 8..) if bits == 4 => (CODEC_ID_ADPCM_MS, (per_channel - 7) * 2 + 2),
             (0x11, 8..) if bits == 4 => (CODEC_ID_ADPCM_IMA_WAV, (per_channel - 4) / 4 * 8 + 1),
-            _ => {
-                return Err(
-                    format!("uses a codec that Betwixt cannot decode (WAV format {tag:#06x}, {bits} bits)").into()
-                );
-            }
+            _ => return Err(Problem::unknown_codec(format!("WAV format {tag:#06x}, {bits} bits"))),
         };
         let blocks = Blocks {
             codec,
