@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use betwixt_engines::{
-    ATTACKS_SECONDS, GLIDES_SECONDS, KeyAndScale, NoteControls, NoteEvent, NoteId, NoteMode, RELEASES_SECONDS, Scale,
-    WIDEST_BEND_SEMITONES,
+    ATTACKS_SECONDS, GLIDES_SECONDS, KeyAndScale, Message, NoteControls, NoteEvent, NoteId, NoteMode, RELEASES_SECONDS,
+    Scale, WIDEST_BEND_SEMITONES,
 };
-use betwixt_offline::read_notes;
+use betwixt_offline::MidiFile;
 use clap::{Args, ValueEnum, value_parser};
 
+use crate::console::Console;
 use crate::note_names::{self, Notes};
 use crate::sound::milliseconds;
 
@@ -37,10 +38,10 @@ pub struct NoteFlags {
     /// With --mono, between notes that overlap, from 0 to 2000 ms
     #[arg(long, value_name = "MS", value_parser = milliseconds(GLIDES_SECONDS), default_value = "50")]
     glide: f32,
-    /// Of pitch bend, from 0 to 48
+    /// Of pitch bend, from 0 to 48, where the file states none
     #[arg(long, value_name = "SEMITONES", value_parser = value_parser!(u8).range(..=i64::from(WIDEST_BEND_SEMITONES)), default_value_t = 2)]
     bend_range: u8,
-    /// Bends on channels 2 to 16 are of single notes, and span 48 semitones
+    /// Channels 2 to 16 are an MPE zone, where the file states none
     #[arg(long)]
     mpe: bool,
 }
@@ -111,11 +112,20 @@ impl NoteFlags {
     }
 
     /// A chord is held throughout.
-    pub fn events(&self) -> Result<Vec<(f64, NoteEvent)>> {
-        Ok(match &self.notes {
-            Notes::Off => Vec::new(),
-            Notes::Chord(keys) => keys.iter().map(|&key| (0.0, NoteEvent::On(NoteId::of_midi(0, key), 1.0))).collect(),
-            Notes::File(path) => read_notes(path)?,
-        })
+    pub fn messages(&self, console: &Console) -> Result<Vec<(f64, Message)>> {
+        let pressed = |&key: &u8| (0.0, NoteEvent::On(NoteId::of_midi(0, key), 1.0).into());
+        let path = match &self.notes {
+            Notes::Off => return Ok(Vec::new()),
+            Notes::Chord(keys) => return Ok(keys.iter().map(pressed).collect()),
+            Notes::File(path) => path,
+        };
+        let MidiFile { messages, drum_notes, .. } = MidiFile::read(path, self.mpe)?;
+        if drum_notes > 0 {
+            console.warn(format_args!(
+                "the General MIDI drums in {} are left out ({drum_notes} of its notes), for their keys are no pitches",
+                path.display()
+            ));
+        }
+        Ok(messages)
     }
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result, ensure};
 use betwixt_autoencoder::Model;
 use betwixt_clips::{Encoding, PendingFile};
-use betwixt_engines::{EngineData, NoteEvent, Performance, Position, Score};
+use betwixt_engines::{EngineData, Message, Performance, Position, Score};
 use betwixt_offline::{Breakpoints, MorphMotion, NewFolders, Render, Sources, refuse_to_overwrite, steps_in};
 use clap::Args;
 use rayon::prelude::*;
@@ -94,7 +94,8 @@ fn render_all(arguments: &Arguments, list_folder: &Path, pipes: &Pipes) -> Resul
     let jobs = arguments.jobs(list_folder)?;
     let drawing = arguments.sweep.as_ref().and_then(Option::as_ref);
     let breakpoints = drawing.map(|path| Breakpoints::read(path)).transpose()?;
-    let score = arguments.score()?;
+    let console = Console::new(pipes)?;
+    let messages = arguments.notes.messages(&console)?;
     let plans = jobs.iter().map(|job| arguments.plan(job, breakpoints.as_ref())).collect::<Result<Vec<_>>>()?;
     let inputs = jobs
         .iter()
@@ -105,9 +106,8 @@ fn render_all(arguments: &Arguments, list_folder: &Path, pipes: &Pipes) -> Resul
         .chain(arguments.notes.file());
     plans.iter().flat_map(|plan| &plan.outputs).try_for_each(|(path, _)| refuse_to_overwrite(path, inputs.clone()))?;
     let model = arguments.autoencoder.load()?;
-    let console = Console::new(pipes)?;
     if arguments.list.is_none() {
-        return arguments.render(&plans[0], &score, &model, &console);
+        return arguments.render(&plans[0], &messages, &model, &console);
     }
 
     let _folders = NewFolders::create(&arguments.out)?;
@@ -117,7 +117,7 @@ fn render_all(arguments: &Arguments, list_folder: &Path, pipes: &Pipes) -> Resul
         let own = console.for_job(plan.job.out.display());
         let has_failed = !own.show(0.0)
             || arguments
-                .render(plan, &score, &model, &own)
+                .render(plan, &messages, &model, &own)
                 .inspect_err(|error| own.say(format_args!("error: {error:#}")))
                 .is_err();
         let [done, failed] = &mut *tally.lock().expect("counting does not panic");
@@ -171,13 +171,13 @@ impl Arguments {
         Ok(pairs::read(list, list_folder, &self.out, self.steps.is_none().then_some(extension))?)
     }
 
-    fn score(&self) -> Result<Score> {
+    fn score(&self) -> Score {
         let performance = Performance {
             in_key: self.notes.in_key(),
             notes: self.notes.controls(),
             movement: self.movement.movement(),
         };
-        Ok(Score { performance, notes: self.notes.events()?, beats_per_minute: self.playback.tempo.into() })
+        Score { performance, notes: Vec::new(), beats_per_minute: self.playback.tempo.into() }
     }
 
     fn plan<'a>(&self, job: &'a Job, breakpoints: Option<&'a Breakpoints>) -> Result<Plan<'a>> {
@@ -194,7 +194,7 @@ impl Arguments {
     fn render(
         &self,
         Plan { job, encoding, outputs }: &Plan,
-        score: &Score,
+        messages: &[(f64, Message)],
         model: &Option<Arc<Model>>,
         console: &Console,
     ) -> Result<()> {
@@ -217,8 +217,7 @@ impl Arguments {
             let own = sources.seconds();
             console.warn(format_args!("the sweep runs to {drawn} s, and {} ends at {own:.2} s", a.display()));
         }
-        let last_note =
-            score.notes.iter().rfind(|(_, event)| matches!(event, NoteEvent::On(_, velocity) if *velocity > 0.0));
+        let last_note = messages.iter().rfind(|(_, message)| message.started_note().is_some());
         if let Some((seconds, _)) = last_note.filter(|(seconds, _)| *seconds >= sources.seconds()) {
             let own = sources.seconds();
             console.warn(format_args!("the last note is at {seconds:.2} s, and {} ends at {own:.2} s", a.display()));
@@ -234,7 +233,7 @@ impl Arguments {
         let render = Render { sources: &sources, controls, levels, material, curve, encoding: *encoding };
         let shares = Mutex::new(vec![0.0; outputs.len()]);
         let write = |(index, (path, course)): (usize, &(PathBuf, MorphMotion))| {
-            render.write_with(path, *course, score, &|done| {
+            render.write_with_midi(path, *course, &self.score(), messages, &|done| {
                 let mut shares = shares.lock().expect("adding does not panic");
                 shares[index] = done;
                 console.show(shares.iter().sum::<f32>() / outputs.len() as f32)

@@ -17,6 +17,7 @@ mod frames;
 mod instrument;
 mod live;
 mod loudness;
+mod midi;
 mod mixer;
 mod movement;
 mod notes;
@@ -39,6 +40,9 @@ pub use engine_data::{EngineData, FittedModels};
 pub use engines::attractor::{OrbitError, Orbits};
 pub use engines::diffusion::{Hybrids, LONGEST_HYBRID_SECONDS, Spectrograms, Waveforms};
 pub use instrument::Instrument;
+pub use midi::channels::MidiChannels;
+pub use midi::event::{NoteEvent, NoteId};
+pub use midi::message::{Message, Standard};
 pub use mixer::Levels;
 pub use movement::follower::{FOLLOWER_RELEASES_SECONDS, FollowerControls};
 pub use movement::lfo::{LFO_BEATS, LFO_RATES_HZ, LfoControls, LfoShape};
@@ -46,7 +50,6 @@ pub use movement::{Movement, PerTarget};
 pub use notes::controls::{
     ATTACKS_SECONDS, GLIDES_SECONDS, NoteControls, NoteMode, RELEASES_SECONDS, VOICES, WIDEST_BEND_SEMITONES,
 };
-pub use notes::event::{NoteEvent, NoteId};
 pub use performance::Performance;
 pub use pitch::scale::{KeyAndScale, Scale};
 pub use render::{BlockRenderer, RenderProgress, Renderer, Score, fill_from};

@@ -6,7 +6,7 @@ use betwixt_playback::{Tempo, USUAL_BEATS_PER_MINUTE};
 
 use crate::mixer::Ramp;
 use crate::{
-    Chain, Controls, Curve, EngineData, Latency, Levels, NoteEvent, Performance, Position, Settings, Waypoint,
+    Chain, Controls, Curve, EngineData, Latency, Levels, Message, NoteEvent, Performance, Position, Settings, Waypoint,
 };
 
 type Channels = Vec<Vec<f32>>;
@@ -41,6 +41,8 @@ impl Default for Score {
 pub struct BlockRenderer {
     pub levels: Levels,
     pub score: Score,
+    /// Played beside the score's notes. They are in order, each with its time in seconds.
+    pub messages: Vec<(f64, Message)>,
     chain: Chain,
     sample_rate_hz: u32,
     channels: usize,
@@ -52,7 +54,16 @@ impl BlockRenderer {
     pub fn new(sample_rate_hz: u32, channels: usize, controls: Controls, data: EngineData) -> Self {
         let mut chain = Chain::new(sample_rate_hz as f32, channels);
         chain.loudest_sample = crate::chain::input::LOUDEST_IN_A_FILE;
-        Self { levels: Levels::default(), score: Score::default(), chain, sample_rate_hz, channels, controls, data }
+        Self {
+            levels: Levels::default(),
+            score: Score::default(),
+            messages: Vec::new(),
+            chain,
+            sample_rate_hz,
+            channels,
+            controls,
+            data,
+        }
     }
 
     pub fn set_curve(&mut self, curve: &Curve) {
@@ -69,12 +80,12 @@ impl BlockRenderer {
         mut take: impl FnMut(&[&[f32]]) -> Result<(), E>,
     ) -> Result<(), E> {
         self.chain.reset();
+        self.chain.forget_the_channels();
         self.chain.set_performance(&self.score.performance);
         self.chain.locate_song(Some(0), Some(Tempo { beats_per_minute: self.score.beats_per_minute, beat: Some(0.0) }));
         let mode = self.controls.latency;
         let rate = self.sample_rate_hz;
-        let at_samples = |&(seconds, event): &(f64, _)| ((seconds * f64::from(rate)).round() as usize, event);
-        let mut notes = self.score.notes.iter().map(at_samples).peekable();
+        let mut notes = self.messages_by_sample().into_iter().peekable();
         let hop = self.chain.hop_samples(mode);
         let latency = self.chain.latency_samples(mode);
         // Live hands over to B when Morph has got there, and needs the time for that.
@@ -92,8 +103,8 @@ impl BlockRenderer {
             let [a, b] = &mut blocks;
             let mut start = 0;
             while start < count {
-                while let Some((_, event)) = notes.next_if(|&(sample, _)| sample <= first + start) {
-                    self.chain.play_note(event, mode);
+                while let Some((_, message)) = notes.next_if(|&(sample, _)| sample <= first + start) {
+                    self.chain.play_message(message, mode);
                 }
                 let next_note = notes.peek().map_or(count, |&(sample, _)| sample - first);
                 let end = count.min((start + 1).next_multiple_of(hop)).min(next_note);
@@ -112,6 +123,14 @@ impl BlockRenderer {
             take(&a.iter().map(|channel| &channel[latency.saturating_sub(first).min(count)..]).collect::<Vec<_>>())?;
         }
         Ok(())
+    }
+
+    fn messages_by_sample(&self) -> Vec<(usize, Message)> {
+        let notes = self.score.notes.iter().map(|&(seconds, event)| (seconds, event.into()));
+        let in_samples = |(seconds, message)| (f64::round(seconds * f64::from(self.sample_rate_hz)) as usize, message);
+        let mut all: Vec<_> = notes.chain(self.messages.iter().copied()).map(in_samples).collect();
+        all.sort_by_key(|&(sample, _)| sample);
+        all
     }
 }
 

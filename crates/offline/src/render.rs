@@ -3,7 +3,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use betwixt_clips::{Encoding, FileError, Writer, WrittenFile};
-use betwixt_engines::{BlockRenderer, Controls, Curve, EngineData, Levels, Position, RenderProgress, Score, fill_from};
+use betwixt_engines::{
+    BlockRenderer, Controls, Curve, EngineData, Levels, Message, Position, RenderProgress, Score, fill_from,
+};
 use betwixt_learning::OnProgress;
 
 use crate::exact_ends::ExactEnds;
@@ -68,6 +70,18 @@ impl Render<'_> {
         score: &Score,
         on_progress: OnProgress,
     ) -> Result<(WrittenFile, Option<FileError>), Error> {
+        self.write_with_midi(path, course, score, &[], on_progress)
+    }
+
+    /// As [`Self::write_with`], with messages such as a [`crate::MidiFile`] has.
+    pub fn write_with_midi(
+        &self,
+        path: &Path,
+        course: MorphMotion,
+        score: &Score,
+        messages: &[(f64, Message)],
+        on_progress: OnProgress,
+    ) -> Result<(WrittenFile, Option<FileError>), Error> {
         let &Sources { sample_rate_hz, channels, mut length, ref supply, time_stamp_seconds } = self.sources;
         let mut material = EngineData { clips: Arc::default(), ..self.material.clone() };
         let stretched = &mut None;
@@ -91,6 +105,7 @@ impl Render<'_> {
         let mut renderer = BlockRenderer::new(sample_rate_hz, channels, self.controls, material);
         renderer.levels = self.levels;
         renderer.score = score.clone();
+        renderer.messages = messages.to_vec();
         renderer.set_curve(&self.curve);
         let ends = RefCell::new(ExactEnds::new(channels));
         let fill = |side: usize, first: usize, block: &mut Vec<Vec<f32>>| {

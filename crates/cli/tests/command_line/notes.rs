@@ -35,3 +35,21 @@ fn a_bad_note_key_or_file_is_named() {
         desk.fail(&format!("{RENDER} {flags}"), status, cause);
     }
 }
+
+#[test]
+fn a_files_volume_and_bend_range_are_heard_and_its_drums_are_left_out_with_a_warning() {
+    let desk = Desk::new();
+    let render = |events: &[u8]| {
+        let track = [events, b"\x83\0\xff\x2f\0"].concat();
+        fs::write(desk.path("song.mid"), [&TUNE[..21], &[track.len() as u8], &track].concat()).unwrap();
+        (desk.succeed(&format!("{RENDER} --notes song.mid")), desk.read("out.wav"))
+    };
+    let (_, plain) = render(b"\0\x92\x3e\x7f");
+    let (said, with_drums) = render(b"\0\x92\x3e\x7f\0\x99\x2a\x7f");
+    assert!(with_drums == plain && said.contains("General MIDI drums in song.mid are left out (1 of"), "{said}");
+    let (_, quiet) = render(b"\0\xb2\x07\x40\0\x92\x3e\x7f");
+    assert!((10.0 * (quiet.power() / plain.power()).log10() + 11.9).abs() < 0.1);
+    let (_, bent) = render(b"\0\xb2\x65\0\0\x64\0\0\x06\x0a\0\xe2\0\x20\0\x92\x3e\x7f");
+    let (_, tuned) = render(b"\0\xb2\x65\0\0\x64\x02\0\x06\x3b\0\x92\x3e\x7f");
+    assert!(bent == tuned && bent != plain, "half of a range of ten is five semitones");
+}

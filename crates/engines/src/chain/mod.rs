@@ -27,12 +27,13 @@ use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
 use self::morpher::{Hop, LAST_ENGINE_STEP, STEPS_PER_HOP};
 use self::steps::{STEPS_PER_SHORT_HOP, Steps, measures_periods, morpher_step, next_step};
 use crate::curve::GlidingCurve;
+use crate::midi::event::NoteEvent;
+use crate::midi::message::Message;
 use crate::mixer::{Levels, Mixer, Ramp};
 use crate::movement::follower::Follower;
 use crate::movement::lfo::Lfo;
 use crate::movement::{PerTarget, moved};
 use crate::notes::delayed::DelayedNotes;
-use crate::notes::event::NoteEvent;
 use crate::performance::Performance;
 use crate::settings::Settings;
 use crate::{Curve, EngineData, Latency, Waypoint};
@@ -169,7 +170,17 @@ impl Chain {
 
     /// Audio thread. It is heard with the sound that comes in next, as late as that is in this mode.
     pub fn play_note(&mut self, event: NoteEvent, latency: Latency) {
-        self.notes.send(event, self.latency_samples(latency));
+        self.play_message(event.into(), latency);
+    }
+
+    /// Audio thread. As [`Self::play_note`].
+    pub fn play_message(&mut self, message: Message, latency: Latency) {
+        self.notes.send(message, self.latency_samples(latency));
+    }
+
+    /// For the start of a render, which no MIDI of an earlier one may change.
+    pub(crate) fn forget_the_channels(&mut self) {
+        self.notes.voices.forget_the_channels();
     }
 
     /// Audio thread. A bit for each MIDI key that is sounding.

@@ -9,11 +9,12 @@ use self::note_morph::{NoteMorph, Surroundings};
 use crate::chain::morpher::STEPS_PER_HOP;
 use crate::curve::{Curve, GlidingCurve};
 use crate::engine_data::EngineData;
+use crate::midi::event::{NoteEvent, NoteId};
+use crate::midi::message::Message;
 use crate::mixer::Ramp;
 use crate::movement::PerTarget;
 use crate::movement::lfo::Lfo;
 use crate::notes::controls::{NoteControls, NoteMode, VOICES};
-use crate::notes::event::{NoteEvent, NoteId};
 use crate::notes::voices::Voices;
 use crate::performance::Performance;
 use crate::settings::Settings;
@@ -41,7 +42,7 @@ impl Instrument {
     pub fn new(sample_rate_hz: f32, channels: usize) -> Self {
         let framing = Framing::studio(sample_rate_hz);
         let mut instrument = Self {
-            voices: Voices::new(&framing),
+            voices: Voices::new(&framing, channels),
             morphs: (0..VOICES).map(|_| NoteMorph::new(&framing, channels)).collect(),
             newest: 0,
             performance: Performance::default(),
@@ -82,6 +83,11 @@ impl Instrument {
         self.voices.set_controls(NoteControls { mode, ..performance.notes });
     }
 
+    /// How much of Morph is a host's modulation. A note that has modulation of its own does without this.
+    pub fn set_morph_modulation(&mut self, modulation: f32) {
+        self.voices.shared_modulation = modulation;
+    }
+
     /// As [`crate::Chain::locate_song`]. Synced clips take the tempo too.
     pub fn locate_song(&mut self, position: Option<i64>, tempo: Option<Tempo>) {
         self.lfo.locate(position, tempo);
@@ -90,7 +96,12 @@ impl Instrument {
 
     /// It is heard from the next sample on.
     pub fn play_note(&mut self, event: NoteEvent) {
-        if let Some(voice) = self.voices.receive(event) {
+        self.play_message(event.into());
+    }
+
+    /// As [`Self::play_note`].
+    pub fn play_message(&mut self, message: Message) {
+        if let Some(voice) = self.voices.receive(message) {
             self.morphs[voice].is_due_to_start = true;
             self.newest = voice;
         }

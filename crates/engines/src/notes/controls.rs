@@ -25,7 +25,7 @@ pub struct NoteControls {
     /// In Mono, between notes that overlap.
     pub glide_seconds: f32,
     pub bend_semitones: f32,
-    /// The first channel's bend is every note's, and the others' are MPE's.
+    /// Until a zone is sent, all channels are one MPE zone, whose master is the first.
     pub is_mpe: bool,
     /// How far velocity, pressure and slide move a note's own Morph in an [`crate::Instrument`], from -1 to 1.
     pub morph_depths: [f32; 3],

@@ -6,10 +6,10 @@ use betwixt_dsp::{Analyser, Framing};
 
 use super::colour::Colour;
 use super::controls::VOICES;
-use super::event::NoteEvent;
 use super::timbre::TimbreMeter;
 use super::voices::Voices;
 use crate::chain::analyse::Balance;
+use crate::midi::message::Message;
 use crate::mixer::Ramp;
 
 /// With more than this on their way, the oldest comes early, so that none is lost.
@@ -19,7 +19,7 @@ const MOST_EVENTS: usize = 2048;
 pub struct DelayedNotes {
     pub voices: Voices,
     /// Each with the sample at which it is due.
-    events: VecDeque<(u64, NoteEvent)>,
+    events: VecDeque<(u64, Message)>,
     now: u64,
     meter: TimbreMeter,
     /// Of the frame before the last, and of the last.
@@ -33,7 +33,7 @@ pub struct DelayedNotes {
 impl DelayedNotes {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         Self {
-            voices: Voices::new(framing),
+            voices: Voices::new(framing, channels),
             events: VecDeque::with_capacity(MOST_EVENTS),
             now: 0,
             meter: TimbreMeter::new(framing, channels),
@@ -51,7 +51,7 @@ impl DelayedNotes {
         self.ramps.iter_mut().for_each(Ramp::reset);
     }
 
-    pub fn send(&mut self, event: NoteEvent, delay_samples: usize) {
+    pub fn send(&mut self, event: Message, delay_samples: usize) {
         if self.events.len() == MOST_EVENTS {
             self.play_next_event();
         }

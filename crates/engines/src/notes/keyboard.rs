@@ -1,57 +1,18 @@
-//! Which note each voice has, and what the player is doing to it.
+//! Which note each voice has, and when it ends.
 
-use super::controls::{NoteControls, NoteMode, VOICES, WIDEST_BEND_SEMITONES};
-use super::event::{NoteEvent, NoteId};
+use super::controls::{NoteMode, VOICES};
+use super::note::{Gate, Note};
+use crate::midi::CHANNELS;
+use crate::midi::channels::MidiChannels;
+use crate::midi::controller::{ALL_NOTES_OFF, ALL_SOUND_OFF, POLY_MODE, RESET_CONTROLLERS, SLIDE};
+use crate::midi::event::{NoteEvent, NoteId};
+use crate::midi::message::Message;
 
-const CHANNELS: usize = 16;
 const MOST_HELD_KEYS: usize = 32;
 const MOST_ENDED: usize = 256;
-
-/// In the order in which notes give way to a new one.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Gate {
-    Choked,
-    Released,
-    Sustained,
-    Held,
-}
-
-#[derive(Clone, Copy)]
-pub struct Note {
-    pub id: NoteId,
-    pub velocity: f32,
-    pub gate: Gate,
-    /// How many notes came before it.
-    serial: u64,
-    expression: Expression,
-    tuning_semitones: f32,
-    morph_offset: f32,
-}
-
-/// A channel's, or a note's. A note follows its channel until it is released, for MPE then gives that to another.
-#[derive(Clone, Copy)]
-struct Expression {
-    bend: f32,
-    pressure: f32,
-    slide: f32,
-}
-
-impl Expression {
-    const AT_REST: Self = Self { bend: 0.0, pressure: 0.0, slide: 0.5 };
-}
-
-impl Note {
-    fn channel(&self) -> usize {
-        usize::from(self.id.channel.unwrap_or(0)) % CHANNELS
-    }
-
-    /// What is added to Morph for it.
-    pub fn morph_offset(&self, controls: &NoteControls) -> f32 {
-        let [of_velocity, of_pressure, of_slide] = controls.morph_depths;
-        let Expression { pressure, slide, .. } = self.expression;
-        self.morph_offset + of_velocity * (self.velocity - 0.5) + of_pressure * pressure + of_slide * (slide - 0.5)
-    }
-}
+/// When a key is struck again before its last end has come, an end within this time is the earlier stroke's. A later
+/// one ends the note, for some senders give only one end for two starts, and the note would hang.
+const LONGEST_OVERLAP_SECONDS: f32 = 0.25;
 
 /// All but its constructor is for the audio thread.
 pub struct Keyboard {
@@ -59,31 +20,38 @@ pub struct Keyboard {
     pub notes: [Option<Note>; VOICES],
     /// Those that no voice has any longer, since this was last emptied.
     pub ended: Vec<NoteId>,
+    pub channels: MidiChannels,
     /// In Mono, the keys that are down besides the one that sounds, with the newest last.
     waiting: Vec<Note>,
-    channels: [Expression; CHANNELS],
-    is_sustaining: bool,
-    serial: u64,
+    started_notes: u64,
+    played_samples: u64,
+    longest_overlap_samples: u64,
 }
 
 impl Keyboard {
-    pub fn new() -> Self {
+    pub fn new(sample_rate_hz: f32) -> Self {
         Self {
             notes: [None; VOICES],
             ended: Vec::with_capacity(MOST_ENDED),
+            channels: MidiChannels::default(),
             waiting: Vec::with_capacity(MOST_HELD_KEYS),
-            channels: [Expression::AT_REST; CHANNELS],
-            is_sustaining: false,
-            serial: 0,
+            started_notes: 0,
+            played_samples: 0,
+            longest_overlap_samples: (LONGEST_OVERLAP_SECONDS * sample_rate_hz) as u64,
         }
     }
 
     pub fn reset(&mut self) {
-        (0..VOICES).for_each(|voice| self.put(voice, None));
-        self.waiting.clear();
-        self.channels = [Expression::AT_REST; CHANNELS];
-        self.is_sustaining = false;
-        self.serial = 0;
+        self.end(|_, _| true, Gate::Choked);
+        for voice in 0..VOICES {
+            self.put(voice, None);
+        }
+        self.channels.reset();
+        self.started_notes = 0;
+    }
+
+    pub fn advance(&mut self, samples: usize) {
+        self.played_samples += samples as u64;
     }
 
     pub fn put(&mut self, voice: usize, note: Option<Note>) {
@@ -92,61 +60,91 @@ impl Keyboard {
         }
     }
 
-    pub fn bend_semitones(&self, note: &Note, controls: &NoteControls) -> f32 {
-        let bend = match controls.is_mpe && note.channel() > 0 {
-            true => {
-                self.channels[0].bend * controls.bend_semitones
-                    + note.expression.bend * f32::from(WIDEST_BEND_SEMITONES)
-            }
-            false => self.channels[note.channel()].bend * controls.bend_semitones,
-        };
-        bend + note.tuning_semitones
-    }
-
     /// Returns the voice that has to start anew, if one has.
-    pub fn receive(&mut self, event: NoteEvent, mode: NoteMode) -> Option<usize> {
-        match event.within_reason()? {
-            NoteEvent::On(id, 0.0) | NoteEvent::Off(id) => self.lift(id),
-            NoteEvent::On(id, velocity) => return self.press(id, velocity, mode),
-            NoteEvent::Choke(id) => self.end(id, Gate::Choked),
-            NoteEvent::Pressure(id, value) => self.change(id, |note| note.expression.pressure = value),
-            NoteEvent::Slide(id, value) => self.change(id, |note| note.expression.slide = value),
-            NoteEvent::Tuning(id, value) => self.change(id, |note| note.tuning_semitones = value),
-            NoteEvent::MorphOffset(id, value) => self.change(id, |note| note.morph_offset = value),
-            NoteEvent::Bend { channel, value } => self.change_channel(channel, |it| it.bend = value),
-            NoteEvent::ChannelPressure { channel, value } => self.change_channel(channel, |it| it.pressure = value),
-            NoteEvent::ChannelSlide { channel, value } => self.change_channel(channel, |it| it.slide = value),
-            NoteEvent::Sustain(is_down) => self.set_pedal(is_down),
-            NoteEvent::ResetControllers => {
-                (0..CHANNELS as u8).for_each(|channel| self.change_channel(channel, |it| *it = Expression::AT_REST));
-                self.set_pedal(false);
+    pub fn receive(&mut self, message: Message, mode: NoteMode) -> Option<usize> {
+        let Some(message) = message.clamped() else {
+            // The host keeps up a note until it hears that it has ended.
+            if let Message::Note(NoteEvent::On(id, _)) = message {
+                self.report_ended(id);
             }
-            NoteEvent::ReleaseAll => {
-                self.is_sustaining = false;
-                self.end(NoteId::ALL, Gate::Released);
-            }
+            return None;
+        };
+        self.update_channels(message);
+        match message {
+            Message::Note(NoteEvent::On(id, velocity)) if velocity > 0.0 => return self.press(id, velocity, mode),
+            Message::Note(event) => self.receive_event(event),
+            Message::Controller { channel, controller, value } => self.receive_controller(channel, controller, value),
+            Message::Gain(id, gain) => self.change(named(id), |note| note.gain = gain),
+            Message::Pan(id, pan) => self.change(named(id), |note| note.pan = pan),
+            Message::Reset(_) | Message::Drums { .. } => {}
         }
+        self.release_what_no_pedal_holds();
+        self.return_to_a_waiting_key();
         None
     }
 
+    /// Also does to the notes what follows from a change of the sostenuto pedal or of the zones.
+    fn update_channels(&mut self, message: Message) {
+        let had_sostenuto: [bool; CHANNELS] = std::array::from_fn(|at| self.channels.is_sostenuto_down(at as u8));
+        let old_masters: [_; CHANNELS] = std::array::from_fn(|at| self.channels.master_of(at as u8));
+        self.channels.receive(message);
+        for note in self.notes.iter_mut().flatten().chain(&mut self.waiting) {
+            let has_sostenuto = self.channels.is_sostenuto_down(note.channel());
+            if has_sostenuto != had_sostenuto[usize::from(note.channel())] {
+                note.is_latched = has_sostenuto && note.gate == Gate::Held;
+            }
+        }
+        // MPE has the notes stopped on a channel that joins or leaves a zone.
+        let has_moved = |channels: &MidiChannels, note: &Note| {
+            channels.master_of(note.channel()) != old_masters[usize::from(note.channel())]
+        };
+        self.end(has_moved, Gate::Released);
+    }
+
+    fn receive_event(&mut self, event: NoteEvent) {
+        match event {
+            NoteEvent::On(id, _) | NoteEvent::Off(id) => self.lift(id),
+            NoteEvent::Choke(id) => self.end(named(id), Gate::Choked),
+            NoteEvent::Pressure(id, value) => self.change(named(id), |note| note.touch.pressure = value),
+            NoteEvent::Slide(id, value) => self.change(named(id), |note| note.touch.slide = value),
+            NoteEvent::Tuning(id, value) => self.change(named(id), |note| note.tuning_semitones = value),
+            NoteEvent::MorphOffset(id, value) => self.change(named(id), |note| note.morph_modulation = Some(value)),
+            NoteEvent::Bend { channel, value } => self.change(held_on(channel), |note| note.touch.bend = value),
+            NoteEvent::ChannelPressure { channel, value } => {
+                self.change(held_on(channel), |note| note.touch.pressure = value);
+            }
+            NoteEvent::ChannelSlide { channel, value } => {
+                self.change(held_on(channel), |note| note.touch.slide = value);
+            }
+            NoteEvent::Sustain(_) => {}
+            NoteEvent::ResetControllers => self.change(|_, _| true, let_go_of_the_wheels),
+            NoteEvent::ReleaseAll => self.end(|_, _| true, Gate::Released),
+        }
+    }
+
+    fn receive_controller(&mut self, channel: u8, controller: u8, value: f32) {
+        let is_reached = |channels: &MidiChannels, note: &Note| channels.reaches(channel, note.channel());
+        match controller {
+            SLIDE => self.change(held_on(channel), |note| note.touch.slide = value),
+            RESET_CONTROLLERS => self.change(is_reached, let_go_of_the_wheels),
+            ALL_SOUND_OFF => self.end(is_reached, Gate::Choked),
+            ALL_NOTES_OFF..=POLY_MODE => self.end(is_reached, Gate::Sustained),
+            _ => {}
+        }
+    }
+
     fn press(&mut self, id: NoteId, velocity: f32, mode: NoteMode) -> Option<usize> {
-        if mode == NoteMode::Off || id.key.is_none_or(|key| key > 127) {
+        let is_on_a_channel = id.channel.is_none_or(|channel| usize::from(channel) < CHANNELS);
+        let is_a_pitch = id.key.is_some_and(|key| key <= 127) && !self.channels.is_a_drum(id);
+        if mode == NoteMode::Off || !is_a_pitch || !is_on_a_channel {
             self.report_ended(id);
             return None;
         }
-        // The pedal would let one key fill every voice, and one end may be sent for two starts.
-        self.end(NoteId { number: None, ..id }, Gate::Released);
-        self.serial += 1;
-        let expression = self.channels[usize::from(id.channel.unwrap_or(0)) % CHANNELS];
-        let note = Note {
-            id,
-            velocity,
-            gate: Gate::Held,
-            serial: self.serial,
-            expression,
-            tuning_semitones: 0.0,
-            morph_offset: 0.0,
-        };
+        self.started_notes += 1;
+        let mut note = Note::new(id, velocity, &self.channels);
+        note.serial = self.started_notes;
+        note.start_sample = self.played_samples;
+        self.take_over_the_key(&mut note);
         if mode == NoteMode::Poly {
             let voice = (0..VOICES).min_by_key(|&voice| self.notes[voice].map(|old| (old.gate, old.serial)))?;
             self.put(voice, Some(note));
@@ -157,15 +155,46 @@ impl Keyboard {
             return Some(0);
         };
         if self.waiting.len() == MOST_HELD_KEYS {
-            self.waiting.remove(0);
+            let oldest = self.waiting.remove(0);
+            self.report_ended(oldest.id);
         }
         self.waiting.push(held);
         self.notes[0] = Some(note);
         None
     }
 
+    /// A key has one note at a time, or the pedal would let it fill every voice.
+    fn take_over_the_key(&mut self, note: &mut Note) {
+        let key = NoteId { number: None, ..note.id };
+        for old in self.notes.iter().flatten().chain(&self.waiting).filter(|old| key.names(old.id)) {
+            note.is_latched |= old.is_latched && old.gate >= Gate::Sustained;
+            // Where the host gives the two different numbers, each end says whose it is.
+            if old.gate == Gate::Held && old.id.number == note.id.number {
+                let is_recent = self.played_samples - old.start_sample <= self.longest_overlap_samples;
+                note.unended_strokes = if is_recent { old.unended_strokes.saturating_add(1) } else { 1 };
+            }
+        }
+        self.end(named(key), Gate::Released);
+    }
+
     fn lift(&mut self, id: NoteId) {
-        self.end(id, if self.is_sustaining { Gate::Sustained } else { Gate::Released });
+        let overlap_start = self.played_samples.saturating_sub(self.longest_overlap_samples);
+        let overlaps = |note: &&mut Note| {
+            id.key.is_some() && id.names(note.id) && note.gate == Gate::Held && note.start_sample >= overlap_start
+        };
+        match self.notes.iter_mut().flatten().chain(&mut self.waiting).find(overlaps) {
+            Some(note) if note.unended_strokes > 0 => note.unended_strokes -= 1,
+            _ => self.end(named(id), Gate::Sustained),
+        }
+    }
+
+    fn release_what_no_pedal_holds(&mut self) {
+        let is_free =
+            |channels: &MidiChannels, note: &Note| note.gate == Gate::Sustained && !note.is_held_by_a_pedal(channels);
+        self.change(is_free, |note| note.gate = Gate::Released);
+    }
+
+    fn return_to_a_waiting_key(&mut self) {
         if self.notes[0].is_none_or(|note| note.gate < Gate::Held)
             && let Some(earlier) = self.waiting.pop()
         {
@@ -173,37 +202,41 @@ impl Keyboard {
         }
     }
 
-    fn end(&mut self, id: NoteId, gate: Gate) {
-        while let Some(index) = self.waiting.iter().position(|note| id.names(note.id)) {
+    fn end(&mut self, is_meant: impl Fn(&MidiChannels, &Note) -> bool, gate: Gate) {
+        while let Some(index) = self.waiting.iter().position(|note| is_meant(&self.channels, note)) {
             let note = self.waiting.remove(index);
             self.report_ended(note.id);
         }
-        self.change(id, |note| note.gate = note.gate.min(gate));
+        self.change(is_meant, |note| note.gate = note.gate.min(gate));
     }
 
-    fn set_pedal(&mut self, is_down: bool) {
-        self.is_sustaining = is_down;
-        for note in self.notes.iter_mut().flatten().filter(|note| !is_down && note.gate == Gate::Sustained) {
-            note.gate = Gate::Released;
-        }
-    }
-
-    fn change(&mut self, id: NoteId, change: impl Fn(&mut Note)) {
-        self.notes.iter_mut().flatten().chain(&mut self.waiting).filter(|note| id.names(note.id)).for_each(change);
-    }
-
-    fn change_channel(&mut self, channel: u8, change: impl Fn(&mut Expression)) {
-        change(&mut self.channels[usize::from(channel) % CHANNELS]);
-        self.change(NoteId { channel: Some(channel), ..NoteId::ALL }, |note| {
-            if note.gate == Gate::Held {
-                change(&mut note.expression);
+    fn change(&mut self, is_meant: impl Fn(&MidiChannels, &Note) -> bool, change: impl Fn(&mut Note)) {
+        for note in self.notes.iter_mut().flatten().chain(&mut self.waiting) {
+            if is_meant(&self.channels, note) {
+                change(note);
             }
-        });
+        }
     }
 
     fn report_ended(&mut self, id: NoteId) {
         if self.ended.len() < MOST_ENDED {
             self.ended.push(id);
         }
+    }
+}
+
+fn named(id: NoteId) -> impl Fn(&MidiChannels, &Note) -> bool {
+    move |_, note| id.names(note.id)
+}
+
+fn held_on(channel: u8) -> impl Fn(&MidiChannels, &Note) -> bool {
+    move |_, note| note.channel() == channel && note.gate == Gate::Held
+}
+
+/// A note that is dying away keeps its bend, or it would jump in pitch.
+fn let_go_of_the_wheels(note: &mut Note) {
+    if note.gate == Gate::Held {
+        note.touch.bend = 0.0;
+        note.touch.pressure = 0.0;
     }
 }

@@ -6,8 +6,10 @@
 pub mod colour;
 pub mod controls;
 pub mod delayed;
-pub mod event;
 mod keyboard;
+#[cfg(test)]
+mod keyboard_tests;
+mod note;
 pub mod timbre;
 mod voice;
 pub mod voices;

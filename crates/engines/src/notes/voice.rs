@@ -9,6 +9,8 @@ use super::wavetable::{Wavetable, WavetableMaker};
 pub const QUICK_SECONDS: f32 = 0.005;
 /// A release falls by 60 dB, and this is taken off so that it ends on silence.
 const RELEASE_FLOOR: f32 = 0.001;
+/// Long enough to hide the steps of a fader that has 128 of them.
+const FADER_SECONDS: f32 = 0.02;
 const TURN: f64 = 4_294_967_296.0;
 
 /// A frequency ratio that moves to each new value at an even pace in semitones.
@@ -54,6 +56,39 @@ enum Envelope {
     Release { decay: f32 },
 }
 
+/// The gains of the left and the right, which move to new values in a straight line.
+#[derive(Clone, Copy)]
+struct ChannelGains {
+    targets: [f32; 2],
+    steps: [f32; 2],
+    samples_left: u32,
+}
+
+impl ChannelGains {
+    fn at(targets: [f32; 2]) -> Self {
+        Self { targets, steps: [0.0; 2], samples_left: 0 }
+    }
+
+    fn go_to(&mut self, targets: [f32; 2], samples: u32) {
+        if targets != self.targets {
+            let now = self.now();
+            let steps = [0, 1].map(|channel| (targets[channel] - now[channel]) / samples as f32);
+            *self = Self { targets, steps, samples_left: samples };
+        }
+    }
+
+    #[inline(always)]
+    fn now(&self) -> [f32; 2] {
+        [0, 1].map(|channel| self.targets[channel] - self.steps[channel] * self.samples_left as f32)
+    }
+
+    #[inline(always)]
+    fn next(&mut self) -> [f32; 2] {
+        self.samples_left = self.samples_left.saturating_sub(1);
+        self.now()
+    }
+}
+
 /// All but its constructor is for the audio thread.
 pub struct Voice {
     sample_rate_hz: f32,
@@ -68,6 +103,7 @@ pub struct Voice {
     bend: Glide,
     pub gain: f32,
     envelope: Envelope,
+    channel_gains: ChannelGains,
     random: fastrand::Rng,
 }
 
@@ -83,6 +119,7 @@ impl Voice {
             bend: Glide::at(0.0),
             gain: 0.0,
             envelope: Envelope::Release { decay: 0.0 },
+            channel_gains: ChannelGains::at([1.0; 2]),
             random: fastrand::Rng::with_seed(0),
         }
     }
@@ -101,6 +138,15 @@ impl Voice {
     pub fn move_to(&mut self, key: u8, bend_semitones: f32, glide_seconds: f32) {
         self.key.go_to(f32::from(key) - 69.0, glide_seconds.max(QUICK_SECONDS) * self.sample_rate_hz);
         self.bend.go_to(bend_semitones, QUICK_SECONDS * self.sample_rate_hz);
+    }
+
+    /// A voice that is still silent takes them at once.
+    pub fn set_channel_gains(&mut self, gains: [f32; 2]) {
+        if self.gain == 0.0 {
+            self.channel_gains = ChannelGains::at(gains);
+        } else {
+            self.channel_gains.go_to(gains, (FADER_SECONDS * self.sample_rate_hz) as u32);
+        }
     }
 
     /// From silence, it gets to `gain` in `seconds`.
@@ -141,7 +187,8 @@ impl Voice {
             self.phase = self.phase.wrapping_add((turns_per_sample * self.key.next() * self.bend.next()) as i64 as u32);
             let from = older.at(self.phase);
             let to = newer.at(self.phase);
-            *pair = [0, 1].map(|channel| pair[channel] + self.gain * lerp(from[channel], to[channel], self.share));
+            let gains = self.channel_gains.next().map(|gain| self.gain * gain);
+            *pair = [0, 1].map(|at| pair[at] + gains[at] * lerp(from[at], to[at], self.share));
         }
     }
 }

@@ -3,11 +3,13 @@
 use betwixt_dsp::Framing;
 
 use super::controls::{NoteControls, NoteMode, VOICES};
-use super::event::{NoteEvent, NoteId};
-use super::keyboard::{Gate, Keyboard};
+use super::keyboard::Keyboard;
+use super::note::Gate;
 use super::timbre::Timbre;
 use super::voice::Voice;
 use super::wavetable::WavetableMaker;
+use crate::midi::event::{NoteEvent, NoteId};
+use crate::midi::message::Message;
 
 /// A chord of three at full velocity is about as loud as the hybrid.
 const POLY_GAIN: f32 = 0.577;
@@ -17,6 +19,9 @@ const VELOCITY_EXPONENT: f32 = 1.5;
 pub struct Voices {
     keyboard: Keyboard,
     controls: NoteControls,
+    /// The part of Morph that is a host's modulation of all notes.
+    pub shared_modulation: f32,
+    is_stereo: bool,
     /// Each voice, and what it was playing when it was stolen.
     voices: [[Voice; 2]; VOICES],
     maker: WavetableMaker,
@@ -24,11 +29,16 @@ pub struct Voices {
 }
 
 impl Voices {
-    pub fn new(framing: &Framing) -> Self {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
         let hop_samples = framing.short().hop_samples;
+        let controls = NoteControls::default();
+        let mut keyboard = Keyboard::new(framing.sample_rate_hz);
+        keyboard.channels.set_bend_range(controls.bend_semitones);
         Self {
-            keyboard: Keyboard::new(),
-            controls: NoteControls::default(),
+            keyboard,
+            controls,
+            shared_modulation: 0.0,
+            is_stereo: channels > 1,
             voices: std::array::from_fn(|_| [(); 2].map(|()| Voice::new(framing.sample_rate_hz, hop_samples))),
             maker: WavetableMaker::new(framing),
             output: vec![[0.0; 2]; hop_samples],
@@ -40,12 +50,19 @@ impl Voices {
         self.voices.iter_mut().flatten().for_each(|voice| voice.gain = 0.0);
     }
 
+    /// Also the zones and bend ranges, which a reset keeps.
+    pub fn forget_the_channels(&mut self) {
+        self.keyboard.channels.forget_all();
+    }
+
     pub fn set_controls(&mut self, controls: NoteControls) {
         let old = std::mem::replace(&mut self.controls, controls);
         if old.mode != controls.mode {
-            self.keyboard.receive(NoteEvent::Choke(NoteId::ALL), controls.mode);
+            self.keyboard.receive(NoteEvent::Choke(NoteId::ALL).into(), controls.mode);
         }
         if old != controls {
+            self.keyboard.channels.set_mpe(controls.is_mpe);
+            self.keyboard.channels.set_bend_range(controls.bend_semitones);
             self.follow_the_keyboard();
         }
     }
@@ -60,7 +77,8 @@ impl Voices {
 
     /// What is added to Morph for a voice's note, if it has one.
     pub fn morph_offset(&self, voice: usize) -> Option<f32> {
-        self.keyboard.notes[voice].map(|note| note.morph_offset(&self.controls))
+        let note = self.keyboard.notes[voice].as_ref()?;
+        Some(note.morph_offset(&self.keyboard.channels, &self.controls, self.shared_modulation))
     }
 
     /// A bit for each key that is down, or held by the pedal.
@@ -74,8 +92,8 @@ impl Voices {
     }
 
     /// Returns the voice that has a new note, which has to be [started](Self::start).
-    pub fn receive(&mut self, event: NoteEvent) -> Option<usize> {
-        let started = self.keyboard.receive(event, self.controls.mode);
+    pub fn receive(&mut self, message: Message) -> Option<usize> {
+        let started = self.keyboard.receive(message, self.controls.mode);
         if let Some([voice, stolen]) = started.map(|index| &mut self.voices[index]) {
             if voice.gain > stolen.gain {
                 std::mem::swap(voice, stolen);
@@ -89,8 +107,8 @@ impl Voices {
 
     pub fn start(&mut self, index: usize, timbre: &Timbre) {
         if let Some(note) = &self.keyboard.notes[index] {
-            let bend = self.keyboard.bend_semitones(note, &self.controls);
-            self.voices[index][0].start(note.id.key.unwrap_or(0), bend, timbre, &mut self.maker);
+            let bend = note.bend_semitones(&self.keyboard.channels);
+            self.voices[index][0].start(note.key(), bend, timbre, &mut self.maker);
         }
         self.follow_the_keyboard();
     }
@@ -106,6 +124,7 @@ impl Voices {
     pub fn play(&mut self, count: usize) -> &[[f32; 2]] {
         let output = &mut self.output[..count];
         output.fill([0.0; 2]);
+        self.keyboard.advance(count);
         for (index, [voice, stolen]) in self.voices.iter_mut().enumerate() {
             if stolen.gain > 0.0 {
                 stolen.add_to(output);
@@ -124,11 +143,8 @@ impl Voices {
         let full_gain = if controls.mode == NoteMode::Poly { POLY_GAIN } else { 1.0 };
         for ([voice, _], note) in self.voices.iter_mut().zip(&self.keyboard.notes) {
             let Some(note) = note else { continue };
-            voice.move_to(
-                note.id.key.unwrap_or(0),
-                self.keyboard.bend_semitones(note, controls),
-                controls.glide_seconds,
-            );
+            voice.move_to(note.key(), note.bend_semitones(&self.keyboard.channels), controls.glide_seconds);
+            voice.set_channel_gains(note.channel_gains(&self.keyboard.channels, self.is_stereo));
             match note.gate {
                 Gate::Held | Gate::Sustained => {
                     voice.hold(full_gain * note.velocity.powf(VELOCITY_EXPONENT), controls.attack_seconds)

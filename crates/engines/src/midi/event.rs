@@ -1,12 +1,6 @@
-//! What a player or a sequencer can do.
+//! What a player or a sequencer can do to notes.
 
-const SUSTAIN_PEDAL: u8 = 64;
-const SLIDE: u8 = 74;
-const ALL_SOUND_OFF: u8 = 120;
-const RESET_CONTROLLERS: u8 = 121;
-const ALL_NOTES_OFF: u8 = 123;
-/// The changes of mode from All Notes Off up to this imply it.
-const POLY_MODE: u8 = 127;
+use super::controller::{ALL_NOTES_OFF, ALL_SOUND_OFF, POLY_MODE, RESET_CONTROLLERS, SLIDE, SUSTAIN, is_down};
 
 /// Names notes. What is `None` matches any.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,7 +19,7 @@ impl NoteId {
         Self { key: Some(key), channel: Some(channel), number: None }
     }
 
-    pub(super) fn names(self, note: Self) -> bool {
+    pub(crate) fn names(self, note: Self) -> bool {
         let has_place = self.key.is_some() || self.channel.is_some();
         // Some hosts number a note's end and not its start.
         let agrees = self.number.is_none() || self.number == note.number || note.number.is_none() && has_place;
@@ -38,7 +32,7 @@ impl NoteId {
 /// Values run from 0 to 1, unless they say otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum NoteEvent {
-    /// With its velocity.
+    /// With its velocity. As in MIDI, a velocity of 0 ends the note.
     On(NoteId, f32),
     Off(NoteId),
     /// Ends notes at once, whatever the pedal does.
@@ -47,7 +41,7 @@ pub enum NoteEvent {
     Slide(NoteId, f32),
     /// In semitones.
     Tuning(NoteId, f32),
-    /// From -1 to 1.
+    /// From -1 to 1. It takes the place of the modulation that all notes share.
     MorphOffset(NoteId, f32),
     /// From -1 to 1.
     Bend {
@@ -62,18 +56,20 @@ pub enum NoteEvent {
         channel: u8,
         value: f32,
     },
+    /// On every channel.
     Sustain(bool),
+    /// On every channel.
     ResetControllers,
-    /// Lifts every key and the pedal.
+    /// Lifts every key and every pedal.
     ReleaseAll,
 }
 
 impl NoteEvent {
-    /// What a MIDI controller does to notes, if anything.
+    /// The nearest event to a MIDI controller, if there is one. [`crate::Message::Controller`] keeps to MIDI in full.
     pub fn of_controller(channel: u8, controller: u8, value: f32) -> Option<Self> {
         let of_channel = NoteId { channel: Some(channel), ..NoteId::ALL };
         Some(match controller {
-            SUSTAIN_PEDAL => Self::Sustain(value >= 0.5),
+            SUSTAIN => Self::Sustain(is_down(value)),
             SLIDE => Self::ChannelSlide { channel, value },
             ALL_SOUND_OFF => Self::Choke(of_channel),
             RESET_CONTROLLERS => Self::ResetControllers,
@@ -83,7 +79,7 @@ impl NoteEvent {
     }
 
     /// With its value in range. `None` if that is no number.
-    pub(super) fn within_reason(mut self) -> Option<Self> {
+    pub(super) fn clamped(mut self) -> Option<Self> {
         let (value, least, most) = match &mut self {
             Self::On(_, value)
             | Self::Pressure(_, value)
@@ -94,7 +90,10 @@ impl NoteEvent {
             Self::Tuning(_, value) => (value, -120.0, 120.0),
             _ => return Some(self),
         };
+        if value.is_nan() {
+            return None;
+        }
         *value = value.clamp(least, most);
-        (!value.is_nan()).then_some(self)
+        Some(self)
     }
 }
