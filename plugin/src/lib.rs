@@ -69,7 +69,7 @@ impl<const IS_KEYS: bool> Plugin for Instance<IS_KEYS> {
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
 
     type Editor = editor::Editor;
-    type SysExMessage = ();
+    type SysExMessage = audio::events::SystemExclusive;
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {

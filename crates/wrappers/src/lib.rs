@@ -12,6 +12,7 @@ mod panics;
 mod parameter;
 mod pin;
 mod points;
+mod resting;
 pub mod vst3;
 pub mod window;
 
@@ -20,3 +21,4 @@ pub use hosted::{Hosted, LARGEST_STATE_BYTES, PresetFiles, Saver};
 pub use news::{Change, News};
 pub use panics::catch_panic;
 pub use parameter::Parameter;
+pub use resting::resting_controller_value;

@@ -1,6 +1,7 @@
 //! Lets MIDI controllers play the parameters that the host is not automating.
 
-use betwixt_wrappers::Change;
+use betwixt_engines::MidiChannels;
+use betwixt_wrappers::{Change, resting_controller_value};
 use nice_plug::prelude::{Param, ParamPtr};
 
 use crate::project::midi::CONTINUOUS_IDS;
@@ -8,10 +9,15 @@ use crate::project::params::Parameters;
 
 /// Values that follow each other within this are a lane's, even with no transport. An edit's echo comes within it too.
 const STREAM_SECONDS: f32 = 0.5;
+const RESET_CONTROLLERS: u8 = 121;
 
 /// For the audio thread. Time is counted in samples.
 pub struct Controllers {
     lanes: [Lane; CONTINUOUS_IDS.len()],
+    /// For each parameter, the channel whose controller last stood in for it.
+    holding_channels: [Option<u8>; CONTINUOUS_IDS.len()],
+    /// Where each controller of each channel is.
+    positions: Box<[[f32; 128]; 16]>,
     stream_samples: u64,
     now: u64,
     is_playing: bool,
@@ -30,6 +36,8 @@ impl Controllers {
     pub fn new(sample_rate_hz: f32) -> Self {
         Self {
             lanes: [Lane::default(); _],
+            holding_channels: [None; _],
+            positions: Box::new([at_rest(); _]),
             stream_samples: (STREAM_SECONDS * sample_rate_hz) as u64,
             now: 0,
             is_playing: false,
@@ -69,18 +77,64 @@ impl Controllers {
     }
 
     /// Any channel counts. Returns whether the controller is a parameter's.
-    pub fn receive(&self, controller: u8, value: f32, params: &Parameters) -> bool {
+    pub fn receive(
+        &mut self,
+        channel: u8,
+        controller: u8,
+        value: f32,
+        channels: &MidiChannels,
+        params: &Parameters,
+    ) -> bool {
+        if controller == RESET_CONTROLLERS {
+            self.let_go(|other| channels.reaches(channel, other), params);
+            return false;
+        }
         if !(0.0..=1.0).contains(&value) {
             return false;
         }
-        if params.midi.offer(controller) {
+        let has_moved = self.move_to(channel, controller, value);
+        if has_moved && params.midi.offer(controller) {
             params.news.add(Change::Project);
         }
-        for (index, param) in params.continuous().into_iter().enumerate() {
-            if params.midi.controller(index) == Some(controller) && self.lanes[index].wins_until <= self.now {
-                params.midi.hold(index, value, param);
+        let Some(index) = params.midi.index_of(controller) else { return false };
+        let param = params.continuous()[index];
+        // A value from before the last activation has no channel, and no position to differ from.
+        let is_inherited = self.holding_channels[index].is_none() && params.midi.held(index, param).is_some();
+        if (has_moved || is_inherited) && self.lanes[index].wins_until <= self.now {
+            params.midi.hold(index, value, param);
+            self.holding_channels[index] = Some(channel);
+        }
+        true
+    }
+
+    /// Returns whether it was elsewhere. Hosts send resting values at a stop, on every channel, and nobody has played those.
+    fn move_to(&mut self, channel: u8, controller: u8, value: f32) -> bool {
+        /// Less than one of MIDI's steps, and more than the half step between a host's 0.5 and MIDI's 64.
+        const SMALLEST_MOVE: f32 = 0.6 / 127.0;
+        let position = &mut self.positions[usize::from(channel % 16)][usize::from(controller % 128)];
+        let resting = resting_controller_value(controller);
+        let is_still_at_rest = *position == resting && (value - resting).abs() < SMALLEST_MOVE;
+        if !is_still_at_rest {
+            *position = value;
+        }
+        !is_still_at_rest
+    }
+
+    /// The parameters that these channels hold go back to what the host shows.
+    fn let_go(&mut self, is_reset: impl Fn(u8) -> bool, params: &Parameters) {
+        for (index, holder) in self.holding_channels.iter().enumerate() {
+            if holder.is_none_or(&is_reset) {
+                params.midi.release(index);
             }
         }
-        (0..CONTINUOUS_IDS.len()).any(|index| params.midi.controller(index) == Some(controller))
+        for (channel, positions) in (0..).zip(self.positions.iter_mut()) {
+            if is_reset(channel) {
+                *positions = at_rest();
+            }
+        }
     }
+}
+
+fn at_rest() -> [f32; 128] {
+    std::array::from_fn(|controller| resting_controller_value(controller as u8))
 }

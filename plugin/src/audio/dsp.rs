@@ -1,6 +1,6 @@
 //! What makes the sound: the effect's chain, or the instrument. All but the constructor is for the audio thread.
 
-use betwixt_engines::{Chain, Curve, EngineData, Instrument, Latency, NoteEvent, NoteId, PerTarget, Settings};
+use betwixt_engines::{Chain, Curve, EngineData, Instrument, Latency, Message, NoteId, PerTarget, Settings};
 use betwixt_playback::{Playhead, Tempo};
 
 use crate::project::params::Parameters;
@@ -55,6 +55,9 @@ impl Dsp {
             own.set_clip_modes(params.clip_modes());
             own.set_performance(&params.performance());
         });
+        if let Self::Keys(instrument) = self {
+            instrument.set_morph_modulation(params.morph_modulation());
+        }
     }
 
     /// Returns whether the clips wait for the host.
@@ -73,10 +76,10 @@ impl Dsp {
         playhead == Playhead::Stopped
     }
 
-    pub fn play_note(&mut self, event: NoteEvent, latency: Latency) {
+    pub fn play_message(&mut self, message: Message, latency: Latency) {
         match self {
-            Self::Effect(chain) => chain.play_note(event, latency),
-            Self::Keys(instrument) => instrument.play_note(event),
+            Self::Effect(chain) => chain.play_message(message, latency),
+            Self::Keys(instrument) => instrument.play_message(message),
         }
     }
 

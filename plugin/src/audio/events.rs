@@ -1,17 +1,36 @@
 //! The host's MIDI and note events, in the engines' terms.
 
-use betwixt_engines::{NoteEvent, NoteId};
+use betwixt_engines::{Message, NoteEvent, NoteId};
 use nice_plug::midi::{Channel, Key, VoiceID};
-use nice_plug::prelude::{NoteEvent as HostEvent, Plugin, ProcessContext};
+use nice_plug::prelude::{NoteEvent as HostEvent, Plugin, PluginApi, ProcessContext, SysExMessage};
 
-pub enum Event {
-    Controller { channel: u8, controller: u8, value: f32 },
-    Note(NoteEvent),
+/// MIDI's lowest velocity.
+const SOFTEST_VELOCITY: f32 = 1.0 / 127.0;
+
+/// A system-exclusive message that means something to Betwixt. nice-plug drops the others.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SystemExclusive(Message);
+
+impl SysExMessage for SystemExclusive {
+    type Buffer = [u8; 0];
+
+    fn from_buffer(bytes: &[u8]) -> Option<Self> {
+        Message::of_system_exclusive(bytes).map(Self)
+    }
+
+    /// Betwixt sends none.
+    fn as_buffer(&self) -> (Self::Buffer, usize) {
+        ([], 0)
+    }
 }
 
 /// With its sample.
-pub fn next<P: Plugin>(context: &mut impl ProcessContext<P>) -> Option<(usize, Event)> {
-    std::iter::from_fn(|| context.next_event()).find_map(|event| Some((event.timing() as usize, translate(event)?)))
+pub fn next<P: Plugin<SysExMessage = SystemExclusive>>(
+    context: &mut impl ProcessContext<P>,
+) -> Option<(usize, Message)> {
+    let api = context.plugin_api();
+    let mut events = std::iter::from_fn(|| context.next_event());
+    events.find_map(|event| Some((event.timing() as usize, translate(event, api)?)))
 }
 
 /// A CLAP host keeps up a note's modulation until it hears of this.
@@ -24,15 +43,27 @@ pub fn report_ended<P: Plugin>(id: NoteId, sample: usize, context: &mut impl Pro
     }));
 }
 
-fn translate<S>(event: HostEvent<S>) -> Option<Event> {
+/// The engines bring each value into its range, and pass over one that is no number.
+fn translate(event: HostEvent<SystemExclusive>, api: PluginApi) -> Option<Message> {
     let id = |voice: VoiceID, channel: Channel, key: Key| NoteId {
         key: key.number(),
         channel: channel.number(),
         number: voice.id(),
     };
-    Some(Event::Note(match event {
+    Some(Message::Note(match event {
         HostEvent::MidiCC { channel, cc, value, .. } => {
-            return Some(Event::Controller { channel, controller: cc, value });
+            return Some(Message::Controller { channel, controller: cc, value });
+        }
+        HostEvent::MidiSysEx { message: SystemExclusive(message), .. } => return Some(message),
+        HostEvent::PolyVolume { voice_id, channel, key, gain, .. } => {
+            return Some(Message::Gain(id(voice_id, channel, key), gain));
+        }
+        HostEvent::PolyPan { voice_id, channel, key, pan, .. } => {
+            return Some(Message::Pan(id(voice_id, channel, key), pan));
+        }
+        // In CLAP this starts a note like any other. Some VST3 hosts pass MIDI's on as it is, and there it ends one.
+        HostEvent::NoteOn { voice_id, channel, key, velocity: ..=0.0, .. } if api == PluginApi::Clap => {
+            NoteEvent::On(id(voice_id, channel, key), SOFTEST_VELOCITY)
         }
         HostEvent::NoteOn { voice_id, channel, key, velocity, .. } => {
             NoteEvent::On(id(voice_id, channel, key), velocity)

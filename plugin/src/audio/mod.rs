@@ -5,5 +5,5 @@ pub mod dsp;
 pub mod events;
 pub mod meters;
 pub mod processor;
-mod recorder;
+pub mod recorder;
 pub mod screen_keys;

@@ -5,18 +5,19 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use betwixt_engines::{Controls, EngineKind, Latency, NoteEvent, Settings};
+use betwixt_engines::{Controls, EngineKind, Latency, Message, MidiChannels, NoteEvent, Settings};
 use betwixt_playback::{Source, Tempo};
 use betwixt_wrappers::Host;
 use nice_plug::prelude::{Buffer, Plugin, PluginApi, ProcessContext};
 
 use super::controllers::Controllers;
 use super::dsp::{Dsp, Transport};
-use super::events::{self, Event};
+use super::events::{self, SystemExclusive};
 use super::meters::{Meters, OUTPUT, Tap};
 use super::recorder::Recorder;
 use crate::project::Project;
 use crate::project::audio_snapshot::SnapshotReceiver;
+use crate::project::bounces::WaitingBounce;
 use crate::project::choices::CurveChoice;
 use crate::project::curves::needs_new_curves;
 use crate::project::params::Parameters;
@@ -30,6 +31,8 @@ pub struct Processor {
     dsp: Dsp,
     recorder: Recorder,
     controllers: Controllers,
+    /// As they are now. The voices keep their own, which are as late as the sound.
+    channels: MidiChannels,
     snapshots: SnapshotReceiver,
     /// Whose curve the chain has.
     curve_of: Option<(EngineKind, CurveChoice)>,
@@ -64,6 +67,7 @@ impl Processor {
             dsp,
             recorder: Recorder::new(capture_buffer),
             controllers: Controllers::new(sample_rate_hz),
+            channels: MidiChannels::default(),
             snapshots,
             curve_of: None,
             awaited: None,
@@ -82,15 +86,17 @@ impl Processor {
     pub fn reset(&mut self) {
         self.dsp.reset();
         self.meters.keys.down.set(0);
+        self.meters.keys.has_left_out_drums.store(false, Relaxed);
         self.recorder.restart();
         self.controllers.reset();
+        self.channels.reset();
         self.snapshots.update(false);
         self.curve_of = None;
         self.awaited = None;
     }
 
     /// The block is cut at each event, or block size would change the sound.
-    pub fn process<P: Plugin>(
+    pub fn process<P: Plugin<SysExMessage = SystemExclusive>>(
         &mut self,
         a: &mut Buffer,
         b: &[&mut [f32]],
@@ -145,7 +151,7 @@ impl Processor {
     }
 
     /// A bounce starts from all that has been learned, and playback goes on with what was held back.
-    fn set_offline(&mut self, is_offline: bool) {
+    pub fn set_offline(&mut self, is_offline: bool) {
         if std::mem::replace(&mut self.is_offline, is_offline) != is_offline {
             self.snapshots.update(false);
             self.curve_of = None;
@@ -163,9 +169,8 @@ impl Processor {
         if a.is_empty() || a.iter().any(|channel| channel.is_empty()) {
             return;
         }
-        let mut settings = self.params.settings();
+        let mut settings = self.update_snapshot();
         settings.controls.latency = self.latency();
-        self.update_snapshot(settings.controls);
         let has_own_clip = self.snapshots.current.has_own_clip;
         let plays_own_clip = [0, 1].map(|side| has_own_clip[side] && settings.sources[side] == Source::Clip);
         self.recorder.listen(a, &b, transport.position.filter(|_| transport.is_playing), plays_own_clip);
@@ -179,21 +184,21 @@ impl Processor {
         }
     }
 
-    pub fn receive(&mut self, event: Event) {
-        let note = match event {
-            Event::Note(note) => Some(note),
-            Event::Controller { controller, value, .. }
-                if self.controllers.receive(controller, value, &self.params) =>
-            {
-                None
-            }
-            Event::Controller { channel, controller, value } => NoteEvent::of_controller(channel, controller, value),
-        };
-        let Some(note) = note else { return };
-        self.meters.keys.has_had_notes.fetch_or(matches!(note, NoteEvent::On(..)), Relaxed);
+    pub fn receive(&mut self, message: Message) {
+        if let Message::Controller { channel, controller, value } = message
+            && self.controllers.receive(channel, controller, value, &self.channels, &self.params)
+        {
+            return;
+        }
+        self.channels.set_mpe(self.params.performance.mpe.value());
+        self.channels.receive(message);
+        if let Some(note) = message.started_note() {
+            self.meters.keys.has_had_notes.store(true, Relaxed);
+            self.meters.keys.has_left_out_drums.fetch_or(self.channels.is_a_drum(note), Relaxed);
+        }
         // Notes may have been switched on at this very sample.
         self.dsp.take_parameters(&self.params);
-        self.dsp.play_note(note, self.latency());
+        self.dsp.play_message(message, self.latency());
     }
 
     /// The end of a note may never come once the transport has stopped, or another preset has been loaded.
@@ -202,42 +207,53 @@ impl Processor {
         let has_stopped = std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
         if has_stopped | (std::mem::replace(&mut self.replacements, replacements) != replacements) {
             self.meters.keys.down.set(0);
-            self.receive(Event::Note(NoteEvent::ReleaseAll));
+            self.receive(NoteEvent::ReleaseAll.into());
         }
-        self.meters.keys.events(&mut self.screen_keys).for_each(|event| self.receive(Event::Note(event)));
+        self.meters.keys.events(&mut self.screen_keys).for_each(|event| self.receive(event.into()));
     }
 
     fn latency(&self) -> Latency {
         self.agreed_latency.unwrap_or(self.params.latency.value().into())
     }
 
-    /// During a bounce, what is newly learned is held back, for the moment at which it came would be left to chance.
-    fn update_snapshot(&mut self, controls: Controls) {
+    /// Returns the settings to play. During a bounce, what is newly learned is held back, for the moment at which it
+    /// came would be left to chance.
+    fn update_snapshot(&mut self) -> Settings {
         let mut is_new = self.snapshots.update(self.is_offline);
-        let engine = controls.engine;
-        let choice = self.params.curve.value();
-        let is_awaited = |(earlier, of): (Controls, _)| {
-            (earlier.engine, of) == (engine, choice) && !needs_new_curves(&earlier, &controls)
-        };
-        if self.is_offline && (is_new || !self.awaited.is_some_and(is_awaited)) {
-            self.awaited = Some((controls, choice));
-            is_new |= self.wait_for_learning(&controls, choice) && self.snapshots.update(false);
+        let mut settings = self.params.settings();
+        let mut choice = self.params.curve.value();
+        let has_waited = self.awaited.is_some_and(|(earlier, earlier_choice)| {
+            let is_same_choice = (earlier.engine, earlier_choice) == (settings.controls.engine, choice);
+            is_same_choice && !needs_new_curves(&earlier, &settings.controls)
+        });
+        if self.is_offline && (is_new || !has_waited) {
+            let has_the_same_sounds;
+            (settings, choice, has_the_same_sounds) = self.wait_for_learning();
+            self.awaited = Some((settings.controls, choice));
+            is_new |= has_the_same_sounds && self.snapshots.update(false);
         }
+        let engine = settings.controls.engine;
         if is_new || self.curve_of != Some((engine, choice)) {
             self.dsp.set_curve(self.snapshots.current.curve(engine, choice));
             self.curve_of = Some((engine, choice));
         }
+        settings
     }
 
-    /// Only in a bounce. Gives up, and returns false, if there are sounds that were captured since that began.
-    fn wait_for_learning(&self, controls: &Controls, choice: CurveChoice) -> bool {
+    /// Only in a bounce. The worker follows the controls as they change, so this does too, and returns them as they are
+    /// in the end. It gives up, and returns false with them, if sounds have been captured since the bounce began.
+    fn wait_for_learning(&self) -> (Settings, CurveChoice, bool) {
+        let mut waiting = None;
         loop {
             let contents = self.project.lock();
+            let settings = self.params.settings();
+            let choice = self.params.curve.value();
             let has_the_same_sounds = contents.captures == self.snapshots.current.captures;
-            if !has_the_same_sounds || !contents.is_learning(controls, choice) {
-                return has_the_same_sounds;
+            if !has_the_same_sounds || contents.awaited_engine(&settings.controls, choice).is_none() {
+                return (settings, choice, has_the_same_sounds);
             }
             drop(contents);
+            waiting.get_or_insert_with(WaitingBounce::begin);
             std::thread::sleep(BOUNCE_POLL);
         }
     }

@@ -42,6 +42,8 @@ pub struct ScreenKeys {
     /// From any keyboard.
     pub sounding: KeySet,
     pub has_had_notes: AtomicBool,
+    /// Since the last reset, a General MIDI song has sent drums.
+    pub has_left_out_drums: AtomicBool,
 }
 
 impl ScreenKeys {

@@ -3,7 +3,6 @@
 use egui::{Pos2, Rect, vec2};
 use nice_plug::prelude::ParamPtr;
 
-use super::history::Direction;
 use super::purpose::Purpose;
 use crate::worker::command::Command;
 
@@ -19,7 +18,6 @@ pub enum Action {
     Learn,
     /// From 0 to 1.
     Set(ParamPtr, f32),
-    Go(Direction),
     Dismiss,
     Zoom(f32),
 }

@@ -14,7 +14,6 @@ use nice_plug::context::gui::GuiContext;
 use super::action::{Action, Menu};
 use super::browser::Browser;
 use super::canvas::{Canvas, Interaction};
-use super::history::{Direction, History};
 use super::panels::Page;
 use super::purpose::Purpose;
 use super::scope::Scope;
@@ -40,7 +39,6 @@ pub struct App {
     notice: Option<(Result<String, String>, Instant)>,
     browser: Browser,
     interaction: Interaction,
-    history: History,
     page: Page,
     menu: Option<Menu>,
     users_presets: Vec<PathBuf>,
@@ -80,7 +78,9 @@ impl window::App for App {
         self.meters.keys.down.set(0);
         let mut gestures = std::mem::take(&mut self.interaction).gestures;
         gestures.end_all(&self.params, host);
-        gestures.take_edit(&self.params).into_iter().for_each(|edit| self.history.add(edit));
+        if let Some(earlier_values) = gestures.take_earlier_values(&self.params) {
+            self.worker.send(Command::RecordGesture(earlier_values));
+        }
     }
 
     fn resized(&mut self, zoom: f32) {
@@ -113,24 +113,20 @@ impl window::App for App {
         let (view, scope) = self.shown.as_ref()?;
         let mut canvas = Canvas::new(ui, &self.params, host, view, &mut self.interaction);
         let notice = self.notice.as_ref().map(|(notice, _)| notice);
-        let shown = panels::Shown {
-            scope,
-            users_presets: &self.users_presets,
-            history: &self.history,
-            keys: &self.meters.keys,
-            notice,
-        };
+        let shown = panels::Shown { scope, users_presets: &self.users_presets, keys: &self.meters.keys, notice };
         panels::show(&mut canvas, &shown, &mut self.page, dragged);
         self.menu.iter().for_each(|menu| menu::show(&mut canvas, menu));
         if let Some(folder) = self.browser.show(&mut canvas) {
             self.worker.send(Command::ListFolder(folder));
         }
         let actions = canvas.finish();
-        let edit = self.interaction.gestures.take_edit(&self.params);
-        if !actions.is_empty() || edit.is_some() {
+        if let Some(earlier_values) = self.interaction.gestures.take_earlier_values(&self.params) {
+            self.worker.send(Command::RecordGesture(earlier_values));
             ui.ctx().request_repaint();
         }
-        edit.into_iter().for_each(|edit| self.history.add(edit));
+        if !actions.is_empty() {
+            ui.ctx().request_repaint();
+        }
         actions.into_iter().filter_map(|action| self.act(action, host)).last()
     }
 
@@ -142,7 +138,6 @@ impl window::App for App {
 impl App {
     pub fn new(params: Arc<Parameters>, worker: Arc<Worker>, meters: Arc<Meters>) -> Self {
         Self {
-            history: History::default(),
             page: if params.is_keys() { Page::Notes } else { Page::Sound },
             params,
             worker,
@@ -176,7 +171,6 @@ impl App {
             Action::Set(key, value) => {
                 self.interaction.gestures.set(Parameter::find(&params, key)?, value, &params, host)
             }
-            Action::Go(direction) => self.go(direction, host)?,
             Action::Type(key) => self.interaction.start_typing(Parameter::find(&params, key)?, &params),
             Action::Learn => {
                 // A host may fold the on and the off into nothing, so the worker is also told directly.
@@ -192,25 +186,11 @@ impl App {
         None
     }
 
-    fn go(&mut self, direction: Direction, host: &GuiContext) -> Option<()> {
-        let edit = self.history.go(direction)?;
-        let params = self.params.clone();
-        for (id, parameter) in Parameter::all(&params) {
-            edit.values
-                .get(&id)
-                .into_iter()
-                .for_each(|values| self.announce(parameter, values[direction as usize], host));
-        }
-        self.worker.send(Command::RestoreState(edit.states?[direction as usize].clone()));
-        Some(())
-    }
-
     fn receive(&mut self, reply: Reply, host: &GuiContext) {
         let params = self.params.clone();
         for (_, parameter) in Parameter::all(&params).filter(|(id, _)| reply.changed_ids.contains(id)) {
             self.announce(parameter, parameter.value(), host);
         }
-        reply.edit.into_iter().for_each(|edit| self.history.add(edit));
         if reply.has_changed_the_project {
             self.mark_as_changed(host);
             self.worker.send(Command::ListPresets);

@@ -6,15 +6,22 @@ use betwixt_wrappers::{Change, Parameter};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::ParamPtr;
 
-use crate::project::edit::Edit;
 use crate::project::params::Parameters;
+use crate::project::values::{Value, Values};
 
 #[derive(Default)]
 pub struct Gestures {
     /// The parameters that are being held, each with the value last sent.
     held: Vec<(ParamPtr, f32)>,
-    /// Each parameter's value before and after, since the last edit was taken.
-    changes: HashMap<ParamPtr, [f32; 2]>,
+    /// Since the earlier values were last taken.
+    changes: HashMap<ParamPtr, Move>,
+}
+
+struct Move {
+    earlier: Value,
+    /// Both run from 0 to 1.
+    from: f32,
+    to: f32,
 }
 
 impl Gestures {
@@ -36,7 +43,8 @@ impl Gestures {
                 self.held.push((parameter.key(), value));
             }
         }
-        self.changes.entry(parameter.key()).or_insert([parameter.value(); 2])[1] = value;
+        let unmoved = || Move { earlier: Value::from(&parameter.plain()), from: parameter.value(), to: value };
+        self.changes.entry(parameter.key()).or_insert_with(unmoved).to = value;
         parameter.send(host, value);
         params.midi_index(parameter).into_iter().for_each(|index| params.midi.edited(index));
         // Hosts pass over an edit that they cannot record.
@@ -58,12 +66,14 @@ impl Gestures {
         self.changes.remove(&parameter.key());
     }
 
-    /// What the user has changed, once all of it has been let go.
-    pub fn take_edit(&mut self, params: &Parameters) -> Option<Edit> {
-        (self.held.is_empty() && !self.changes.is_empty()).then_some(())?;
-        let values =
+    /// What the parameters that the user has changed were before, once all of them have been let go.
+    pub fn take_earlier_values(&mut self, params: &Parameters) -> Option<Values> {
+        if !self.held.is_empty() || self.changes.is_empty() {
+            return None;
+        }
+        let moves =
             Parameter::all(params).filter_map(|(id, parameter)| Some((id, self.changes.remove(&parameter.key())?)));
-        Some(Edit { values: values.collect(), states: None })
+        Some(moves.filter(|(_, it)| it.from != it.to).map(|(id, it)| (id, it.earlier)).collect())
     }
 
     pub fn end_all(&mut self, params: &Parameters, host: &GuiContext) {

@@ -5,7 +5,6 @@ mod app;
 mod browser;
 mod canvas;
 mod gestures;
-mod history;
 mod layout;
 mod menu;
 mod panels;

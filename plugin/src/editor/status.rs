@@ -52,6 +52,11 @@ impl Status {
         self
     }
 
+    pub fn leaving_out_drums(mut self) -> Self {
+        self.warnings.push("The drums of this General MIDI song are left out, for their keys are no pitches.".into());
+        self
+    }
+
     fn waiting(text: &str) -> Self {
         Self { activity: text.into(), is_waiting: true, ..Self::default() }
     }

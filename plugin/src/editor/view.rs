@@ -38,6 +38,8 @@ pub struct View {
     pub device: DeviceChoice,
     pub preset: Option<String>,
     pub has_sounds_set_aside: bool,
+    pub can_undo: bool,
+    pub can_redo: bool,
     pub zoom: f32,
     pub bar_beats: f32,
     pub status: Status,
@@ -57,9 +59,14 @@ impl View {
         let request = snapshot.capture_request.unwrap_or_default();
         let curve = state.curve(settings.controls.engine, choice);
         let value = |parameter: Parameter| params.held_by_midi(parameter).unwrap_or(parameter.value());
-        let status = Status::of(snapshot, &settings, choice, meters.clips_are_stopped.load(Relaxed));
-        let has_notes = !params.is_keys() && params.performance.notes.value() != NotesChoice::Off;
-        let awaits_notes = has_notes && !meters.keys.has_had_notes.load(Relaxed);
+        let mut status = Status::of(snapshot, &settings, choice, meters.clips_are_stopped.load(Relaxed));
+        let has_notes = params.is_keys() || params.performance.notes.value() != NotesChoice::Off;
+        if has_notes && !params.is_keys() && !meters.keys.has_had_notes.load(Relaxed) {
+            status = status.awaiting_notes();
+        }
+        if has_notes && meters.keys.has_left_out_drums.load(Relaxed) {
+            status = status.leaving_out_drums();
+        }
         Self {
             clips: state.sides.each_ref().map(|side| side.played().cloned()),
             has_own_clip: state.sides.each_ref().map(|side| side.clip.is_some()),
@@ -79,9 +86,11 @@ impl View {
             device: state.device,
             preset: state.preset.clone(),
             has_sounds_set_aside: snapshot.has_sounds_set_aside,
+            can_undo: snapshot.can_undo,
+            can_redo: snapshot.can_redo,
             bar_beats: meters.bar_beats.load(Relaxed),
             zoom: state.editor_zoom,
-            status: if awaits_notes { status.awaiting_notes() } else { status },
+            status,
             commands: snapshot.commands.clone(),
             offsets: meters.offsets.each_ref().map(|offset| offset.load(Relaxed)),
             lit_keys: meters.keys.sounding.get() | meters.keys.down.get(),

@@ -9,7 +9,9 @@ use super::audio_snapshot::{self, AudioSnapshot, SnapshotReceiver, SnapshotSende
 use super::capture::{CaptureBuffer, CaptureRequest};
 use super::choices::CurveChoice;
 use super::curves::needs_new_curves;
-use super::preset::Preset;
+use super::edit::Checkpoint;
+use super::history::{Direction, History};
+use super::preset::OwnSounds;
 use super::snapshot::{CommandProgress, LearningStatus, Snapshot};
 use super::state::State;
 
@@ -22,12 +24,14 @@ pub struct Contents {
     pub commands: CommandProgress,
     /// Why a state was not loaded, worded to follow "it".
     pub load_error: Option<String>,
-    /// The sounds are not a preset's, and may have no file behind them.
-    pub has_own_sounds: bool,
-    /// The last such sounds that a preset took the place of, with their values.
-    pub set_aside: Option<Preset>,
-    /// The sides that were captured as clips, and whose sources are still to be switched to them.
-    pub new_clips: [bool; 2],
+    pub own_sounds: OwnSounds,
+    pub history: History,
+    /// The IDs of the parameters that a captured clip has changed, until the worker has told the editor.
+    pub changed_by_capture: Option<Vec<String>>,
+    /// The clips have changed, and the audio thread's tracks have still to be made from them.
+    pub has_stale_tracks: bool,
+    /// Whether a worker is there to learn. Without one, nothing may wait for that.
+    pub has_a_worker: bool,
     /// How many there have been.
     pub captures: u64,
     /// The host's, if it is one that cannot be played.
@@ -47,20 +51,21 @@ impl Contents {
         Self { state, ..Self::default() }
     }
 
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint::of(&self.state, &self.own_sounds)
+    }
+
     pub fn search_again(&mut self) {
-        self.state.curves.values_mut().for_each(|curves| curves.outdated = true);
+        self.state.outdate_curves();
         self.start_over();
     }
 
-    /// Other engines' curves are of some use until new ones are found. Hybrids of other sounds, and a model
-    /// that is fitted to those, are of none.
     pub fn sounds_have_changed(&mut self) {
         self.state.refused = None;
         self.load_error = None;
-        self.state.curves.remove(&EngineKind::Diffusion);
-        self.state.forget_adapted_model();
+        self.state.forget_the_sounds();
         self.publish(false);
-        self.search_again();
+        self.start_over();
     }
 
     /// Leaves the curves as they are until something asks for new ones.
@@ -75,22 +80,25 @@ impl Contents {
         self.learning = LearningStatus::default();
     }
 
-    /// Whether something simpler is standing in for this engine or curve, and the worker is going to replace it.
-    pub fn is_learning(&self, controls: &Controls, choice: CurveChoice) -> bool {
+    /// The engine whose search these choices wait for, while something simpler stands in. `None` unless the worker is
+    /// going to do that search.
+    pub fn awaited_engine(&self, controls: &Controls, choice: CurveChoice) -> Option<EngineKind> {
         let Self { state, learning, .. } = self;
         let has_failed = |engine: &EngineKind| learning.fit_failures.contains_key(engine);
         let engine = if has_failed(&controls.engine) { state.playing_engine(controls.engine) } else { controls.engine };
-        let is_over = learning.failure.is_some() || learning.is_stopped || has_failed(&engine);
+        let is_over = !self.has_a_worker || learning.failure.is_some() || learning.is_stopped || has_failed(&engine);
         if is_over || state.sides_without_a_sound() != [false; 2] {
-            return false;
+            return None;
         }
-        match state.curves.get(&engine).filter(|it| !it.outdated && !needs_new_curves(&it.controls, controls)) {
+        let curves = state.curves.get(&engine).filter(|it| !it.outdated && !needs_new_curves(&it.controls, controls));
+        let is_awaited = match curves {
             None if controls.with_engine(engine).adapts_the_autoencoder() => true,
             None => choice != CurveChoice::Linear || FittedModels::default().engine_for(engine) != engine,
             Some(curves) => {
                 choice == CurveChoice::Diffusion && curves.diffusion.is_none() && learning.diffusion_failure.is_none()
             }
-        }
+        };
+        is_awaited.then_some(engine)
     }
 
     /// `None` until the first activation.
@@ -132,7 +140,9 @@ impl Contents {
             commands: self.commands.clone(),
             load_error: self.load_error.clone(),
             unplayable_rate_hz: self.unplayable_rate_hz,
-            has_sounds_set_aside: self.set_aside.is_some(),
+            has_sounds_set_aside: self.own_sounds.set_aside.is_some(),
+            can_undo: self.history.can_go(Direction::Undo),
+            can_redo: self.history.can_go(Direction::Redo),
             capture_request,
             capture_progress: self.capture_buffer().and_then(|buffer| buffer.progress()),
         }

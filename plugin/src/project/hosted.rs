@@ -12,7 +12,8 @@ use nice_plug::prelude::PluginState;
 
 use super::preset::Preset;
 use super::saved::Saved;
-use super::{Project, values};
+use super::values::Values;
+use super::{Author, Project, values};
 
 impl Hosted for Project {
     fn saver(&self) -> Saver {
@@ -37,14 +38,14 @@ impl Hosted for Project {
         // What an older Betwixt refused and saved along is the real project.
         let saved = saved.state.refused.as_deref().and_then(|kept| Saved::read(kept).ok()).unwrap_or(saved);
         match saved.is_preset {
-            true => drop(self.install_preset(Preset::new(saved.values, saved.state), false, || true)),
+            true => drop(self.install_preset(Author::Host, Preset::new(saved.values, saved.state), false, || true)),
             false => restore(self, saved),
         }
         true
     }
 
     fn load_preset(&self, file: &Path) -> Result<(), String> {
-        self.install_preset(Preset::read(file).map_err(|error| error.to_string())?, false, || true);
+        self.install_preset(Author::Host, Preset::read(file).map_err(|error| error.to_string())?, false, || true);
         Ok(())
     }
 
@@ -62,11 +63,13 @@ impl Hosted for Project {
 }
 
 fn restore(project: &Project, Saved { values, state, .. }: Saved) {
-    let Ok(()) = project.replace::<Infallible>(|contents| {
+    let Ok(_) = project.change::<Infallible>(Author::Host, |contents| {
+        // They are set first, for a Learn that is on asks for a capture, and the state's own request has to replace that.
         values::change(&project.params, &values);
         project.params.midi.restore(&state.midi);
-        contents.has_own_sounds |= state.preset.is_none() || contents.set_aside.is_none();
-        Ok(state)
+        contents.own_sounds.are_playing |= state.preset.is_none() || contents.own_sounds.set_aside.is_none();
+        project.replace_state(contents, state);
+        Ok(Values::new())
     });
 }
 
@@ -75,7 +78,7 @@ fn refuse(project: &Project, given: PluginState, cause: String) {
     let mut contents = project.lock();
     // A new instance is being given its project, which would be lost at the next save.
     let is_as_keys_opens =
-        project.params.is_keys() && project.replacements.load(Relaxed) == 0 && !contents.has_own_sounds;
+        project.params.is_keys() && project.replacements.load(Relaxed) == 0 && !contents.own_sounds.are_playing;
     if is_as_keys_opens || contents.state.sides_without_a_sound() == [true; 2] {
         contents.state.refused = Some(Arc::new(given));
         project.request_missing_sounds(&contents.state);

@@ -131,6 +131,11 @@ impl MidiBindings {
         Some(self.controllers[index].load(Relaxed)).filter(|&controller| controller != NONE)
     }
 
+    /// Audio thread. Of the parameter that has this controller.
+    pub fn index_of(&self, controller: u8) -> Option<usize> {
+        (0..CONTINUOUS_IDS.len()).find(|&index| self.controller(index) == Some(controller))
+    }
+
     pub fn forget(&self, index: usize) {
         self.controllers[index].store(NONE, Relaxed);
     }

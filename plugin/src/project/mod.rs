@@ -4,14 +4,16 @@
 //! takes its lock only in a bounce, and nothing slow is done while that is held.
 
 pub mod audio_snapshot;
+pub mod bounces;
 pub mod capture;
 pub mod choices;
 pub mod clip;
 pub mod contents;
 pub mod curves;
 pub mod delays;
-pub mod edit;
+mod edit;
 pub mod factory;
+pub mod history;
 mod hosted;
 pub mod midi;
 pub mod model;
@@ -29,7 +31,6 @@ mod stored_audio;
 mod tracks;
 pub mod values;
 
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -44,12 +45,15 @@ use self::capture::{CaptureBuffer, CaptureRequest, CaptureRequests, Captured};
 use self::clip::StoredClip;
 use self::contents::Contents;
 use self::delays::Delays;
+use self::edit::{Checkpoint, Edit};
+use self::history::{Direction, History};
 use self::params::Parameters;
 use self::preset::Preset;
 use self::product::Product;
 use self::snapshot::Snapshot;
 use self::state::{Side, State};
 use self::tracks::Tracks;
+use self::values::Values;
 
 /// Its locks are taken in the order of its fields.
 pub struct Project {
@@ -67,8 +71,16 @@ pub struct Project {
     contents: Mutex<Contents>,
 }
 
+/// Who has asked for a change.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Author {
+    /// The change can be undone.
+    User,
+    /// The host keeps its own account of what it loads, so the project's history starts anew.
+    Host,
+}
+
 /// What came of putting a preset in.
-#[derive(Default)]
 pub struct Installed {
     /// Of the parameters that it has changed.
     pub changed_ids: Vec<String>,
@@ -122,69 +134,97 @@ impl Project {
         (buffer, receiver)
     }
 
-    /// Slow. Makes a change to the sounds, and unless that fails, plays them and has them learned.
-    pub fn change_sounds<E>(&self, change: impl FnOnce(&mut State) -> Result<(), E>) -> Result<(), E> {
-        self.change_and_publish(|contents| {
-            change(&mut contents.state)?;
-            // A clip that is being captured is still wanted, whatever has happened to the other side.
-            if self.capture_requests.wanted().is_none_or(|request| !request.as_clips) {
-                self.request_missing_sounds(&contents.state);
-            }
-            contents.sounds_have_changed();
-            Ok(())
-        })
-    }
-
-    /// Slow. Moves a side's clip in time, which leaves what has been learned of it.
-    pub fn change_timing(&self, side: usize, change: impl FnOnce(&mut StoredClip)) {
-        let Ok(()) = self.change_and_publish::<Infallible>(|contents| {
-            contents.state.sides[side].played_mut().map(change);
-            Ok(())
-        });
-    }
-
-    /// Slow. Sounds and values change together, unless it is no longer wanted. The user's own sounds are set aside.
-    pub fn install_preset(
-        &self,
-        preset: Preset,
-        was_set_aside: bool,
-        is_wanted: impl FnOnce() -> bool,
-    ) -> Option<Installed> {
-        let mut installed = Installed::default();
-        let make = |contents: &mut Contents| {
-            is_wanted().then_some(()).ok_or(())?;
-            installed.has_set_sounds_aside =
-                contents.has_own_sounds && contents.state.sides_without_a_sound() != [true; 2];
-            contents.has_own_sounds = was_set_aside;
-            contents.set_aside.take_if(|_| was_set_aside);
-            if installed.has_set_sounds_aside {
-                contents.set_aside = Some(Preset::new(values::of(&self.params), contents.state.clone()));
-            }
-            installed.changed_ids = values::change(&self.params, &preset.values);
-            Ok(State { editor_zoom: contents.state.editor_zoom, device: contents.state.device, ..preset.state })
-        };
-        self.replace::<()>(make).ok()?;
-        self.params.news.add(Change::Values);
-        self.mark_as_changed();
-        Some(installed)
-    }
-
     /// Any thread. Has the host told that what it has saved is out of date.
     pub fn mark_as_changed(&self) {
         self.params.news.add(Change::Project);
     }
 
-    /// Slow. Puts a whole other state in this one's place, if `make` gives one.
-    pub fn replace<E>(&self, make: impl FnOnce(&mut Contents) -> Result<State, E>) -> Result<(), E> {
-        self.change_and_publish(|contents| {
-            contents.state = make(contents)?;
-            contents.load_error = None;
-            self.replacements.fetch_add(1, Relaxed);
-            contents.new_clips = [false; 2];
-            contents.start_over();
-            self.request_missing_sounds(&contents.state);
-            Ok(())
+    /// Slow. Makes a change and plays the result, unless `change` fails, in which case that has changed nothing.
+    ///
+    /// `change` returns the values that parameters get along with it. This returns the IDs of those that differed.
+    pub fn change<E>(
+        &self,
+        author: Author,
+        change: impl FnOnce(&mut Contents) -> Result<Values, E>,
+    ) -> Result<Vec<String>, E> {
+        let mut tracks = self.tracks.lock();
+        let collecting = self.collecting.lock();
+        let mut contents = self.lock();
+        let before = contents.checkpoint();
+        let values = change(&mut contents)?;
+        let changed_ids = self.commit(author, &mut contents, before, &values);
+        drop((contents, collecting));
+        self.publish_clips(&mut tracks, true);
+        Ok(changed_ids)
+    }
+
+    /// Slow. As [`Self::change`] by the user, and has the new sounds learned.
+    pub fn change_sounds<E>(&self, change: impl FnOnce(&mut Contents) -> Result<Values, E>) -> Result<Vec<String>, E> {
+        self.change(Author::User, |contents| {
+            let values = change(contents)?;
+            contents.sounds_have_changed();
+            self.request_sounds_unless_capturing_a_clip(&contents.state);
+            Ok(values)
         })
+    }
+
+    /// Slow. Sounds and values change together, unless it is no longer wanted. The user's own sounds are set aside.
+    pub fn install_preset(
+        &self,
+        author: Author,
+        preset: Preset,
+        was_set_aside: bool,
+        is_wanted: impl FnOnce() -> bool,
+    ) -> Option<Installed> {
+        let mut has_set_sounds_aside = false;
+        let changed_ids = self.change(author, |contents| {
+            if !is_wanted() {
+                return Err(());
+            }
+            let Contents { own_sounds, state, .. } = contents;
+            has_set_sounds_aside = own_sounds.are_playing && state.sides_without_a_sound() != [true; 2];
+            own_sounds.are_playing = was_set_aside;
+            if has_set_sounds_aside {
+                own_sounds.set_aside = Some(Arc::new(Preset::new(values::of(&self.params), state.clone())));
+            } else if was_set_aside {
+                own_sounds.set_aside = None;
+            }
+            let State { editor_zoom, device, .. } = *state;
+            self.replace_state(contents, State { editor_zoom, device, ..preset.state });
+            Ok(preset.values)
+        });
+        let changed_ids = changed_ids.ok()?;
+        self.params.news.add(Change::Values);
+        self.mark_as_changed();
+        Some(Installed { changed_ids, has_set_sounds_aside })
+    }
+
+    /// The editor has moved these parameters from these values.
+    pub fn record_gesture(&self, earlier_values: Values) {
+        self.lock().history.add(Edit::of_values(earlier_values));
+    }
+
+    /// Undoes or redoes an edit, if there is one, and returns the IDs of the parameters that this has changed.
+    ///
+    /// It is quick, so that it keeps its place among the gestures. [`Self::refresh_tracks`] does the slow part.
+    pub fn go(&self, direction: Direction) -> Option<Vec<String>> {
+        let contents = &mut *self.lock();
+        let edit = contents.history.take(direction)?;
+        let reverse = edit.reverse(&mut contents.state, &mut contents.own_sounds, &self.params);
+        if reverse.is_large() {
+            contents.start_over();
+            self.request_sounds_unless_capturing_a_clip(&contents.state);
+        }
+        let changed_ids = reverse.changed_ids();
+        contents.history.keep_reverse(direction, reverse);
+        contents.has_stale_tracks = true;
+        self.params.news.add(Change::Values);
+        Some(changed_ids)
+    }
+
+    /// Slow. Plays the clips that the state has now.
+    pub fn refresh_tracks(&self) {
+        self.publish_clips(&mut self.tracks.lock(), true);
     }
 
     /// Takes in a capture that has just finished. Without one it is quick, whatever is being loaded.
@@ -196,10 +236,12 @@ impl Project {
         };
         let clips = clips.map(|clip| StoredClip::new("Capture", clip?, None, origin_seconds).ok());
         let mut contents = self.lock();
+        let before = contents.checkpoint();
+        let mut sources = Values::new();
         for (side, clip) in clips.into_iter().enumerate().filter(|(side, _)| request.sides[*side]) {
             if request.as_clips {
                 contents.state.sides[side] = Side { clip, capture: None };
-                contents.new_clips[side] = true;
+                sources.extend([values::playing_clip(side)]);
             } else {
                 contents.state.sides[side].capture = clip;
             }
@@ -207,21 +249,47 @@ impl Project {
         if self.capture_requests.wanted().is_none() {
             self.request_missing_sounds(&contents.state);
         }
-        contents.has_own_sounds |= request.as_clips || contents.state.preset.is_none() && contents.set_aside.is_none();
+        let has_had_no_preset = contents.state.preset.is_none() && contents.own_sounds.set_aside.is_none();
+        contents.own_sounds.are_playing |= request.as_clips || has_had_no_preset;
         contents.captures += 1;
         contents.sounds_have_changed();
+        // One to learn from is no edit. It can come unasked, and would then cost the user what could be redone.
+        if request.as_clips {
+            contents.changed_by_capture = Some(self.commit(Author::User, &mut contents, before, &sources));
+        }
         self.mark_as_changed();
         drop((contents, collecting));
         self.publish_clips(&mut self.tracks.lock(), false);
     }
 
-    fn change_and_publish<E>(&self, change: impl FnOnce(&mut Contents) -> Result<(), E>) -> Result<(), E> {
-        let mut tracks = self.tracks.lock();
-        let collecting = self.collecting.lock();
-        change(&mut self.lock())?;
-        drop(collecting);
-        self.publish_clips(&mut tracks, true);
-        Ok(())
+    /// Sets the values that go with a change, and enters the two in the history. Returns the IDs of those that differed.
+    fn commit(&self, author: Author, contents: &mut Contents, before: Checkpoint, values: &Values) -> Vec<String> {
+        let edit = before.edit_to(&contents.state, &contents.own_sounds, values::change(&self.params, values));
+        let changed_ids = edit.changed_ids();
+        if author == Author::Host {
+            contents.history = History::default();
+            return changed_ids;
+        }
+        contents.history.add(edit);
+        if !changed_ids.is_empty() {
+            self.params.news.add(Change::Values);
+        }
+        changed_ids
+    }
+
+    fn replace_state(&self, contents: &mut Contents, state: State) {
+        contents.state = state;
+        contents.load_error = None;
+        contents.start_over();
+        self.replacements.fetch_add(1, Relaxed);
+        self.request_missing_sounds(&contents.state);
+    }
+
+    /// A clip that is being captured is still wanted, whatever has happened to the other side.
+    fn request_sounds_unless_capturing_a_clip(&self, state: &State) {
+        if self.capture_requests.wanted().is_none_or(|request| !request.as_clips) {
+            self.request_missing_sounds(state);
+        }
     }
 
     fn request_missing_sounds(&self, state: &State) {
@@ -235,9 +303,12 @@ impl Project {
     }
 
     fn publish_clips(&self, tracks: &mut Tracks, is_urgent: bool) {
-        let played = self.lock().state.sides.each_ref().map(|side| side.played().cloned());
+        let mut contents = self.lock();
+        let played = contents.state.sides.each_ref().map(|side| side.played().cloned());
+        let was_stale = std::mem::take(&mut contents.has_stale_tracks);
+        drop(contents);
         if let Some(clips) = tracks.prepare(played) {
-            self.lock().publish_clips(clips, is_urgent);
+            self.lock().publish_clips(clips, is_urgent || was_stale);
         }
     }
 }

@@ -206,6 +206,13 @@ impl Parameters {
         self.performance.performance(self.playing_from(FIRST_OF_PERFORMANCE))
     }
 
+    /// Audio thread. How much of the Morph that plays is a host's modulation.
+    pub fn morph_modulation(&self) -> f32 {
+        let held = self.midi.held(0, &self.morph);
+        let modulation = playing(&self.morph, held) - held.unwrap_or(self.morph.unmodulated_plain_value());
+        if modulation.is_nan() { 0.0 } else { modulation }
+    }
+
     /// Audio thread. The values of a run of the continuous parameters.
     fn playing_from<const COUNT: usize>(&self, first: usize) -> [f32; COUNT] {
         let continuous = self.continuous();

@@ -1,6 +1,7 @@
 //! A sound to recall: parameters, clips, model and curves. `docs/formats.md` gives the file's format.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use betwixt_clips::{FileError, PendingFile};
 use betwixt_offline::NewFolders;
@@ -22,6 +23,14 @@ pub struct Preset {
     /// For every parameter that a preset sets.
     pub values: Values,
     pub state: State,
+}
+
+/// Sounds that are not a preset's. They may have no file behind them, so a preset does not simply replace them.
+#[derive(Default)]
+pub struct OwnSounds {
+    pub are_playing: bool,
+    /// The last that a preset took the place of, with their values.
+    pub set_aside: Option<Arc<Preset>>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -18,6 +18,8 @@ pub struct Snapshot {
     pub load_error: Option<String>,
     pub unplayable_rate_hz: Option<u32>,
     pub has_sounds_set_aside: bool,
+    pub can_undo: bool,
+    pub can_redo: bool,
     pub capture_request: Option<CaptureRequest>,
     pub capture_progress: Option<CaptureProgress>,
 }

@@ -135,9 +135,21 @@ impl State {
         self.curves.get(&EngineKind::Neural)?.adapted_model.as_ref()?.unpacked().clone().ok()
     }
 
-    /// When it is of other sounds, or of another model.
-    pub fn forget_adapted_model(&mut self) {
+    /// The curves play on until new ones are found.
+    pub fn outdate_curves(&mut self) {
+        self.curves.values_mut().for_each(|curves| curves.outdated = true);
+    }
+
+    /// For another autoencoder. What was fitted from the old one is of no use.
+    pub fn forget_the_model(&mut self) {
         self.curves.values_mut().for_each(|curves| curves.adapted_model = None);
+        self.outdate_curves();
+    }
+
+    /// For other sounds. Hybrids of the old ones, and a model that is fitted to those, are of no use.
+    pub fn forget_the_sounds(&mut self) {
+        self.curves.remove(&EngineKind::Diffusion);
+        self.forget_the_model();
     }
 
     pub fn sides_without_a_sound(&self) -> [bool; 2] {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use betwixt_wrappers::{Change, Parameter};
+use betwixt_wrappers::Parameter;
 use nice_plug::plugin::ParamValue;
 use serde::{Deserialize, Serialize};
 
@@ -48,22 +48,22 @@ pub fn migrated(mut stored: Values) -> Values {
     stored
 }
 
-/// Sets values that have been checked, in place of any MIDI controller's. Returns the IDs that the host has to be told of.
-pub fn change(params: &Parameters, values: &Values) -> Vec<String> {
-    let current = || Parameter::all(params).map(|(id, parameter)| (id, parameter.value()));
-    let before: Vec<_> = current().collect();
+/// Sets values that have been checked, in place of any MIDI controller's. No host is told.
+///
+/// Returns what those that it has changed were before.
+pub fn change(params: &Parameters, values: &Values) -> Values {
+    let mut earlier = of_host(params);
+    earlier.retain(|id, value| values.get(id).is_some_and(|new| new != value));
     drop(set(params, values));
     for (index, _) in CONTINUOUS_IDS.iter().enumerate().filter(|(_, id)| values.contains_key(**id)) {
         params.midi.release(index);
     }
-    current().filter(|value| !before.contains(value)).map(|(id, _)| id).collect()
+    earlier
 }
 
-/// Switches a side's source to Clip, as [`change`] would, and has the host told.
-pub fn play_clip(params: &Parameters, side: usize) -> Vec<String> {
-    let changed_ids = change(params, &[(["source_a", "source_b"][side].into(), Value::Choice("clip".into()))].into());
-    params.news.add(Change::Values);
-    changed_ids
+/// The value that switches a side's source to Clip.
+pub fn playing_clip(side: usize) -> (String, Value) {
+    (["source_a", "source_b"][side].into(), Value::Choice("clip".into()))
 }
 
 /// No host is told.

@@ -8,9 +8,8 @@ use super::rig::*;
 fn an_export_has_the_clips_where_they_lie_in_time() {
     let mut rig = Rig::with_clips();
     rig.set("morph", Value::Number(1.0));
-    let moved =
-        rig.project.change_sounds(|state| state.sides[1].clip.as_mut().map(|b| b.origin_seconds = -1.3).ok_or(()));
-    moved.unwrap();
+    rig.project.lock().state.sides[1].clip.as_mut().unwrap().origin_seconds = -1.3;
+    rig.project.refresh_tracks();
     rig.run(Command::Export(Export::Hybrid, rig.path("hybrid.wav"))).unwrap();
     let written = betwixt_clips::read(&rig.path("hybrid.wav")).unwrap().clip;
     let heard = rig.play(1);

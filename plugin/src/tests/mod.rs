@@ -1,8 +1,11 @@
 //! An instance without a host or a window.
 
+mod bounces;
 mod clips;
 mod export;
 mod failures;
+mod midi;
 mod presets;
 mod rig;
 mod saving;
+mod undo;

@@ -13,9 +13,9 @@ pub use betwixt_wrappers::Parameter;
 pub use betwixt_wrappers::{Change, Hosted};
 
 pub use crate::audio::dsp::Transport;
-use crate::audio::events::Event;
 use crate::audio::meters::Meters;
 use crate::audio::processor::Processor;
+use crate::audio::recorder::Recorder;
 use crate::editor::status::Status;
 pub use crate::project::capture::CaptureRequest;
 pub use crate::project::model::StoredModel;
@@ -35,7 +35,7 @@ pub struct Rig {
     pub folder: tempfile::TempDir,
     /// They are pressed at the start of all that is played.
     pub held_keys: Vec<u8>,
-    processor: Processor,
+    pub processor: Processor,
 }
 
 impl Rig {
@@ -83,7 +83,7 @@ impl Rig {
     pub fn play_over(&mut self, mut track: Clip, transport: Transport) -> Clip {
         self.processor.reset();
         for &key in &self.held_keys {
-            self.processor.receive(Event::Note(NoteEvent::On(NoteId::of_midi(0, key), 0.8)));
+            self.processor.receive(NoteEvent::On(NoteId::of_midi(0, key), 0.8).into());
         }
         let length = track.len();
         let mut channels: Vec<_> = track.channels.iter_mut().map(Vec::as_mut_slice).collect();
@@ -94,6 +94,15 @@ impl Rig {
     /// On a silent track, with the transport stopped.
     pub fn play(&mut self, seconds: usize) -> Clip {
         self.play_over(silence(seconds), Transport { is_playing: false, ..playing_at(0) })
+    }
+
+    /// Of a steady signal on the track and the sidechain.
+    pub fn capture(&mut self, request: CaptureRequest) {
+        self.project.capture_requests.set(request);
+        let mut recorder = Recorder::new(self.project.lock().capture_buffer().unwrap());
+        let [mut a, b] = [(); 2].map(|()| vec![0.25; 5 * RATE as usize]);
+        recorder.listen(&[&mut a], &[&b], None, [false; 2]);
+        self.run(Command::CollectCapture).unwrap();
     }
 
     pub fn status(&self) -> Status {
@@ -121,6 +130,17 @@ impl Rig {
         assert!(other.project.load(self.saved()));
         other
     }
+}
+
+/// The limit is only there so that a fault does not hang the tests.
+pub fn wait_until(mut is_done: impl FnMut() -> bool) {
+    for _ in 0..30_000 {
+        if is_done() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    panic!("it has not happened in five minutes");
 }
 
 pub fn playing_at(sample: i64) -> Transport {

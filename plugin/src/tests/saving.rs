@@ -29,8 +29,9 @@ fn the_largest_clip_opens_again_and_a_second_is_refused_at_once() {
     noise.channels.iter_mut().flatten().for_each(|sample| *sample = random.f32() - random.f32() * 0.7);
     let clip = StoredClip::new("long.wav", noise, None, 0.0).unwrap();
     let project = Project::new(Product::Effect);
-    project.change_sounds(|state| state.put_clip(0, clip.clone())).unwrap();
-    let error = project.change_sounds(|state| state.put_clip(1, clip)).unwrap_err();
+    let put = |side| project.change_sounds(|it| it.state.put_clip(side, clip.clone()).map(|()| Default::default()));
+    put(0).unwrap();
+    let error = put(1).unwrap_err();
     assert!(error.starts_with("would take") && error.contains("has room for"), "{error}");
     let mut state = Vec::new();
     project.saver()(&mut state).unwrap();

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use betwixt_autoencoder::Architecture;
 use betwixt_diffusion::DeviceChoice;
@@ -10,8 +9,9 @@ use betwixt_diffusion::DeviceChoice;
 use super::export::Export;
 use super::search::Search;
 use crate::project::capture::CaptureRequest;
+use crate::project::history::Direction;
 use crate::project::preset::file_name;
-use crate::project::state::State;
+use crate::project::values::Values;
 
 /// A number is a side: 0 for A and 1 for B. A slow command changes nothing unless it succeeds.
 #[derive(Clone)]
@@ -28,8 +28,6 @@ pub enum Command {
     LoadPreset(PathBuf),
     /// The sounds that a preset took the place of.
     RestoreSetAside,
-    /// For undo and redo, which set the parameters themselves.
-    RestoreState(Arc<State>),
     SavePreset(PathBuf),
     LoadModel(PathBuf),
     /// A bundled autoencoder.
@@ -43,10 +41,14 @@ pub enum Command {
 
     // The worker gives these to itself.
     CollectCapture,
+    RefreshTracks,
     CheckPack,
     FindCurve(Box<Search>),
 
     // These are done at once.
+    /// What the parameters were before the editor moved them.
+    RecordGesture(Values),
+    Go(Direction),
     Capture(CaptureRequest),
     CancelCapture,
     StopSearch,
@@ -76,6 +78,7 @@ pub enum Kind {
     FolderListing,
     PresetListing,
     Capture,
+    Tracks,
     PackCheck,
     Search,
 }
@@ -83,7 +86,7 @@ pub enum Kind {
 impl Kind {
     /// Whether the worker gives it to itself.
     pub fn is_automatic(self) -> bool {
-        matches!(self, Self::Capture | Self::PackCheck | Self::Search)
+        matches!(self, Self::Capture | Self::Tracks | Self::PackCheck | Self::Search)
     }
 
     pub fn is_listing(self) -> bool {
@@ -100,9 +103,7 @@ impl Command {
             | Self::RemoveClip(side)
             | Self::SetLoop(side, _) => Kind::Clip(side),
             Self::SetBeats(side, _) | Self::SetStart(side, _) => Kind::Timing(side),
-            Self::LoadFactoryPreset(_) | Self::LoadPreset(_) | Self::RestoreSetAside | Self::RestoreState(_) => {
-                Kind::Preset
-            }
+            Self::LoadFactoryPreset(_) | Self::LoadPreset(_) | Self::RestoreSetAside => Kind::Preset,
             Self::SavePreset(_) => Kind::Saving,
             Self::LoadModel(_) | Self::ChooseNetwork(_) => Kind::Model,
             Self::Train(_) => Kind::Training,
@@ -111,17 +112,11 @@ impl Command {
             Self::ListFolder(_) => Kind::FolderListing,
             Self::ListPresets => Kind::PresetListing,
             Self::CollectCapture => Kind::Capture,
+            Self::RefreshTracks => Kind::Tracks,
             Self::CheckPack => Kind::PackCheck,
             Self::FindCurve(_) => Kind::Search,
             _ => return None,
         })
-    }
-
-    /// Training is not, for the project may change in many other ways while it runs.
-    pub fn can_be_undone(&self) -> bool {
-        use Kind::{Capture, Clip, Model, Pack, Preset, Timing};
-        !matches!(self, Self::RestoreState(_))
-            && matches!(self.kind(), Some(Clip(_) | Timing(_) | Preset | Model | Pack | Capture))
     }
 
     /// What the editor calls it while it runs, if it shows it.

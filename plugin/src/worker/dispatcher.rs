@@ -11,6 +11,7 @@ use super::execute::Executor;
 use super::reply::Outcome;
 use super::running::{Ended, Running};
 use super::search::Search;
+use crate::project::bounces::WaitingBounce;
 use crate::project::snapshot::CommandProgress;
 
 /// The audio thread cannot wake the worker without a system call, so the worker looks for itself.
@@ -28,6 +29,7 @@ pub struct Dispatcher {
 
 impl Dispatcher {
     pub fn new(executor: Arc<Executor>, outcomes: Sender<Outcome>) -> Self {
+        executor.project.lock().has_a_worker = true;
         Self { executor, outcomes, running: Vec::new(), ended: unbounded(), checked_generation: None }
     }
 
@@ -51,7 +53,7 @@ impl Dispatcher {
             }
         }
         self.running.iter().for_each(Running::cancel);
-        self.running.into_iter().for_each(Running::wait);
+        self.running.drain(..).for_each(Running::wait);
     }
 
     /// What the project needs with nobody asking.
@@ -61,13 +63,16 @@ impl Dispatcher {
         let mut contents = project.lock();
         let mut due = Vec::new();
         let has_capture = contents.capture_buffer().is_some_and(|buffer| buffer.is_filled());
-        if is_idle(Kind::Capture) && (has_capture || contents.new_clips.contains(&true)) {
+        if is_idle(Kind::Capture) && (has_capture || contents.changed_by_capture.is_some()) {
             due.push(Command::CollectCapture);
+        }
+        if is_idle(Kind::Tracks) && contents.has_stale_tracks {
+            due.push(Command::RefreshTracks);
         }
         let mut has_nothing_to_learn = false;
         if is_idle(Kind::Search) {
-            let search = Search::next(&mut contents, project.params.settings().controls);
-            has_nothing_to_learn = search.is_none();
+            let search = Search::next(&mut contents, &project.params);
+            has_nothing_to_learn = search.is_none() && !WaitingBounce::exists();
             due.extend(search.map(|search| Command::FindCurve(Box::new(search))));
         }
         if contents.state.pack.is_some() && self.checked_generation != Some(contents.generation) {
@@ -128,5 +133,12 @@ impl Dispatcher {
         let is_busy = self.running.iter().any(|running| !running.kind.is_automatic() && !running.kind.is_listing());
         let shown = self.shown().and_then(|running| Some((running.title.clone()?, running.percent())));
         self.executor.project.lock().commands = CommandProgress { is_busy, shown };
+    }
+}
+
+impl Drop for Dispatcher {
+    /// Also when its thread could not be started, or has panicked.
+    fn drop(&mut self) {
+        self.executor.project.lock().has_a_worker = false;
     }
 }

@@ -6,7 +6,6 @@ use betwixt_diffusion::Resources;
 use betwixt_learning::OnProgress;
 use betwixt_playback::Source;
 
-use super::checkpoint::Checkpoint;
 use super::command::Command;
 use super::learn::{self, LearnerCache};
 use super::listing::Listing;
@@ -28,11 +27,9 @@ impl Executor {
     }
 
     pub fn execute(&self, command: Command, on_progress: OnProgress) -> Outcome {
-        let before = command.can_be_undone().then(|| Checkpoint::of(&self.project));
-        let mut attempt = self.attempt(command, on_progress);
-        if let Some(reply) = attempt.as_mut().ok().filter(|reply| reply.has_changed_the_project) {
+        let attempt = self.attempt(command, on_progress);
+        if attempt.as_ref().is_ok_and(|reply| reply.has_changed_the_project) {
             self.project.mark_as_changed();
-            reply.edit = before.map(|before| before.edit_to(Checkpoint::of(&self.project), &reply.changed_ids));
         }
         attempt.map_err(|error| format!("{}.", error.to_string().trim_end_matches('.')))
     }
@@ -53,20 +50,22 @@ impl Executor {
             }
             Command::LoadPreset(path) => return presets::load(project, Preset::read(&path)?, on_progress),
             Command::RestoreSetAside => return presets::restore_set_aside(project, on_progress),
-            Command::RestoreState(state) => return presets::restore_state(project, &state, on_progress),
             Command::SavePreset(path) => return presets::save(project, &path),
             Command::LoadModel(path) => return models::load_model(project, &path),
             Command::ChooseNetwork(network) => return models::choose_network(project, network),
-            Command::Train(folder) => return models::train(project, folder, on_progress),
+            Command::Train(folder) => return models::train(project, folder, &users_folder("models"), on_progress),
             Command::LoadPack(folder) => return models::load_pack(project, &self.resources, folder, on_progress),
             Command::Export(export, path) => return export::write(project, export, &path, on_progress),
             Command::ListFolder(folder) => return listed(folder),
             Command::ListPresets => return listed(users_folder("presets")),
             Command::CollectCapture => return Ok(sounds::collect_capture(project)),
+            Command::RefreshTracks => project.refresh_tracks(),
             Command::CheckPack => models::check_pack(project),
             Command::FindCurve(search) => {
                 learn::run(project, &search, &self.resources, &self.learner_cache, on_progress)
             }
+            Command::RecordGesture(earlier_values) => project.record_gesture(earlier_values),
+            Command::Go(direction) => return Ok(project.go(direction).map(Reply::changed_with).unwrap_or_default()),
             Command::Capture(request) => project.capture_requests.set(request),
             Command::CancelCapture => project.capture_requests.cancel(),
             Command::StopSearch => project.lock().stop_searching(),

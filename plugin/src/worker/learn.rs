@@ -49,7 +49,7 @@ pub fn run(project: &Project, search: &Search, resources: &Resources, cache: &Le
     let on_progress = |done: f32| {
         let searching = Some((search.controls.engine, search.curve, (100.0 * done) as u8));
         let is_wanted = run.report(|contents| contents.learning.searching = searching);
-        is_wanted && !search.has_to_give_way(&project.lock(), &project.params.settings().controls) && on_progress(done)
+        is_wanted && !search.has_to_give_way(&project.lock(), &project.params) && on_progress(done)
     };
     let outcome = run.with_learner(cache, &on_progress);
     run.report(|contents| {

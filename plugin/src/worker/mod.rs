@@ -1,6 +1,5 @@
 //! Changes the project. Commands come in through one queue, and a reply goes back for each that has something to say.
 
-mod checkpoint;
 pub mod command;
 mod dispatcher;
 mod execute;
@@ -8,13 +7,13 @@ pub mod export;
 mod gpu;
 mod learn;
 pub mod listing;
-mod models;
+pub mod models;
 mod presets;
 pub mod reply;
 mod running;
 mod search;
 mod sounds;
-mod threads;
+pub mod threads;
 
 use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;

@@ -1,6 +1,7 @@
 //! Loads and trains an autoencoder, and chooses a diffusion pack.
 
 use std::cell::Cell;
+use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,11 +11,12 @@ use betwixt_learning::OnProgress;
 use betwixt_offline::{NewFolders, Report, Training};
 
 use super::reply::{Attempt, Reply};
-use super::threads::{lower_priority, wait_for_turn};
-use crate::project::Project;
+use super::threads::{lower_priority, wait_for_turn, wait_for_turn_to_train};
 use crate::project::model::StoredModel;
-use crate::project::preset::{file_name, stem, users_folder};
+use crate::project::preset::{file_name, stem};
 use crate::project::state::State;
+use crate::project::values::Values;
+use crate::project::{Author, Project};
 
 pub fn load_model(project: &Project, path: &Path) -> Attempt {
     let model = StoredModel::new(stem(path), &betwixt_offline::read_model(path)?.1);
@@ -32,20 +34,21 @@ pub fn choose_network(project: &Project, network: Architecture) -> Attempt {
 }
 
 fn change_model(project: &Project, change: impl FnOnce(&mut State)) -> Attempt {
-    let mut contents = project.lock();
-    change(&mut contents.state);
-    contents.state.forget_adapted_model();
-    contents.search_again();
-    contents.publish(true);
+    let Ok(_) = project.change::<Infallible>(Author::User, |contents| {
+        change(&mut contents.state);
+        contents.state.forget_the_model();
+        contents.start_over();
+        Ok(Values::new())
+    });
     Ok(Reply::changed())
 }
 
-pub fn train(project: &Project, folder: PathBuf, on_progress: OnProgress) -> Attempt {
+/// The new model is also kept as a file in the folder `models`.
+pub fn train(project: &Project, folder: PathBuf, models: &Path, on_progress: OnProgress) -> Attempt {
     lower_priority();
-    let _turn = wait_for_turn(on_progress).ok_or("cancelled")?;
-    let models = users_folder("models");
-    let _folders = NewFolders::create(&models)?;
-    let out = unused_model_path(&models, &folder).ok_or("there are too many models")?;
+    let _turn = wait_for_turn_to_train(on_progress).ok_or("cancelled")?;
+    let _folders = NewFolders::create(models)?;
+    let out = unused_model_path(models, &folder).ok_or("there are too many models")?;
     let skipped = Cell::new(0);
     let report = |report| skipped.set(skipped.get() + usize::from(matches!(report, Report::Skipped(_))));
     let training = Training { sounds: &[folder], held_out: &[], out: &out, plan: Plan::default() };
@@ -79,9 +82,11 @@ pub fn load_pack(
         folder.to_str().ok_or("A project cannot hold that folder's name, for it is not Unicode")?;
         Pack::load(&Runtime::load(resources)?, folder, DeviceChoice::Cpu, on_progress)?;
     }
-    let mut contents = project.lock();
-    contents.state.pack = folder;
-    contents.search_again();
+    let Ok(_) = project.change::<Infallible>(Author::User, |contents| {
+        contents.state.pack = folder;
+        contents.search_again();
+        Ok(Values::new())
+    });
     Ok(Reply::changed())
 }
 

@@ -1,7 +1,6 @@
 //! What comes of a command.
 
 use super::listing::Listing;
-use crate::project::edit::Edit;
 
 /// The error is a sentence for the user.
 pub type Outcome = Result<Reply, String>;
@@ -14,14 +13,16 @@ pub struct Reply {
     /// Of the parameters that were set, of which the host has to be told.
     pub changed_ids: Vec<String>,
     pub has_changed_the_project: bool,
-    /// If it can be undone.
-    pub edit: Option<Edit>,
     pub listing: Option<Listing>,
 }
 
 impl Reply {
     pub fn changed() -> Self {
         Self { has_changed_the_project: true, ..Self::default() }
+    }
+
+    pub fn changed_with(changed_ids: Vec<String>) -> Self {
+        Self { changed_ids, ..Self::changed() }
     }
 
     pub fn is_empty(&self) -> bool {

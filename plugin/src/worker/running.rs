@@ -64,8 +64,11 @@ impl Running {
         self.progress.is_cancelled.load(Relaxed)
     }
 
-    /// A file that is being saved is waited for however long it takes.
+    /// A file that is being saved, such as the best model so far, is waited for however long it takes.
     pub fn wait(self) {
-        if self.kind == Kind::Saving { drop(self.handle.join()) } else { threads::join_cancelled(self.handle) }
+        match self.kind {
+            Kind::Saving | Kind::Training => drop(self.handle.join()),
+            _ => threads::join_cancelled(self.handle),
+        }
     }
 }

@@ -7,11 +7,13 @@ use betwixt_diffusion::DeviceChoice;
 use betwixt_engines::{Controls, Curve, EngineData, EngineKind, FittedModels};
 use betwixt_learning::{Error, StepSizes, WarpEffects};
 
+use crate::project::bounces::WaitingBounce;
 use crate::project::choices::CurveChoice;
 use crate::project::clip::StoredClip;
 use crate::project::contents::Contents;
 use crate::project::curves::{Curves, needs_new_curves};
 use crate::project::model::StoredModel;
+use crate::project::params::Parameters;
 
 /// For one curve of one engine.
 #[derive(Clone)]
@@ -36,15 +38,21 @@ pub struct FoundCurve {
 }
 
 impl Search {
-    /// The first curve that is missing: the current engine's first, and Perceptual before Diffusion.
-    pub fn next(contents: &mut Contents, controls: Controls) -> Option<Self> {
+    /// The first curve that is missing: the current engine's first, and Perceptual before Diffusion. While a bounce
+    /// waits, only what is chosen is searched for.
+    pub fn next(contents: &mut Contents, params: &Parameters) -> Option<Self> {
+        let controls = params.settings().controls;
         outdate_curves(contents, &controls);
         let missing = |engine: EngineKind| missing_curve(contents, controls.with_engine(engine));
-        // Hybrids can take minutes, and Neural plays meanwhile.
-        let stand_in = (controls.engine == EngineKind::Diffusion).then(|| missing(EngineKind::Neural)).flatten();
-        let stand_in = stand_in.filter(|(_, curve, _)| *curve == CurveChoice::Perceptual);
-        let mut engines = [controls.engine].into_iter().chain(EngineKind::ALL);
-        let (controls, curve, fits) = stand_in.or_else(|| engines.find_map(missing))?;
+        let (controls, curve, fits) = if WaitingBounce::exists() {
+            missing(contents.awaited_engine(&controls, params.curve.value())?)?
+        } else {
+            // Hybrids can take minutes, and Neural plays meanwhile.
+            let stand_in = (controls.engine == EngineKind::Diffusion).then(|| missing(EngineKind::Neural)).flatten();
+            let stand_in = stand_in.filter(|(_, curve, _)| *curve == CurveChoice::Perceptual);
+            let mut engines = [controls.engine].into_iter().chain(EngineKind::ALL);
+            stand_in.or_else(|| engines.find_map(missing))?
+        };
         let Contents { state, learning, .. } = &*contents;
         let [a, b] = state.sides.each_ref().map(|side| side.learned_by(controls.engine).cloned());
         let data = contents.engine_data().filter(|_| learning.failure.is_none() && !learning.is_stopped)?;
@@ -60,8 +68,14 @@ impl Search {
         })
     }
 
-    /// A long search gives way when another engine is chosen that has nothing to play yet. It starts again later.
-    pub fn has_to_give_way(&self, contents: &Contents, controls: &Controls) -> bool {
+    /// A long search gives way when another engine is chosen that has nothing to play yet, and any search to a bounce
+    /// that will not use it. It starts again later.
+    pub fn has_to_give_way(&self, contents: &Contents, params: &Parameters) -> bool {
+        let controls = &params.settings().controls;
+        if WaitingBounce::exists() {
+            let is_awaited = contents.awaited_engine(controls, params.curve.value()) == Some(self.controls.engine);
+            return !is_awaited || needs_new_curves(&self.controls, controls);
+        }
         let chosen = controls.engine;
         let is_adapting = self.controls.adapts_the_autoencoder() && chosen != EngineKind::Neural;
         let is_long =

@@ -10,7 +10,8 @@ use super::reply::{Attempt, Reply};
 use crate::project::clip::{LATEST_START_BEAT, StoredClip};
 use crate::project::preset::file_name;
 use crate::project::state::Side;
-use crate::project::{Project, factory, values};
+use crate::project::values::{self, Values};
+use crate::project::{Author, Project, factory};
 
 pub fn load_file(project: &Project, side: usize, path: &Path, on_progress: OnProgress) -> Attempt {
     let name = file_name(path);
@@ -21,31 +22,38 @@ pub fn load_file(project: &Project, side: usize, path: &Path, on_progress: OnPro
     let clip = StoredClip { time_stamp_seconds, ..clip };
     drop(bytes);
     let message = (!loaded.notices.is_empty()).then(|| format!("{name} {}.", loaded.notices.join(", and ")));
-    let reply = put_clip(project, side, clip, on_progress)?;
-    project.lock().has_own_sounds = true;
-    Ok(Reply { message, ..reply })
+    Ok(Reply { message, ..put_clip(project, side, clip, true, on_progress)? })
 }
 
 pub fn load_factory(project: &Project, side: usize, name: &str, on_progress: OnProgress) -> Attempt {
-    put_clip(project, side, factory::sound(name).ok_or("no such sound")?, on_progress)
+    put_clip(project, side, factory::sound(name).ok_or("no such sound")?, false, on_progress)
 }
 
-fn put_clip(project: &Project, side: usize, clip: StoredClip, on_progress: OnProgress) -> Attempt {
+fn put_clip(project: &Project, side: usize, clip: StoredClip, is_users_own: bool, on_progress: OnProgress) -> Attempt {
     let name = clip.name.clone();
-    project.change_sounds::<String>(|state| {
-        on_progress(1.0).then_some(()).ok_or("cancelled")?;
-        state.put_clip(side, clip).map_err(|problem| format!("{name} {problem}"))?;
+    let changed_ids = project.change_sounds::<String>(|contents| {
+        if !on_progress(1.0) {
+            return Err("cancelled".into());
+        }
+        contents.state.put_clip(side, clip).map_err(|problem| format!("{name} {problem}"))?;
+        contents.own_sounds.are_playing |= is_users_own;
         // Or a capture that was still waiting for a sound would replace this clip.
         if project.capture_requests.wanted().is_some_and(|request| request.as_clips && request.sides[side]) {
             project.capture_requests.cancel();
         }
-        Ok(())
+        Ok([values::playing_clip(side)].into())
     })?;
-    Ok(Reply { changed_ids: values::play_clip(&project.params, side), ..Reply::changed() })
+    Ok(Reply::changed_with(changed_ids))
 }
 
 pub fn edit(project: &Project, side: usize, change: impl FnOnce(&mut Side), on_progress: OnProgress) -> Attempt {
-    project.change_sounds(|state| on_progress(1.0).then(|| change(&mut state.sides[side])).ok_or("cancelled"))?;
+    project.change_sounds(|contents| {
+        if !on_progress(1.0) {
+            return Err("cancelled");
+        }
+        change(&mut contents.state.sides[side]);
+        Ok(Values::new())
+    })?;
     Ok(Reply::changed())
 }
 
@@ -60,22 +68,30 @@ pub fn set_loop(project: &Project, side: usize, looped: Range<usize>, on_progres
 }
 
 pub fn set_beats(project: &Project, side: usize, beats: u32) -> Attempt {
-    (1..=MOST_BEATS).contains(&beats).then_some(()).ok_or(format!("A clip can last from 1 to {MOST_BEATS} beats"))?;
-    project.change_timing(side, |clip| clip.beats = Some(beats));
-    Ok(Reply::changed())
+    if !(1..=MOST_BEATS).contains(&beats) {
+        return Err(format!("A clip can last from 1 to {MOST_BEATS} beats").into());
+    }
+    change_timing(project, side, |clip| clip.beats = Some(beats))
 }
 
 pub fn set_start(project: &Project, side: usize, beat: f64) -> Attempt {
-    (0.0..=LATEST_START_BEAT).contains(&beat).then_some(()).ok_or("A clip cannot start at that bar")?;
-    project.change_timing(side, |clip| clip.start_beat = Some(beat));
+    if !(0.0..=LATEST_START_BEAT).contains(&beat) {
+        return Err("A clip cannot start at that bar".into());
+    }
+    change_timing(project, side, |clip| clip.start_beat = Some(beat))
+}
+
+/// Moving a clip in time leaves what has been learned of it.
+fn change_timing(project: &Project, side: usize, change: impl FnOnce(&mut StoredClip)) -> Attempt {
+    project.change::<&str>(Author::User, |contents| {
+        change(contents.state.sides[side].played_mut().ok_or("That side has no clip")?);
+        Ok(Values::new())
+    })?;
     Ok(Reply::changed())
 }
 
-/// A clip that was captured is played, with or without a window.
+/// The host's thread may have taken the capture in already, as it saved.
 pub fn collect_capture(project: &Project) -> Reply {
     project.collect_capture();
-    let new_clips = std::mem::take(&mut project.lock().new_clips);
-    let sides = (0..2).filter(|&side| new_clips[side]);
-    let changed_ids = sides.flat_map(|side| values::play_clip(&project.params, side)).collect();
-    Reply { changed_ids, has_changed_the_project: new_clips.contains(&true), ..Reply::default() }
+    project.lock().changed_by_capture.take().map(Reply::changed_with).unwrap_or_default()
 }

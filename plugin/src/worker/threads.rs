@@ -12,6 +12,7 @@ const LONGEST_JOIN: Duration = Duration::from_millis(800);
 const TURN_POLL: Duration = Duration::from_millis(50);
 
 static TURN: Mutex<()> = Mutex::new(());
+static TURN_TO_TRAIN: Mutex<()> = Mutex::new(());
 static LAST_TO_HAVE_THE_TURN: Mutex<Option<ThreadId>> = Mutex::new(None);
 
 pub fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>, String> {
@@ -36,10 +37,25 @@ pub fn join_cancelled(thread: JoinHandle<()>) {
     drop(thread.join());
 }
 
-/// Instances queue for the diffusion model and for training, which need the memory. `None` if `on_progress` gives up.
+/// Instances queue for the diffusion model and for fitting, which need the memory. `None` if `on_progress` gives up.
 pub fn wait_for_turn(on_progress: OnProgress) -> Option<MutexGuard<'static, ()>> {
-    let turn = std::iter::from_fn(|| on_progress(0.0).then(|| TURN.try_lock_for(TURN_POLL))).flatten().next();
-    turn.inspect(|_| *LAST_TO_HAVE_THE_TURN.lock() = Some(std::thread::current().id()))
+    let turn = wait_for(&TURN, on_progress)?;
+    *LAST_TO_HAVE_THE_TURN.lock() = Some(std::thread::current().id());
+    Some(turn)
+}
+
+/// Training has a queue of its own. It takes minutes, and a bounce may be waiting for a search in the other.
+pub fn wait_for_turn_to_train(on_progress: OnProgress) -> Option<MutexGuard<'static, ()>> {
+    wait_for(&TURN_TO_TRAIN, on_progress)
+}
+
+fn wait_for(turn: &'static Mutex<()>, on_progress: OnProgress) -> Option<MutexGuard<'static, ()>> {
+    while on_progress(0.0) {
+        if let Some(guard) = turn.try_lock_for(TURN_POLL) {
+            return Some(guard);
+        }
+    }
+    None
 }
 
 /// Where the system refuses, the work is still done, at the usual priority.

@@ -45,6 +45,26 @@ fn modulation_of_a_note_is_that_notes_morph() {
 }
 
 #[test]
+fn a_notes_modulation_already_holds_that_of_all_notes_and_one_that_is_no_number_is_passed_over() {
+    let heard = |events: &[Automation]| {
+        let start = [(0, "Curve", 2.0), (0, "Velocity Morph", 0.5), (0, "Note 62", 1.0)];
+        play(&mut keys(), 0.5, &[&start[..], events].concat())
+    };
+    let expected = heard(&[(0, "Morph", 0.75)]);
+    for of_all in [-0.25, 0.125, 1.0] {
+        assert!(heard(&[(0, "Morph modulation", of_all), (0, "Morph of note 62", 0.25)]) == expected, "{of_all}");
+    }
+    assert!(heard(&[(0, "Morph modulation", 0.25), (0, "Morph of note 62", f64::NAN)]) == expected);
+}
+
+#[test]
+fn a_note_with_no_velocity_is_a_soft_note_and_no_end() {
+    // This is no velocity at all, once it has been made a 32-bit number.
+    let heard = play(&mut keys(), 0.5, &[(0, "Note 62", f64::MIN_POSITIVE)]);
+    assert!(heard.power() > 0.0 && heard.power() < 1e-6, "{}", heard.power());
+}
+
+#[test]
 fn no_note_hangs_through_a_stop_a_reset_or_a_new_state() {
     let endings: [fn(&mut Instance); 3] = [
         |plugin| plugin.song = None,

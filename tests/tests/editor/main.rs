@@ -219,6 +219,8 @@ fn changes_are_undone_and_redone_and_the_keyboard_plays() {
     seat.until_value("Morph", 1.0);
     screen.drop_file(screen.children(Some(seat.window))[0], [900, 200], &sound("organ"));
     seat.until_value("Source B", 1.0);
+    seat.close();
+    seat.open().unwrap();
     seat.click(UNDO);
     seat.until(|seat| seat.plugin.save().unwrap().memory()["sides"][1]["clip"].is_null());
     seat.until_value("Source B", 0.0);

@@ -6,11 +6,11 @@ use egui::{Align, Rect, Vec2, vec2};
 
 use crate::editor::action::{Action, Item, Menu};
 use crate::editor::canvas::Canvas;
-use crate::editor::history::{Direction, History};
 use crate::editor::layout::{column, within};
 use crate::editor::purpose::Purpose;
 use crate::editor::theme::{ACCENT, HOVERED, PANEL, SIDES, TEXT, WARNING, plain, strong};
 use crate::project::factory::PRESETS;
+use crate::project::history::Direction;
 use crate::project::preset::stem;
 use crate::worker::command::Command;
 use crate::worker::export::Export;
@@ -62,13 +62,13 @@ pub fn show(canvas: &mut Canvas, rect: Rect, users_presets: &[PathBuf]) {
     );
 }
 
-pub fn undo_and_redo(canvas: &mut Canvas, rect: Rect, history: &History) {
-    let tips = ["Takes back the last change that was made in this window.", "Makes that change again."];
+pub fn undo_and_redo(canvas: &mut Canvas, rect: Rect) {
+    let tips = ["Takes back your last change.", "Makes that change again."];
     for (at, direction) in [Direction::Undo, Direction::Redo].into_iter().enumerate() {
         let place = column(rect, at, 2).with_min_x(rect.left() + 4.0 + 64.0 * at as f32);
         let label = format!("{direction:?}");
-        if history.can_go(direction) {
-            canvas.button(place, &label, tips[at], || Action::Go(direction));
+        if [canvas.view.can_undo, canvas.view.can_redo][at] {
+            canvas.button(place, &label, tips[at], || Action::Send(Command::Go(direction)));
         } else {
             canvas.text(place, Align::Center, &label, plain(12.5), HOVERED);
         }

@@ -20,7 +20,6 @@ use egui::{Align, CursorIcon, Rect, Sense, Stroke, Vec2, vec2};
 
 use super::action::Action;
 use super::canvas::Canvas;
-use super::history::History;
 use super::layout::{area, within};
 use super::purpose::Purpose;
 use super::scope::Scope;
@@ -38,7 +37,6 @@ pub enum Page {
 pub struct Shown<'a> {
     pub scope: &'a Scope,
     pub users_presets: &'a [PathBuf],
-    pub history: &'a History,
     pub keys: &'a ScreenKeys,
     pub notice: Option<&'a Result<String, String>>,
 }
@@ -49,7 +47,7 @@ pub fn show(canvas: &mut Canvas, shown: &Shown, page: &mut Page, dragged: &mut O
     (0..2).for_each(|side| source::show(canvas, sides[side], side, shown.scope));
     pad::show(canvas, area(248.0, 60.0, 544.0, 356.0), shown.scope);
     tabs(canvas, area(16.0, 420.0, 1008.0, 28.0), page);
-    header::undo_and_redo(canvas, area(896.0, 422.0, 128.0, 22.0), shown.history);
+    header::undo_and_redo(canvas, area(896.0, 422.0, 128.0, 22.0));
     let below = area(16.0, 454.0, 1008.0, 190.0);
     match page {
         Page::Sound => sound::show(canvas, below, shown.scope),
