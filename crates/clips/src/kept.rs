@@ -11,7 +11,7 @@ use flac_codec::encode::{FlacSampleWriter, Options};
 use serde::{Deserialize, Serialize};
 
 use crate::packed::{self, is_plausible};
-use crate::{Clip, FileError, LONGEST_SECONDS, Loaded, LoopInfo, Reader};
+use crate::{Clip, FileError, LONGEST_SECONDS, Loaded, LoopInfo, Reader, SamplerInfo};
 
 /// A larger file is decoded from the disk, and is not kept.
 const LARGEST_KEPT_FILE: u64 = 200 << 20;
@@ -48,6 +48,10 @@ pub struct OpenedFile {
 
 impl OpenedFile {
     pub fn read(path: &Path) -> Result<Self, FileError> {
+        Self::read_with_sampler_info(path).map(|(file, _)| file)
+    }
+
+    pub fn read_with_sampler_info(path: &Path) -> Result<(Self, SamplerInfo), FileError> {
         // This refuses what is not audio before all of it is in memory.
         let on_disk = Reader::open(path)?;
         let file = crate::open(path)?;
@@ -62,10 +66,11 @@ impl OpenedFile {
         Self::of(Reader::of_bytes(path, bytes.clone())?, Some(bytes))
     }
 
-    fn of(reader: Reader, bytes: Option<Arc<Vec<u8>>>) -> Result<Self, FileError> {
-        let loop_info = reader.loop_info();
+    fn of(reader: Reader, bytes: Option<Arc<Vec<u8>>>) -> Result<(Self, SamplerInfo), FileError> {
+        let sampler_info = reader.sampler_info();
+        let loop_info = sampler_info.loop_info.clone();
         let time_stamp_seconds = reader.time_stamp_seconds();
-        Ok(Self { loaded: reader.read_all()?, loop_info, time_stamp_seconds, bytes })
+        Ok((Self { loaded: reader.read_all()?, loop_info, time_stamp_seconds, bytes }, sampler_info))
     }
 }
 
@@ -126,7 +131,26 @@ impl KeptAudio<'_> {
     /// A later decoder may find a little more or less in the same file. The sound keeps the shape that it was saved with.
     fn decode(&self, file: Vec<u8>) -> Option<Clip> {
         let mut reader = Reader::of_bytes("a stored sound".as_ref(), Arc::new(file)).ok()?;
-        (reader.sample_rate_hz() == self.sample_rate_hz).then_some(())?;
+        let mut clip = self.read_up_to_length(&mut reader)?;
+        // Earlier releases kept more of some MP4 and CAF files, and a project's loop counts in those samples.
+        if clip.len() < self.length
+            && let Some(mut earlier) = reader.as_trimmed_earlier()
+        {
+            drop(clip);
+            clip = self.read_up_to_length(&mut earlier)?;
+        }
+        let lacking = self.length - clip.len();
+        if lacking > self.length / 100 {
+            return None;
+        }
+        clip.channels.iter_mut().for_each(|channel| channel.resize(self.length, 0.0));
+        Some(if clip.channels.len() == self.channels { clip } else { clip.with_channels(self.channels) })
+    }
+
+    fn read_up_to_length(&self, reader: &mut Reader) -> Option<Clip> {
+        if reader.sample_rate_hz() != self.sample_rate_hz {
+            return None;
+        }
         let channels =
             (0..reader.channels()).map(|_| Vec::with_capacity(self.length + self.length / SPARE_SHARE)).collect();
         let mut clip = Clip { sample_rate_hz: self.sample_rate_hz, channels };
@@ -136,10 +160,7 @@ impl KeptAudio<'_> {
             let count = planes[0].len().min(self.length - clip.len());
             clip.channels.iter_mut().zip(planes).for_each(|(channel, plane)| channel.extend(&plane[..count]));
         }
-        let lacking = self.length - clip.len();
-        (lacking <= self.length / 100).then_some(())?;
-        clip.channels.iter_mut().for_each(|channel| channel.resize(self.length, 0.0));
-        Some(if clip.channels.len() == self.channels { clip } else { clip.with_channels(self.channels) })
+        Some(clip)
     }
 }
 

@@ -1,4 +1,7 @@
-//! CAF, where its packets are all one size.
+//! CAF, where its packets are all one size, and the length that any CAF states.
+
+use std::io;
+use std::ops::Range;
 
 use symphonia::core::codecs::audio::well_known::*;
 
@@ -10,6 +13,19 @@ use super::problem::Problem;
 
 /// The sound starts after a count of edits.
 pub(super) const DATA_HEAD_BYTES: u64 = 4;
+
+/// The samples between the encoder's delay and its padding, if a packet table states them.
+pub(super) fn valid_samples(file: &Input) -> io::Result<Option<Range<u64>>> {
+    let chunks = walk(file, Dialect::Caf, 8..u64::MAX)?;
+    let Some(table) = find(&chunks, b"pakt") else { return Ok(None) };
+    let table = table.head(file, 20)?;
+    let valid = big(&table[8..16]) as i64;
+    let priming = big(&table[16..20]) as i32;
+    if valid <= 0 || priming < 0 {
+        return Ok(None);
+    }
+    Ok(Some(priming as u64..priming as u64 + valid as u64))
+}
 
 /// `None` for packets of varying size.
 pub(super) fn parse(file: &Input) -> Result<Option<Blocks>, Problem> {

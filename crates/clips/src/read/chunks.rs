@@ -26,9 +26,14 @@ pub struct Chunk {
 }
 
 impl Chunk {
+    /// The first `most` bytes, or as many as there are.
+    pub fn bytes(&self, file: &Input, most: usize) -> Result<Vec<u8>> {
+        read_at(file, self.body.start, (self.body.end - self.body.start).min(most as u64) as usize)
+    }
+
     /// The first `most` bytes, filled up with zeros.
     pub fn head(&self, file: &Input, most: usize) -> Result<Vec<u8>> {
-        let mut bytes = read_at(file, self.body.start, (self.body.end - self.body.start).min(most as u64) as usize)?;
+        let mut bytes = self.bytes(file, most)?;
         bytes.resize(most, 0);
         Ok(bytes)
     }

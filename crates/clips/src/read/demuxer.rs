@@ -37,6 +37,10 @@ pub struct Description {
     pub promised_samples: Option<u64>,
     /// Of what the decoder gives, the part that is the sound.
     pub wanted: Range<u64>,
+    /// What an edit list takes out of the middle of that, in order.
+    pub cuts: Vec<Range<u64>>,
+    /// What earlier releases took for the sound, in the kinds of file that they did not trim as stated.
+    pub wanted_earlier: Option<Range<u64>>,
     /// At the end of the last packet, where the packet itself does not say so.
     pub padding_samples: u64,
     /// Of the packets' timestamps, if they can be believed.
@@ -60,9 +64,41 @@ impl Description {
             layout: None,
             promised_samples: None,
             wanted: 0..u64::MAX,
+            cuts: Vec::new(),
+            wanted_earlier: None,
             padding_samples: 0,
             samples_per_tick: Some(1.0),
             is_damaged: false,
+        }
+    }
+
+    /// Makes the sound what it was in earlier releases.
+    pub fn trim_as_earlier(&mut self) {
+        if let Some(wanted) = self.wanted_earlier.take() {
+            self.wanted = wanted;
+            self.cuts.clear();
+        }
+    }
+
+    fn follow_edits(&mut self, played: &mp4::PlayedSeconds) {
+        let samples = |seconds: &Range<f64>| self.samples_in(seconds.start)..self.samples_in(seconds.end);
+        let earlier = samples(&played.in_earlier_releases);
+        let parts: Vec<_> = played.parts.iter().map(samples).collect();
+        self.wanted = parts[0].start..parts[parts.len() - 1].end;
+        self.cuts = parts.array_windows().map(|[before, after]| before.end..after.start).collect();
+        self.wanted_earlier = Some(earlier);
+    }
+
+    /// An MP4 that does not state the delay of its Opus still has it in the codec's own header.
+    fn skip_opus_delay(&mut self) {
+        let delay = self.codec.extra_data.as_deref().map_or(0, opus::pre_skip_of_mp4);
+        if self.wanted.start == 0 {
+            self.wanted.start = delay;
+        }
+        if let Some(earlier) = &mut self.wanted_earlier
+            && earlier.start == 0
+        {
+            earlier.start = delay;
         }
     }
 
@@ -103,11 +139,11 @@ impl Demuxer {
         let is_damaged = mp4::is_cut_after_its_index(file)?;
         let format = if is_damaged { probe(ReadOnlySource::new(file.clone())) } else { probe(file.clone()) };
         let (demuxer, mut description) = Self::described(format)?;
-        if let Some(seconds) = mp4::sounding_seconds(file)? {
-            description.wanted = description.samples_in(seconds.start)..description.samples_in(seconds.end);
+        if let Some(played) = mp4::played_seconds(file)? {
+            description.follow_edits(&played);
         }
-        if description.codec.codec == CODEC_ID_OPUS && description.wanted.start == 0 {
-            description.wanted.start = description.codec.extra_data.as_deref().map_or(0, opus::pre_skip_of_mp4);
+        if description.codec.codec == CODEC_ID_OPUS {
+            description.skip_opus_delay();
         }
         Ok((demuxer, Description { is_damaged, ..description }))
     }

@@ -2,17 +2,24 @@
 
 use std::io::{Cursor, Read, Result};
 
-use super::chunks::{big, little, read_at};
+use super::chunks::{Chunk, big, little, read_at};
 use super::input::Input;
 
 const SMALLEST_BLOCK_AT: usize = 8;
 const LARGEST_BLOCK_AT: usize = 10;
+/// The count of samples is the last 36 bits of five bytes.
+const SAMPLES_AT: u64 = 21;
 const LEAST_BLOCK_SAMPLES: u16 = 16;
+const APPLICATION: u8 = 2;
 const COMMENTS: u8 = 4;
 const IS_LAST: u8 = 0x80;
 const MOST_BLOCKS: usize = 1000;
 
 pub struct FlacHead {
+    /// 0 if the encoder did not know.
+    pub stated_samples: u64,
+    /// The application blocks, each named by its application's ID.
+    pub applications: Vec<Chunk>,
     comments: Vec<u8>,
     /// The start of the file as Symphonia has to see it, if it would refuse the frames otherwise.
     mended_start: Option<Vec<u8>>,
@@ -25,6 +32,8 @@ impl FlacHead {
         if !start.starts_with(b"fLaC") {
             return Ok(None);
         }
+        let stated_samples = big(&read_at(file, SAMPLES_AT, 5)?) % (1 << 36);
+        let mut applications = Vec::new();
         let mut comments = Vec::new();
         let mut at = 4;
         for _ in 0..MOST_BLOCKS {
@@ -32,9 +41,16 @@ impl FlacHead {
             if kind & !IS_LAST == COMMENTS && comments.is_empty() {
                 comments = read_at(file, at + 4, big(size) as usize)?;
             }
+            if kind & !IS_LAST == APPLICATION
+                && big(size) > 4
+                && let Ok(name) = read_at(file, at + 4, 4)?.try_into()
+            {
+                applications.push(Chunk { name, body: at + 8..at + 4 + big(size) });
+            }
             at += 4 + big(size);
             if kind & IS_LAST != 0 {
-                return Ok(Some(Self { comments, mended_start: mended(start, &read_at(file, at, 2)?) }));
+                let mended_start = mended(start, &read_at(file, at, 2)?);
+                return Ok(Some(Self { stated_samples, applications, comments, mended_start }));
             }
         }
         Ok(None)

@@ -7,7 +7,7 @@ mod aiff;
 mod apple_layout;
 mod blocks;
 mod caf;
-mod caf_alac;
+mod caf_packets;
 mod chunks;
 mod conform;
 mod decoder;
@@ -15,13 +15,14 @@ mod demuxer;
 mod flac;
 mod input;
 mod layout;
-mod loop_info;
 mod matroska;
 mod mp4;
+mod mp4_edits;
 mod ogg;
 mod opus;
 mod packets;
 mod problem;
+mod sampler;
 mod tags;
 mod vorbis;
 mod wav;
@@ -36,9 +37,9 @@ pub use self::demuxer::NOT_AUDIO;
 use self::flac::FlacHead;
 use self::input::{Input, Origin};
 use self::layout::{Layout, mean};
-pub use self::loop_info::LoopInfo;
 use self::packets::Packets;
 use self::problem::{Problem, guarded};
+pub use self::sampler::{LoopInfo, SamplerInfo};
 use self::wav::Wave;
 use crate::{Clip, FileError, LONGEST_SECONDS, SAMPLE_RATES_HZ};
 
@@ -57,6 +58,12 @@ pub struct Loaded {
 /// Reads a whole file into memory.
 pub fn read(path: &Path) -> Result<Loaded, FileError> {
     Reader::open(path)?.read_all()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Trimming {
+    AsStated,
+    AsEarlier,
 }
 
 /// A file's sound, block by block, in mono or stereo.
@@ -83,18 +90,27 @@ pub struct Reader {
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self, FileError> {
-        Self::of(Origin { path: path.to_owned(), bytes: None })
+        Self::of(Origin { path: path.to_owned(), bytes: None }, Trimming::AsStated)
     }
 
     /// Of a file that is in memory. Errors call it `name`.
     pub fn of_bytes(name: &Path, bytes: Arc<Vec<u8>>) -> Result<Self, FileError> {
-        Self::of(Origin { path: name.to_owned(), bytes: Some(bytes) })
+        Self::of(Origin { path: name.to_owned(), bytes: Some(bytes) }, Trimming::AsStated)
     }
 
-    fn of(origin: Origin) -> Result<Self, FileError> {
+    /// The same file from its start, as earlier releases trimmed it. `None` if they did as this one does.
+    pub(crate) fn as_trimmed_earlier(&self) -> Option<Self> {
+        self.packets.description.wanted_earlier.as_ref()?;
+        Self::of(self.origin.clone(), Trimming::AsEarlier).ok()
+    }
+
+    fn of(origin: Origin, trimming: Trimming) -> Result<Self, FileError> {
         let path = &origin.path.clone();
         let (packets, decoder) = guarded(path, || {
-            let packets = Packets::open(&origin)?;
+            let mut packets = Packets::open(&origin)?;
+            if trimming == Trimming::AsEarlier {
+                packets.description.trim_as_earlier();
+            }
             Decoder::new(packets.codec()).map(|decoder| (packets, decoder))
         })?;
         let mut reader = Self {
@@ -130,7 +146,11 @@ impl Reader {
     }
 
     pub fn loop_info(&self) -> LoopInfo {
-        self.whole_file().and_then(|file| LoopInfo::parse(&file).ok()).unwrap_or_default()
+        self.sampler_info().loop_info
+    }
+
+    pub fn sampler_info(&self) -> SamplerInfo {
+        self.whole_file().and_then(|file| SamplerInfo::parse(&file).ok()).unwrap_or_default()
     }
 
     /// Where in its session a broadcast WAV starts, or a FLAC that was made from one.
@@ -196,7 +216,7 @@ impl Reader {
 
     /// Returns whether there is a block.
     fn decode(&mut self) -> Result<bool, Problem> {
-        while self.decode_packet()? {
+        while !self.has_passed_the_end() && self.decode_packet()? {
             self.tidy();
             if self.planes[0].is_empty() {
                 continue;
@@ -215,6 +235,11 @@ impl Reader {
         }
         self.planes = self.conformer.finish();
         Ok(self.planes.first().is_some_and(|plane| !plane.is_empty()))
+    }
+
+    /// An edit list can leave out most of a long file, which then need not be decoded.
+    fn has_passed_the_end(&self) -> bool {
+        self.decoded >= self.packets.description.wanted.end.saturating_mul(self.upsampling().into())
     }
 
     /// The next one that decodes, after silence for any that were lost. Returns whether there is one.
@@ -266,16 +291,23 @@ impl Reader {
         self.is_damaged = true;
     }
 
-    /// Drops what an encoder padded the sound with, and what is no number.
+    /// Drops what an encoder padded the sound with, what an edit list leaves out, and what is no number.
     fn tidy(&mut self) {
         let length = self.planes.first().map_or(0, Vec::len) as u64;
-        let wanted = &self.packets.description.wanted;
-        let wanted = [wanted.start, wanted.end].map(|at| at.saturating_mul(self.upsampling().into()));
-        let [first, end] = wanted.map(|at| at.saturating_sub(self.decoded).min(length) as usize);
+        let upsampling = u64::from(self.upsampling());
+        let block_start = self.decoded;
+        let in_block = |at: u64| at.saturating_mul(upsampling).saturating_sub(block_start).min(length) as usize;
+        let description = &self.packets.description;
+        let first = in_block(description.wanted.start);
+        let end = in_block(description.wanted.end);
         self.decoded += length;
         for plane in &mut self.planes {
+            // From the back, so that the places of what is still to be dropped do not move.
             plane.truncate(end);
-            plane.drain(..first.min(end));
+            for cut in description.cuts.iter().rev() {
+                plane.drain(in_block(cut.start)..in_block(cut.end));
+            }
+            plane.drain(..first.min(plane.len()));
             if !plane.iter().fold(true, |all, sample| all & sample.is_finite()) {
                 plane.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
                 self.has_bad_samples = true;

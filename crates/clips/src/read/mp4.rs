@@ -5,12 +5,21 @@ use std::ops::Range;
 
 use super::chunks::{Chunk, Dialect, big, find, read_at, walk};
 use super::input::Input;
+use super::mp4_edits::EditList;
 
 /// How much of the tags is searched for Apple's note.
 const MOST_TAG_BYTES: u64 = 1 << 24;
 
-/// In seconds of the first sound track.
-pub fn sounding_seconds(file: &Input) -> Result<Option<Range<f64>>> {
+/// What is played of a track, in seconds of its media.
+pub struct PlayedSeconds {
+    /// In order. There is at least one.
+    pub parts: Vec<Range<f64>>,
+    /// Earlier releases followed only the start of the first edit.
+    pub in_earlier_releases: Range<f64>,
+}
+
+/// Of the first sound track.
+pub fn played_seconds(file: &Input) -> Result<Option<PlayedSeconds>> {
     let whole = Chunk { name: [0; 4], body: 0..u64::MAX };
     let Some(movie) = descend(file, &whole, &[b"moov"])? else { return Ok(None) };
     for track in walk(file, Dialect::Mp4, movie.body.clone())?.iter().filter(|chunk| chunk.name == *b"trak") {
@@ -20,20 +29,40 @@ pub fn sounding_seconds(file: &Input) -> Result<Option<Range<f64>>> {
         if handler.head(file, 12)?[8..] != *b"soun" {
             continue;
         }
-        // Version 1 of a box has times of 64 bits.
-        let media = media.head(file, 32)?;
-        let (per_second, end) =
-            if media[0] == 1 { (&media[20..24], &media[24..]) } else { (&media[12..16], &media[16..20]) };
-        let per_second = big(per_second).max(1) as f64;
-        let end = if big(end) == 0 { u64::MAX } else { big(end) };
-        let edit = descend(file, track, &[b"edts", b"elst"])?.map(|edits| edits.head(file, 24)).transpose()?;
-        let start = edit
-            .map(|edit| big(if edit[0] == 1 { &edit[16..] } else { &edit[12..16] }))
-            .filter(|&start| start < end.min(1 << 31));
-        let samples = apples_note(file, &movie)?.unwrap_or(start.unwrap_or(0)..end);
-        return Ok(Some(samples.start as f64 / per_second..samples.end as f64 / per_second));
+        return played_of_track(file, &movie, track, &media).map(Some);
     }
     Ok(None)
+}
+
+fn played_of_track(file: &Input, movie: &Chunk, track: &Chunk, media_header: &Chunk) -> Result<PlayedSeconds> {
+    let (ticks_per_second, duration) = time_scale_and_duration(file, media_header)?;
+    let movie_ticks_per_second = match descend(file, movie, &[b"mvhd"])? {
+        Some(header) => time_scale_and_duration(file, &header)?.0,
+        None => ticks_per_second,
+    };
+    let list = descend(file, track, &[b"edts", b"elst"])?;
+    let edits = EditList::parse(list.as_ref(), file, ticks_per_second / movie_ticks_per_second)?;
+    // The header of a file in fragments counts only what comes before them.
+    let has_fragments = descend(file, movie, &[b"mvex"])?.is_some();
+    let end = if duration == 0 || has_fragments { u64::MAX } else { duration };
+    let note = apples_note(file, movie)?;
+
+    let seconds = |ticks: Range<u64>| ticks.start as f64 / ticks_per_second..ticks.end as f64 / ticks_per_second;
+    let parts = edits.parts_of(note.clone().unwrap_or(0..end));
+    let first_start = edits.first_start().filter(|&start| start < end).unwrap_or(0);
+    Ok(PlayedSeconds {
+        parts: parts.into_iter().map(seconds).collect(),
+        in_earlier_releases: seconds(note.unwrap_or(first_start..end)),
+    })
+}
+
+/// The ticks in a second, and the length in ticks, from the header of a movie or of a track's media.
+fn time_scale_and_duration(file: &Input, header: &Chunk) -> Result<(f64, u64)> {
+    let header = header.head(file, 32)?;
+    // Version 1 of a box has times of 64 bits.
+    let (time_scale, duration) =
+        if header[0] == 1 { (&header[20..24], &header[24..]) } else { (&header[12..16], &header[16..20]) };
+    Ok((big(time_scale).max(1) as f64, big(duration)))
 }
 
 /// Symphonia passes over such a file's sound, unless it cannot see how long the file is.

@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, Timestamp};
 
 use super::blocks::Blocks;
-use super::caf_alac::CafAlac;
+use super::caf_packets::CafPackets;
 use super::chunks::read_at;
 use super::demuxer::{Demuxer, Description, Next, is_mpeg};
 use super::input::{Input, Origin};
@@ -24,7 +25,7 @@ const LONGEST_PACKET_SAMPLES: f64 = 8192.0;
 
 enum Container {
     Own(Blocks),
-    CafAlac(CafAlac),
+    Caf(CafPackets),
     Symphonia(Demuxer),
 }
 
@@ -102,11 +103,24 @@ impl Packets {
     }
 
     fn of_caf(file: Input) -> Result<Self, Problem> {
+        let valid = caf::valid_samples(&file)?;
+        let mut packets = Self::of_untrimmed_caf(file)?;
+        // The decoder of Opus skips its own delay.
+        if let Some(valid) = valid
+            && packets.codec().codec != CODEC_ID_OPUS
+        {
+            packets.description.wanted = valid;
+            packets.description.wanted_earlier = Some(0..u64::MAX);
+        }
+        Ok(packets)
+    }
+
+    fn of_untrimmed_caf(file: Input) -> Result<Self, Problem> {
         if let Some(blocks) = caf::parse(&file)? {
             return Ok(Self::of_blocks(blocks, file));
-        } else if let Some(alac) = CafAlac::parse(&file)? {
-            let description = Description::of(alac.codec.clone());
-            return Ok(Self::new(Container::CafAlac(alac), file, description));
+        } else if let Some(packets) = CafPackets::parse(&file)? {
+            let description = Description::of(packets.codec.clone());
+            return Ok(Self::new(Container::Caf(packets), file, description));
         }
         let mut packets = Self::through_symphonia(file)?;
         // ffmpeg counts the last packet as a full one. A file that is cut ends in one that does not decode.
@@ -175,9 +189,9 @@ impl Packets {
         let packet = match &mut self.container {
             _ if self.has_ended => None,
             Container::Own(blocks) => blocks.next_packet(&self.file, self.next_start)?,
-            Container::CafAlac(alac) => {
-                let packet = alac.next_packet(&self.file, self.next_start)?;
-                self.description.is_damaged |= alac.is_cut_short;
+            Container::Caf(packets) => {
+                let packet = packets.next_packet(&self.file, self.next_start)?;
+                self.description.is_damaged |= packets.is_cut_short;
                 packet
             }
             Container::Symphonia(demuxer) => loop {
@@ -218,6 +232,11 @@ impl Packets {
     pub(super) fn outlast(mut self, samples: u64) -> bool {
         if let Container::Own(blocks) = &self.container {
             return blocks.samples_left().min(self.description.wanted.end) > samples;
+        }
+        let cut: u64 = self.description.cuts.iter().map(|cut| cut.end - cut.start).sum();
+        let samples = samples.saturating_add(self.description.wanted.start).saturating_add(cut);
+        if self.description.wanted.end <= samples {
+            return false;
         }
         let samples_per_tick = self.description.samples_per_tick.unwrap_or(1.0);
         let mut ticks = 0_u64;

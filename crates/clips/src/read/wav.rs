@@ -21,7 +21,7 @@ const PIPED_SIZES: RangeInclusive<u64> = 0x7fff_0000..=0x8000_0000;
 
 pub struct Wave {
     pub chunks: Vec<Chunk>,
-    dialect: Dialect,
+    pub dialect: Dialect,
 }
 
 pub enum Sound {

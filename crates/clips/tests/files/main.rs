@@ -3,6 +3,8 @@
 mod aac;
 mod flac;
 mod joined;
+mod lengths;
+mod sampler;
 mod surround;
 mod wav;
 mod writing;
@@ -88,6 +90,10 @@ fn encoded(folder: &TempDir, clip: &Clip, container: &str, codec: &str) -> PathB
     write_wav(&source, clip).unwrap();
     ffmpeg(&source, &format!("-metadata title=Odd -f {container} -c:a {codec}"), &path);
     path
+}
+
+fn caf_chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [&name[..], &(body.len() as u64).to_be_bytes(), body].concat()
 }
 
 /// Interleaved.
