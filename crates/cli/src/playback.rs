@@ -25,7 +25,7 @@ pub struct PlaybackFlags {
     /// In beats a minute, from 20 to 999
     #[arg(long, value_name = "BPM", value_parser = within(20.0..=999.0), default_value_t = USUAL_BEATS_PER_MINUTE as f32)]
     pub tempo: f32,
-    /// How many beats A lasts, in place of the guess from its ACID chunk, its name or its length
+    /// How many beats A lasts, in place of the guess from what its file states, its name or its length
     #[arg(long, value_name = "COUNT", requires = "sync_a", value_parser = value_parser!(u32).range(1..=i64::from(MOST_BEATS)))]
     beats_a: Option<u32>,
     /// The same for B
@@ -35,7 +35,7 @@ pub struct PlaybackFlags {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum PlayFlag {
-    /// Round and round, by a WAV's own loop points if it has them
+    /// Round and round, by the file's own loop points if it has them
     Loop,
     /// Once, and then silence
     Once,

@@ -155,19 +155,22 @@ fn arrange(
     let mut timings = [Timing::default(); 2];
     for side in 0..2 {
         let reader = Reader::open(paths[side])?;
-        let mut info = reader.loop_info();
-        info.points.take_if(|_| side == 0 || align);
-        if !align && modes[side] == ClipMode::default() && info.points.is_none() {
+        let mut info = reader.sampler_info();
+        if side == 0 || align {
+            info.loop_info.points = None;
+        }
+        if !align && modes[side] == ClipMode::default() && info.loop_info.points.is_none() {
             continue;
         }
         let loaded = reader.read_all()?;
         tell(side, loaded.notices);
         let clip = loaded.clip.with_channels(channels);
-        let looped = info.points_within(clip.len()).unwrap_or(0..clip.len());
+        let looped = info.loop_info.points_within(clip.len()).unwrap_or(0..clip.len());
+        let direction = info.direction_within(clip.len());
         let name = paths[side].file_name().unwrap_or_default().to_string_lossy();
-        let guess = || guess_beats(&info, &name, clip.seconds(), looped.len() as f64 / clip.len() as f64);
+        let guess = || guess_beats(&info.loop_info, &name, clip.seconds(), looped.len() as f64 / clip.len() as f64);
         timings[side].beats = beats[side].unwrap_or_else(guess);
-        tracks[side] = Some(Arc::new(Track::of_clip(clip, looped, sample_rate_hz)));
+        tracks[side] = Some(Arc::new(Track::of_clip_in_direction(clip, looped, direction, sample_rate_hz)));
         files[side] = None;
     }
     let clips = Arc::new(Clips::new(tracks, [0; 2]).with_timings(timings));

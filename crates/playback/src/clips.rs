@@ -11,7 +11,7 @@ pub const FURTHEST: i64 = 1 << 52;
 /// A clip's place in the host's musical time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Timing {
-    /// How long its loop lasts when it is synced. With none, it cannot be.
+    /// How long one pass of its loop lasts when it is synced. With none, it cannot be.
     pub beats: u32,
     /// It is silent before this. Without it, it starts at its origin, or synced, at the first beat.
     pub start_beat: Option<f64>,
@@ -57,6 +57,7 @@ impl Clips {
     /// How much of a loop of this length passes in a beat, if it is synced.
     pub(crate) fn samples_per_beat(&self, side: usize, mode: ClipMode, length: i64) -> Option<f64> {
         let beats = self.timings[side].beats;
-        (mode.sync && beats > 0).then(|| length as f64 / f64::from(beats))
+        let passes = self.tracks[side].as_deref().map_or(1.0, Track::passes_per_cycle);
+        (mode.sync && beats > 0).then(|| length as f64 / (passes * f64::from(beats)))
     }
 }

@@ -154,12 +154,7 @@ impl Player {
                     (Cue { sample: cue.sample - track.loop_start as f64, ..cue }, track.len() as f64)
                 }
             };
-            let passes = cue.sample / length;
-            Some(match cue.extent {
-                Extent::Once => passes.clamp(0.0, 1.0),
-                Extent::FromStart => passes.max(0.0).fract(),
-                _ => passes.rem_euclid(1.0),
-            } as f32)
+            Some(track.place_in_loop(cue.extent, cue.sample / length) as f32)
         };
         [0, 1].map(|side| place(side).unwrap_or(0.0))
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use betwixt_clips::resample;
+use betwixt_clips::{LoopDirection, resample};
 use betwixt_dsp::{lerp, smoothstep};
 
 const MENDED_SECONDS: f32 = 0.003;
@@ -28,7 +28,7 @@ pub struct Parts {
 }
 
 /// `looped` is not empty, and lies in `samples`.
-pub fn split(mut samples: Vec<f32>, looped: Range<usize>, [from_hz, to_hz]: [u32; 2]) -> Parts {
+pub fn split(mut samples: Vec<f32>, looped: Range<usize>, direction: LoopDirection, [from_hz, to_hz]: [u32; 2]) -> Parts {
     let converted = |index: usize| (index as f64 * f64::from(to_hz) / f64::from(from_hz)).round() as usize;
     let ringing = RINGING_SAMPLES * from_hz.div_ceil(to_hz) as usize;
     let mended = (MENDED_SECONDS * from_hz as f32) as usize;
@@ -39,7 +39,7 @@ pub fn split(mut samples: Vec<f32>, looped: Range<usize>, [from_hz, to_hz]: [u32
     fade_out(&mut ending, (FADE_OUT_SECONDS * to_hz as f32) as usize);
     let ending_start = second * to_hz as usize + skipped;
 
-    samples.truncate(looped.end);
+    let looped = direction.unroll(&mut samples, looped);
     mend(&mut samples[looped.clone()], mended);
     let loop_start = converted(looped.start);
     if from_hz == to_hz {

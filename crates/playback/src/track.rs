@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use betwixt_clips::Clip;
+use betwixt_clips::{Clip, LoopDirection};
 use betwixt_dsp::map_in_parallel;
 use betwixt_perception::{AmplitudeEnvelope, Onset, onsets};
 
@@ -8,7 +8,7 @@ use crate::seam;
 
 /// A clip at the chain's rate, and with its channels.
 pub struct Track {
-    /// The loop.
+    /// The loop, in the direction in which it is played. One that goes to and fro has both of its passes here.
     pub(crate) channels: Vec<Vec<f32>>,
     pub(crate) envelope: AmplitudeEnvelope,
     pub(crate) onsets: Vec<Onset>,
@@ -19,6 +19,7 @@ pub struct Track {
     openings: Vec<Vec<f32>>,
     endings: Vec<Vec<f32>>,
     ending_start: i64,
+    direction: LoopDirection,
 }
 
 /// What lies at each position of a track.
@@ -46,6 +47,7 @@ impl Track {
             loop_start: 0,
             openings: Vec::new(),
             endings: Vec::new(),
+            direction: LoopDirection::Forward,
         }
     }
 
@@ -57,25 +59,56 @@ impl Track {
 
     /// What comes before `looped` is played first, and what comes after it only when the clip is played once.
     pub fn of_clip(clip: Clip, looped: Range<usize>, sample_rate_hz: u32) -> Self {
+        Self::of_clip_in_direction(clip, looped, LoopDirection::Forward, sample_rate_hz)
+    }
+
+    /// As [`Self::of_clip`]. A clip that is played once runs forward, whatever the direction of its loop.
+    pub fn of_clip_in_direction(
+        clip: Clip,
+        looped: Range<usize>,
+        direction: LoopDirection,
+        sample_rate_hz: u32,
+    ) -> Self {
         let rates_hz = [clip.sample_rate_hz, sample_rate_hz];
         let mut cycles = Vec::new();
         let mut openings = Vec::new();
         let mut endings = Vec::new();
         let mut starts = [0; 2];
         let samples = clip.channels.len() * clip.len();
-        for parts in map_in_parallel(clip.channels, samples, |channel| seam::split(channel, looped.clone(), rates_hz)) {
+        let split = |channel| seam::split(channel, looped.clone(), direction, rates_hz);
+        for parts in map_in_parallel(clip.channels, samples, split) {
             cycles.push(parts.cycle);
             openings.push(parts.opening);
             endings.push(parts.ending);
             starts = [parts.loop_start as i64, parts.ending_start as i64];
         }
         let [loop_start, ending_start] = starts;
-        Self { loop_start, openings, endings, ending_start, ..Self::new(cycles, sample_rate_hz) }
+        Self { loop_start, openings, endings, ending_start, direction, ..Self::new(cycles, sample_rate_hz) }
     }
 
     /// Of the loop.
     pub(crate) fn len(&self) -> usize {
         self.channels[0].len()
+    }
+
+    /// How often the clip's own loop is passed through before the sound repeats.
+    pub(crate) fn passes_per_cycle(&self) -> f64 {
+        if self.direction == LoopDirection::PingPong { 2.0 } else { 1.0 }
+    }
+
+    /// Audio thread. Where in the clip's own loop it is, from 0 to 1, so many cycles after [`Self::loop_start`].
+    pub(crate) fn place_in_loop(&self, extent: Extent, cycles: f64) -> f64 {
+        // A backward loop's cycle starts after one pass forward.
+        let is_backward = self.direction == LoopDirection::Backward;
+        let passes = if is_backward { cycles + 1.0 } else { cycles * self.passes_per_cycle() };
+        let passes = match extent {
+            Extent::Once => return passes.clamp(0.0, 1.0),
+            Extent::FromStart => passes.max(0.0),
+            Extent::Cycle | Extent::Endless => passes,
+        };
+        let is_on_the_way_back = self.direction == LoopDirection::PingPong && passes.rem_euclid(2.0) >= 1.0;
+        let share = passes.rem_euclid(1.0);
+        if is_on_the_way_back || is_backward && passes >= 1.0 { 1.0 - share } else { share }
     }
 
     /// Of the whole sound.

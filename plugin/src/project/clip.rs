@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use betwixt_clips::{Clip, LoopInfo, MOST_BEATS, guess_beats};
+use betwixt_clips::{Clip, LoopDirection, LoopInfo, MOST_BEATS, SamplerInfo, guess_beats};
 use betwixt_playback::{Timing, Track};
 use serde::{Deserialize, Serialize};
 
@@ -22,7 +22,9 @@ pub struct StoredClip {
     /// What lies around the loop is played too, as a file's own loop points ask. Otherwise it is cut off.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub plays_whole: bool,
-    /// Of the loop. Without it, they are guessed.
+    #[serde(default, skip_serializing_if = "LoopDirection::is_forward")]
+    pub loop_direction: LoopDirection,
+    /// Of one pass of the loop. Without it, they are guessed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub beats: Option<u32>,
     /// It takes the place of the origin.
@@ -31,6 +33,9 @@ pub struct StoredClip {
     /// Its file's broadcast time stamp, which only Export uses.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time_stamp_seconds: Option<f64>,
+    /// The MIDI key that its file states, with any fraction of a semitone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub root_key: Option<f32>,
 }
 
 impl StoredClip {
@@ -44,17 +49,24 @@ impl StoredClip {
             looped,
             origin_seconds,
             plays_whole: false,
+            loop_direction: LoopDirection::Forward,
             beats: None,
             start_beat: None,
             time_stamp_seconds: None,
+            root_key: None,
         })
     }
 
-    /// With the loop and the beats that its file states.
-    pub fn with_loop_of(self, info: &LoopInfo) -> Self {
-        let points = info.points_within(self.audio.length);
-        let clip = Self { plays_whole: points.is_some(), looped: points.unwrap_or(self.looped.clone()), ..self };
-        Self { beats: Some(clip.guess_beats(info)), ..clip }
+    /// With the loop, the beats and the root key that its file states.
+    pub fn with_sampler_info(mut self, info: &SamplerInfo) -> Self {
+        if let Some(points) = info.loop_info.points_within(self.audio.length) {
+            self.looped = points;
+            self.plays_whole = true;
+        }
+        self.loop_direction = info.direction_within(self.audio.length);
+        self.beats = Some(self.guess_beats(&info.loop_info));
+        self.root_key = info.root_key;
+        self
     }
 
     pub fn is_valid(&self) -> bool {
@@ -62,6 +74,7 @@ impl StoredClip {
             && self.looped.end <= self.audio.length
             && self.beats.is_none_or(|beats| (1..=MOST_BEATS).contains(&beats))
             && self.start_beat.is_none_or(|beat| (0.0..=LATEST_START_BEAT).contains(&beat))
+            && self.root_key.is_none_or(|key| (0.0..128.0).contains(&key))
     }
 
     pub fn timing(&self) -> Timing {
@@ -80,21 +93,33 @@ impl StoredClip {
 
     /// Wherever in time the two may lie.
     pub fn is_same_sound(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.audio, &other.audio) && self.looped == other.looped && self.plays_whole == other.plays_whole
+        Arc::ptr_eq(&self.audio, &other.audio)
+            && self.looped == other.looped
+            && self.plays_whole == other.plays_whole
+            && self.loop_direction == other.loop_direction
     }
 
-    /// The part that is looped.
+    /// What is heard round and round: the loop, in its direction.
     pub fn unpack(&self) -> Clip {
+        let mut clip = self.looped_part();
+        for channel in &mut clip.channels {
+            let cycle = self.loop_direction.unroll(channel, 0..self.looped.len());
+            channel.drain(..cycle.start);
+        }
+        clip
+    }
+
+    fn looped_part(&self) -> Clip {
         let whole = self.audio.unpack();
         if self.looped == (0..whole.len()) { whole } else { whole.excerpts(std::slice::from_ref(&self.looped)) }
     }
 
     /// Slow.
     pub fn track(&self, sample_rate_hz: u32, channels: usize) -> Track {
-        let clip = if self.plays_whole { self.audio.unpack() } else { self.unpack() };
+        let clip = if self.plays_whole { self.audio.unpack() } else { self.looped_part() };
         let looped = if self.plays_whole { self.looped.clone() } else { 0..clip.len() };
         let clip = if clip.channels.len() == channels { clip } else { clip.with_channels(channels) };
-        Track::of_clip(clip, looped, sample_rate_hz)
+        Track::of_clip_in_direction(clip, looped, self.loop_direction, sample_rate_hz)
     }
 
     /// Of the first sample that is played.
@@ -114,6 +139,9 @@ impl StoredClip {
 
 impl PartialEq for StoredClip {
     fn eq(&self, other: &Self) -> bool {
-        self.is_same_sound(other) && self.beats == other.beats && self.start_beat == other.start_beat
+        self.is_same_sound(other)
+            && self.beats == other.beats
+            && self.start_beat == other.start_beat
+            && self.root_key == other.root_key
     }
 }

@@ -37,6 +37,30 @@ fn clips_follow_the_transport_unless_they_run_freely_and_gain_is_applied() {
 }
 
 #[test]
+fn a_files_loop_direction_and_root_key_are_played_and_kept_in_the_project() {
+    let mut rig = Rig::with_clips();
+    let path = rig.path("ping-pong.wav");
+    let rising: Vec<f32> = (0..12_000).map(|at| 0.5 * (at as f32 * (0.03 + at as f32 * 1e-6)).sin()).collect();
+    betwixt_clips::write_wav(&path, &Clip { sample_rate_hz: RATE, channels: vec![rising.clone()] }).unwrap();
+    let sampler = [60_u32, 0, 0, 0, 57, 1 << 30, 0, 0, 1, 0, 0, 1, 2000, 9999, 0, 0].map(u32::to_le_bytes);
+    std::fs::write(&path, [&std::fs::read(&path).unwrap()[..], b"smpl", sampler.as_flattened()].concat()).unwrap();
+    rig.run(Command::LoadClip(1, path)).unwrap();
+    rig.set("morph", Value::Number(1.0));
+    rig.set("output", Value::Number(0.0));
+    rig.set("gain_b", Value::Number(0.0));
+
+    let falling: Vec<f32> = rising[2000..10_000].iter().rev().copied().collect();
+    let cycle = [&rising[2000..10_000], &falling].concat();
+    let reopened = rig.reopened();
+    let clip = reopened.project.state_to_save().sides[1].played().unwrap().clone();
+    assert_eq!(clip.root_key, Some(57.25));
+    assert!(clip.unpack().channels == [&cycle[..]]);
+    let heard = rig.play(1).channels.remove(0);
+    let second_cycle = &heard[4096 + 18_000..];
+    assert!(second_cycle.iter().zip(&cycle[..15_800]).all(|(heard, expected)| (heard - expected).abs() < 1e-3));
+}
+
+#[test]
 fn a_capture_that_is_still_waiting_does_not_replace_a_clip_that_is_loaded_meanwhile() {
     let mut rig = Rig::with_clips();
     rig.project.capture_requests.set(CaptureRequest { sides: [true, false], as_clips: true });

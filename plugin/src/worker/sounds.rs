@@ -15,10 +15,10 @@ use crate::project::{Author, Project, factory};
 
 pub fn load_file(project: &Project, side: usize, path: &Path, on_progress: OnProgress) -> Attempt {
     let name = file_name(path);
-    let OpenedFile { loaded, loop_info, time_stamp_seconds, bytes } =
-        OpenedFile::read(path).map_err(|error| FileError::new(name.as_ref(), error.problem))?;
+    let (OpenedFile { loaded, time_stamp_seconds, bytes, .. }, sampler_info) =
+        OpenedFile::read_with_sampler_info(path).map_err(|error| FileError::new(name.as_ref(), error.problem))?;
     let clip = StoredClip::new(&name, loaded.clip, bytes.as_deref().map(Vec::as_slice), 0.0);
-    let clip = clip.map_err(|problem| format!("{name} {problem}"))?.with_loop_of(&loop_info);
+    let clip = clip.map_err(|problem| format!("{name} {problem}"))?.with_sampler_info(&sampler_info);
     let clip = StoredClip { time_stamp_seconds, ..clip };
     drop(bytes);
     let message = (!loaded.notices.is_empty()).then(|| format!("{name} {}.", loaded.notices.join(", and ")));

@@ -38,6 +38,21 @@ fn b_loops_by_its_own_points_or_plays_once_and_points_that_lie_outside_it_are_pa
 }
 
 #[test]
+fn bs_loop_goes_in_the_direction_that_its_file_states() {
+    let desk = Desk::new();
+    let rising: Vec<f32> = (0..22_050).map(|at| 0.5 * (at as f32 * (0.03 + at as f32 * 1e-6)).sin()).collect();
+    let falling: Vec<f32> = rising.iter().rev().copied().collect();
+    for (kind, passes) in [(1, [&rising, &falling, &rising]), (2, [&rising, &falling, &falling])] {
+        write_loop(&desk, rising.clone(), 44_100, b"smpl", &[0, 0, 0, 60, 0, 0, 0, 1, 0, 0, kind, 0, 22_049, 0, 0]);
+        desk.succeed(RENDER_B);
+        let heard = desk.read("out.wav").channels.remove(0);
+        for (heard, expected) in heard.chunks(22_050).zip(passes) {
+            assert!(largest_difference(&heard[..21_800], expected) < 1e-3, "{kind}");
+        }
+    }
+}
+
+#[test]
 fn a_seamless_loop_at_another_rate_has_no_click() {
     let desk = Desk::new();
     write_loop(&desk, tone(48_000.0 * 50.0 / 10_007.0, 10_007, 48_000), 48_000, b"note", &[]);
