@@ -3,9 +3,14 @@
 use std::ops::Range;
 
 use betwixt_clips::{LoopDirection, resample};
+use betwixt_dsp::simd::peak;
 use betwixt_dsp::{lerp, smoothstep};
 
 const MENDED_SECONDS: f32 = 0.003;
+/// A loop has died away if its start is this many times as loud as its end: 24 dB.
+const RISE_FROM_SILENCE: f32 = 16.0;
+/// A start from rest is a hit if it is this many times as loud: 12 dB. The ends of a held note of 30 Hz differ by less.
+const RISE_OF_A_HIT: f32 = 4.0;
 /// The resampler's ringing has died away this many samples of the lower rate from its cause.
 const RINGING_SAMPLES: usize = 256;
 /// At another rate a loop is rounded to whole samples, which would put one that is shorter than this out of tune.
@@ -28,7 +33,12 @@ pub struct Parts {
 }
 
 /// `looped` is not empty, and lies in `samples`.
-pub fn split(mut samples: Vec<f32>, looped: Range<usize>, direction: LoopDirection, [from_hz, to_hz]: [u32; 2]) -> Parts {
+pub fn split(
+    mut samples: Vec<f32>,
+    looped: Range<usize>,
+    direction: LoopDirection,
+    [from_hz, to_hz]: [u32; 2],
+) -> Parts {
     let converted = |index: usize| (index as f64 * f64::from(to_hz) / f64::from(from_hz)).round() as usize;
     let ringing = RINGING_SAMPLES * from_hz.div_ceil(to_hz) as usize;
     let mended = (MENDED_SECONDS * from_hz as f32) as usize;
@@ -76,7 +86,7 @@ pub fn mend_at(samples: &mut [f32], sample_rate_hz: u32) {
 }
 
 /// Unless the two meet already, the end fades into the start's mirror image, which arrives at its value and its slope.
-/// The start keeps its attack.
+/// The mirror image of a hit would be heard before it, so there the end only settles. The start keeps its attack.
 fn mend(samples: &mut [f32], span: usize) {
     let length = samples.len();
     let span = span.min(samples.len() / 4);
@@ -85,11 +95,20 @@ fn mend(samples: &mut [f32], span: usize) {
     }
     let sharpest = |samples: &[f32]| samples.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max);
     let seam = sharpest(&[samples[length - 2], samples[length - 1], samples[0], samples[1]]);
-    if seam > 1.5 * sharpest(&samples[..span]).max(sharpest(&samples[length - span..])) {
-        for back in 1..=span {
-            let share = smoothstep(0.0, span as f32, back as f32);
-            samples[length - back] = lerp(2.0 * samples[0] - samples[back], samples[length - back], share);
-        }
+    if seam <= 1.5 * sharpest(&samples[..span]).max(sharpest(&samples[length - span..])) {
+        return;
+    }
+    let first = samples[0];
+    let start_peak = peak(&samples[..span]);
+    let end_peak = peak(&samples[length - span..]);
+    let starts_from_rest = first.abs() <= end_peak;
+    let least_rise = if starts_from_rest { RISE_OF_A_HIT } else { RISE_FROM_SILENCE };
+    let opens_on_a_hit = start_peak > least_rise * end_peak;
+    let settled = first.min(end_peak).max(-end_peak);
+    for back in 1..=span {
+        let target = if opens_on_a_hit { settled } else { 2.0 * first - samples[back] };
+        let share = smoothstep(0.0, span as f32, back as f32);
+        samples[length - back] = lerp(target, samples[length - back], share);
     }
 }
 

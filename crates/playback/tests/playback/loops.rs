@@ -1,3 +1,5 @@
+use betwixt_dsp::simd::peak;
+
 use crate::*;
 
 #[test]
@@ -69,4 +71,77 @@ fn hit_starts_the_clip_within_a_millisecond_of_each_hit_of_the_other_sound_and_n
         let mut song = Song::new(track(hit(30_000), RATE), Play::Hit, false, Timing::default());
         assert_eq!(hits_in(&song.play_over(cycles(hz, 48_000), 120.0)).len(), 1, "{hz} Hz");
     }
+}
+
+/// A drum machine's bass drum, whose pitch falls to `hz`.
+fn kick(hz: f64, seconds: f64, phase: f64, sample_rate_hz: u32) -> Vec<f32> {
+    let sample = |at: usize| {
+        let time = at as f64 / f64::from(sample_rate_hz);
+        let cycles = phase + hz * time + 2.4 * (1.0 - (-time / 0.03).exp());
+        (0.7 * (TAU * cycles).sin() * (-time / 0.05).exp()) as f32
+    };
+    (0..(seconds * f64::from(sample_rate_hz)) as usize).map(sample).collect()
+}
+
+#[test]
+fn a_loop_that_ends_in_silence_is_silent_until_it_comes_round() {
+    for (hz, phase, rate) in [(45.0, 0.0, RATE), (30.0, 0.0, 44_100), (60.0, 0.25, RATE), (200.0, 0.0, 96_000)] {
+        for (sync, tempo) in [(false, 120.0), (true, 120.0), (true, 43.0), (true, 70.0), (true, 101.0), (true, 150.0)] {
+            let track = track(kick(hz, 0.5, phase, rate).repeat(2), rate);
+            let heard = Song::new(track, Play::Loop, sync, Timing { beats: 2, start_beat: None }).play(7.0, tempo);
+            for beat in [2.0, 4.0, 6.0] {
+                let at = (beat * beat_samples(tempo)) as usize;
+                let before = peak(&heard[at - 2400..at - 24]);
+                assert!(before < 0.007, "{hz} Hz at {tempo}, sync {sync}: {before} before beat {beat}");
+                assert!(peak(&heard[at..at + 480]) > 0.55, "{hz} Hz at {tempo}, sync {sync}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_held_note_that_is_cut_anywhere_comes_round_without_a_step() {
+    for hz in [41, 220] {
+        for length in (20_000..21_200).step_by(37) {
+            let cut = track(cycles(hz, 48_000)[..length].to_vec(), RATE);
+            let heard = Song::new(cut, Play::Loop, false, Timing::default()).play(2.0, 120.0);
+            assert!(heard.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.04), "{hz} Hz, {length}");
+        }
+    }
+}
+
+#[test]
+fn a_loop_goes_in_its_direction_unless_the_clip_is_played_once() {
+    let ramp: Vec<f32> = (0..30_000).map(|at| at as f32 / 30_000.0).collect();
+    let forward = &ramp[5000..20_000];
+    let backward: Vec<f32> = forward.iter().rev().copied().collect();
+    for (direction, play, expected) in [
+        (LoopDirection::PingPong, Play::Loop, [&ramp[..20_000], &backward, forward, &backward].concat()),
+        (LoopDirection::Backward, Play::Loop, [&ramp[..20_000], &backward, &backward, &backward].concat()),
+        (LoopDirection::PingPong, Play::Once, [&ramp[..], &[0.0; 35_000]].concat()),
+        (LoopDirection::Backward, Play::Once, [&ramp[..], &[0.0; 35_000]].concat()),
+    ] {
+        let clip = Clip { sample_rate_hz: RATE, channels: vec![ramp.clone()] };
+        let track = Track::of_clip_in_direction(clip, 5000..20_000, direction, RATE);
+        let heard = Song::new(track, play, false, Timing::default()).play(3.0, 120.0);
+        // The last few milliseconds before a jump are mended.
+        for at in (0..expected.len()).filter(|at| at % 5000 < 4800) {
+            assert!((heard[at] - expected[at]).abs() < 1e-6, "{direction:?}, {play:?}, at {at}");
+        }
+    }
+}
+
+#[test]
+fn each_pass_of_a_synced_ping_pong_loop_lasts_its_beats_and_is_shown_in_its_direction() {
+    let clip = Clip { sample_rate_hz: RATE, channels: vec![[vec![0.0; 6000], hit(18_000)].concat()] };
+    let track = Track::of_clip_in_direction(clip, 0..24_000, LoopDirection::PingPong, RATE);
+    let mut song = Song::new(track, Play::Loop, true, Timing { beats: 1, start_beat: None });
+    let settings = PlaybackSettings { modes: [song.mode; 2], ..Default::default() };
+    for (beats, place) in [(0.25, 0.25), (1.0, 0.75), (0.5, 0.25), (0.75, 0.5)] {
+        song.play(beats, 90.0);
+        assert!((song.player.clip_places(&settings, &song.clips)[1] - place).abs() < 1e-3, "{place}");
+    }
+    song.play(1.5, 90.0);
+    let hits = hits_in(&song.play(1.0, 90.0));
+    assert!(hits.len() == 1 && hits[0].abs_diff(8000) < 24, "{hits:?}");
 }

@@ -6,7 +6,7 @@ mod sync;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use betwixt_clips::Clip;
+use betwixt_clips::{Clip, LoopDirection};
 use betwixt_playback::{ClipMode, Clips, Play, PlaybackSettings, Player, Playhead, Source, Tempo, Timing, Track};
 
 const RATE: u32 = 48_000;
@@ -19,13 +19,23 @@ struct Song {
     position: i64,
     beat: f64,
     block_samples: usize,
+    /// If the host rounds its position down to ticks.
+    ticks_per_beat: Option<f64>,
 }
 
 impl Song {
     fn new(track: Track, play: Play, sync: bool, timing: Timing) -> Self {
         let clips = Clips::new([None, Some(Arc::new(track))], [0; 2]).with_timings([timing; 2]);
         let mode = ClipMode { play, sync };
-        Self { player: Player::new(RATE as f32, 1), clips, mode, position: 0, beat: 0.0, block_samples: 512 }
+        Self {
+            player: Player::new(RATE as f32, 1),
+            clips,
+            mode,
+            position: 0,
+            beat: 0.0,
+            block_samples: 512,
+            ticks_per_beat: None,
+        }
     }
 
     fn jump_to(&mut self, beat: f64) {
@@ -43,7 +53,8 @@ impl Song {
         let mut b = vec![0.0; a.len()];
         for (a, b) in a.chunks_mut(self.block_samples).zip(b.chunks_mut(self.block_samples)) {
             self.player.locate(Playhead::At(self.position));
-            self.player.set_tempo(Tempo { beats_per_minute, beat: Some(self.beat) });
+            let beat = self.ticks_per_beat.map_or(self.beat, |ticks| (self.beat * ticks).floor() / ticks);
+            self.player.set_tempo(Tempo { beats_per_minute, beat: Some(beat) });
             let mut done = 0;
             while done < a.len() {
                 let end = a.len().min(done + self.player.prepare(&settings, &self.clips));
