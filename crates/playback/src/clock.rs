@@ -6,6 +6,8 @@ use crate::controls::{Playhead, Tempo};
 pub const USUAL_BEATS_PER_MINUTE: f64 = 120.0;
 /// Hosts round their position, so one that is this near to ours has not jumped.
 const TOLERANCE_SAMPLES: u64 = 2;
+/// Ardour counts beats in these, and rounds its position to one. A tick is 25 samples at 60 beats a minute and 48 kHz.
+const TICKS_PER_BEAT: f64 = 1920.0;
 
 /// For the audio thread.
 pub struct Clock {
@@ -51,9 +53,27 @@ impl Clock {
             self.anchor = (self.position, self.beat());
             self.beat_samples = beat_samples;
         }
-        let is_news = |beat: &f64| (beat - self.beat()).abs() * self.beat_samples > TOLERANCE_SAMPLES as f64;
-        if let Some(beat) = beat.filter(|beat| beat.abs() < 1e9).filter(is_news) {
-            self.anchor = (self.position, beat);
+        if let Some(beat) = beat
+            && beat.abs() < 1e9
+        {
+            self.follow(beat);
         }
+    }
+
+    /// The host's beat is taken only where it differs from ours by more than its rounding, for a correction in the
+    /// middle of a hit would splice the attack.
+    fn follow(&mut self, host_beat: f64) {
+        let ticks = host_beat * TICKS_PER_BEAT;
+        let is_on_a_tick = (ticks - ticks.round()).abs() < 1e-3;
+        let rounding = if is_on_a_tick { 1.0 / TICKS_PER_BEAT } else { 0.0 };
+        let tolerance = rounding + TOLERANCE_SAMPLES as f64 / self.beat_samples;
+        let error = host_beat - self.beat();
+        if error.abs() <= tolerance {
+            return;
+        }
+        // Ours drifts while the tempo glides. It then moves no further than it must, which is too little to splice.
+        let has_drifted = error.abs() < tolerance + rounding;
+        let beat = if has_drifted { host_beat - rounding.copysign(error) } else { host_beat };
+        self.anchor = (self.position, beat);
     }
 }

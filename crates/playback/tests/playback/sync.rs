@@ -1,3 +1,5 @@
+use betwixt_playback::Clock;
+
 use crate::*;
 
 /// A bar of eighth notes at 120 beats a minute.
@@ -73,4 +75,33 @@ fn any_tempo_position_length_and_count_of_beats_plays_within_the_clips_own_level
             assert!(song.play_over(hit(3000), tempo).iter().all(|sample| sample.abs() < 6.0));
         }
     }
+}
+
+#[test]
+fn a_host_that_counts_in_ticks_does_not_splice_an_attack() {
+    for tempo in [47.0, 61.0, 83.0, 97.0, 133.3] {
+        let exact = drums().play(16.0, tempo);
+        for block_samples in [64, 441, 1024] {
+            let mut song = Song { block_samples, ticks_per_beat: Some(1920.0), ..drums() };
+            let heard = song.play(16.0, tempo);
+            assert_on_the_grid(&heard, tempo, 0);
+            assert!(heard == exact, "at {tempo}, in blocks of {block_samples}");
+        }
+    }
+}
+
+#[test]
+fn the_clock_stays_within_a_tick_of_a_host_whose_tempo_glides_and_follows_its_jumps_exactly() {
+    let mut clock = Clock::new(RATE.into());
+    let mut beat = 0.0_f64;
+    for block in 0..4000 {
+        let beats_per_minute = 60.0 + 0.02 * f64::from(block);
+        let rounded = (beat * 1920.0).floor() / 1920.0;
+        clock.set_tempo(Tempo { beats_per_minute, beat: Some(rounded) });
+        assert!((clock.beat() - rounded).abs() * 1920.0 < 1.3, "in block {block}");
+        clock.position += 512;
+        beat += 512.0 / beat_samples(beats_per_minute + 0.01);
+    }
+    clock.set_tempo(Tempo { beats_per_minute: 140.0, beat: Some(8.0) });
+    assert_eq!(clock.beat(), 8.0);
 }
