@@ -2,6 +2,7 @@
 //!
 //! A sound is read more than once, and a file's header is written last, so what is piped passes through a temporary file.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
@@ -17,6 +18,7 @@ const MOST_SOUND_BYTES: u64 = 4 << 30;
 const FIRST_BYTES: u64 = 4 << 20;
 /// More than any table, MIDI file or model can be. Whatever reads it names its own limit.
 const MOST_OTHER_BYTES: u64 = 17 << 20;
+const COPIED_BYTES: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Pipes {
@@ -35,11 +37,37 @@ struct StandIn {
 impl StandIn {
     fn new(name: String) -> Result<Self> {
         let folder = tempfile::Builder::new().prefix("betwixt-").tempdir();
-        let folder = folder.with_context(|| format!("no temporary folder can be made for {name}"))?;
+        let folder = folder.map_err(|error| temporary_folder_error(error.kind()))?;
         // A name can give a loop's tempo.
         let file = folder.path().join(Path::new(&name).file_name().unwrap_or("piped".as_ref()));
         Ok(Self { file, name, _folder: folder })
     }
+
+    /// Adds up to `most_bytes` from the pipe to the file, and returns how many there were.
+    fn append(&self, pipe: &mut dyn Read, most_bytes: u64) -> Result<u64> {
+        let unwritable = |error: io::Error| temporary_folder_error(error.kind());
+        let mut file = File::options().create(true).append(true).open(&self.file).map_err(unwritable)?;
+        let mut pipe = pipe.take(most_bytes);
+        let mut buffer = vec![0; COPIED_BYTES];
+        // `io::copy` would not say which of the two had failed.
+        loop {
+            match pipe.read(&mut buffer) {
+                Ok(0) => return Ok(most_bytes - pipe.limit()),
+                Ok(count) => file.write_all(&buffer[..count]).map_err(unwritable)?,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error).context(format!("{} cannot be read", self.name)),
+            }
+        }
+    }
+}
+
+fn temporary_folder_error(cause: impl Display) -> anyhow::Error {
+    let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+    anyhow!(
+        "what is piped passes through the temporary folder {}, which cannot be written: {cause}. \
+         Make room there, or set {variable} to another folder.",
+        std::env::temp_dir().display()
+    )
 }
 
 pub fn is_standard(path: &Path) -> bool {
@@ -58,22 +86,19 @@ impl Pipes {
     /// If `path` is piped, it becomes that of a copy.
     pub fn take_sound(&mut self, path: &mut PathBuf) -> Result<()> {
         self.take(path, |pipe, copy| {
-            let mut file = File::create(&copy.file)?;
-            let first = io::copy(&mut pipe.take(FIRST_BYTES), &mut file)?;
+            let first = copy.append(pipe, FIRST_BYTES)?;
             if Reader::open(&copy.file).is_err_and(|error| error.problem == NOT_AUDIO) {
                 return Ok(());
             }
-            let bytes = first + io::copy(&mut pipe.take(MOST_SOUND_BYTES + 1 - first), &mut file)?;
-            ensure!(bytes <= MOST_SOUND_BYTES, "it has more than 4 GB, the most that can be piped");
+            let bytes = first + copy.append(pipe, MOST_SOUND_BYTES + 1 - first)?;
+            ensure!(bytes <= MOST_SOUND_BYTES, "{} has more than 4 GB, the most that can be piped", copy.name);
             Ok(())
         })
     }
 
     /// As [`Self::take_sound`], for a table, a MIDI file or a model.
     pub fn take_other(&mut self, path: &mut PathBuf) -> Result<()> {
-        self.take(path, |pipe, copy| {
-            Ok(io::copy(&mut pipe.take(MOST_OTHER_BYTES), &mut File::create(&copy.file)?).map(drop)?)
-        })
+        self.take(path, |pipe, copy| copy.append(pipe, MOST_OTHER_BYTES).map(drop))
     }
 
     fn take(&mut self, path: &mut PathBuf, copy_out: impl Fn(&mut dyn Read, &StandIn) -> Result<()>) -> Result<()> {
@@ -91,7 +116,7 @@ impl Pipes {
         } else {
             Box::new(File::open(&path).with_context(|| format!("{} cannot be opened", copy.name))?)
         };
-        copy_out(&mut pipe, &copy).with_context(|| format!("{} cannot be read", copy.name))?;
+        copy_out(&mut pipe, &copy)?;
         self.inputs.push((std::mem::replace(path, copy.file.clone()), copy));
         Ok(())
     }
@@ -115,7 +140,7 @@ impl Pipes {
     pub fn finish(self, outcome: Result<()>) -> Result<()> {
         match (outcome, &self.output) {
             (Err(error), _) if error.is::<Usage>() => Err(error),
-            (Err(error), _) => Err(anyhow!(renamed(format!("{error:#}"), &self.names()))),
+            (Err(error), _) => Err(self.explained(format!("{error:#}"))),
             (Ok(()), None) => Ok(()),
             (Ok(()), Some(output)) => {
                 match io::copy(&mut File::open(&output.file)?, &mut io::stdout()).and_then(|_| io::stdout().flush()) {
@@ -127,6 +152,16 @@ impl Pipes {
                 }
             }
         }
+    }
+
+    /// The work writes only the output's temporary file, so a failure to write is not the standard output's.
+    fn explained(&self, message: String) -> anyhow::Error {
+        if let Some(output) = &self.output
+            && let Some((_, cause)) = message.split_once(&format!("{} cannot be written: ", output.file.display()))
+        {
+            return temporary_folder_error(cause);
+        }
+        anyhow!(renamed(message, &self.names()))
     }
 }
 

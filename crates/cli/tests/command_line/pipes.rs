@@ -57,3 +57,22 @@ fn messages_name_the_pipe_and_one_that_never_ends_is_refused() {
         assert!(output.status.success() != output.stdout.is_empty(), "{inputs}");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn a_full_temporary_folder_is_named_and_the_pipe_is_not_blamed() {
+    let desk = Desk::new();
+    let temporary = desk.path("temporary");
+    fs::create_dir(&temporary).unwrap();
+    for arguments in ["a.wav b.wav -o -", "a.wav b.wav -o - --format flac", "- b.wav -o out.wav < a.wav"] {
+        // A limit on the size of files fails a write as a full disk does, once its signal is ignored.
+        let script = format!("trap '' XFSZ; ulimit -f 16; exec \"$0\" render --curve linear {arguments}");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_betwixt")]);
+        let output = shell.current_dir(desk.path("")).env("TMPDIR", &temporary).output().unwrap();
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(message.contains(&format!("temporary folder {}", temporary.display())), "{message}");
+        assert!(message.contains("TMPDIR") && !message.contains("standard"), "{message}");
+        assert!(output.status.code() == Some(1) && output.stdout.is_empty(), "{arguments}");
+    }
+}
