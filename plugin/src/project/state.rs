@@ -18,7 +18,7 @@ use super::curves::Curves;
 use super::midi::StoredBinding;
 use super::model::StoredModel;
 
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 /// Far enough below what can be loaded that captures, a model and hybrids always fit too.
 const MOST_AUDIO_BYTES: usize = 320_000_000;
 const _: () = assert!(3 * MOST_AUDIO_BYTES < betwixt_wrappers::LARGEST_STATE_BYTES);
@@ -171,7 +171,7 @@ impl State {
 
     /// All of it or nothing. The error is worded to follow "it".
     pub fn parse(json: &str) -> Result<Self, String> {
-        // Format 2 has only added to format 1.
+        // Each format has only added to the one before.
         let mut state = Self { format: FORMAT_VERSION, ..parse_versioned(json)? };
         let clips: Vec<_> = state.sides.iter().flat_map(|side| side.clip.iter().chain(&side.capture)).collect();
         let samples = clips.iter().map(|clip| clip.audio.length * clip.audio.channels).sum();

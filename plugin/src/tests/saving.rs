@@ -70,8 +70,13 @@ fn every_command_that_changes_what_is_stored_marks_the_project_and_no_other_does
 }
 
 #[test]
-fn a_project_and_a_preset_of_format_2_open_whole() {
-    let fixtures = asset("../tests/fixtures/2");
+fn a_project_and_a_preset_of_formats_2_and_3_open_whole() {
+    for folder in ["../tests/fixtures/2", "../tests/fixtures/3"] {
+        open_whole(&asset(folder));
+    }
+}
+
+fn open_whole(fixtures: &std::path::Path) {
     let json = |bytes: &[u8]| serde_json::from_slice::<serde_json::Value>(bytes).unwrap();
     let [mut project, mut preset] = [(); 2].map(|()| Rig::new());
     let state = std::fs::read(fixtures.join("state.json")).unwrap();

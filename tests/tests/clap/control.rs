@@ -59,3 +59,10 @@ fn the_first_remote_control_is_morph() {
     assert_eq!(pages.count(&plugin.handle()), 9);
     assert_eq!(pages.get(&plugin.handle(), 0, &mut buffer).unwrap().param_ids[0], Some(morph));
 }
+
+#[test]
+fn reset_all_controllers_lets_go_of_morph() {
+    let ([a, b], mut plugin) = (sounds(48_000, 0.5), open(USUAL));
+    let heard = plugin.bounce(&a, &b, &[(0, "Morph", 0.0), (0, "CC 1", 127.0), (0, "CC 121", 0.0)]).unwrap();
+    assert!(residue_db(&heard, &a, 0..a.len()) < -60.0);
+}
