@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-import diffusers
 import pytest
 import tiny_audioldm2
 import torch
@@ -19,10 +18,10 @@ def packs(tmp_path):
 
 
 def test_audioldm2_is_exported_from_a_checkpoint_and_samples_as_diffusers_does(packs, tmp_path):
-    tiny_audioldm2.pipeline().save_pretrained(tmp_path / "checkpoint")
+    tiny_audioldm2.save_checkpoint(tmp_path / "checkpoint")
     folder = packs / "audioldm2"
     audioldm2.main([str(tmp_path / "checkpoint"), str(folder), "--prompt", "A bell", "--sampling-steps", str(STEPS)])
-    pipeline = diffusers.AudioLDM2Pipeline.from_pretrained(tmp_path / "checkpoint")
+    pipeline = audioldm2.load_pipeline(str(tmp_path / "checkpoint"))
     packed = audioldm2.AudioLdm2(pipeline, "A bell", STEPS)
     outputs = references.compute(packed, packed.log_mel_of, SOUNDS)
 
@@ -32,6 +31,21 @@ def test_audioldm2_is_exported_from_a_checkpoint_and_samples_as_diffusers_does(p
     assert theirs.std() > 1e-3
     assert (outputs["samples"] - theirs).norm() < 1e-4 * theirs.norm()
     references.write(outputs, folder / "reference")
+
+
+def test_the_loaded_language_model_continues_a_prompt_as_the_published_one_does(tmp_path):
+    tiny_audioldm2.save_checkpoint(tmp_path)
+    published = tiny_audioldm2.pipeline().language_model.eval()
+    prompt = torch.randn(1, 5, published.config.n_embd)
+    expected = prompt
+    for _ in range(audioldm2.GENERATED_TOKENS):
+        next_state = published(inputs_embeds=expected).last_hidden_state[:, -1:]
+        expected = torch.cat([expected, next_state], dim=1)
+
+    generated = audioldm2.load_pipeline(str(tmp_path)).generate_language_model(
+        prompt, max_new_tokens=audioldm2.GENERATED_TOKENS, attention_mask=torch.ones(1, 5, dtype=torch.long)
+    )
+    assert torch.allclose(generated, expected[:, 5:], atol=1e-5)
 
 
 def test_a_checkpoint_that_predicts_something_else_is_refused():

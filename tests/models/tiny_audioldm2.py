@@ -1,13 +1,44 @@
 """AudioLDM2's architecture at a toy size, with random weights. It makes no music; it proves the path."""
 
+import json
 import string
+from pathlib import Path
 
 import diffusers
 import torch
 import transformers
 
+# What the model_index.json of cvssp/audioldm2 names.
+PUBLISHED_CLASSES = {
+    "feature_extractor": ["transformers", "ClapFeatureExtractor"],
+    "language_model": ["transformers", "GPT2Model"],
+    "projection_model": ["audioldm2", "AudioLDM2ProjectionModel"],
+    "scheduler": ["diffusers", "DDIMScheduler"],
+    "text_encoder": ["transformers", "ClapModel"],
+    "text_encoder_2": ["transformers", "T5EncoderModel"],
+    "tokenizer": ["transformers", "RobertaTokenizerFast"],
+    "tokenizer_2": ["transformers", "T5TokenizerFast"],
+    "unet": ["audioldm2", "AudioLDM2UNet2DConditionModel"],
+    "vae": ["diffusers", "AutoencoderKL"],
+    "vocoder": ["transformers", "SpeechT5HifiGan"],
+}
 
-def tokenizers():
+
+def save_checkpoint(folder: Path) -> None:
+    """Today's libraries write some names and settings differently, so the published ones are put back."""
+    pipeline().save_pretrained(folder)
+    index = json.loads((folder / "model_index.json").read_text())
+    for part, (_, name) in PUBLISHED_CLASSES.items():
+        assert index[part][1] == name.removesuffix("Fast"), part
+    update_json(folder / "model_index.json", {**PUBLISHED_CLASSES, "_diffusers_version": "0.20.0.dev0"})
+    update_json(folder / "language_model/config.json", {"max_new_tokens": 8})
+
+
+def update_json(file: Path, changes: dict[str, object]) -> None:
+    file.write_text(json.dumps(json.loads(file.read_text()) | changes))
+
+
+def tokenizers() -> tuple[transformers.RobertaTokenizer, transformers.T5Tokenizer]:
     letters = [*string.ascii_letters, "Ġ"]
     vocabulary = {token: index for index, token in enumerate(["<s>", "<pad>", "</s>", "<unk>", "<mask>", *letters])}
     pieces = [(piece, -1.0) for piece in ["<pad>", "</s>", "<unk>", "▁", *string.ascii_letters]]
@@ -17,7 +48,7 @@ def tokenizers():
     )
 
 
-def pipeline():
+def pipeline() -> diffusers.AudioLDM2Pipeline:
     torch.manual_seed(0)
     small = {"hidden_size": 8, "intermediate_size": 8, "num_hidden_layers": 1, "num_attention_heads": 2}
     hearing = {"spec_size": 16, "window_size": 2, "num_mel_bins": 16, "depths": [1], "num_attention_heads": [1]}
@@ -26,7 +57,7 @@ def pipeline():
         audio_config={**hearing, "hidden_size": 8, "patch_embeds_hidden_size": 8},
         projection_dim=8,
     )
-    language_model = transformers.GPT2LMHeadModel(
+    language_model = transformers.GPT2Model(
         transformers.GPT2Config(n_embd=8, n_head=2, n_layer=1, vocab_size=8, n_positions=64)
     )
     voice = transformers.SpeechT5HifiGanConfig(

@@ -11,6 +11,7 @@ import torch
 from diffusers import AudioLDM2Pipeline, DDIMScheduler
 from diffusers.models.attention_processor import Attention
 from torch import Tensor, nn
+from transformers import GPT2LMHeadModel
 
 from .pack import Packable, write_pack
 
@@ -102,6 +103,15 @@ class AudioLdm2(Packable):
         return log_mel[: self.settings["front_end"]["window_frames"]]
 
 
+def load_pipeline(checkpoint: str) -> AudioLDM2Pipeline:
+    """The published checkpoints name a GPT2Model, but diffusers calls a method that only GPT2LMHeadModel has.
+
+    That class takes the same weights. Its head is not used, for the pipeline reads only the hidden states.
+    """
+    language_model = GPT2LMHeadModel.from_pretrained(checkpoint, subfolder="language_model", dtype=torch.float32)
+    return AudioLDM2Pipeline.from_pretrained(checkpoint, language_model=language_model, dtype=torch.float32)
+
+
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkpoint", help="a folder, or a name on the Hugging Face hub such as cvssp/audioldm2")
@@ -109,7 +119,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--prompt", default=PROMPT, help="what both embeddings start from")
     parser.add_argument("--sampling-steps", type=int, default=20, help="of DDIM, at Quick and Normal effort")
     options = parser.parse_args(arguments)
-    pipeline = AudioLDM2Pipeline.from_pretrained(options.checkpoint, dtype=torch.float32)
+    pipeline = load_pipeline(options.checkpoint)
     try:
         model = AudioLdm2(pipeline, options.prompt, options.sampling_steps)
     except ValueError as error:
