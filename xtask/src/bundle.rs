@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 
 use crate::commands::{PRODUCT, cargo, run};
 use crate::cross::MACOS;
-use crate::tools;
+use crate::{plist, tools};
 
 /// Beside a binary that is not in a bundle: the two programs, and a CLAP on Linux or Windows.
 pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
@@ -64,9 +64,12 @@ fn build(target: &Path, is_universal: bool) -> Result<()> {
         lay_out_resources(&folder, runtime.as_deref(), &release.join(&probe))?;
         copy_clap_presets(target, &folder)?;
     }
-    // The resources have broken the signature that the bundler gave.
-    for bundle in ["vst3", "clap"].into_iter().flat_map(bundles).filter(|_| cfg!(target_os = "macos")) {
-        run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
+    if cfg!(target_os = "macos") {
+        plist::write_all(&bundled)?;
+        // The resources and the property lists have broken the signature that the bundler gave.
+        for bundle in ["vst3", "clap"].into_iter().flat_map(bundles) {
+            run(Command::new("codesign").args(["--force", "--sign", "-"]).arg(bundle))?;
+        }
     }
     Ok(())
 }

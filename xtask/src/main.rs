@@ -8,6 +8,7 @@ mod floors;
 mod install;
 mod licences;
 mod package;
+mod plist;
 mod tools;
 mod windows;
 mod wine;
