@@ -94,7 +94,8 @@ impl IPlugFrameTrait for Frame {
 
 impl IRunLoopTrait for Frame {
     unsafe fn registerEventHandler(&self, handler: *mut IEventHandler, socket: FileDescriptor) -> tresult {
-        // SAFETY: the wrapper has counted this pointer, and never gives that count back.
+        // SAFETY: the wrapper has counted this pointer, and never gives that count back. `build.rs` refuses any other
+        // version of it, which might.
         *self.events.lock() = unsafe { ComPtr::from_raw(handler) }.map(|handler| (handler, socket));
         kResultOk
     }
