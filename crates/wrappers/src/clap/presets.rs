@@ -83,11 +83,17 @@ unsafe extern "C" fn declare<P: PresetFiles>(provider: *const clap_preset_discov
         (c"Factory presets", CLAP_PRESET_DISCOVERY_IS_FACTORY_CONTENT),
         (c"Your presets", CLAP_PRESET_DISCOVERY_IS_USER_CONTENT),
     ];
+    let [factory_folder, users_folder] = P::folders();
+    // A host may remember the places from its first scan, and may pass over one that is missing then. If the folder
+    // cannot be made, it is declared all the same.
+    let _ = std::fs::create_dir_all(&users_folder);
+    let folders = [factory_folder.is_dir().then_some(factory_folder), Some(users_folder)];
     // SAFETY: `create` made the provider, and its indexer outlives it, and copies the strings that it is given.
     let declare = || unsafe {
         let indexer = (*provider).provider_data.cast::<clap_preset_discovery_indexer>();
         (*indexer).declare_filetype?(indexer, &filetype);
-        for (folder, (name, flags)) in P::folders().into_iter().zip(kinds).filter(|(folder, _)| folder.is_dir()) {
+        for (folder, (name, flags)) in folders.into_iter().zip(kinds) {
+            let Some(folder) = folder else { continue };
             let path = c_string(&folder.to_string_lossy());
             let kind = CLAP_PRESET_DISCOVERY_LOCATION_FILE;
             (*indexer).declare_location?(
