@@ -21,7 +21,13 @@ pub struct News {
     pending: AtomicU8,
     /// Those that the main thread has not been woken for.
     fresh: AtomicU8,
-    waker: Mutex<Option<Box<dyn Fn() + Send>>>,
+    waker: Mutex<Waker>,
+}
+
+#[derive(Default)]
+struct Waker {
+    wake: Option<Box<dyn Fn() + Send>>,
+    is_paused: bool,
 }
 
 impl News {
@@ -33,8 +39,13 @@ impl News {
 
     /// A thread of the plugin's, other than the audio thread, is to call this every so often.
     pub fn wake_the_main_thread(&self) {
-        if self.fresh.swap(0, SeqCst) & self.pending.load(SeqCst) != 0 {
-            self.waker.lock().iter().for_each(|wake| wake());
+        let waker = self.waker.lock();
+        if waker.is_paused {
+            return;
+        }
+        let has_fresh_news = self.fresh.swap(0, SeqCst) & self.pending.load(SeqCst) != 0;
+        if has_fresh_news && let Some(wake) = &waker.wake {
+            wake();
         }
     }
 
@@ -49,6 +60,15 @@ impl News {
 
     /// When this returns, the one before is not running and never will.
     pub(crate) fn set_waker(&self, waker: Option<Box<dyn Fn() + Send>>) {
-        *self.waker.lock() = waker;
+        self.waker.lock().wake = waker;
+    }
+
+    /// When this returns, the waker is not running. It is kept, for the plugin gives it only once.
+    pub(crate) fn pause_waking(&self) {
+        self.waker.lock().is_paused = true;
+    }
+
+    pub(crate) fn resume_waking(&self) {
+        self.waker.lock().is_paused = false;
     }
 }

@@ -70,7 +70,7 @@ unsafe extern "system" fn initialize(this: *mut IPluginBase, context: *mut FUnkn
         ComRef::from_raw(context).and_then(|it| it.cast::<IHostApplication>()).map(|host| host.getName(&mut name));
         let name = String::from_utf16_lossy(&name);
         messages.is_ardour.store(name.starts_with("Ardour") || name.starts_with("Mixbus"), SeqCst);
-        messages.start_timer(context);
+        messages.start(context);
         (patched.original.base.initialize)(this, context)
     }
 }

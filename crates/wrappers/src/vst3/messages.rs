@@ -97,9 +97,19 @@ impl Messages {
         self.timer.lock().is_some()
     }
 
+    /// A host may initialise an instance again after it has terminated it.
+    ///
+    /// # Safety
+    /// `context` is null or the host's, and this is the main thread.
+    pub unsafe fn start(self: &Arc<Self>, context: *mut FUnknown) {
+        self.news.resume_waking();
+        // SAFETY: the caller's promise.
+        unsafe { self.start_timer(context) };
+    }
+
     /// Main thread. The host is not called again unless it gives a new handler.
     pub fn stop(&self) {
-        self.news.set_waker(None);
+        self.news.pause_waking();
         let timer = self.timer.lock().take();
         let handler = self.handler.lock().take();
         drop((timer, handler));
@@ -185,5 +195,57 @@ impl IComponentHandlerTrait for Proxy {
 
     unsafe fn restartComponent(&self, flags: i32) -> tresult {
         self.send(Message::Restart(flags))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::hosted::Saver;
+
+    struct NoPlugin;
+
+    impl Hosted for NoPlugin {
+        fn saver(&self) -> Saver {
+            Box::new(|_| Ok(()))
+        }
+
+        fn load(&self, _: Vec<u8>) -> bool {
+            false
+        }
+
+        fn load_preset(&self, _: &Path) -> Result<(), String> {
+            Ok(())
+        }
+
+        fn latency_samples(&self) -> u32 {
+            0
+        }
+
+        fn tail_samples(&self) -> u32 {
+            0
+        }
+    }
+
+    /// Only Windows and macOS have a waker, so no host on Linux can show this.
+    #[test]
+    fn the_main_thread_is_not_woken_after_terminate_and_is_again_after_a_second_initialize() {
+        let news = Arc::<News>::default();
+        let wakings = Arc::<AtomicU32>::default();
+        let counted = wakings.clone();
+        news.set_waker(Some(Box::new(move || _ = counted.fetch_add(1, SeqCst))));
+        let messages = Arc::new(Messages::new(Arc::new(NoPlugin), news.clone(), Arc::default()));
+
+        messages.stop();
+        news.add(Change::Project);
+        news.wake_the_main_thread();
+        assert_eq!(wakings.load(SeqCst), 0);
+
+        // SAFETY: the context may be null.
+        unsafe { messages.start(std::ptr::null_mut()) };
+        news.wake_the_main_thread();
+        assert_eq!(wakings.load(SeqCst), 1);
     }
 }
