@@ -67,6 +67,7 @@ impl<const IS_KEYS: bool> Plugin for Instance<IS_KEYS> {
     /// Otherwise automation would move to the start of each block, and block size would change the sound.
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const INPUT_EVENT_CAPACITY: usize = betwixt_wrappers::MOST_EVENTS;
 
     type Editor = editor::Editor;
     type SysExMessage = audio::events::SystemExclusive;
@@ -111,7 +112,7 @@ impl<const IS_KEYS: bool> Plugin for Instance<IS_KEYS> {
             return ProcessStatus::Normal;
         };
         let sidechain = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
-        processor.process(buffer, sidechain, &self.host, context);
+        processor.process(buffer, sidechain, &self.host, &mut self.host.repair_context(context));
         // The host asks the project for the tail.
         ProcessStatus::KeepAlive
     }

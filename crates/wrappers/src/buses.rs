@@ -1,6 +1,7 @@
 //! Fault: nice-plug follows a bus's channels even when they are null, as those of a deactivated one may be, and leaves
 //! the right of a mono one silent. It writes the output before it has read the sidechain, though a host may use one
-//! buffer for both. And on a mono track it drops the right of a stereo sidechain.
+//! buffer for both. On a mono track it drops the right of a stereo sidechain. And with no main input, it plays whatever
+//! the output's buffer held.
 
 use std::ptr::null_mut;
 
@@ -35,8 +36,12 @@ impl InputCopies {
             return process(inputs);
         };
         let copy = |bus: usize| {
-            let [left, right] = inputs[bus]?;
             let [of_left, of_right] = copies[bus].each_mut().map(|copy| &mut copy[..samples]);
+            let Some([left, right]) = inputs[bus] else {
+                of_left.fill(0.0);
+                of_right.fill(0.0);
+                return Some([of_left.as_mut_ptr(), of_right.as_mut_ptr()]);
+            };
             // SAFETY: the caller's promise.
             unsafe {
                 of_left.copy_from_slice(std::slice::from_raw_parts(left, samples));

@@ -6,10 +6,11 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::sync::{Arc, Weak};
 
-use nice_plug::prelude::{BufferConfig, ParamPtr, Params};
+use nice_plug::prelude::{BufferConfig, ParamPtr, Params, Plugin, ProcessContext};
 use parking_lot::Mutex;
 
 use crate::buses::InputCopies;
+use crate::context::RepairedContext;
 use crate::hosted::Hosted;
 use crate::news::News;
 use crate::parameter::Ids;
@@ -17,6 +18,7 @@ use crate::points::Points;
 use crate::vst3::arrangement::Arrangement;
 use crate::vst3::automation::Automation;
 use crate::vst3::messages::Messages;
+use crate::vst3::notes::Notes;
 
 thread_local! {
     /// nice-plug makes the plugin itself, takes no arguments for it, and does not hand it out.
@@ -33,6 +35,9 @@ pub struct Host {
     pub(crate) is_set_up_offline: AtomicBool,
     pub(crate) is_block_offline: AtomicBool,
     pub(crate) automation: Automation,
+    pub(crate) vst3_notes: Notes,
+    /// Of the output, at a VST3's last activation. There are none before the first.
+    pub(crate) vst3_channels: AtomicU32,
     pub(crate) arrangement: Arrangement,
     pub(crate) messages: Arc<Messages>,
     agreed_latency: Arc<AtomicU32>,
@@ -53,6 +58,8 @@ impl Host {
         let host = Arc::new(Self {
             messages: Arc::new(Messages::new(plugin.clone(), news.clone(), agreed_latency.clone())),
             automation: Automation::new(ids.clone()),
+            vst3_notes: Notes::new(),
+            vst3_channels: 0.into(),
             arrangement: Arrangement::default(),
             points: Points::new(),
             inputs: InputCopies::default(),
@@ -89,6 +96,14 @@ impl Host {
     /// `notice` is shown each parameter for which the host sends a value now.
     pub fn advance_automation(&self, sample: usize, notice: impl FnMut(ParamPtr)) -> Option<usize> {
         self.automation.advance_to(sample).into_iter().chain(self.points.advance_to(sample, notice)).min()
+    }
+
+    /// Audio thread. The plugin's `process` takes its events from this, for nice-plug's own context has none in VST3.
+    pub fn repair_context<'a, P: Plugin, C: ProcessContext<P>>(
+        &'a self,
+        context: &'a mut C,
+    ) -> impl ProcessContext<P> + use<'a, P, C> {
+        RepairedContext { of_wrapper: context, vst3_notes: &self.vst3_notes }
     }
 
     /// Audio thread. At the end of the plugin's `process`.

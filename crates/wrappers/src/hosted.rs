@@ -26,6 +26,11 @@ pub trait Hosted: Send + Sync {
 
     /// Any thread. `u32::MAX` is for ever.
     fn tail_samples(&self) -> u32;
+
+    /// Any thread. How many notes the parameters let sound at once. `None` is as many as the plugin has voices for.
+    fn voice_count(&self) -> Option<u32> {
+        None
+    }
 }
 
 /// Presets that a host's browser can list, one to a file.

@@ -5,6 +5,7 @@
 
 mod buses;
 pub mod clap;
+mod context;
 mod host;
 mod hosted;
 mod news;
@@ -13,6 +14,8 @@ mod parameter;
 mod pin;
 mod points;
 mod resting;
+mod room;
+mod sysex;
 pub mod vst3;
 pub mod window;
 
@@ -22,3 +25,4 @@ pub use news::{Change, News};
 pub use panics::catch_panic;
 pub use parameter::Parameter;
 pub use resting::resting_controller_value;
+pub use room::MOST_EVENTS;

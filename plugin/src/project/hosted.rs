@@ -10,6 +10,7 @@ use betwixt_playback::Source;
 use betwixt_wrappers::{Hosted, Saver};
 use nice_plug::prelude::PluginState;
 
+use super::performance_choices::NotesChoice;
 use super::preset::Preset;
 use super::saved::Saved;
 use super::values::Values;
@@ -59,6 +60,12 @@ impl Hosted for Project {
         let plays_a_clip =
             settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion;
         if plays_a_clip { u32::MAX } else { self.delays.tail_samples() }
+    }
+
+    /// Only the instrument describes its voices to a host.
+    fn voice_count(&self) -> Option<u32> {
+        let is_mono = self.params.performance.notes.value() == NotesChoice::Mono;
+        if self.params.is_keys() && is_mono { Some(1) } else { None }
     }
 }
 

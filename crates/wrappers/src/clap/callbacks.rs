@@ -1,7 +1,7 @@
 //! What is said to a CLAP host, each thing on the thread and at the moment that CLAP allows.
 //!
 //! Fault: the wrapper lets the latency change while the plugin is active, announces it while that is inactive, and
-//! never announces a new tail.
+//! never announces a new tail. It knows the number of voices only from a block, which an editor or a state cannot wait for.
 
 use std::ffi::{CStr, c_char};
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,6 +12,7 @@ use clap_sys::ext::params::{CLAP_EXT_PARAMS, CLAP_PARAM_RESCAN_VALUES, clap_host
 use clap_sys::ext::preset_load::{CLAP_EXT_PRESET_LOAD, CLAP_EXT_PRESET_LOAD_COMPAT, clap_host_preset_load};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail};
+use clap_sys::ext::voice_info::{CLAP_EXT_VOICE_INFO, clap_host_voice_info};
 use clap_sys::host::clap_host;
 
 use super::strings::c_string;
@@ -24,6 +25,8 @@ pub struct Callbacks {
     is_active: AtomicBool,
     told_latency: AtomicU32,
     told_tail: AtomicU32,
+    told_voices: AtomicU32,
+    has_asked_to_tell_voices: AtomicBool,
     has_asked_for_a_restart: AtomicBool,
 }
 
@@ -34,9 +37,14 @@ pub unsafe fn extension_of<T>(host: &'static clap_host, id: &CStr) -> Option<&'s
     unsafe { host.get_extension?(host, id.as_ptr()).cast::<T>().as_ref() }
 }
 
+/// All of the plugin's voices are counted as 0, which no patch can have.
+fn voices_of(shared: &Host) -> u32 {
+    shared.plugin.voice_count().unwrap_or(0)
+}
+
 impl Callbacks {
     /// During the plugin's `init`. It is dropped with the instance, which the host outlives.
-    pub fn new(host: &'static clap_host) -> Self {
+    pub fn new(host: &'static clap_host, shared: &Host) -> Self {
         Self {
             host,
             // SAFETY: the table is that of the extension.
@@ -44,6 +52,8 @@ impl Callbacks {
             is_active: false.into(),
             told_latency: 0.into(),
             told_tail: 0.into(),
+            told_voices: voices_of(shared).into(),
+            has_asked_to_tell_voices: false.into(),
             has_asked_for_a_restart: false.into(),
         }
     }
@@ -73,10 +83,18 @@ impl Callbacks {
     /// Audio thread.
     pub fn processed(&self, shared: &Host) {
         self.restart_if_needed(shared);
+        self.notice_voices(shared);
         let samples = shared.plugin.tail_samples();
         if self.told_tail.swap(samples, Relaxed) != samples {
             // SAFETY: the host's own function.
             self.tail.and_then(|tail| tail.changed).inspect(|changed| unsafe { changed(self.host) });
+        }
+    }
+
+    /// Any thread. The host is told of a new number of voices on its main thread.
+    pub fn notice_voices(&self, shared: &Host) {
+        if self.has_new_voices(shared) && !self.has_asked_to_tell_voices.swap(true, Relaxed) {
+            Self::request_callback(self.host);
         }
     }
 
@@ -93,6 +111,7 @@ impl Callbacks {
                 state.and_then(|state| state.mark_dirty).inspect(|mark_dirty| mark_dirty(self.host));
             }
         }
+        self.tell_voices(shared);
         shared.news.take(Change::Latency);
         self.restart_if_needed(shared);
     }
@@ -118,6 +137,26 @@ impl Callbacks {
             }
         }
         Some(())
+    }
+
+    /// A host may ask for the voices only while the plugin is active, so it is told only then.
+    fn has_new_voices(&self, shared: &Host) -> bool {
+        self.is_active.load(Relaxed) && voices_of(shared) != self.told_voices.load(Relaxed)
+    }
+
+    fn tell_voices(&self, shared: &Host) {
+        self.has_asked_to_tell_voices.store(false, Relaxed);
+        if !self.has_new_voices(shared) {
+            return;
+        }
+        self.told_voices.store(voices_of(shared), Relaxed);
+        // SAFETY: the host's own function, from the table of its extension.
+        unsafe {
+            let table = extension_of::<clap_host_voice_info>(self.host, CLAP_EXT_VOICE_INFO);
+            if let Some(changed) = table.and_then(|table| table.changed) {
+                changed(self.host);
+            }
+        }
     }
 
     /// Once in an activation at most.

@@ -1,12 +1,16 @@
 //! The CLAP entry point, and the repairs to that wrapper.
 
 mod callbacks;
+mod event;
+mod event_list;
 mod factory;
 mod instance;
+mod playing;
 mod presets;
 mod process;
 mod streams;
 mod strings;
+mod transport;
 
 pub use clap_sys::entry::clap_plugin_entry;
 pub use factory::entry;

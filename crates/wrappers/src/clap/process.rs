@@ -4,7 +4,6 @@
 use std::ptr::null_mut;
 
 use clap_sys::audio_buffer::clap_audio_buffer;
-use clap_sys::events::{CLAP_CORE_EVENT_SPACE_ID, CLAP_EVENT_PARAM_VALUE, clap_event_param_value};
 use clap_sys::process::clap_process;
 
 use crate::buses::{Bus, left_and_right};
@@ -54,21 +53,4 @@ fn with_buses<T>(
         audio_outputs: output.as_mut().map_or(null_mut(), std::ptr::from_mut),
         ..*block
     })
-}
-
-/// # Safety
-/// `block` is the host's.
-pub unsafe fn note_points(host: &Host, block: &clap_process) {
-    // SAFETY: the caller's promise. An event is of the kind that its header names.
-    unsafe {
-        let events = block.in_events.as_ref();
-        let count = events.and_then(|events| Some(events.size?(events))).unwrap_or(0);
-        let point = |index: u32| {
-            let event = events?.get?(events?, index);
-            let header = event.as_ref()?;
-            (header.space_id == CLAP_CORE_EVENT_SPACE_ID && header.type_ == CLAP_EVENT_PARAM_VALUE).then_some(())?;
-            Some((header.time as usize, host.ids.find((*event.cast::<clap_event_param_value>()).param_id)?))
-        };
-        host.points.start_block((0..count).filter_map(point));
-    }
 }

@@ -18,7 +18,6 @@ use vst3::Steinberg::Vst::{
 };
 use vst3::Steinberg::kResultOk;
 
-use super::midi_changes::MidiChanges;
 use super::midi_values::MidiValues;
 use crate::parameter::Ids;
 use crate::points::Points;
@@ -85,7 +84,7 @@ impl Automation {
         self.samples_past_tick.store(0, SeqCst);
     }
 
-    /// Audio thread. `process` is given the changes that are left for the wrapper, which are MIDI's.
+    /// Audio thread. The parameters follow `changes` while `process` runs.
     ///
     /// # Safety
     /// `changes` is null or the host's, for the block that is being processed.
@@ -94,7 +93,7 @@ impl Automation {
         changes: *mut IParameterChanges,
         samples: usize,
         points: &Points,
-        process: impl FnOnce(*mut IParameterChanges) -> T,
+        process: impl FnOnce() -> T,
     ) -> T {
         self.block_samples.store(samples, SeqCst);
         if let Ok(mut lanes) = self.lanes.try_borrow_mut() {
@@ -105,8 +104,7 @@ impl Automation {
                 lanes.iter().flat_map(|lane| lane.points().map(|(sample, _)| (sample as usize, lane.param))),
             );
         }
-        let mut of_midi = MidiChanges::of(changes);
-        let outcome = process((&raw mut of_midi).cast());
+        let outcome = process();
         self.lanes.try_borrow_mut().iter_mut().for_each(|lanes| lanes.iter_mut().for_each(Lane::end_block));
         self.samples_past_tick.update(SeqCst, SeqCst, |past| (past + samples) % TICK_SAMPLES);
         outcome
@@ -297,7 +295,7 @@ mod tests {
         for (samples, queues) in blocks {
             let changes = ComWrapper::new(Changes(queues.into_iter().map(ComWrapper::new).collect()));
             let end = values.len() + samples;
-            let process = |_| {
+            let process = || {
                 while values.len() < end {
                     let done = samples - (end - values.len());
                     let next = automation.advance_to(done).unwrap_or(samples).min(samples);

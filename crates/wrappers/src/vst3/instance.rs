@@ -6,8 +6,9 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use vst3::Steinberg::Vst::{
     BusDirection, BusDirections_, BusInfo, IAudioProcessor, IAudioProcessorVtbl, IComponent, IComponentHandler,
-    IComponentVtbl, IEditController, IEditControllerVtbl, IHostApplication, IHostApplicationTrait, MediaType,
-    MediaTypes_, ParamID, ParameterInfo, ProcessData, ProcessModes_, ProcessSetup, SpeakerArrangement,
+    IComponentVtbl, IEditController, IEditControllerVtbl, IHostApplication, IHostApplicationTrait,
+    INoteExpressionController, INoteExpressionControllerVtbl, MediaType, MediaTypes_, NoteExpressionTypeIDs_,
+    NoteExpressionTypeInfo, ParamID, ParameterInfo, ProcessData, ProcessModes_, ProcessSetup, SpeakerArrangement,
 };
 use vst3::Steinberg::{
     FIDString, FUnknown, IBStream, IPlugView, IPluginBase, IPluginBaseVtbl, TBool, kInvalidArgument, kResultFalse,
@@ -17,6 +18,7 @@ use vst3::{ComPtr, ComRef};
 
 use super::arrangement::Arrangement;
 use super::midi_values::resting_value;
+use super::note_events::UNITY_VOLUME;
 use super::process::with_safe_buses;
 use super::vtable::Patched;
 use super::{streams, view};
@@ -30,11 +32,13 @@ const OFFLINE: i32 = ProcessModes_::kOffline as i32;
 pub unsafe fn repair(component: &ComPtr<IComponent>, host: &Arc<Host>) -> Option<()> {
     let processor = component.cast::<IAudioProcessor>()?;
     let controller = component.cast::<IEditController>()?;
+    let expressions = component.cast::<INoteExpressionController>()?;
     // SAFETY: the caller's promise.
     unsafe {
         Patched::install(&mut (*component.as_ptr()).vtbl, host, |table| IComponentVtbl {
             base: IPluginBaseVtbl { initialize, terminate, ..table.base },
             getBusInfo: describe_bus,
+            setActive: set_active,
             setState: set_state,
             getState: get_state,
             ..table
@@ -55,6 +59,10 @@ pub unsafe fn repair(component: &ComPtr<IComponent>, host: &Arc<Host>) -> Option
             setParamNormalized: set_value,
             setComponentHandler: set_handler,
             createView: create_view,
+            ..table
+        });
+        Patched::install(&mut (*expressions.as_ptr()).vtbl, host, |table| INoteExpressionControllerVtbl {
+            getNoteExpressionInfo: describe_expression,
             ..table
         });
     }
@@ -81,6 +89,26 @@ unsafe extern "system" fn terminate(this: *mut IPluginBase) -> tresult {
         let patched = Patched::of((*this.cast::<IComponent>()).vtbl);
         patched.host().messages.stop();
         (patched.original.base.terminate)(this)
+    }
+}
+
+/// Fault: the wrapper makes its buffers here, and aborts if it is later sent more channels than they have, as it is by a
+/// host that changes the arrangement of an active plugin.
+unsafe extern "system" fn set_active(this: *mut IComponent, is_on: TBool) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance. Zeroes are a valid description of a bus.
+    unsafe {
+        let patched = Patched::of((*this).vtbl);
+        let host = patched.host();
+        let outcome = (patched.original.setActive)(this, is_on);
+        if is_on == 0 {
+            host.vst3_notes.clear();
+        } else if outcome == kResultOk {
+            let mut bus: BusInfo = std::mem::zeroed();
+            let audio = MediaTypes_::kAudio as MediaType;
+            (patched.original.getBusInfo)(this, audio, BusDirections_::kOutput as BusDirection, 0, &mut bus);
+            host.vst3_channels.store(bus.channelCount as u32, SeqCst);
+        }
+        outcome
     }
 }
 
@@ -114,6 +142,24 @@ unsafe extern "system" fn describe_parameter(
             && let Some(value) = resting_value((*answer).id)
         {
             (*answer).defaultNormalizedValue = value;
+        }
+        outcome
+    }
+}
+
+/// Fault: the wrapper's default is 0.5 for every expression, which for Volume is 6 dB up.
+unsafe extern "system" fn describe_expression(
+    this: *mut INoteExpressionController,
+    bus: i32,
+    channel: i16,
+    index: i32,
+    answer: *mut NoteExpressionTypeInfo,
+) -> tresult {
+    // SAFETY: the host's own arguments, on a repaired instance. The wrapper has checked the pointer.
+    unsafe {
+        let outcome = (Patched::of((*this).vtbl).original.getNoteExpressionInfo)(this, bus, channel, index, answer);
+        if outcome == kResultOk && (*answer).typeId == NoteExpressionTypeIDs_::kVolumeTypeID {
+            (*answer).valueDesc.defaultValue = UNITY_VOLUME;
         }
         outcome
     }
@@ -254,6 +300,7 @@ unsafe extern "system" fn set_processing(this: *mut IAudioProcessor, is_on: TBoo
     }
 }
 
+/// Fault: the wrapper takes a negative count of samples for a huge one, and aborts on a call that comes before its set-up.
 unsafe extern "system" fn process(this: *mut IAudioProcessor, data: *mut ProcessData) -> tresult {
     // SAFETY: the host's own arguments, on a repaired instance.
     unsafe {
@@ -261,13 +308,21 @@ unsafe extern "system" fn process(this: *mut IAudioProcessor, data: *mut Process
         let patched = Patched::of((*this).vtbl);
         let host = patched.host();
         host.is_block_offline.store(data.processMode == OFFLINE, SeqCst);
-        let mut speakers = 0;
-        (patched.original.getBusArrangement)(this, BusDirections_::kOutput as i32, 0, &mut speakers);
-        with_safe_buses(host, data, speakers.count_ones() as i32, |data| {
-            let samples = data.numSamples.max(0) as usize;
-            host.automation.during(data.inputParameterChanges, samples, &host.points, |of_midi| {
-                (patched.original.process)(this, &mut ProcessData { inputParameterChanges: of_midi, ..data })
+        let channels = host.vst3_channels.load(SeqCst) as i32;
+        let samples = if channels == 0 { 0 } else { data.numSamples.max(0) as usize };
+        // The wrapper is left only the sound.
+        let play = || {
+            if samples == 0 {
+                return kResultOk;
+            }
+            with_safe_buses(host, data, channels, |data| {
+                let mut sound = ProcessData { inputParameterChanges: null_mut(), inputEvents: null_mut(), ..data };
+                (patched.original.process)(this, &mut sound)
             })
-        })
+        };
+        host.vst3_notes.start_block(data);
+        let outcome = host.automation.during(data.inputParameterChanges, samples, &host.points, play);
+        host.vst3_notes.end_block();
+        outcome
     }
 }

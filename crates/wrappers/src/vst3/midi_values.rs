@@ -9,17 +9,40 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use vst3::Steinberg::Vst::ParamID;
 
-/// 130 controllers on 16 channels.
-pub const MIDI_IDS: Range<ParamID> = (1 << 31) - 130 * 16..1 << 31;
-const BRIGHTNESS: ParamID = 74;
-const PITCH_BEND: ParamID = 129;
+/// MIDI's 128, and the two below.
+const CONTROLLERS: ParamID = 130;
+pub const CHANNEL_PRESSURE: u8 = 128;
+pub const PITCH_BEND: u8 = 129;
+/// Each controller on each of 16 channels.
+pub const MIDI_IDS: Range<ParamID> = (1 << 31) - CONTROLLERS * 16..1 << 31;
+
+/// `None` for any other parameter.
+pub fn channel_and_controller(id: ParamID) -> Option<(u8, u8)> {
+    if !MIDI_IDS.contains(&id) {
+        return None;
+    }
+    let index = id - MIDI_IDS.start;
+    Some(((index / CONTROLLERS) as u8, (index % CONTROLLERS) as u8))
+}
 
 /// `None` for any other parameter.
 ///
-/// Fault: the wrapper's default is 0 for all, so a host that sends the defaults would bend every note down.
+/// Fault: the wrapper's default is 0 for all, so a host that sends the defaults would bend every note down, turn it
+/// off, and set its bend range to nothing.
 pub fn resting_value(id: ParamID) -> Option<f64> {
-    let controller = MIDI_IDS.contains(&id).then(|| (id - MIDI_IDS.start) % 130)?;
-    Some(if matches!(controller, BRIGHTNESS | PITCH_BEND) { 0.5 } else { 0.0 })
+    const VOLUME: u8 = 7;
+    const BALANCE: u8 = 8;
+    const PAN: u8 = 10;
+    const EXPRESSION: u8 = 11;
+    const BRIGHTNESS: u8 = 74;
+    const NRPN_LSB: u8 = 98;
+    const RPN_MSB: u8 = 101;
+    let (_, controller) = channel_and_controller(id)?;
+    Some(match controller {
+        BALANCE | PAN | BRIGHTNESS | PITCH_BEND => 0.5,
+        VOLUME | EXPRESSION | NRPN_LSB..=RPN_MSB => 1.0,
+        _ => 0.0,
+    })
 }
 
 /// The bits of what the host last sent for each.

@@ -2,12 +2,15 @@
 
 pub(crate) mod arrangement;
 pub(crate) mod automation;
+mod controllers;
 mod factory;
 mod frame;
 mod instance;
 pub(crate) mod messages;
-mod midi_changes;
+mod midi_event;
 mod midi_values;
+mod note_events;
+pub(crate) mod notes;
 mod preset_file;
 mod process;
 mod run_loop;
