@@ -48,7 +48,9 @@ enum Turn {
         step: Step,
     },
     /// The null number, which closes the sequence.
-    Deselect,
+    Deselect {
+        is_lsb: bool,
+    },
     Other,
 }
 
@@ -143,7 +145,7 @@ fn give_turns(together: &mut [Point]) {
         let last = queue.len() - 1;
         for (index, point) in queue.iter_mut().enumerate() {
             if point.is_null_number() && index == last {
-                point.turn = Turn::Deselect;
+                point.turn = Turn::Deselect { is_lsb: matches!(controller, RPN_LSB | NRPN_LSB) };
             } else {
                 point.turn = turn_of(controller, round);
             }
