@@ -11,6 +11,7 @@ use clack_extensions::params::{
 };
 use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::tail::{HostTail, HostTailImpl};
+use clack_extensions::voice_info::{HostVoiceInfo, HostVoiceInfoImpl};
 use clack_host::prelude::*;
 
 pub struct Handlers;
@@ -26,7 +27,8 @@ pub struct Requests {
     pub window_size: Mutex<Option<GuiSize>>,
 }
 
-pub struct MainThread<'a>(pub &'a Requests);
+/// With how often the plugin has said that its voices have changed.
+pub struct MainThread<'a>(pub &'a Requests, pub AtomicUsize);
 
 pub struct AudioThread<'a>(pub &'a Requests);
 
@@ -37,7 +39,7 @@ impl HostHandlers for Handlers {
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
         builder.register::<HostGui>().register::<HostLatency>().register::<HostParams>();
-        builder.register::<HostState>().register::<HostTail>();
+        builder.register::<HostState>().register::<HostTail>().register::<HostVoiceInfo>();
     }
 }
 
@@ -58,6 +60,12 @@ impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
 impl HostLatencyImpl for MainThread<'_> {
     fn changed(&self) {
         self.0.latency_changes.fetch_add(1, SeqCst);
+    }
+}
+
+impl HostVoiceInfoImpl for MainThread<'_> {
+    fn changed(&self) {
+        self.1.fetch_add(1, SeqCst);
     }
 }
 

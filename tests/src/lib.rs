@@ -38,8 +38,17 @@ pub fn keys_bundle() -> PathBuf {
 
 /// The library inside the VST3 bundle that lies beside the CLAP, on Linux or Windows.
 pub fn vst3_library() -> PathBuf {
-    let inside = if cfg!(windows) { "win/Betwixt.vst3" } else { "linux/Betwixt.so" };
-    bundle().with_file_name(format!("Betwixt.vst3/Contents/{}-{inside}", std::env::consts::ARCH))
+    vst3_library_of("Betwixt")
+}
+
+/// The same for the instrument.
+pub fn keys_vst3_library() -> PathBuf {
+    vst3_library_of("Betwixt Keys")
+}
+
+fn vst3_library_of(name: &str) -> PathBuf {
+    let inside = if cfg!(windows) { format!("win/{name}.vst3") } else { format!("linux/{name}.so") };
+    bundle().with_file_name(format!("{name}.vst3/Contents/{}-{inside}", std::env::consts::ARCH))
 }
 
 /// A factory sound in stereo, looped or cut to `seconds`.

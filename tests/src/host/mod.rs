@@ -79,8 +79,13 @@ fn instantiate(bundle: &Path) -> Result<PluginInstance<Handlers>> {
     let entry = unsafe { PluginEntry::load(bundle) }.with_context(|| format!("{} does not load", bundle.display()))?;
     let id = entry.get_plugin_factory().and_then(|factory| factory.plugin_descriptor(0)?.id()).context("no plugin")?;
     let host = HostInfo::new("Betwixt test host", "Betwixt", "", env!("CARGO_PKG_VERSION"))?;
-    let plugin =
-        PluginInstance::<Handlers>::new(|_| Requests::default(), |requests| MainThread(requests), &entry, id, &host)?;
+    let plugin = PluginInstance::<Handlers>::new(
+        |_| Requests::default(),
+        |requests| MainThread(requests, 0.into()),
+        &entry,
+        id,
+        &host,
+    )?;
     Ok(plugin)
 }
 
@@ -157,6 +162,11 @@ impl Instance {
 
     pub fn requests(&self) -> &Requests {
         self.plugin.access_shared_handler(|requests| requests)
+    }
+
+    /// How often the plugin has said that its voices have changed, since the last call.
+    pub fn take_voice_changes(&self) -> usize {
+        self.plugin.access_handler(|main_thread| main_thread.1.swap(0, SeqCst))
     }
 
     /// For the extensions that this host has no methods for.

@@ -3,14 +3,15 @@
 use std::ffi::c_void;
 use std::mem::zeroed;
 use std::ops::Range;
+use std::path::Path;
 use std::ptr::null_mut;
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use betwixt_clips::Clip;
-use betwixt_hosts::{Automation, Sidechain, vst3_library};
+use betwixt_hosts::{Automation, Sidechain, keys_vst3_library, vst3_library};
 use libloading::Library;
 use vst3::Steinberg::Vst::{
-    AudioBusBuffers, AudioBusBuffers__type0, IAudioProcessor, IAudioProcessorTrait, IComponent, IComponentTrait,
+    AudioBusBuffers, AudioBusBuffers__type0, Event, IAudioProcessor, IAudioProcessorTrait, IComponent, IComponentTrait,
     IEditController, IEditControllerTrait, ParamID, ProcessData, ProcessSetup,
 };
 use vst3::Steinberg::{IPluginBaseTrait, IPluginFactory, IPluginFactoryTrait, kResultOk};
@@ -19,19 +20,34 @@ use vst3::{ComPtr, ComWrapper, Interface};
 use crate::allocator::{CALLS, COUNTING};
 use crate::changes::{Changes, Queue};
 use crate::context::{Context, Told};
+use crate::events::Events;
 use crate::stream::Stream;
 
 pub const RATE: u32 = 48_000;
 
-static LIBRARY: LazyLock<Library> = LazyLock::new(|| {
+/// The sample of a block, the parameter's name, and its value from 0 to 1.
+pub type Point<'a> = (i32, &'a str, f64);
+
+static EFFECT: LazyLock<Library> = LazyLock::new(|| load(&vst3_library()));
+static KEYS: LazyLock<Library> = LazyLock::new(|| load(&keys_vst3_library()));
+
+fn load(path: &Path) -> Library {
     let entry = if cfg!(windows) { "InitDll" } else { "ModuleEntry" };
     // SAFETY: the bundle under test, and VST3's entry point, which on Windows passes over its argument.
     unsafe {
-        let library = Library::new(vst3_library()).unwrap();
+        let library = Library::new(path).unwrap();
         assert!(library.get::<extern "system" fn(*mut c_void) -> bool>(entry).unwrap()(null_mut()));
         library
     }
-});
+}
+
+pub fn bus(channels: i32, pointers: *mut *mut f32) -> AudioBusBuffers {
+    AudioBusBuffers {
+        numChannels: channels,
+        silenceFlags: 0,
+        __field0: AudioBusBuffers__type0 { channelBuffers32: pointers },
+    }
+}
 
 /// Instances share a helper thread, which one of the tests watches.
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
@@ -40,7 +56,7 @@ pub struct Instance {
     pub component: ComPtr<IComponent>,
     pub processor: ComPtr<IAudioProcessor>,
     pub context: ComWrapper<Context>,
-    parameters: Vec<(String, ParamID)>,
+    pub parameters: Vec<(String, ParamID)>,
     pub sidechain: Sidechain,
     pub outputs: i32,
     /// The right output is written over the sidechain's left, as Ardour does on a mono track.
@@ -52,10 +68,18 @@ pub struct Instance {
 
 impl Instance {
     pub fn new() -> Self {
+        Self::of(&EFFECT)
+    }
+
+    pub fn keys() -> Self {
+        Self::of(&KEYS)
+    }
+
+    fn of(library: &Library) -> Self {
         let turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: the calls of VST3's start-up, in its order. Zeroes are valid for the structures that they fill.
         unsafe {
-            let factory = LIBRARY.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap()();
+            let factory = library.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory").unwrap()();
             let (factory, mut class, mut made) = (ComPtr::from_raw(factory).unwrap(), zeroed(), null_mut());
             factory.getClassInfo(0, &mut class);
             factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut made);
@@ -173,6 +197,45 @@ impl Instance {
         heard
     }
 
+    /// One block with no input. Returns the left channel.
+    pub fn play(&self, samples: usize, points: &[Point], events: &[Event]) -> Vec<f32> {
+        let mut left = vec![0.0; samples];
+        let mut right = vec![0.0; samples];
+        let mut channels = [left.as_mut_ptr(), right.as_mut_ptr()];
+        let mut output = bus(2, channels.as_mut_ptr());
+        // SAFETY: both channels hold the block, and zeroes are valid for the rest.
+        unsafe {
+            let data = ProcessData { numSamples: samples as i32, numOutputs: 1, outputs: &mut output, ..zeroed() };
+            self.send(data, points, events);
+        }
+        left
+    }
+
+    /// One call, with these points and events in the order given. It may not call the allocator.
+    ///
+    /// # Safety
+    /// Each pointer in `data` is null or to something that outlives the call, and the channels hold the block.
+    pub unsafe fn send(&self, mut data: ProcessData, points: &[Point], events: &[Event]) {
+        let mut queues = Vec::<Queue>::new();
+        for &(sample, name, value) in points {
+            let id = self.parameters.iter().find(|(title, _)| title == name).expect(name).1;
+            match queues.iter_mut().find(|queue| queue.0 == id) {
+                Some(queue) => queue.1.push((sample, value)),
+                None => queues.push(Queue(id, vec![(sample, value)])),
+            }
+        }
+        let changes = ComWrapper::new(Changes(queues.into_iter().map(ComWrapper::new).collect()));
+        let events = ComWrapper::new(Events(events.to_vec()));
+        data.inputParameterChanges = changes.as_com_ref().unwrap().as_ptr();
+        data.inputEvents = events.as_com_ref().unwrap().as_ptr();
+        COUNTING.set(true);
+        // SAFETY: the caller's promise.
+        let outcome = unsafe { self.processor.process(&mut data) };
+        COUNTING.set(false);
+        assert_eq!(outcome, kResultOk);
+        assert_eq!(CALLS.get(), 0, "calls to the allocator");
+    }
+
     /// VST3 has a host cut a ramp with a point at the end of each block that it crosses.
     fn ramps_at_the_end_of(&self, block: &Range<usize>, automation: &[Automation]) -> Vec<(ParamID, f64)> {
         let cut = |name: &str| {
@@ -187,11 +250,6 @@ impl Instance {
     }
 
     fn process_block(&self, [mut a, mut b]: [[*mut f32; 2]; 2], samples: usize, changes: Changes) {
-        let bus = |channels: i32, pointers: *mut *mut f32| AudioBusBuffers {
-            numChannels: channels,
-            silenceFlags: 0,
-            __field0: AudioBusBuffers__type0 { channelBuffers32: pointers },
-        };
         let (changes, mut nulls) = (ComWrapper::new(changes), [null_mut(); 2]);
         let sidechain = match self.sidechain {
             // What lies past the buses that are counted must not be heard.

@@ -3,12 +3,19 @@
 
 #[path = "../common/allocator.rs"]
 mod allocator;
+#[cfg(target_os = "linux")]
+mod any_block;
 #[path = "../common/changes.rs"]
 mod changes;
 mod context;
 #[cfg(target_os = "linux")]
 mod editor;
+mod events;
+#[cfg(target_os = "linux")]
+#[path = "../common/fenced.rs"]
+mod fenced;
 mod host;
+mod notes;
 mod project;
 #[cfg(target_os = "linux")]
 #[path = "../editor/screen.rs"]

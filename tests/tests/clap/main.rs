@@ -5,19 +5,27 @@ mod allocation;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[path = "../common/allocator.rs"]
 mod allocator;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod any_block;
 mod clips;
 mod control;
+mod declarations;
 mod diffusion;
 mod faults;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[path = "../common/fenced.rs"]
+mod fenced;
 #[cfg(unix)]
 mod gpu;
 mod latency;
 mod learning;
 mod notes;
 mod presets;
+mod raw;
 mod song;
 mod sound;
 mod state;
+mod timing;
 
 use std::ops::Range;
 use std::sync::LazyLock;
