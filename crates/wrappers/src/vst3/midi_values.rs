@@ -9,6 +9,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use vst3::Steinberg::Vst::ParamID;
 
+use crate::resting::resting_controller_value;
+
 /// MIDI's 128, and the two below.
 const CONTROLLERS: ParamID = 130;
 pub const CHANNEL_PRESSURE: u8 = 128;
@@ -30,19 +32,8 @@ pub fn channel_and_controller(id: ParamID) -> Option<(u8, u8)> {
 /// Fault: the wrapper's default is 0 for all, so a host that sends the defaults would bend every note down, turn it
 /// off, and set its bend range to nothing.
 pub fn resting_value(id: ParamID) -> Option<f64> {
-    const VOLUME: u8 = 7;
-    const BALANCE: u8 = 8;
-    const PAN: u8 = 10;
-    const EXPRESSION: u8 = 11;
-    const BRIGHTNESS: u8 = 74;
-    const NRPN_LSB: u8 = 98;
-    const RPN_MSB: u8 = 101;
     let (_, controller) = channel_and_controller(id)?;
-    Some(match controller {
-        BALANCE | PAN | BRIGHTNESS | PITCH_BEND => 0.5,
-        VOLUME | EXPRESSION | NRPN_LSB..=RPN_MSB => 1.0,
-        _ => 0.0,
-    })
+    Some(if controller == PITCH_BEND { 0.5 } else { resting_controller_value(controller).into() })
 }
 
 /// The bits of what the host last sent for each.
