@@ -1,30 +1,56 @@
-//! Checks that each floor of the plugin crate imports only from those below it.
+//! Checks that each floor of a crate imports only from those below it.
 
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-/// Each floor, and those that it may use.
-const FLOORS: [(&str, &[&str]); 4] =
-    [("project", &[]), ("audio", &["project"]), ("worker", &["project"]), ("editor", &["project", "audio", "worker"])];
+/// From the lowest up. Floors that stand side by side may not import each other.
+type House = &'static [&'static [&'static str]];
 
-pub fn check(source: &Path) -> Result<()> {
-    FLOORS.iter().try_for_each(|(floor, below)| check_folder(&source.join(floor), 1, &[&[*floor], *below].concat()))
+const HOUSES: [(&str, House); 2] = [
+    ("plugin/src", &[&["project"], &["audio", "worker"], &["editor"]]),
+    (
+        "crates/engines/src",
+        &[
+            &["controls"],
+            &["frames"],
+            &["pitch", "movement"],
+            &["engines"],
+            &["morph"],
+            &["output"],
+            &["schedule"],
+            &["chain", "instrument"],
+            &["render"],
+        ],
+    ),
+];
+
+pub fn check() -> Result<()> {
+    for (source, house) in HOUSES {
+        for (height, floors) in house.iter().enumerate() {
+            for floor in *floors {
+                let allowed = [&[*floor], &house[..height].concat()[..]].concat();
+                let folder = Path::new(source).join(floor);
+                let path = if folder.is_dir() { folder } else { folder.with_extension("rs") };
+                check_path(&path, 1, &allowed)?;
+            }
+        }
+    }
+    Ok(())
 }
 
-/// `depth` is how many modules `folder` lies below the crate's root.
-fn check_folder(folder: &Path, depth: usize, allowed: &[&str]) -> Result<()> {
-    for entry in folder.read_dir()? {
-        let path = entry?.path();
-        if path.is_dir() {
-            check_folder(&path, depth + 1, allowed)?;
-            continue;
+/// `depth` is how many modules a file or folder of this name lies below the crate's root.
+fn check_path(path: &Path, depth: usize, allowed: &[&str]) -> Result<()> {
+    if path.is_dir() {
+        for entry in path.read_dir()? {
+            let inner = entry?.path();
+            check_path(&inner, depth + usize::from(!inner.ends_with("mod.rs")), allowed)?;
         }
-        let depth = depth + usize::from(!path.ends_with("mod.rs"));
-        for (index, line) in std::fs::read_to_string(&path)?.lines().enumerate() {
-            let place = format!("{}:{}", path.display(), index + 1);
-            ensure!(keeps_to(line, depth, allowed), "{place} may import only from {}", allowed.join(", "));
-        }
+        return Ok(());
+    }
+    for (index, line) in std::fs::read_to_string(path)?.lines().enumerate() {
+        let place = format!("{}:{}", path.display(), index + 1);
+        ensure!(keeps_to(line, depth, allowed), "{place} may import only from {}", allowed.join(", "));
     }
     Ok(())
 }

@@ -29,7 +29,7 @@ Usage: cargo xtask <task>
   test      bundle, and run the tests; with --models, those that need PyTorch;
             with --target aarch64-unknown-linux-gnu, those of the DSP under qemu
   check     with --target TRIPLE: `cargo check` for another system
-  lint      rustfmt, clippy, ruff, mypy, and the order of the plugin's floors
+  lint      rustfmt, clippy, ruff, mypy, and the order of the plugin's and the engines' floors
   bench     speed and memory of the engines and of learning; with --state, of saving and opening
   soak      an hour of audio with random automation and state loads
   package   an archive of everything, tried out in another folder;
@@ -110,7 +110,7 @@ fn test_models(target: &Path) -> Result<()> {
 }
 
 fn lint(target: &Path) -> Result<()> {
-    floors::check("plugin/src".as_ref())?;
+    floors::check()?;
     tools::install_what_builds_need()?;
     let python = tools::python_with_test_tools(target)?;
     run(cargo().args(["fmt", "--all", "--check"]))?;

@@ -3,11 +3,11 @@
 
 mod autoencoder;
 mod console;
+mod controls;
 mod finder;
 mod format;
 mod learn;
 mod list_columns;
-mod movement;
 mod mute;
 mod note_names;
 mod notes;
@@ -19,7 +19,6 @@ mod render;
 mod score;
 mod series;
 mod setup;
-mod sound;
 mod train;
 mod usage;
 

@@ -4,22 +4,23 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Context, Result, ensure};
 use betwixt_autoencoder::Model;
 use betwixt_clips::{Encoding, PendingFile};
-use betwixt_engines::{EngineData, Message, Performance, Position, Score};
-use betwixt_offline::{Breakpoints, MorphMotion, NewFolders, Render, Sources, refuse_to_overwrite, steps_in};
+use betwixt_controls::Control;
+use betwixt_engines::{EngineData, Position, Settings, clip_modes};
+use betwixt_offline::{Breakpoints, MorphMotion, NewFolders, Render, Sources, Take, refuse_to_overwrite, steps_in};
+use betwixt_playback::Play;
 use clap::Args;
 use rayon::prelude::*;
 
 use crate::autoencoder::AutoencoderFlags;
 use crate::console::Console;
+use crate::controls::{ControlFlags, within};
 use crate::format::Format;
 use crate::learn::{Learning, adapted};
-use crate::movement::MovementFlags;
 use crate::notes::NoteFlags;
 use crate::pairs::{self, Job};
 use crate::pipes::{Pipes, is_piped, is_standard};
 use crate::playback::PlaybackFlags;
 use crate::series::{is_a_step, sounds_in};
-use crate::sound::{Sound, within};
 use crate::usage::Usage;
 
 const EXAMPLES: &str = "\
@@ -59,13 +60,11 @@ pub struct Arguments {
     #[command(flatten)]
     format: Format,
     #[command(flatten)]
-    sound: Sound,
+    controls: ControlFlags,
     #[command(flatten)]
     playback: PlaybackFlags,
     #[command(flatten)]
     notes: NoteFlags,
-    #[command(flatten)]
-    movement: MovementFlags,
     #[command(flatten)]
     learning: Learning,
 }
@@ -78,7 +77,7 @@ struct Plan<'a> {
 }
 
 pub fn run(mut arguments: Arguments) -> Result<()> {
-    if arguments.playback.are_both_triggered() {
+    if clip_modes(&arguments.controls.0).iter().all(|mode| mode.play == Play::Hit) {
         return Err(Usage("--play-a and --play-b cannot both be hit, for each would wait for the other".into()).into());
     }
     arguments.find_the_sounds()?;
@@ -95,7 +94,7 @@ fn render_all(arguments: &Arguments, list_folder: &Path, pipes: &Pipes) -> Resul
     let drawing = arguments.sweep.as_ref().and_then(Option::as_ref);
     let breakpoints = drawing.map(|path| Breakpoints::read(path)).transpose()?;
     let console = Console::new(pipes)?;
-    let messages = arguments.notes.messages(&console)?;
+    let take = arguments.take(&console)?;
     let plans = jobs.iter().map(|job| arguments.plan(job, breakpoints.as_ref())).collect::<Result<Vec<_>>>()?;
     let inputs = jobs
         .iter()
@@ -107,7 +106,7 @@ fn render_all(arguments: &Arguments, list_folder: &Path, pipes: &Pipes) -> Resul
     plans.iter().flat_map(|plan| &plan.outputs).try_for_each(|(path, _)| refuse_to_overwrite(path, inputs.clone()))?;
     let model = arguments.autoencoder.load()?;
     if arguments.list.is_none() {
-        return arguments.render(&plans[0], &messages, &model, &console);
+        return arguments.render(&plans[0], &take, &model, &console);
     }
 
     let _folders = NewFolders::create(&arguments.out)?;
@@ -117,7 +116,7 @@ fn render_all(arguments: &Arguments, list_folder: &Path, pipes: &Pipes) -> Resul
         let own = console.for_job(plan.job.out.display());
         let has_failed = !own.show(0.0)
             || arguments
-                .render(plan, &messages, &model, &own)
+                .render(plan, &take, &model, &own)
                 .inspect_err(|error| own.say(format_args!("error: {error:#}")))
                 .is_err();
         let [done, failed] = &mut *tally.lock().expect("counting does not panic");
@@ -171,13 +170,11 @@ impl Arguments {
         Ok(pairs::read(list, list_folder, &self.out, self.steps.is_none().then_some(extension))?)
     }
 
-    fn score(&self) -> Score {
-        let performance = Performance {
-            in_key: self.notes.in_key(),
-            notes: self.notes.controls(),
-            movement: self.movement.movement(),
-        };
-        Score { performance, notes: Vec::new(), beats_per_minute: self.playback.tempo.into() }
+    fn take(&self, console: &Console) -> Result<Take> {
+        let mut take = Take::new(self.controls.0, self.playback.tempo.into());
+        self.notes.set(&mut take.values);
+        take.messages = self.notes.messages(take.values.is_on(Control::Mpe), console)?;
+        Ok(take)
     }
 
     fn plan<'a>(&self, job: &'a Job, breakpoints: Option<&'a Breakpoints>) -> Result<Plan<'a>> {
@@ -194,7 +191,7 @@ impl Arguments {
     fn render(
         &self,
         Plan { job, encoding, outputs }: &Plan,
-        messages: &[(f64, Message)],
+        take: &Take,
         model: &Option<Arc<Model>>,
         console: &Console,
     ) -> Result<()> {
@@ -202,10 +199,11 @@ impl Arguments {
         // To fail before the slow part.
         outputs.iter().try_for_each(|(path, _)| PendingFile::create(path).map(drop))?;
         let [a, b] = &job.sounds;
-        let levels = self.sound.levels();
-        let playback = self.playback.playback(levels.bypass || levels.mix == 0.0);
-        let mut controls = self.sound.controls();
-        controls.align &= !playback.has_a_hit();
+        let Settings { mut controls, levels, .. } = Settings::from(&take.values);
+        // A is then to come through as it is, so nothing may stretch it.
+        let is_dry = levels.bypass || levels.mix == 0.0;
+        let playback = self.playback.playback(if is_dry { Default::default() } else { clip_modes(&take.values) });
+        controls.align &= !is_dry && !playback.has_a_hit();
         console.begin("Reading");
         let warn = |notice| console.warn(notice);
         let (sources, mut learner) =
@@ -217,7 +215,7 @@ impl Arguments {
             let own = sources.seconds();
             console.warn(format_args!("the sweep runs to {drawn} s, and {} ends at {own:.2} s", a.display()));
         }
-        let last_note = messages.iter().rfind(|(_, message)| message.started_note().is_some());
+        let last_note = take.messages.iter().rfind(|(_, message)| message.started_note().is_some());
         if let Some((seconds, _)) = last_note.filter(|(seconds, _)| *seconds >= sources.seconds()) {
             let own = sources.seconds();
             console.warn(format_args!("the last note is at {seconds:.2} s, and {} ends at {own:.2} s", a.display()));
@@ -233,7 +231,7 @@ impl Arguments {
         let render = Render { sources: &sources, controls, levels, material, curve, encoding: *encoding };
         let shares = Mutex::new(vec![0.0; outputs.len()]);
         let write = |(index, (path, course)): (usize, &(PathBuf, MorphMotion))| {
-            render.write_with_midi(path, *course, &self.score(), messages, &|done| {
+            render.write_take(path, *course, take, &|done| {
                 let mut shares = shares.lock().expect("adding does not panic");
                 shares[index] = done;
                 console.show(shares.iter().sum::<f32>() / outputs.len() as f32)

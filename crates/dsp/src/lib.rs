@@ -39,7 +39,7 @@ pub use griffin_lim::GriffinLim;
 pub use mel::{MelBank, hz_to_mel, mel_to_hz};
 pub use minimum_phase::MinimumPhase;
 pub use parallel::map_in_parallel;
-pub use pitch::{PitchTracker, Polyphony, peak_offset};
+pub use pitch::{PeriodFollower, PitchTracker, Polyphony, Shifter, peak_offset};
 pub use regrid::Regrid;
 pub use rustfft::num_complex::Complex32 as Complex;
 pub use shift::add_shifted;

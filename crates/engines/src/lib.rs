@@ -3,54 +3,44 @@
 //! [`Chain`] streams audio. Every hop it analyses both sounds, brings them to one pitch, and hands their frames to an
 //! engine. In Studio the result is resynthesised, and in Live it steers the sounds themselves. [`Instrument`] plays
 //! two clips from a keyboard, with such a morph for each note.
+//!
+//! Each floor imports only from those below it, which `cargo xtask lint` checks. From the top: `render`; `chain` and
+//! `instrument`; `schedule`; `output`; `morph`; `engines`; `pitch` and `movement`; `frames`; `controls`.
 #![forbid(unsafe_code)]
 
 mod chain;
-mod contour;
 mod controls;
-mod curve;
 mod deprecated;
-mod engine_data;
 mod engines;
-mod fluctuation;
 mod frames;
 mod instrument;
-mod live;
-mod loudness;
-mod midi;
-mod mixer;
+mod morph;
 mod movement;
-mod notes;
-mod performance;
+mod output;
 mod pitch;
-mod presence;
 mod render;
-mod settings;
+mod schedule;
 
+pub use betwixt_controls::{
+    ATTACKS_SECONDS, Effort, FOLLOWER_RELEASES_SECONDS, GAIN_RANGE_DB, GLIDES_SECONDS, LFO_BEATS, LFO_RATES_HZ,
+    Latency, LfoShape, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP, Mass, Measure, PitchMode, RELEASES_SECONDS,
+    Scale, WIDEST_BEND_SEMITONES,
+};
+pub use betwixt_midi::{Message, NoteEvent, NoteId, NoteMode, VOICES};
 pub use betwixt_playback::Position;
 pub use chain::Chain;
-pub use chain::input::playable;
-pub use controls::{
-    Controls, Effort, EngineKind, Factor, GAIN_RANGE_DB, Latency, MOST_FORMANT_SEMITONES, MOST_ITERATIONS, MOST_WARP,
-    Mass, Measure, PitchMode,
+pub use controls::curve::{Curve, ENVELOPE_POINTS, Envelope, Knot, Waypoint, envelope_place};
+pub use controls::performance::{
+    FollowerControls, KeyAndScale, LfoControls, Movement, NoteControls, PerTarget, Performance,
 };
-pub use curve::{Curve, ENVELOPE_POINTS, Envelope, Knot, Waypoint, envelope_place};
+pub use controls::settings::{Levels, Settings};
+pub use controls::sound::{Controls, EngineKind, Factor};
+pub use controls::values::clip_modes;
 pub use deprecated::*;
-pub use engine_data::{EngineData, FittedModels};
-pub use engines::attractor::{OrbitError, Orbits};
-pub use engines::diffusion::{Hybrids, LONGEST_HYBRID_SECONDS, Spectrograms, Waveforms};
+pub use engines::attractor::orbits::{OrbitError, Orbits};
+pub use engines::data::{EngineData, FittedModels};
+pub use engines::diffusion::hybrids::{Hybrids, LONGEST_HYBRID_SECONDS, Spectrograms, Waveforms};
+pub use engines::engine::{Declaration, Fit};
+pub use frames::input::playable;
 pub use instrument::Instrument;
-pub use midi::channels::MidiChannels;
-pub use midi::event::{NoteEvent, NoteId};
-pub use midi::message::{Message, Standard};
-pub use mixer::Levels;
-pub use movement::follower::{FOLLOWER_RELEASES_SECONDS, FollowerControls};
-pub use movement::lfo::{LFO_BEATS, LFO_RATES_HZ, LfoControls, LfoShape};
-pub use movement::{Movement, PerTarget};
-pub use notes::controls::{
-    ATTACKS_SECONDS, GLIDES_SECONDS, NoteControls, NoteMode, RELEASES_SECONDS, VOICES, WIDEST_BEND_SEMITONES,
-};
-pub use performance::Performance;
-pub use pitch::scale::{KeyAndScale, Scale};
 pub use render::{BlockRenderer, RenderProgress, Renderer, Score, fill_from};
-pub use settings::Settings;

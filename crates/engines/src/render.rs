@@ -2,12 +2,18 @@
 
 use std::convert::Infallible;
 
-use betwixt_playback::{Tempo, USUAL_BEATS_PER_MINUTE};
+use betwixt_controls::{ControlValues, Latency};
+use betwixt_midi::{Message, NoteEvent};
+use betwixt_playback::{Position, Tempo, USUAL_BEATS_PER_MINUTE};
 
-use crate::mixer::Ramp;
-use crate::{
-    Chain, Controls, Curve, EngineData, Latency, Levels, Message, NoteEvent, Performance, Position, Settings, Waypoint,
-};
+use crate::chain::Chain;
+use crate::controls::curve::{Curve, Waypoint};
+use crate::controls::performance::Performance;
+use crate::controls::settings::{Levels, Settings};
+use crate::controls::sound::Controls;
+use crate::engines::data::EngineData;
+use crate::frames::input::LOUDEST_IN_A_FILE;
+use crate::output::mixer::Ramp;
 
 type Channels = Vec<Vec<f32>>;
 
@@ -53,7 +59,7 @@ pub struct BlockRenderer {
 impl BlockRenderer {
     pub fn new(sample_rate_hz: u32, channels: usize, controls: Controls, data: EngineData) -> Self {
         let mut chain = Chain::new(sample_rate_hz as f32, channels);
-        chain.loudest_sample = crate::chain::input::LOUDEST_IN_A_FILE;
+        chain.loudest_sample = LOUDEST_IN_A_FILE;
         Self {
             levels: Levels::default(),
             score: Score::default(),
@@ -64,6 +70,12 @@ impl BlockRenderer {
             controls,
             data,
         }
+    }
+
+    /// As [`Chain::set_values`]. It replaces the score's performance.
+    pub fn set_values(&mut self, values: &ControlValues) {
+        self.chain.set_values(values);
+        self.score.performance = Performance::from(values);
     }
 
     pub fn set_curve(&mut self, curve: &Curve) {

@@ -6,8 +6,8 @@ use betwixt_autoencoder::{Model, SAMPLE_RATE_HZ};
 use betwixt_clips::Clip;
 use betwixt_diffusion::{OnProgress, Recipe, Series, SeriesOptions, checkpoint, within};
 use betwixt_engines::{
-    Controls, Curve, Effort, EngineData, EngineKind, FittedModels, Hybrids, LONGEST_HYBRID_SECONDS, Measure, Orbits,
-    Spectrograms, Waveforms,
+    Controls, Curve, Effort, EngineData, EngineKind, Fit, FittedModels, Hybrids, LONGEST_HYBRID_SECONDS, Measure,
+    Orbits, Spectrograms, Waveforms,
 };
 
 use crate::even::CurveFinder;
@@ -65,17 +65,17 @@ impl PairLearner {
     ) -> Result<FittedModels, Error> {
         let Pair { a, b } = &self.pair;
         let mut fits = FittedModels::default();
-        match engine {
-            EngineKind::Attractor => {
+        match engine.declaration().fit {
+            Some(Fit::Orbits) => {
                 fits.orbits = Some(Arc::new(Orbits::fit([&a.channels, &b.channels], a.sample_rate_hz)?))
             }
-            EngineKind::Diffusion if self.seconds > LONGEST_HYBRID_SECONDS => {
+            Some(Fit::Hybrids) if self.seconds > LONGEST_HYBRID_SECONDS => {
                 return Err(Error::TooLong(self.seconds.ceil()));
             }
-            EngineKind::Diffusion => {
+            Some(Fit::Hybrids) => {
                 fits.hybrids = Some(Arc::new(playable(self.series(engine, run_diffusion, on_progress)?)?))
             }
-            EngineKind::Neural | EngineKind::Transport | EngineKind::Timbral => {}
+            None => {}
         }
         Ok(fits)
     }
@@ -124,7 +124,7 @@ impl PairLearner {
             return Ok(None);
         }
         let series = self.series(controls.engine, run_diffusion, &within(on_progress, [0.0, MODEL_SHARE_OF_TIME]))?;
-        let guide = HybridSummary::new(series, controls.engine == EngineKind::Diffusion);
+        let guide = HybridSummary::new(series, controls.engine.plays_hybrids());
         let finder = CurveFinder::new(self.pair_for(controls.engine), controls, data);
         let on_progress = &within(on_progress, [MODEL_SHARE_OF_TIME, 1.0]);
         Ok(finder.map(|mut finder| finder.diffusion_curve(&guide, on_progress)).transpose()?)
@@ -143,7 +143,7 @@ impl PairLearner {
 
     /// Hybrids are tied to their moments, so the engine that plays them cannot be tried on excerpts.
     fn needs_the_whole(&self, engine: EngineKind) -> bool {
-        engine == EngineKind::Diffusion && self.pair.is_long()
+        engine.plays_hybrids() && self.pair.is_long()
     }
 
     fn pair_for(&self, engine: EngineKind) -> &Pair {

@@ -23,7 +23,7 @@ pub use deprecated::*;
 pub use feed::Arrangement;
 pub use files::{NewFolders, read_at_most, read_model, refuse_to_overwrite};
 pub use midi_file::{MidiFile, read_notes};
-pub use render::{MorphMotion, Render, steps_in};
+pub use render::{MorphMotion, Render, Take, steps_in};
 pub use sources::{Playback, Sources, conformed};
 pub use table::{Row, Table, has_word, is_counting, names_an_index, words_in};
 pub use train::{Report, Trained, Training};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use betwixt_clips::FileError;
-use betwixt_engines::{Message, MidiChannels, NoteEvent, NoteId, Standard};
+use betwixt_midi::{Message, MidiChannels, NoteEvent, NoteId, Standard};
 
 use crate::files::read_at_most;
 use crate::smf::{self, Event, SmfError};

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use betwixt_clips::{Encoding, FileError, Writer, WrittenFile};
+use betwixt_controls::ControlValues;
 use betwixt_engines::{
     BlockRenderer, Controls, Curve, EngineData, Levels, Message, Position, RenderProgress, Score, fill_from,
 };
@@ -42,6 +43,22 @@ pub fn steps_in<'a>(folder: &Path, steps: u16, encoding: Encoding) -> Vec<(PathB
     (0..steps).map(step).collect()
 }
 
+/// What is played along with a [`Render`]. That has its own controls and levels, which take the place of these values.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Take {
+    pub values: ControlValues,
+    pub beats_per_minute: f64,
+    /// In order, each with its time in seconds.
+    pub messages: Vec<(f64, Message)>,
+}
+
+impl Take {
+    pub fn new(values: ControlValues, beats_per_minute: f64) -> Self {
+        Self { values, beats_per_minute, messages: Vec::new() }
+    }
+}
+
 pub struct Render<'a> {
     pub sources: &'a Sources,
     pub controls: Controls,
@@ -70,16 +87,30 @@ impl Render<'_> {
         score: &Score,
         on_progress: OnProgress,
     ) -> Result<(WrittenFile, Option<FileError>), Error> {
-        self.write_with_midi(path, course, score, &[], on_progress)
+        self.write_after(|renderer| renderer.score = score.clone(), path, course, on_progress)
     }
 
-    /// As [`Self::write_with`], with messages such as a [`crate::MidiFile`] has.
-    pub fn write_with_midi(
+    /// As [`Self::write_with`], from the values of all the controls, and with any MIDI.
+    pub fn write_take(
         &self,
         path: &Path,
         course: MorphMotion,
-        score: &Score,
-        messages: &[(f64, Message)],
+        take: &Take,
+        on_progress: OnProgress,
+    ) -> Result<(WrittenFile, Option<FileError>), Error> {
+        let set_up = |renderer: &mut BlockRenderer| {
+            renderer.set_values(&take.values);
+            renderer.score.beats_per_minute = take.beats_per_minute;
+            renderer.messages = take.messages.clone();
+        };
+        self.write_after(set_up, path, course, on_progress)
+    }
+
+    fn write_after(
+        &self,
+        set_up: impl FnOnce(&mut BlockRenderer),
+        path: &Path,
+        course: MorphMotion,
         on_progress: OnProgress,
     ) -> Result<(WrittenFile, Option<FileError>), Error> {
         let &Sources { sample_rate_hz, channels, mut length, ref supply, time_stamp_seconds } = self.sources;
@@ -104,8 +135,7 @@ impl Render<'_> {
             Writer::create_stamped(path, self.encoding, sample_rate_hz, channels, length, time_stamp_seconds)?;
         let mut renderer = BlockRenderer::new(sample_rate_hz, channels, self.controls, material);
         renderer.levels = self.levels;
-        renderer.score = score.clone();
-        renderer.messages = messages.to_vec();
+        set_up(&mut renderer);
         renderer.set_curve(&self.curve);
         let ends = RefCell::new(ExactEnds::new(channels));
         let fill = |side: usize, first: usize, block: &mut Vec<Vec<f32>>| {

@@ -1,21 +1,20 @@
 //! Lets MIDI controllers play the parameters that the host is not automating.
 
-use betwixt_engines::MidiChannels;
+use betwixt_controls::Control;
+use betwixt_midi::{MidiChannels, RESET_CONTROLLERS};
 use betwixt_wrappers::{Change, resting_controller_value};
-use nice_plug::prelude::{Param, ParamPtr};
+use nice_plug::prelude::ParamPtr;
 
-use crate::project::midi::CONTINUOUS_IDS;
 use crate::project::params::Parameters;
 
 /// Values that follow each other within this are a lane's, even with no transport. An edit's echo comes within it too.
 const STREAM_SECONDS: f32 = 0.5;
-const RESET_CONTROLLERS: u8 = 121;
 
 /// For the audio thread. Time is counted in samples.
 pub struct Controllers {
-    lanes: [Lane; CONTINUOUS_IDS.len()],
+    lanes: [Lane; Control::COUNT],
     /// For each parameter, the channel whose controller last stood in for it.
-    holding_channels: [Option<u8>; CONTINUOUS_IDS.len()],
+    holding_channels: [Option<u8>; Control::COUNT],
     /// Where each controller of each channel is.
     positions: Box<[[f32; 128]; 16]>,
     stream_samples: u64,
@@ -60,10 +59,10 @@ impl Controllers {
 
     /// The host has sent a value for this parameter.
     pub fn notice_point(&mut self, param: ParamPtr, params: &Parameters) {
-        let Some(index) = params.continuous().iter().position(|own| own.as_ptr() == param) else { return };
-        params.midi.release(index);
-        let lane = &mut self.lanes[index];
-        if params.midi.take_edited(index) {
+        let Some(control) = params.control_of(param) else { return };
+        params.midi.release(control);
+        let lane = &mut self.lanes[control as usize];
+        if params.midi.take_edited(control) {
             *lane = Lane { echoes_until: self.now + self.stream_samples, ..Lane::default() };
         }
         if self.now < lane.echoes_until {
@@ -96,13 +95,14 @@ impl Controllers {
         if has_moved && params.midi.offer(controller) {
             params.news.add(Change::Project);
         }
-        let Some(index) = params.midi.index_of(controller) else { return false };
-        let param = params.continuous()[index];
+        let Some(control) = params.midi.control_of(controller) else { return false };
+        let Some(param) = params.continuous(control) else { return false };
         // A value from before the last activation has no channel, and no position to differ from.
-        let is_inherited = self.holding_channels[index].is_none() && params.midi.held(index, param).is_some();
-        if (has_moved || is_inherited) && self.lanes[index].wins_until <= self.now {
-            params.midi.hold(index, value, param);
-            self.holding_channels[index] = Some(channel);
+        let is_inherited =
+            self.holding_channels[control as usize].is_none() && params.midi.held(control, param).is_some();
+        if (has_moved || is_inherited) && self.lanes[control as usize].wins_until <= self.now {
+            params.midi.hold(control, value, param);
+            self.holding_channels[control as usize] = Some(channel);
         }
         true
     }
@@ -122,9 +122,9 @@ impl Controllers {
 
     /// The parameters that these channels hold go back to what the host shows.
     fn let_go(&mut self, is_reset: impl Fn(u8) -> bool, params: &Parameters) {
-        for (index, holder) in self.holding_channels.iter().enumerate() {
+        for (&control, holder) in Control::ALL.iter().zip(&self.holding_channels) {
             if holder.is_none_or(&is_reset) {
-                params.midi.release(index);
+                params.midi.release(control);
             }
         }
         for (channel, positions) in (0..).zip(self.positions.iter_mut()) {

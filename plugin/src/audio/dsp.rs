@@ -1,9 +1,11 @@
 //! What makes the sound: the effect's chain, or the instrument. All but the constructor is for the audio thread.
 
-use betwixt_engines::{Chain, Curve, EngineData, Instrument, Latency, Message, NoteId, PerTarget, Settings};
+use betwixt_controls::ControlValues;
+use betwixt_engines::{
+    Chain, Curve, EngineData, Instrument, Latency, Message, NoteId, PerTarget, Settings, clip_modes,
+};
 use betwixt_playback::{Playhead, Tempo};
 
-use crate::project::params::Parameters;
 use crate::project::product::Product;
 
 #[derive(Clone, Copy, Default)]
@@ -49,14 +51,14 @@ impl Dsp {
         either!(self, own => own.set_curve(curve));
     }
 
-    /// Those that are not among the settings.
-    pub fn take_parameters(&mut self, params: &Parameters) {
+    /// Those that are not among the settings. `morph_modulation` is the host's part in Morph.
+    pub fn set_values(&mut self, values: &ControlValues, morph_modulation: f32) {
         either!(self, own => {
-            own.set_clip_modes(params.clip_modes());
-            own.set_performance(&params.performance());
+            own.set_clip_modes(clip_modes(values));
+            own.set_values(values);
         });
         if let Self::Keys(instrument) = self {
-            instrument.set_morph_modulation(params.morph_modulation());
+            instrument.set_morph_modulation(morph_modulation);
         }
     }
 

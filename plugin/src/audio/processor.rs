@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use betwixt_engines::{Controls, EngineKind, Latency, Message, MidiChannels, NoteEvent, Settings};
+use betwixt_controls::{Control, ControlValues};
+use betwixt_engines::{Controls, EngineKind, Latency, Message, NoteEvent, Settings};
+use betwixt_midi::MidiChannels;
 use betwixt_playback::{Source, Tempo};
 use betwixt_wrappers::Host;
 use nice_plug::prelude::{Buffer, Plugin, PluginApi, ProcessContext};
@@ -18,7 +20,7 @@ use super::recorder::Recorder;
 use crate::project::Project;
 use crate::project::audio_snapshot::SnapshotReceiver;
 use crate::project::bounces::WaitingBounce;
-use crate::project::choices::CurveChoice;
+use crate::project::curve_choice::CurveChoice;
 use crate::project::curves::needs_new_curves;
 use crate::project::params::Parameters;
 
@@ -105,7 +107,7 @@ impl Processor {
     ) {
         let length = a.samples();
         let has_a_host = context.plugin_api() != PluginApi::Standalone;
-        let agreed = self.project.delays.mode_with(host.agreed_latency_samples(), self.params.latency.value().into());
+        let agreed = self.project.delays.mode_with(host.agreed_latency_samples(), self.chosen_latency());
         self.agreed_latency = agreed.filter(|_| has_a_host);
         self.set_offline(host.is_offline());
         let mut transport = self.read_transport(context.transport(), has_a_host);
@@ -169,13 +171,14 @@ impl Processor {
         if a.is_empty() || a.iter().any(|channel| channel.is_empty()) {
             return;
         }
-        let mut settings = self.update_snapshot();
+        let values = self.update_snapshot();
+        let mut settings = Settings::from(&values);
         settings.controls.latency = self.latency();
         let has_own_clip = self.snapshots.current.has_own_clip;
         let plays_own_clip = [0, 1].map(|side| has_own_clip[side] && settings.sources[side] == Source::Clip);
         self.recorder.listen(a, &b, transport.position.filter(|_| transport.is_playing), plays_own_clip);
-        let clips_are_stopped = self.dsp.locate(transport, self.params.free_run.value());
-        self.dsp.take_parameters(&self.params);
+        let clips_are_stopped = self.dsp.locate(transport, values.is_on(Control::FreeRun));
+        self.dsp.set_values(&values, self.params.morph_modulation());
         if self.meters.is_watched.load(Relaxed) {
             self.meters.clips_are_stopped.store(clips_are_stopped, Relaxed);
             self.process_with_meters(a, &b, &settings);
@@ -190,14 +193,14 @@ impl Processor {
         {
             return;
         }
-        self.channels.set_mpe(self.params.performance.mpe.value());
+        self.channels.set_mpe(self.params.is_on(Control::Mpe));
         self.channels.receive(message);
         if let Some(note) = message.started_note() {
             self.meters.keys.has_had_notes.store(true, Relaxed);
             self.meters.keys.has_left_out_drums.fetch_or(self.channels.is_a_drum(note), Relaxed);
         }
         // Notes may have been switched on at this very sample.
-        self.dsp.take_parameters(&self.params);
+        self.dsp.set_values(&self.params.values(), self.params.morph_modulation());
         self.dsp.play_message(message, self.latency());
     }
 
@@ -213,44 +216,53 @@ impl Processor {
     }
 
     fn latency(&self) -> Latency {
-        self.agreed_latency.unwrap_or(self.params.latency.value().into())
+        self.agreed_latency.unwrap_or_else(|| self.chosen_latency())
     }
 
-    /// Returns the settings to play. During a bounce, what is newly learned is held back, for the moment at which it
+    fn chosen_latency(&self) -> Latency {
+        if self.params.is_on(Control::Latency) { Latency::Live } else { Latency::Studio }
+    }
+
+    /// Returns the values to play. During a bounce, what is newly learned is held back, for the moment at which it
     /// came would be left to chance.
-    fn update_snapshot(&mut self) -> Settings {
+    fn update_snapshot(&mut self) -> ControlValues {
         let mut is_new = self.snapshots.update(self.is_offline);
-        let mut settings = self.params.settings();
-        let mut choice = self.params.curve.value();
-        let has_waited = self.awaited.is_some_and(|(earlier, earlier_choice)| {
-            let is_same_choice = (earlier.engine, earlier_choice) == (settings.controls.engine, choice);
-            is_same_choice && !needs_new_curves(&earlier, &settings.controls)
-        });
-        if self.is_offline && (is_new || !has_waited) {
+        let mut values = self.params.values();
+        if self.is_offline && (is_new || !self.has_waited_for(&values)) {
             let has_the_same_sounds;
-            (settings, choice, has_the_same_sounds) = self.wait_for_learning();
-            self.awaited = Some((settings.controls, choice));
+            (values, has_the_same_sounds) = self.wait_for_learning();
+            self.awaited = Some((Settings::from(&values).controls, CurveChoice::of(&values)));
             is_new |= has_the_same_sounds && self.snapshots.update(false);
         }
-        let engine = settings.controls.engine;
+        let engine = values.chosen(Control::Engine, &EngineKind::ALL);
+        let choice = CurveChoice::of(&values);
         if is_new || self.curve_of != Some((engine, choice)) {
             self.dsp.set_curve(self.snapshots.current.curve(engine, choice));
             self.curve_of = Some((engine, choice));
         }
-        settings
+        values
+    }
+
+    fn has_waited_for(&self, values: &ControlValues) -> bool {
+        let controls = Settings::from(values).controls;
+        self.awaited.is_some_and(|(earlier, choice)| {
+            earlier.engine == controls.engine
+                && choice == CurveChoice::of(values)
+                && !needs_new_curves(&earlier, &controls)
+        })
     }
 
     /// Only in a bounce. The worker follows the controls as they change, so this does too, and returns them as they are
     /// in the end. It gives up, and returns false with them, if sounds have been captured since the bounce began.
-    fn wait_for_learning(&self) -> (Settings, CurveChoice, bool) {
+    fn wait_for_learning(&self) -> (ControlValues, bool) {
         let mut waiting = None;
         loop {
             let contents = self.project.lock();
-            let settings = self.params.settings();
-            let choice = self.params.curve.value();
+            let values = self.params.values();
+            let awaited = contents.awaited_engine(&Settings::from(&values).controls, CurveChoice::of(&values));
             let has_the_same_sounds = contents.captures == self.snapshots.current.captures;
-            if !has_the_same_sounds || contents.awaited_engine(&settings.controls, choice).is_none() {
-                return (settings, choice, has_the_same_sounds);
+            if !has_the_same_sounds || awaited.is_none() {
+                return (values, has_the_same_sounds);
             }
             drop(contents);
             waiting.get_or_insert_with(WaitingBounce::begin);

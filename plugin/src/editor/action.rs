@@ -1,7 +1,7 @@
 //! What a click asks for, and menus of such things. The panels collect these, and the app carries them out.
 
+use betwixt_controls::Control;
 use egui::{Pos2, Rect, vec2};
-use nice_plug::prelude::ParamPtr;
 
 use super::purpose::Purpose;
 use crate::worker::command::Command;
@@ -13,11 +13,11 @@ pub enum Action {
     Open(Menu),
     /// The menu or the browser.
     Close,
-    Reset(ParamPtr),
-    Type(ParamPtr),
+    Reset(Control),
+    Type(Control),
     Learn,
     /// From 0 to 1.
-    Set(ParamPtr, f32),
+    Set(Control, f32),
     Dismiss,
     Zoom(f32),
 }

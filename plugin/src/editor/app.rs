@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use betwixt_wrappers::Parameter;
+use betwixt_controls::Control;
 use betwixt_wrappers::window::{self, DraggedFile};
 use egui::{Color32, Ui, Vec2};
 use nice_plug::context::gui::GuiContext;
@@ -21,7 +21,7 @@ use super::view::View;
 use super::{menu, panels, theme};
 use crate::audio::meters::Meters;
 use crate::project::capture::CaptureRequest;
-use crate::project::params::{MOST_EDITS, Parameters};
+use crate::project::params::Parameters;
 use crate::project::preset::users_folder;
 use crate::worker::Worker;
 use crate::worker::command::Command;
@@ -78,7 +78,7 @@ impl window::App for App {
         self.meters.keys.down.set(0);
         let mut gestures = std::mem::take(&mut self.interaction).gestures;
         gestures.end_all(&self.params, host);
-        if let Some(earlier_values) = gestures.take_earlier_values(&self.params) {
+        if let Some(earlier_values) = gestures.take_earlier_values() {
             self.worker.send(Command::RecordGesture(earlier_values));
         }
     }
@@ -120,7 +120,7 @@ impl window::App for App {
             self.worker.send(Command::ListFolder(folder));
         }
         let actions = canvas.finish();
-        if let Some(earlier_values) = self.interaction.gestures.take_earlier_values(&self.params) {
+        if let Some(earlier_values) = self.interaction.gestures.take_earlier_values() {
             self.worker.send(Command::RecordGesture(earlier_values));
             ui.ctx().request_repaint();
         }
@@ -164,17 +164,15 @@ impl App {
             Action::Browse(purpose) => self.browser.open(purpose, self.shown.as_ref()?.0.preset.as_deref()),
             Action::Open(menu) => self.menu = Some(menu),
             Action::Close => {}
-            Action::Reset(key) => {
-                let parameter = Parameter::find(&params, key)?;
-                self.interaction.gestures.set(parameter, parameter.default_value(), &params, host);
+            Action::Reset(control) => {
+                self.interaction.gestures.set(control, params.get(control).default_value(), &params, host);
             }
-            Action::Set(key, value) => {
-                self.interaction.gestures.set(Parameter::find(&params, key)?, value, &params, host)
-            }
-            Action::Type(key) => self.interaction.start_typing(Parameter::find(&params, key)?, &params),
+            Action::Set(control, value) => self.interaction.gestures.set(control, value, &params, host),
+            Action::Type(control) => self.interaction.start_typing(control, &params),
             Action::Learn => {
                 // A host may fold the on and the off into nothing, so the worker is also told directly.
-                [1.0, 0.0].into_iter().for_each(|value| self.announce(Parameter::of(&params.learn), value, host));
+                self.announce(Control::Learn, 1.0, host);
+                self.announce(Control::Learn, 0.0, host);
                 self.worker.send(Command::Capture(CaptureRequest::LEARN));
             }
             Action::Dismiss => {
@@ -187,9 +185,8 @@ impl App {
     }
 
     fn receive(&mut self, reply: Reply, host: &GuiContext) {
-        let params = self.params.clone();
-        for (_, parameter) in Parameter::all(&params).filter(|(id, _)| reply.changed_ids.contains(id)) {
-            self.announce(parameter, parameter.value(), host);
+        for control in reply.changed_ids.iter().filter_map(|id| Control::with_id(id)) {
+            self.announce(control, self.params.get(control).value(), host);
         }
         if reply.has_changed_the_project {
             self.mark_as_changed(host);
@@ -209,12 +206,12 @@ impl App {
     }
 
     fn mark_as_changed(&mut self, host: &GuiContext) {
-        let params = self.params.clone();
-        let next = (params.edits.value() + 1) % (MOST_EDITS + 1);
-        self.announce(Parameter::of(&params.edits), next as f32 / MOST_EDITS as f32, host);
+        let most = self.params.get(Control::Edits).plain_of(1.0);
+        let next = (self.params.playing(Control::Edits) + 1.0) % (most + 1.0);
+        self.announce(Control::Edits, next / most, host);
     }
 
-    fn announce(&mut self, parameter: Parameter, value: f32, host: &GuiContext) {
-        self.interaction.gestures.announce(parameter, value, &self.params, host);
+    fn announce(&mut self, control: Control, value: f32, host: &GuiContext) {
+        self.interaction.gestures.announce(control, value, &self.params, host);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use betwixt_wrappers::Parameter;
+use betwixt_controls::Control;
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
     Align, Align2, Color32, FontId, Id, Key, Painter, PointerButton, Rect, Response, Sense, Stroke, StrokeKind,
@@ -39,9 +39,9 @@ pub struct Typing {
 }
 
 impl Interaction {
-    pub fn start_typing(&mut self, parameter: Parameter, params: &Parameters) {
-        let text = parameter.text(self.gestures.value(parameter, params));
-        self.typing = Some(Typing { id: Id::unique(("typing", parameter)), text, has_just_appeared: true });
+    pub fn start_typing(&mut self, control: Control, params: &Parameters) {
+        let text = params.get(control).text(self.gestures.value(control, params));
+        self.typing = Some(Typing { id: Id::unique(("typing", control)), text, has_just_appeared: true });
     }
 }
 
@@ -105,22 +105,22 @@ impl<'a> Canvas<'a> {
         if tip.is_empty() { response } else { response.on_hover_text(tip) }
     }
 
-    pub fn value(&self, parameter: Parameter) -> f32 {
-        self.interaction.gestures.value(parameter, self.params)
+    pub fn value(&self, control: Control) -> f32 {
+        self.interaction.gestures.value(control, self.params)
     }
 
     /// How far the host, the LFO, the follower and the newest note have moved it.
-    pub fn modulation(&self, parameter: Parameter) -> f32 {
-        let moving = self.params.moving().iter().position(|&param| Parameter::of(param) == parameter);
-        parameter.modulation() + moving.map_or(0.0, |at| self.view.offsets[at])
+    pub fn modulation(&self, control: Control) -> f32 {
+        let moving = Control::MOVING.iter().position(|&moving| moving == control);
+        self.params.get(control).modulation() + moving.map_or(0.0, |at| self.view.offsets[at])
     }
 
-    pub fn hold(&mut self, parameter: Parameter, value: f32) {
-        self.interaction.gestures.hold(parameter, value, self.params, self.host);
+    pub fn hold(&mut self, control: Control, value: f32) {
+        self.interaction.gestures.hold(control, value, self.params, self.host);
     }
 
-    pub fn set(&mut self, parameter: Parameter, value: f32) {
-        self.interaction.gestures.set(parameter, value, self.params, self.host);
+    pub fn set(&mut self, control: Control, value: f32) {
+        self.interaction.gestures.set(control, value, self.params, self.host);
     }
 
     /// While `response` is dragged: `start`, plus the way that the pointer has come times `per_point`.
@@ -140,41 +140,40 @@ impl<'a> Canvas<'a> {
     }
 
     /// Double-click resets, and a right-click offers the rest.
-    pub fn reset_or_offer_menu(&mut self, response: &Response, parameter: Parameter) {
+    pub fn reset_or_offer_menu(&mut self, response: &Response, control: Control) {
         if response.double_clicked() || response.triple_clicked() {
-            self.set(parameter, parameter.default_value());
+            self.set(control, self.params.get(control).default_value());
         }
         if let Some(at) = response.interact_pointer_pos().filter(|_| response.secondary_clicked()) {
-            let mut items = vec![
-                Item::new("Type a value", Action::Type(parameter.key())),
-                Item::new("Reset", Action::Reset(parameter.key())),
-            ];
-            if let Some(index) = self.params.midi_index(parameter) {
-                let forget =
-                    |number| Item::new(format!("Forget controller {number}"), Action::Send(Command::ForgetMidi(index)));
-                items.push(Item::new("MIDI learn", Action::Send(Command::LearnMidi(Some(index)))));
-                items.extend(self.params.midi.controller(index).map(forget));
+            let mut items =
+                vec![Item::new("Type a value", Action::Type(control)), Item::new("Reset", Action::Reset(control))];
+            if self.params.continuous(control).is_some() {
+                let forget = |number| {
+                    Item::new(format!("Forget controller {number}"), Action::Send(Command::ForgetMidi(control)))
+                };
+                items.push(Item::new("MIDI learn", Action::Send(Command::LearnMidi(Some(control)))));
+                items.extend(self.params.midi.controller(control).map(forget));
             }
-            self.ask(Action::Open(Menu::new(at, parameter.name(), items)));
+            self.ask(Action::Open(Menu::new(at, control.row().name, items)));
         }
     }
 
     /// A control's value, which a click turns into a field to type in.
-    pub fn reading(&mut self, rect: Rect, align: Align, parameter: Parameter, font: FontId) {
-        if self.view.midi_learner.is_some() && self.view.midi_learner == self.params.midi_index(parameter) {
+    pub fn reading(&mut self, rect: Rect, align: Align, control: Control, font: FontId) {
+        if self.view.midi_learner == Some(control) {
             self.text(rect, align, "MIDI…", font, ACCENT);
-        } else if let Some(typed) = self.go_on_typing(rect, align, Id::unique(("typing", parameter))) {
-            if let Some(value) = typed.and_then(|text| parameter.parse(&text.replace(',', "."))) {
-                self.set(parameter, value);
+        } else if let Some(typed) = self.go_on_typing(rect, align, Id::unique(("typing", control))) {
+            if let Some(value) = typed.and_then(|text| self.params.get(control).parse(&text.replace(',', "."))) {
+                self.set(control, value);
             }
         } else {
-            self.text(rect, align, &parameter.text(self.value(parameter)), font, TEXT);
+            self.text(rect, align, &self.params.get(control).text(self.value(control)), font, TEXT);
             let response =
-                self.sense(rect, ("reading", parameter), Sense::click(), "").on_hover_cursor(egui::CursorIcon::Text);
+                self.sense(rect, ("reading", control), Sense::click(), "").on_hover_cursor(egui::CursorIcon::Text);
             if response.clicked() {
-                self.ask(Action::Type(parameter.key()));
+                self.ask(Action::Type(control));
             }
-            self.reset_or_offer_menu(&response, parameter);
+            self.reset_or_offer_menu(&response, control);
         }
     }
 

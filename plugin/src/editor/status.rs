@@ -1,10 +1,10 @@
 //! What the editor says: what is happening, what to do about it, and why anything else than was chosen is playing.
 
-use betwixt_engines::{EngineKind, Settings};
+use betwixt_engines::Settings;
 use betwixt_playback::Source;
 
 use crate::project::capture::CaptureProgress;
-use crate::project::choices::{CurveChoice, name};
+use crate::project::curve_choice::CurveChoice;
 use crate::project::snapshot::Snapshot;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,11 +89,11 @@ impl Status {
         let (engine, curve, percent) = snapshot.learning.searching.filter(|(engine, ..)| heard.contains(engine))?;
         let device = snapshot.learning.device.map_or(String::new(), |device| format!(" on {device}"));
         let activity = match (engine, curve) {
-            (EngineKind::Diffusion, CurveChoice::Perceptual) => format!("Making the hybrids{device}."),
+            (_, CurveChoice::Perceptual) if engine.plays_hybrids() => format!("Making the hybrids{device}."),
             (_, CurveChoice::Diffusion) => {
-                format!("Learning the Diffusion curve{device}; {} plays meanwhile.", name(playing))
+                format!("Learning the Diffusion curve{device}; {} plays meanwhile.", playing.name())
             }
-            _ => format!("Learning the {} curve; {} plays meanwhile.", name(curve), name(playing)),
+            _ => format!("Learning the {} curve; {} plays meanwhile.", curve.name(), playing.name()),
         };
         Some(Self::busy(activity, percent, StatusButton::CancelSearch))
     }
@@ -111,7 +111,7 @@ impl Status {
         });
         let steady = match learning.device.filter(|_| playing == CurveChoice::Diffusion) {
             Some(device) => format!("{engine:?} is playing the Diffusion curve, found on {device}."),
-            None => format!("{engine:?} is playing the {} curve.", name(playing)),
+            None => format!("{engine:?} is playing the {} curve.", playing.name()),
         };
         let (activity, button) = if learning.is_stopped {
             (format!("Learning is stopped. {steady}"), Some(StatusButton::Resume))
@@ -163,7 +163,7 @@ fn sound_warnings(
     let wanted = settings.controls.engine;
     let engine = state.playing_engine(wanted);
     let is_live = settings.sources.contains(&Source::Live);
-    let plays_hybrids = engine == EngineKind::Diffusion;
+    let plays_hybrids = engine.plays_hybrids();
     let is_clip = |side: usize| settings.sources[side] == Source::Clip;
     let lacks_a_clip = (0..2).find(|&side| is_clip(side) && state.sides[side].played().is_none());
     let plays_a_clip = |side: usize| state.sides[side].played().is_some() && (plays_hybrids || is_clip(side));
@@ -172,9 +172,9 @@ fn sound_warnings(
         (clips_are_stopped && (0..2).any(plays_a_clip))
             .then(|| "Clips are silent while the host is stopped: press play, or switch on Free Run.".into()),
         match (learning.fit_failures.get(&wanted), engine == wanted) {
-            (Some(cause), false) => Some(format!("Neural is playing: {cause}.")),
+            (Some(cause), false) => Some(format!("{engine:?} is playing: {cause}.")),
             (Some(cause), true) => Some(format!("The earlier hybrids are playing: {cause}.")),
-            (None, false) => Some(format!("Neural is playing until {wanted:?} is ready.")),
+            (None, false) => Some(format!("{engine:?} is playing until {wanted:?} is ready.")),
             (None, true) => None,
         },
         learning

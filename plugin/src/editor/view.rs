@@ -4,17 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_autoencoder::Architecture;
+use betwixt_controls::Control;
 use betwixt_diffusion::DeviceChoice;
-use betwixt_engines::{Curve, EngineKind, Factor, Orbits, PerTarget};
+use betwixt_engines::{Curve, Factor, Orbits, PerTarget};
 use betwixt_learning::{StepSizes, WarpEffects};
-use betwixt_wrappers::Parameter;
 
 use super::status::Status;
 use crate::audio::meters::Meters;
-use crate::project::choices::CurveChoice;
 use crate::project::clip::StoredClip;
+use crate::project::curve_choice::CurveChoice;
 use crate::project::params::Parameters;
-use crate::project::performance_choices::NotesChoice;
 use crate::project::preset::file_name;
 use crate::project::snapshot::{CommandProgress, Snapshot};
 
@@ -44,7 +43,7 @@ pub struct View {
     pub bar_beats: f32,
     pub status: Status,
     pub commands: CommandProgress,
-    pub midi_learner: Option<usize>,
+    pub midi_learner: Option<Control>,
     pub offsets: PerTarget,
     /// A bit for each.
     pub lit_keys: u128,
@@ -55,12 +54,12 @@ impl View {
     pub fn new(snapshot: &Snapshot, params: &Parameters, meters: &Meters, last: Option<&Self>) -> Self {
         let state = &snapshot.state;
         let settings = params.settings();
-        let choice = params.curve.value();
+        let choice = params.curve();
         let request = snapshot.capture_request.unwrap_or_default();
         let curve = state.curve(settings.controls.engine, choice);
-        let value = |parameter: Parameter| params.held_by_midi(parameter).unwrap_or(parameter.value());
+        let value = |control| params.held_by_midi(control).unwrap_or(params.get(control).value());
         let mut status = Status::of(snapshot, &settings, choice, meters.clips_are_stopped.load(Relaxed));
-        let has_notes = params.is_keys() || params.performance.notes.value() != NotesChoice::Off;
+        let has_notes = params.is_keys() || params.is_on(Control::Notes);
         if has_notes && !params.is_keys() && !meters.keys.has_had_notes.load(Relaxed) {
             status = status.awaiting_notes();
         }
@@ -77,11 +76,7 @@ impl View {
             model: state.model.as_ref().map(|model| model.name.clone()),
             network: state.network,
             is_adapted: state.adapted_model().is_some(),
-            warp_effects: state
-                .curves
-                .get(&EngineKind::Neural)
-                .filter(|it| !it.outdated)
-                .and_then(|it| it.warp_effects),
+            warp_effects: state.autoencoders_curves().filter(|it| !it.outdated).and_then(|it| it.warp_effects),
             pack: state.pack.as_deref().map(file_name),
             device: state.device,
             preset: state.preset.clone(),
@@ -95,7 +90,7 @@ impl View {
             offsets: meters.offsets.each_ref().map(|offset| offset.load(Relaxed)),
             lit_keys: meters.keys.sounding.get() | meters.keys.down.get(),
             midi_learner: params.midi.learning(),
-            values: Parameter::all(params).map(|(_, parameter)| [value(parameter), parameter.modulation()]).collect(),
+            values: Control::ALL.iter().map(|&control| [value(control), params.get(control).modulation()]).collect(),
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::f32::consts::PI;
 
+use betwixt_controls::Control;
 use betwixt_wrappers::Parameter;
 use egui::{Align, Color32, CursorIcon, Pos2, Rect, Response, Sense, Shape, Stroke, Vec2, vec2};
-use nice_plug::prelude::{BoolParam, Enum, EnumParam, Param};
 
 use super::action::{Action, Item, Menu};
 use super::canvas::Canvas;
@@ -56,9 +56,14 @@ impl Canvas<'_> {
             .add(Shape::line(vec![centre - tip - across, centre + tip, centre - tip + across], Stroke::new(1.5, DIM)));
     }
 
-    pub fn switch(&mut self, rect: Rect, param: &BoolParam, colour: Color32, tip: &str) {
-        if self.key(rect, param.name(), param.value().then_some(colour), tip).clicked() {
-            self.set(Parameter::of(param), f32::from(!param.value()));
+    pub fn switch(&mut self, rect: Rect, control: Control, colour: Color32) {
+        self.labelled_switch(rect, control.row().name, control, colour, control.row().help);
+    }
+
+    pub fn labelled_switch(&mut self, rect: Rect, label: &str, control: Control, colour: Color32, tip: &str) {
+        let is_on = self.params.is_on(control);
+        if self.key(rect, label, is_on.then_some(colour), tip).clicked() {
+            self.set(control, f32::from(!is_on));
         }
     }
 
@@ -81,56 +86,49 @@ impl Canvas<'_> {
         clicked
     }
 
-    /// `tips` has one for each value.
-    pub fn choice<T: Enum + PartialEq + 'static>(
-        &mut self,
-        rect: Rect,
-        param: &EnumParam<T>,
-        colour: Color32,
-        tips: &[&str],
-    ) {
-        let options: Vec<_> = T::variants().iter().copied().zip(tips.iter().copied()).collect();
-        if let Some(index) = self.segments(rect, &options, param.value().to_index(), colour) {
-            self.set(Parameter::of(param), index as f32 / (options.len() - 1) as f32);
+    pub fn choice(&mut self, rect: Rect, control: Control, colour: Color32) {
+        let options: Vec<_> = control.row().options().iter().map(|option| (option.name, option.help)).collect();
+        if let Some(index) = self.segments(rect, &options, self.params.playing(control) as usize, colour) {
+            self.set(control, index as f32 / (options.len() - 1) as f32);
         }
     }
 
     /// A choice with too many values to stand side by side.
-    pub fn list<T: Enum + PartialEq + 'static>(&mut self, rect: Rect, param: &EnumParam<T>, tip: &str) {
-        let names = T::variants();
-        let chosen = param.value().to_index();
-        self.chooser(rect, names[chosen], tip, || {
-            let item = |(index, name): (usize, &&str)| {
-                Item::new(*name, Action::Set(param.as_ptr(), index as f32 / (names.len() - 1) as f32))
-                    .current(index == chosen)
+    pub fn list(&mut self, rect: Rect, control: Control) {
+        let options = control.row().options();
+        let chosen = self.params.playing(control) as usize;
+        self.chooser(rect, options[chosen].name, control.row().help, || {
+            let item = |index: usize| {
+                let value = index as f32 / (options.len() - 1) as f32;
+                Item::new(options[index].name, Action::Set(control, value)).current(index == chosen)
             };
-            Menu::below(rect, param.name(), names.iter().enumerate().map(item))
+            Menu::below(rect, control.row().name, (0..options.len()).map(item))
         });
     }
 
     /// With its name above and its value below.
-    pub fn knob(&mut self, rect: Rect, param: &impl Param, tip: &str) {
-        self.named_knob(rect, param.name(), param, tip);
+    pub fn knob(&mut self, rect: Rect, control: Control) {
+        self.named_knob(rect, control.row().name, control);
     }
 
-    pub fn named_knob(&mut self, rect: Rect, name: &str, param: &impl Param, tip: &str) {
-        let parameter = Parameter::of(param);
+    pub fn named_knob(&mut self, rect: Rect, name: &str, control: Control) {
         let centre = rect.center() + vec2(0.0, 3.0);
         let response = self.handle(
             Rect::from_center_size(centre, Vec2::splat(2.0 * KNOB_RADIUS + 8.0)),
-            parameter,
+            control,
             vec2(1.0, -1.0) / DRAG_POINTS,
-            tip,
+            control.row().help,
         );
         let point = |value: f32, radius: f32| centre + radius * Vec2::angled(KNOB_SWEEP * (value - 0.5) - PI / 2.0);
         let arc = |from: f32, to: f32, colour: Color32| {
             let points = (0..=32).map(|step| point(egui::lerp(from..=to, step as f32 / 32.0), KNOB_RADIUS)).collect();
             self.paint().add(Shape::line(points, Stroke::new(3.0, colour)));
         };
-        let value = self.value(parameter);
+        let value = self.value(control);
         arc(0.0, 1.0, WELL);
-        if value != origin(param) {
-            arc(origin(param), value, ACCENT);
+        let origin = origin(self.params.get(control));
+        if value != origin {
+            arc(origin, value, ACCENT);
         }
         self.paint().circle_filled(
             centre,
@@ -138,31 +136,30 @@ impl Canvas<'_> {
             if response.hovered() || response.dragged() { HOVERED } else { RAISED },
         );
         self.paint().line_segment([point(value, 5.0), point(value, KNOB_RADIUS - 7.0)], Stroke::new(2.0, TEXT));
-        self.modulation_dot(parameter, |value| point(value, KNOB_RADIUS));
+        self.modulation_dot(control, |value| point(value, KNOB_RADIUS));
         self.text(rect.with_max_y(rect.top() + 18.0), Align::Center, name, plain(12.0), DIM);
         self.reading(
             rect.with_min_y(rect.bottom() - 20.0).shrink2(vec2(3.0, 0.0)),
             Align::Center,
-            parameter,
+            control,
             plain(12.5),
         );
     }
 
     /// Upright if it is taller than it is wide.
-    pub fn slider(&mut self, rect: Rect, param: &impl Param, colour: Color32, tip: &str) {
-        let parameter = Parameter::of(param);
+    pub fn slider(&mut self, rect: Rect, control: Control, colour: Color32, tip: &str) {
         let inner = rect.shrink(6.0);
         let [start, end] = if rect.height() > rect.width() {
             [inner.center_bottom(), inner.center_top()]
         } else {
             [inner.left_center(), inner.right_center()]
         };
-        let response = self.handle(rect, parameter, (end - start) / (end - start).length_sq(), tip);
+        let response = self.handle(rect, control, (end - start) / (end - start).length_sq(), tip);
         let point = |value: f32| start.lerp(end, value);
-        let value = self.value(parameter);
+        let value = self.value(control);
         self.paint().rect_filled(Rect::from_two_pos(start, end).expand(2.0), 2.0, WELL);
         self.paint().rect_filled(
-            Rect::from_two_pos(point(parameter.default_value()), point(value)).expand(2.0),
+            Rect::from_two_pos(point(self.params.get(control).default_value()), point(value)).expand(2.0),
             2.0,
             colour,
         );
@@ -171,7 +168,7 @@ impl Canvas<'_> {
             if response.hovered() || response.dragged() { 6.5 } else { 5.5 },
             TEXT,
         );
-        self.modulation_dot(parameter, point);
+        self.modulation_dot(control, point);
     }
 
     /// `level` is 1 at full scale.
@@ -184,28 +181,28 @@ impl Canvas<'_> {
     }
 
     /// A dot where modulation has taken a control.
-    fn modulation_dot(&self, parameter: Parameter, point: impl Fn(f32) -> Pos2) {
-        if self.modulation(parameter) != 0.0 {
+    fn modulation_dot(&self, control: Control, point: impl Fn(f32) -> Pos2) {
+        if self.modulation(control) != 0.0 {
             self.paint().circle_filled(
-                point((self.value(parameter) + self.modulation(parameter)).clamp(0.0, 1.0)),
+                point((self.value(control) + self.modulation(control)).clamp(0.0, 1.0)),
                 3.0,
                 TEXT,
             );
         }
     }
 
-    fn handle(&mut self, rect: Rect, parameter: Parameter, per_point: Vec2, tip: &str) -> Response {
-        let response = self.sense(rect, parameter, Sense::click_and_drag(), tip);
-        if let Some(sum) = self.drag(&response, vec2(self.value(parameter), 0.0), per_point) {
+    fn handle(&mut self, rect: Rect, control: Control, per_point: Vec2, tip: &str) -> Response {
+        let response = self.sense(rect, control, Sense::click_and_drag(), tip);
+        if let Some(sum) = self.drag(&response, vec2(self.value(control), 0.0), per_point) {
             self.interaction.dragged = Some(vec2((sum.x + sum.y).clamp(0.0, 1.0), 0.0));
-            self.hold(parameter, sum.x + sum.y);
+            self.hold(control, sum.x + sum.y);
         }
-        self.reset_or_offer_menu(&response, parameter);
+        self.reset_or_offer_menu(&response, control);
         response
     }
 }
 
 /// Where a knob's arc starts: at its default if it goes both ways from zero.
-fn origin<P: Param>(param: &P) -> f32 {
-    if param.normalized_value_to_string(0.0, false).starts_with('-') { param.default_normalized_value() } else { 0.0 }
+fn origin(parameter: Parameter) -> f32 {
+    if parameter.text(0.0).starts_with('-') { parameter.default_value() } else { 0.0 }
 }

@@ -8,7 +8,7 @@ use betwixt_engines::{Curve, EngineData, EngineKind};
 use crossbeam::atomic::AtomicCell;
 use crossbeam::queue::ArrayQueue;
 
-use super::choices::CurveChoice;
+use super::curve_choice::CurveChoice;
 use super::state::State;
 
 /// Two at most are retired between two sendings. A push onto a queue that is nearly full could wait for a pop.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use betwixt_engines::{Controls, EngineData, EngineKind, FittedModels};
+use betwixt_engines::{Controls, EngineData, EngineKind};
 use betwixt_playback::Clips;
 
 use super::audio_snapshot::{self, AudioSnapshot, SnapshotReceiver, SnapshotSender};
 use super::capture::{CaptureBuffer, CaptureRequest};
-use super::choices::CurveChoice;
+use super::curve_choice::CurveChoice;
 use super::curves::needs_new_curves;
 use super::edit::Checkpoint;
 use super::history::{Direction, History};
@@ -93,7 +93,7 @@ impl Contents {
         let curves = state.curves.get(&engine).filter(|it| !it.outdated && !needs_new_curves(&it.controls, controls));
         let is_awaited = match curves {
             None if controls.with_engine(engine).adapts_the_autoencoder() => true,
-            None => choice != CurveChoice::Linear || FittedModels::default().engine_for(engine) != engine,
+            None => choice != CurveChoice::Linear || engine.declaration().fit.is_some(),
             Some(curves) => {
                 choice == CurveChoice::Diffusion && curves.diffusion.is_none() && learning.diffusion_failure.is_none()
             }

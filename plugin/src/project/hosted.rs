@@ -5,12 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use betwixt_engines::EngineKind;
+use betwixt_engines::NoteMode;
 use betwixt_playback::Source;
 use betwixt_wrappers::{Hosted, Saver};
 use nice_plug::prelude::PluginState;
 
-use super::performance_choices::NotesChoice;
 use super::preset::Preset;
 use super::saved::Saved;
 use super::values::Values;
@@ -51,20 +50,19 @@ impl Hosted for Project {
     }
 
     fn latency_samples(&self) -> u32 {
-        self.delays.latency_samples(self.params.latency.value().into())
+        self.delays.latency_samples(self.params.settings().controls.latency)
     }
 
     /// A clip sounds with no input, so the host must not put the plugin to sleep.
     fn tail_samples(&self) -> u32 {
         let settings = self.params.settings();
-        let plays_a_clip =
-            settings.sources.contains(&Source::Clip) || settings.controls.engine == EngineKind::Diffusion;
+        let plays_a_clip = settings.sources.contains(&Source::Clip) || settings.controls.engine.plays_hybrids();
         if plays_a_clip { u32::MAX } else { self.delays.tail_samples() }
     }
 
     /// Only the instrument describes its voices to a host.
     fn voice_count(&self) -> Option<u32> {
-        let is_mono = self.params.performance.notes.value() == NotesChoice::Mono;
+        let is_mono = self.params.performance().notes.mode == NoteMode::Mono;
         if self.params.is_keys() && is_mono { Some(1) } else { None }
     }
 }

@@ -1,3 +1,5 @@
+use betwixt_controls::Control;
+
 /// Which of the two plugins this is. They have the same parameters and formats.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Product {
@@ -8,6 +10,13 @@ pub enum Product {
 }
 
 impl Product {
+    pub fn shows(self, control: Control) -> bool {
+        match self {
+            Self::Effect => control.row().is_in_the_effect,
+            Self::Keys => control.row().is_in_keys,
+        }
+    }
+
     pub const fn name(self) -> &'static str {
         match self {
             Self::Effect => "Betwixt",

@@ -7,7 +7,7 @@ use betwixt_diffusion::Device;
 use betwixt_engines::EngineKind;
 
 use super::capture::{CaptureProgress, CaptureRequest};
-use super::choices::CurveChoice;
+use super::curve_choice::CurveChoice;
 use super::state::State;
 
 pub struct Snapshot {

@@ -12,8 +12,8 @@ use betwixt_learning::StepSizes;
 use nice_plug::prelude::PluginState;
 use serde::{Deserialize, Serialize};
 
-use super::choices::CurveChoice;
 use super::clip::StoredClip;
+use super::curve_choice::CurveChoice;
 use super::curves::Curves;
 use super::midi::StoredBinding;
 use super::model::StoredModel;
@@ -70,7 +70,7 @@ impl Side {
 
     /// Hybrids have to be of what plays with them. Other engines learn from the newer sound.
     pub fn learned_by(&self, engine: EngineKind) -> Option<&StoredClip> {
-        self.capture.as_ref().filter(|_| engine != EngineKind::Diffusion).or(self.played())
+        self.capture.as_ref().filter(|_| !engine.plays_hybrids()).or(self.played())
     }
 }
 
@@ -97,7 +97,7 @@ impl State {
         self.curves.values().fold(FittedModels::default(), |fits, curves| fits.or(&curves.fits))
     }
 
-    /// Neural stands in for an engine that has nothing to play from.
+    /// Its stand-in, while it has nothing to play from.
     pub fn playing_engine(&self, chosen: EngineKind) -> EngineKind {
         self.fitted_models().engine_for(chosen)
     }
@@ -130,9 +130,14 @@ impl State {
         self.own_model().unwrap_or_else(|| Model::bundled_as(self.network).expect("a test loads the bundled models"))
     }
 
+    /// Those of the engine that plays it.
+    pub fn autoencoders_curves(&self) -> Option<&Curves> {
+        self.curves.iter().find(|(engine, _)| engine.declaration().has_an_autoencoder).map(|(_, curves)| curves)
+    }
+
     /// The chosen one as it was fitted to the pair, if it has been. It plays on until a new search has a result.
     pub fn adapted_model(&self) -> Option<Arc<Model>> {
-        self.curves.get(&EngineKind::Neural)?.adapted_model.as_ref()?.unpacked().clone().ok()
+        self.autoencoders_curves()?.adapted_model.as_ref()?.unpacked().clone().ok()
     }
 
     /// The curves play on until new ones are found.
@@ -148,7 +153,7 @@ impl State {
 
     /// For other sounds. Hybrids of the old ones, and a model that is fitted to those, are of no use.
     pub fn forget_the_sounds(&mut self) {
-        self.curves.remove(&EngineKind::Diffusion);
+        self.curves.retain(|engine, _| !engine.plays_hybrids());
         self.forget_the_model();
     }
 

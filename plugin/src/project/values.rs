@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use betwixt_wrappers::Parameter;
+use betwixt_controls::Control;
 use nice_plug::plugin::ParamValue;
 use serde::{Deserialize, Serialize};
 
-use super::midi::CONTINUOUS_IDS;
 use super::params::Parameters;
 use super::product::Product;
 
@@ -23,16 +22,25 @@ pub enum Value {
 
 /// Where a MIDI controller has put each, if one has.
 pub fn of(params: &Parameters) -> Values {
-    let value = |parameter: Parameter| match params.held_by_midi(parameter) {
-        Some(held) => Value::Number(parameter.plain_of(held)),
-        None => Value::from(&parameter.plain()),
-    };
-    Parameter::all(params).map(|(id, parameter)| (id, value(parameter))).collect()
+    let mut values = of_host(params);
+    for &control in Control::ALL {
+        if let Some(held) = params.held_by_midi(control) {
+            values.insert(control.row().id.into(), Value::Number(params.get(control).plain_of(held)));
+        }
+    }
+    values
 }
 
 /// As the host shows them.
 pub fn of_host(params: &Parameters) -> Values {
-    Parameter::all(params).map(|(id, parameter)| (id, Value::from(&parameter.plain()))).collect()
+    Control::ALL.iter().map(|&control| (control.row().id.into(), stored(params, control))).collect()
+}
+
+/// As the host shows it. A choice is stored as its option's ID.
+pub fn stored(params: &Parameters, control: Control) -> Value {
+    let value = Value::from(&params.get(control).plain());
+    let Value::Whole(index) = value else { return value };
+    control.row().options().get(index as usize).map_or(value, |option| Value::Choice(option.id.into()))
 }
 
 /// With defaults for those that are missing. The error is worded to follow "it".
@@ -55,8 +63,8 @@ pub fn change(params: &Parameters, values: &Values) -> Values {
     let mut earlier = of_host(params);
     earlier.retain(|id, value| values.get(id).is_some_and(|new| new != value));
     drop(set(params, values));
-    for (index, _) in CONTINUOUS_IDS.iter().enumerate().filter(|(_, id)| values.contains_key(**id)) {
-        params.midi.release(index);
+    for control in values.keys().filter_map(|id| Control::with_id(id)) {
+        params.midi.release(control);
     }
     earlier
 }
@@ -68,11 +76,18 @@ pub fn playing_clip(side: usize) -> (String, Value) {
 
 /// No host is told.
 pub fn set(params: &Parameters, values: &Values) -> Result<(), String> {
-    let parameters: BTreeMap<_, _> = Parameter::all(params).collect();
     for (id, value) in values {
-        let parameter = parameters.get(id).ok_or(format!("is from a newer Betwixt (it sets {id:.40})"))?;
-        let outcome = parameter.set_plain(&value.clone().into());
-        outcome.ok_or(format!("has a value for {id} that this Betwixt does not know"))?;
+        let control = Control::with_id(id).ok_or(format!("is from a newer Betwixt (it sets {id:.40})"))?;
+        let plain = match (control.row().options(), value) {
+            ([], _) => Some(value.clone().into()),
+            (options, Value::Choice(chosen)) => {
+                options.iter().position(|option| option.id == chosen).map(|index| ParamValue::I32(index as i32))
+            }
+            _ => None,
+        };
+        if plain.and_then(|plain| params.get(control).set_plain(&plain)).is_none() {
+            return Err(format!("has a value for {id} that this Betwixt does not know"));
+        }
     }
     Ok(())
 }

@@ -99,13 +99,11 @@ fn with_no_editor_open_the_audio_thread_copies_nothing_for_it() {
 }
 
 #[test]
-fn midi_knows_each_continuous_parameter_by_its_id() {
+fn midi_can_play_each_control_that_is_a_number() {
     let params = Project::new(Product::Effect).params;
-    for (id, parameter) in Parameter::all(&params) {
-        let is_continuous = matches!(parameter.key(), nice_plug::prelude::ParamPtr::FloatParam(_));
-        assert_eq!(
-            params.midi_index(parameter).map(|index| crate::project::midi::CONTINUOUS_IDS[index]),
-            is_continuous.then_some(&*id)
-        );
+    for &control in Control::ALL {
+        let is_a_number = matches!(control.row().kind, betwixt_controls::Kind::Number { .. });
+        assert_eq!(params.continuous(control).is_some(), is_a_number, "{control:?}");
+        assert_eq!(params.control_of(params.get(control).key()), Some(control));
     }
 }

@@ -17,11 +17,11 @@ fn morph(rig: &Rig) -> f32 {
 #[test]
 fn a_wheel_that_nobody_has_moved_takes_no_parameter_and_is_not_learned() {
     let mut rig = Rig::new();
-    rig.project.params.midi.learn(Some(3));
+    rig.project.params.midi.learn(Some(Control::Formant));
     for channel in 0..16 {
         send(&mut rig, channel, &[(1, 0), (64, 0), (7, 127), (10, 64), (11, 127), (74, 64), (121, 0), (1, 0)]);
     }
-    assert_eq!((morph(&rig), rig.project.params.midi.learning()), (0.5, Some(3)));
+    assert_eq!((morph(&rig), rig.project.params.midi.learning()), (0.5, Some(Control::Formant)));
     rig.project.params.midi.learn(None);
     send(&mut rig, 4, &[(1, 127)]);
     send(&mut rig, 5, &[(1, 0)]);

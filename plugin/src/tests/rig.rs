@@ -6,10 +6,10 @@ pub use std::sync::atomic::Ordering::Relaxed;
 pub use std::time::Duration;
 
 pub use betwixt_clips::Clip;
+pub use betwixt_controls::Control;
 use betwixt_diffusion::Resources;
 use betwixt_engines::{NoteEvent, NoteId};
 pub use betwixt_playback::Source;
-pub use betwixt_wrappers::Parameter;
 pub use betwixt_wrappers::{Change, Hosted};
 
 pub use crate::audio::dsp::Transport;
@@ -108,7 +108,7 @@ impl Rig {
     pub fn status(&self) -> Status {
         let params = &self.project.params;
         let are_stopped = self.meters.clips_are_stopped.load(Relaxed);
-        Status::of(&self.project.snapshot(), &params.settings(), params.curve.value(), are_stopped)
+        Status::of(&self.project.snapshot(), &params.settings(), params.curve(), are_stopped)
     }
 
     pub fn wait_for_warning(&self, words: &str) -> Status {

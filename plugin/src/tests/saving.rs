@@ -51,7 +51,7 @@ fn every_command_that_changes_what_is_stored_marks_the_project_and_no_other_does
         Command::RemoveClip(1),
         Command::SetZoom(1.0),
         Command::SetZoom(1.5),
-        Command::ForgetMidi(0),
+        Command::ForgetMidi(Control::Morph),
         Command::SetDevice(betwixt_diffusion::DeviceChoice::Cpu),
         Command::LoadModel(asset("../tests/fixtures/1/autoencoder.model")),
         Command::SavePreset(rig.path("mine.betwixt")),

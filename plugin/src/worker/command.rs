@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use betwixt_autoencoder::Architecture;
+use betwixt_controls::Control;
 use betwixt_diffusion::DeviceChoice;
 
 use super::export::Export;
@@ -56,9 +57,9 @@ pub enum Command {
     SearchAgain,
     SetDevice(DeviceChoice),
     SetZoom(f32),
-    /// Of the continuous parameter with this index. `None` ends it.
-    LearnMidi(Option<usize>),
-    ForgetMidi(usize),
+    /// `None` ends it.
+    LearnMidi(Option<Control>),
+    ForgetMidi(Control),
     DismissLoadError,
     /// The slow command whose progress is shown.
     CancelShown,

@@ -79,9 +79,9 @@ impl Executor {
                 return Ok(Reply::changed());
             }
             Command::SetZoom(zoom) => set_zoom(project, zoom),
-            Command::LearnMidi(index) => project.params.midi.learn(index),
-            Command::ForgetMidi(index) => {
-                project.params.midi.forget(index);
+            Command::LearnMidi(control) => project.params.midi.learn(control),
+            Command::ForgetMidi(control) => {
+                project.params.midi.forget(control);
                 return Ok(Reply::changed());
             }
             Command::DismissLoadError => project.lock().load_error = None,

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use betwixt_clips::{Encoding, has_extension};
+use betwixt_controls::Control;
 use betwixt_diffusion::within;
-use betwixt_engines::{EngineKind, Levels, NoteControls, Performance, Score, Settings};
+use betwixt_engines::{Levels, Settings, clip_modes};
 use betwixt_learning::OnProgress;
-use betwixt_offline::{Arrangement, MorphMotion, NewFolders, Render, Sources, steps_in};
+use betwixt_offline::{Arrangement, MorphMotion, NewFolders, Render, Sources, Take, steps_in};
 use betwixt_playback::{ClipMode, Clips, Play, Source, Timing};
 
 use super::reply::{Attempt, Reply};
@@ -28,30 +29,22 @@ pub enum Export {
 
 pub fn write(project: &Project, export: Export, path: &Path, on_progress: OnProgress) -> Attempt {
     lower_priority();
-    let settings = project.params.settings();
+    let mut take = Take::new(project.params.values(), project.beats_per_minute.load(Relaxed).into());
+    // There is nobody to play the notes.
+    take.values[Control::Notes] = 0.0;
+    let settings = Settings::from(&take.values);
     let contents = project.lock();
     let state = contents.state.clone();
     let data = contents.engine_data();
     drop(contents);
     let encoding = if has_extension(path, &["flac"]) { Encoding::Flac { bits: 24 } } else { Encoding::FloatWav };
     let render = Render {
-        sources: &sources(
-            &state,
-            &settings,
-            project.params.clip_modes(),
-            project.beats_per_minute.load(Relaxed).into(),
-        )?,
+        sources: &sources(&state, &settings, clip_modes(&take.values), take.beats_per_minute)?,
         controls: settings.controls,
         levels: Levels { bypass: false, ..settings.levels },
         material: data.ok_or("The host has not started Betwixt yet")?,
-        curve: state.curve(settings.controls.engine, project.params.curve.value()).1,
+        curve: state.curve(settings.controls.engine, project.params.curve()).1,
         encoding,
-    };
-    let score = Score {
-        // There is nobody to play them.
-        performance: Performance { notes: NoteControls::default(), ..project.params.performance() },
-        beats_per_minute: project.beats_per_minute.load(Relaxed).into(),
-        ..Score::default()
     };
     let _folders = (export == Export::Steps).then(|| NewFolders::create(path)).transpose()?;
     let outputs = match export {
@@ -62,7 +55,7 @@ pub fn write(project: &Project, export: Export, path: &Path, on_progress: OnProg
     let mut written = Vec::new();
     for (index, (path, motion)) in outputs.iter().enumerate() {
         let shares = [index, index + 1].map(|done| done as f32 / outputs.len() as f32);
-        written.push(render.write_with(path, *motion, &score, &within(on_progress, shares))?);
+        written.push(render.write_take(path, *motion, &take, &within(on_progress, shares))?);
     }
     let mut message = format!("Exported {}.", path.display());
     for (file, warning) in written {
@@ -95,7 +88,7 @@ fn sources(
     }
     let align = controls.align && modes.iter().all(|mode| mode.play != Play::Hit);
     // Aligned clips, and those under hybrids, start together. Others lie where they do in the song.
-    let are_in_step = align || state.playing_engine(controls.engine) == EngineKind::Diffusion;
+    let are_in_step = align || state.playing_engine(controls.engine).plays_hybrids();
     let rate_hz = sounds[0].audio.sample_rate_hz;
     let channels = sounds[0].audio.channels.max(sounds[1].audio.channels);
     let placed = |side: usize| sounds[if are_in_step { 0 } else { side }];

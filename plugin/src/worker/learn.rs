@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use betwixt_diffusion::{Pack, Resources, Runtime, Series, checkpoint, within};
-use betwixt_engines::{Curve, Effort, EngineData, EngineKind, FittedModels, Measure};
+use betwixt_engines::{Curve, Effort, EngineData, FittedModels, Measure};
 use betwixt_learning::{Error, OnProgress, Pair, PairLearner, options_for, recipe_for};
 use parking_lot::Mutex;
 
@@ -99,7 +99,7 @@ impl SearchRun<'_> {
         let model =
             adapted_model.as_ref().and_then(|it| it.unpacked().as_ref().ok()).unwrap_or(&self.search.data.model);
         let data = |fits: &FittedModels| EngineData { fits: fits.clone(), ..EngineData::new(model.clone()) };
-        let has_warps = controls.engine == EngineKind::Neural && self.search.fits.is_none();
+        let has_warps = controls.engine.declaration().has_an_autoencoder && self.search.fits.is_none();
         let warps_start = 1.0 - (1.0 - adapting_share) * if has_warps { WARPS_SHARE_OF_TIME } else { 0.0 };
         let measuring_warps = &within(on_progress, [warps_start, 1.0]);
         let on_progress = &within(on_progress, [adapting_share, warps_start]);
@@ -110,7 +110,7 @@ impl SearchRun<'_> {
                 (found.map(|found| found.curve), fits)
             }
             None => {
-                let fitting_share = if controls.engine == EngineKind::Diffusion { HYBRIDS_SHARE_OF_TIME } else { 0.0 };
+                let fitting_share = if controls.engine.plays_hybrids() { HYBRIDS_SHARE_OF_TIME } else { 0.0 };
                 let fits = learner.fit(controls.engine, &run_diffusion, &within(searching, [0.0, fitting_share]))?;
                 (learner.perceptual_curve(controls, data(&fits), &within(searching, [fitting_share, 1.0]))?, fits)
             }

@@ -8,9 +8,9 @@ use betwixt_engines::{Controls, Curve, EngineData, EngineKind, FittedModels};
 use betwixt_learning::{Error, StepSizes, WarpEffects};
 
 use crate::project::bounces::WaitingBounce;
-use crate::project::choices::CurveChoice;
 use crate::project::clip::StoredClip;
 use crate::project::contents::Contents;
+use crate::project::curve_choice::CurveChoice;
 use crate::project::curves::{Curves, needs_new_curves};
 use crate::project::model::StoredModel;
 use crate::project::params::Parameters;
@@ -45,11 +45,11 @@ impl Search {
         outdate_curves(contents, &controls);
         let missing = |engine: EngineKind| missing_curve(contents, controls.with_engine(engine));
         let (controls, curve, fits) = if WaitingBounce::exists() {
-            missing(contents.awaited_engine(&controls, params.curve.value())?)?
+            missing(contents.awaited_engine(&controls, params.curve())?)?
         } else {
-            // Hybrids can take minutes, and Neural plays meanwhile.
-            let stand_in = (controls.engine == EngineKind::Diffusion).then(|| missing(EngineKind::Neural)).flatten();
-            let stand_in = stand_in.filter(|(_, curve, _)| *curve == CurveChoice::Perceptual);
+            // Hybrids can take minutes, and the stand-in plays meanwhile.
+            let stand_in = controls.engine.declaration().stand_in.filter(|_| controls.engine.plays_hybrids());
+            let stand_in = stand_in.and_then(missing).filter(|(_, curve, _)| *curve == CurveChoice::Perceptual);
             let mut engines = [controls.engine].into_iter().chain(EngineKind::ALL);
             stand_in.or_else(|| engines.find_map(missing))?
         };
@@ -73,16 +73,15 @@ impl Search {
     pub fn has_to_give_way(&self, contents: &Contents, params: &Parameters) -> bool {
         let controls = &params.settings().controls;
         if WaitingBounce::exists() {
-            let is_awaited = contents.awaited_engine(controls, params.curve.value()) == Some(self.controls.engine);
+            let is_awaited = contents.awaited_engine(controls, params.curve()) == Some(self.controls.engine);
             return !is_awaited || needs_new_curves(&self.controls, controls);
         }
         let chosen = controls.engine;
-        let is_adapting = self.controls.adapts_the_autoencoder() && chosen != EngineKind::Neural;
-        let is_long =
-            self.curve == CurveChoice::Diffusion || self.controls.engine == EngineKind::Diffusion || is_adapting;
+        let is_adapting = self.controls.adapts_the_autoencoder() && chosen != self.controls.engine;
+        let is_long = self.curve == CurveChoice::Diffusion || self.controls.engine.plays_hybrids() || is_adapting;
         let lacks_curves = contents.state.curves.get(&chosen).is_none_or(|curves| curves.outdated);
         let is_unready = lacks_curves && !contents.learning.fit_failures.contains_key(&chosen);
-        needs_new_curves(&self.controls, controls) || is_long && is_unready && chosen != EngineKind::Diffusion
+        needs_new_curves(&self.controls, controls) || is_long && is_unready && !chosen.plays_hybrids()
     }
 
     pub fn keep(&self, contents: &mut Contents, outcome: Result<FoundCurve, Error>) {

@@ -4,11 +4,15 @@
 //! power spectrum, it costs one FFT, is centred on the frame, and is not upset by channels out of phase.
 
 mod partials;
+mod period;
 mod polyphony;
+mod shifter;
 
 pub use self::partials::peak_offset;
 use self::partials::{Partials, is_one_series};
+pub use self::period::PeriodFollower;
 pub use self::polyphony::Polyphony;
+pub use self::shifter::Shifter;
 use crate::simd::{TINY, larger, peak};
 use crate::{Buffer, Complex, Fft, Framing, vectorised};
 

@@ -2,7 +2,7 @@
 
 use betwixt_dsp::Framing;
 
-use crate::mixer::Ramp;
+use crate::output::mixer::Ramp;
 
 /// -180 dB.
 const SILENT_SAMPLE: f32 = 1e-9;
@@ -52,9 +52,10 @@ impl Idle {
         self.silent_samples = if peak < SILENT_SAMPLE { self.silent_samples.saturating_add(samples) } else { 0 };
         let is_unheard = self.bypassed_samples > self.fade_samples;
         self.is_idle = is_unheard || self.silent_samples > SILENT_HOPS * self.hop_samples;
-        self.warming_samples = match is_unheard {
-            true => latency_samples + WARMING_HOPS * self.hop_samples,
-            false => self.warming_samples.saturating_sub(samples),
+        self.warming_samples = if is_unheard {
+            latency_samples + WARMING_HOPS * self.hop_samples
+        } else {
+            self.warming_samples.saturating_sub(samples)
         };
     }
 }

@@ -1,42 +1,32 @@
-//! Two streams in, their morph out. The steps are in the order of the signal: [`analyse`], [`pitch`], [`engine`],
-//! [`articulate`] and [`synthesise`].
+//! The effect: two streams in, their morph out. It only wires the floors below.
 
-pub mod analyse;
-mod articulate;
-mod band_targets;
-mod bands;
-mod engine;
-mod idle;
-pub mod input;
-pub mod morpher;
-mod pitch;
-pub mod steps;
-mod synthesise;
 #[cfg(test)]
-mod tests;
-mod transients;
+mod griffin_lim_tests;
+mod idle;
+mod outputs;
 
 use std::ops::Range;
 
+use betwixt_controls::{ControlValues, Latency};
 use betwixt_dsp::simd::peak;
 use betwixt_dsp::{Framing, db_to_gain, vectorised};
+use betwixt_midi::{Message, NoteEvent};
 use betwixt_playback::{ClipMode, Player, Playhead, Tempo};
 
 use self::idle::Idle;
-use self::input::{LOUDEST_SAMPLE, cut_spikes, within_reason};
-use self::morpher::{Hop, LAST_ENGINE_STEP, STEPS_PER_HOP};
-use self::steps::{STEPS_PER_SHORT_HOP, Steps, measures_periods, morpher_step, next_step};
-use crate::curve::GlidingCurve;
-use crate::midi::event::NoteEvent;
-use crate::midi::message::Message;
-use crate::mixer::{Levels, Mixer, Ramp};
+use self::outputs::Outputs;
+use crate::controls::curve::{Curve, GlidingCurve, Waypoint};
+use crate::controls::performance::{PerTarget, Performance};
+use crate::controls::settings::{Levels, Settings};
+use crate::engines::data::EngineData;
+use crate::frames::input::{LOUDEST_SAMPLE, cut_spikes, silenced_beyond};
+use crate::morph::morpher::{Hop, Morpher};
 use crate::movement::follower::Follower;
 use crate::movement::lfo::Lfo;
-use crate::movement::{PerTarget, moved};
-use crate::notes::delayed::DelayedNotes;
-use crate::performance::Performance;
-use crate::settings::Settings;
-use crate::{Curve, EngineData, Latency, Waypoint};
+use crate::movement::moved;
+use crate::output::interface::{Arrival, SLOTS_PER_HOP};
+use crate::output::mixer::{Mixer, Ramp};
+use crate::schedule::Scheduler;
 
 /// Two streams in, their morph out. The output does not depend on how the streams are cut into blocks.
 pub struct Chain {
@@ -45,45 +35,46 @@ pub struct Chain {
     clip_modes: [ClipMode; 2],
     /// Per channel, of A and B.
     gains: Vec<[Ramp; 2]>,
-    steps: Steps,
+    scheduler: Scheduler,
+    morpher: Morpher,
+    outputs: Outputs,
+    /// A channel of the output, on its way to its mixer.
+    hybrid: Vec<f32>,
+    mixers: Vec<Mixer>,
     idle: Idle,
+    values: ControlValues,
     performance: Performance,
-    notes: DelayedNotes,
     lfo: Lfo,
     follower: Follower,
     offsets: PerTarget,
-    latency: Latency,
-    mixers: Vec<Mixer>,
     curve: GlidingCurve,
     /// Played in place of the curve while a search probes the engine.
     pub(crate) held_waypoint: Option<Waypoint>,
     pub(crate) loudest_sample: f32,
-    /// Those that have been worked on.
-    hops: usize,
-    samples_into_hop: usize,
 }
 
 impl Chain {
     pub fn new(sample_rate_hz: f32, channels: usize) -> Self {
         let framing = Framing::studio(sample_rate_hz);
+        let outputs = Outputs::new(&framing, channels);
         Self {
             player: Player::new(sample_rate_hz, channels),
             clip_modes: Default::default(),
             gains: vec![[(); 2].map(|()| Ramp::new(sample_rate_hz)); channels],
-            steps: Steps::new(&framing, channels),
+            scheduler: Scheduler::new(&framing, outputs.schedule()),
+            morpher: Morpher::new(&framing, channels),
+            outputs,
+            hybrid: vec![0.0; framing.short().hop_samples],
+            mixers: (0..channels).map(|_| Mixer::new(framing.window_samples(), sample_rate_hz)).collect(),
             idle: Idle::new(&framing),
+            values: ControlValues::default(),
             performance: Performance::default(),
-            notes: DelayedNotes::new(&framing, channels),
             lfo: Lfo::new(sample_rate_hz),
             follower: Follower::default(),
             offsets: [0.0; _],
-            latency: Latency::Studio,
-            mixers: (0..channels).map(|_| Mixer::new(framing.window_samples(), sample_rate_hz)).collect(),
             curve: GlidingCurve::new(),
             held_waypoint: None,
             loudest_sample: LOUDEST_SAMPLE,
-            hops: 0,
-            samples_into_hop: 0,
             framing,
         }
     }
@@ -91,7 +82,7 @@ impl Chain {
     pub fn latency_samples(&self, latency: Latency) -> usize {
         match latency {
             Latency::Studio => self.framing.window_samples(),
-            Latency::Live => self.steps.live.latency_samples(),
+            Latency::Live => self.outputs.live.latency_samples(),
         }
     }
 
@@ -99,7 +90,7 @@ impl Chain {
     pub fn hop_samples(&self, latency: Latency) -> usize {
         match latency {
             Latency::Studio => self.framing.hop_samples,
-            Latency::Live => self.steps.live.block_samples(),
+            Latency::Live => self.outputs.live.block_samples(),
         }
     }
 
@@ -119,22 +110,21 @@ impl Chain {
         self.player.reset();
         self.gains.iter_mut().flatten().for_each(Ramp::reset);
         self.curve.reset();
-        self.notes.reset();
+        self.outputs.reset();
         self.lfo.reset();
         self.follower = Follower::default();
         self.offsets = [0.0; _];
-        self.restart(self.latency);
+        self.restart(self.outputs.latency);
     }
 
     /// The clips play on.
     fn restart(&mut self, latency: Latency) {
         let latency_samples = self.latency_samples(latency);
-        self.steps.reset();
+        self.morpher.reset();
+        self.outputs.restart(latency);
+        self.scheduler = Scheduler::new(&self.framing, self.outputs.schedule());
         self.idle.reset();
         self.mixers.iter_mut().for_each(|mixer| mixer.reset(latency_samples));
-        self.latency = latency;
-        self.hops = 0;
-        self.samples_into_hop = 0;
     }
 
     /// Audio thread. The curve glides in, unless nothing has been played since the last reset.
@@ -157,10 +147,16 @@ impl Chain {
         self.clip_modes = modes;
     }
 
+    /// Audio thread. It sets the performance, and any control that is newer than that and the [`Settings`].
+    pub fn set_values(&mut self, values: &ControlValues) {
+        self.values = *values;
+        self.set_performance(&Performance::from(&self.values));
+    }
+
     /// Audio thread.
     pub fn set_performance(&mut self, performance: &Performance) {
         self.performance = *performance;
-        self.notes.voices.set_controls(performance.notes);
+        self.outputs.notes.voices.set_controls(performance.notes);
     }
 
     /// Audio thread. For the LFO: the host's sample at the start of the next block, if it is playing, and any new tempo.
@@ -175,17 +171,18 @@ impl Chain {
 
     /// Audio thread. As [`Self::play_note`].
     pub fn play_message(&mut self, message: Message, latency: Latency) {
-        self.notes.send(message, self.latency_samples(latency));
+        let delay_samples = self.latency_samples(latency);
+        self.outputs.notes.send(message, delay_samples);
     }
 
     /// For the start of a render, which no MIDI of an earlier one may change.
     pub(crate) fn forget_the_channels(&mut self) {
-        self.notes.voices.forget_the_channels();
+        self.outputs.notes.voices.forget_the_channels();
     }
 
     /// Audio thread. A bit for each MIDI key that is sounding.
     pub fn held_keys(&self) -> u128 {
-        self.notes.voices.held_keys()
+        self.outputs.notes.voices.held_keys()
     }
 
     /// Audio thread. How far the LFO and the follower have moved each control, as a share of its range.
@@ -219,43 +216,33 @@ impl Chain {
         data: &EngineData,
         mut tap: impl FnMut(usize, [&[f32]; 2]),
     ) {
-        let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
-        let mut done = 0;
-        if self.latency != settings.controls.latency {
+        if self.outputs.latency != settings.controls.latency {
             self.restart(settings.controls.latency);
         }
-        let step_samples = self.framing.hop_samples / STEPS_PER_HOP;
+        let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
+        let mut done = 0;
         while done < length {
-            let ready =
-                self.player.prepare(&moved(settings, self.offsets).playback(self.clip_modes, data), &data.clips);
-            let next_step = next_step(self.samples_into_hop / step_samples, self.latency);
-            let count = (length - done).min(next_step * step_samples - self.samples_into_hop).min(ready);
-            let in_hop = self.samples_into_hop..self.samples_into_hop + count;
-            self.notes.advance(count);
+            let playback = moved(settings, self.offsets).playback(self.clip_modes, data);
+            let ready = self.player.prepare(&playback, &data.clips);
+            let count = (length - done).min(self.scheduler.samples_to_next_stop()).min(ready);
+            let in_hop = self.scheduler.samples_into_hop..self.scheduler.samples_into_hop + count;
+            self.outputs.notes.advance(count);
             for (channel, samples) in a.iter_mut().enumerate().take(self.mixers.len()) {
                 let samples = &mut samples.as_mut()[done..done + count];
                 let of_b = b.get(channel).and_then(|samples| samples.as_ref().get(done..)).unwrap_or_default();
                 self.take_in(channel, samples, of_b, settings);
                 self.give_out(channel, samples, settings.levels);
             }
-            for (side, analyser) in self.steps.morpher.analysis.analysers.iter().enumerate() {
+            for (side, analyser) in self.morpher.analysis.analysers.iter().enumerate() {
                 tap(side, [0, self.mixers.len() - 1].map(|channel| &analyser.arrived(channel)[in_hop.clone()]));
             }
             self.player.advance(count);
             self.lfo.advance(count);
             self.idle.advance(count, settings.levels.bypass);
+            self.scheduler.samples_into_hop += count;
             done += count;
-            self.samples_into_hop = in_hop.end % self.framing.hop_samples;
-            let hop_samples = self.hop_samples(self.latency);
-            if in_hop.end.is_multiple_of(hop_samples) {
-                self.follow_movement(in_hop.end);
-                self.end_hop(in_hop.end - hop_samples..in_hop.end, &moved(settings, self.offsets));
-            }
-            if in_hop.end == next_step * step_samples {
-                if next_step.is_multiple_of(STEPS_PER_SHORT_HOP) && !self.idle.is_idle {
-                    self.listen_for_notes(in_hop.end);
-                }
-                self.work(next_step % STEPS_PER_HOP, &moved(settings, self.offsets), data);
+            if self.scheduler.samples_to_next_stop() == 0 {
+                self.work(settings, data);
             }
         }
     }
@@ -263,17 +250,13 @@ impl Chain {
     /// Puts a channel of each side, from its input or its clip, in the hop that is being filled.
     fn take_in(&mut self, channel: usize, a: &mut [f32], b: &[f32], settings: &Settings) {
         let loudest = self.loudest_sample;
-        let [for_a, for_b] = self
-            .steps
-            .morpher
-            .analysis
-            .analysers
-            .each_mut()
-            .map(|analyser| &mut analyser.incoming(channel)[self.samples_into_hop..][..a.len()]);
-        vectorised!(a.iter_mut().for_each(|sample| *sample = within_reason(*sample, loudest)));
+        let in_hop = self.scheduler.samples_into_hop..self.scheduler.samples_into_hop + a.len();
+        let analysers = self.morpher.analysis.analysers.each_mut();
+        let [for_a, for_b] = analysers.map(|analyser| &mut analyser.incoming(channel)[in_hop.clone()]);
+        vectorised!(a.iter_mut().for_each(|sample| *sample = silenced_beyond(*sample, loudest)));
         for_a.copy_from_slice(a);
         let (given, lacking) = for_b.split_at_mut(a.len().min(b.len()));
-        vectorised!(given.iter_mut().zip(b).for_each(|(sample, sent)| *sample = within_reason(*sent, loudest)));
+        vectorised!(given.iter_mut().zip(b).for_each(|(sample, sent)| *sample = silenced_beyond(*sent, loudest)));
         lacking.fill(0.0);
         for (side, samples) in [for_a, for_b].into_iter().enumerate() {
             self.player.play(side, channel, samples);
@@ -283,95 +266,87 @@ impl Chain {
 
     /// `samples` hold a channel of the track, and get the output.
     fn give_out(&mut self, channel: usize, samples: &mut [f32], levels: Levels) {
-        let finished = match self.latency {
-            Latency::Studio => self.steps.synthesiser.finished(channel),
-            Latency::Live => self.steps.live.finished(channel),
-        };
-        let first = self.samples_into_hop % finished.len();
-        let hybrid = &mut finished[first..first + samples.len()];
-        if self.idle.is_idle {
-            hybrid.fill(0.0);
-        }
-        self.notes.replace(channel, hybrid);
+        let hybrid = &mut self.hybrid[..samples.len()];
+        self.outputs.write(channel, self.scheduler.samples_into_hop, self.idle.is_idle, hybrid);
         let bypass = levels.bypass || self.idle.holds_the_bypass();
         self.mixers[channel].mix(Levels { bypass, ..levels }, samples, hybrid);
+    }
+
+    /// Does what is due at this sample.
+    fn work(&mut self, settings: &Settings, data: &EngineData) {
+        let arrived = self.scheduler.samples_into_hop;
+        let control_samples = self.hop_samples(self.outputs.latency);
+        if arrived.is_multiple_of(control_samples) {
+            self.follow_movement(arrived);
+        }
+        let settings = moved(settings, self.offsets);
+        let factor = self.waypoint(&settings).factor;
+        if arrived.is_multiple_of(control_samples) {
+            self.check_input(arrived - control_samples..arrived, settings.controls.plays_a_source(factor));
+        }
+        let slots = self.scheduler.slots();
+        if !self.idle.is_idle {
+            let sounds = &self.morpher.analysis.analysers;
+            self.outputs.follow(&Arrival { sounds, slots, factor, controls: &settings.controls });
+        }
+        if slots == SLOTS_PER_HOP {
+            self.begin_hop(&settings, data);
+        }
+        let output = self.outputs.chosen();
+        self.scheduler.run(&mut self.morpher, data, |step, morpher, hop| output.run(step, morpher, hop));
     }
 
     fn waypoint(&self, settings: &Settings) -> Waypoint {
         self.held_waypoint.unwrap_or_else(|| self.curve.at(settings.position))
     }
 
-    /// At the end of a hop, which is this far into a long one. Studio's controls are for the centre of its frame.
+    /// Studio's controls are for the centre of its frame, and Live's for the block that has just arrived.
     fn follow_movement(&mut self, samples_into_hop: usize) {
         let movement = &self.performance.movement;
         let window = self.framing.window_samples();
-        let hop = self.hop_samples(self.latency);
-        let samples_ago = if self.latency == Latency::Studio { window / 2 } else { hop / 2 };
-        let start = window + samples_into_hop - samples_ago - hop / 2;
-        let sounds = &self.steps.morpher.analysis.analysers;
-        let seconds = hop as f32 / self.framing.sample_rate_hz;
-        let follow = || self.follower.follow(&movement.follower, sounds, start..start + hop, seconds);
-        let level = movement.has_a_follower().then(follow).unwrap_or(0.0);
+        let hop = self.hop_samples(self.outputs.latency);
+        let samples_ago = if self.outputs.latency == Latency::Studio { window / 2 } else { hop / 2 };
+        let mut level = 0.0;
+        if movement.has_a_follower() {
+            let start = window + samples_into_hop - samples_ago - hop / 2;
+            let seconds = hop as f32 / self.framing.sample_rate_hz;
+            let sounds = &self.morpher.analysis.analysers;
+            level = self.follower.follow(&movement.follower, sounds, start..start + hop, seconds);
+        }
         self.offsets = movement.offsets(self.lfo.read(&movement.lfo, hop, samples_ago as f64), level);
     }
 
-    /// Studio's notes aim at the moment that will be played a short hop from now, and Live's at the newest there is.
-    fn listen_for_notes(&mut self, samples_into_hop: usize) {
-        let short_hop = self.framing.hop_samples * STEPS_PER_SHORT_HOP / STEPS_PER_HOP;
-        let is_late = self.latency == Latency::Studio;
-        let offset = if is_late { short_hop } else { self.framing.window_samples() - 2 * short_hop };
-        self.notes.listen(&self.steps.morpher.analysis.analysers, samples_into_hop + offset, is_late);
-    }
-
-    /// `samples` are those of the long hop that have just been completed: all of it, or one of Live's blocks.
-    fn end_hop(&mut self, samples: Range<usize>, settings: &Settings) {
-        let factor = self.waypoint(settings).factor;
-        let latency_samples = self.latency_samples(self.latency);
-        let analysers = &mut self.steps.morpher.analysis.analysers;
+    /// Notices silence in these `samples` of the hop, and cuts their spikes unless a sound passes through as it is.
+    fn check_input(&mut self, samples: Range<usize>, plays_a_source: bool) {
+        let latency_samples = self.latency_samples(self.outputs.latency);
+        let analysers = &mut self.morpher.analysis.analysers;
         let arrived =
             analysers.iter().flat_map(|it| (0..it.channels()).map(|channel| &it.arrived(channel)[samples.clone()]));
         self.idle.end_hop(samples.len(), arrived.map(peak).fold(0.0, f32::max), latency_samples);
-        if self.idle.is_idle {
+        if self.idle.is_idle || plays_a_source {
             return;
         }
-        if !settings.controls.plays_a_source(factor) {
-            for analyser in &mut *analysers {
-                (0..self.mixers.len()).for_each(|channel| cut_spikes(&mut analyser.incoming(channel)[samples.clone()]));
+        for analyser in analysers {
+            for channel in 0..analyser.channels() {
+                cut_spikes(&mut analyser.incoming(channel)[samples.clone()]);
             }
-        }
-        if self.latency == Latency::Live {
-            let arrived = |side: usize, channel| &analysers[side].arrived(channel)[samples.clone()];
-            self.steps.live.play(arrived, measures_periods(samples.end / samples.len()), factor, &settings.controls);
         }
     }
 
-    /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
-    fn work(&mut self, step: usize, settings: &Settings, data: &EngineData) {
-        if step == 0 {
-            self.curve.advance(self.framing.hop_seconds());
-            if self.idle.is_idle {
-                return self.steps.skip();
-            }
-            let place = self.player.place(
-                self.framing.window_samples() / 2,
-                &settings.playback(self.clip_modes, data),
-                &data.clips,
-            );
-            let seconds = place / f64::from(self.framing.sample_rate_hz);
-            self.steps.hop = Some(Hop {
-                waypoint: self.waypoint(settings),
-                controls: settings.controls,
-                seconds,
-                in_key: self.performance.in_key,
-                has_notes: self.notes.voices.is_on(),
-                colour_index: (self.latency == Latency::Live).then_some(self.hops),
-            });
-            self.hops += 1;
+    fn begin_hop(&mut self, settings: &Settings, data: &EngineData) {
+        self.curve.advance(self.framing.hop_seconds());
+        self.outputs.choose();
+        if self.idle.is_idle {
+            return self.scheduler.skip_hop(&mut self.morpher);
         }
-        self.steps.run(step, data);
-        if morpher_step(step, self.latency) == Some(LAST_ENGINE_STEP) && self.steps.hop.is_some_and(|hop| hop.has_notes)
-        {
-            self.notes.take_colour(&self.steps.morpher.colour_meter.colour);
-        }
+        let playback = settings.playback(self.clip_modes, data);
+        let place = self.player.place(self.framing.window_samples() / 2, &playback, &data.clips);
+        let hop = Hop {
+            waypoint: self.waypoint(settings),
+            controls: settings.controls,
+            seconds: place / f64::from(self.framing.sample_rate_hz),
+            in_key: self.performance.in_key,
+        };
+        self.scheduler.begin_hop(self.outputs.schedule(), hop);
     }
 }

@@ -7,14 +7,15 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
+use betwixt_controls::Mass;
 use betwixt_dsp::simd::{TINY, peak};
 use betwixt_dsp::{Buffer, Complex, Framing, add_shifted, lerp, peak_offset};
 
+use crate::controls::sound::Factor;
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 use crate::pitch::transpose::keep_floor;
 use crate::pitch::unison::{Overlap, turn, wrap};
-use crate::{Factor, Mass};
 
 const MOST_PEAKS: usize = 128;
 /// How far a peak stands above the valleys on both sides: 22 dB, which noise seldom does, or 12 dB if it was
@@ -211,7 +212,8 @@ fn nearest(peaks: &[Peak], place: f32, reach: f32) -> Option<usize> {
 
 /// From the lowest up, until `peaks` is full.
 fn find_peaks(magnitudes: &[f32], mass: Mass, earlier: &[Peak], peaks: &mut Vec<Peak>) {
-    let mass_of = |bins: Range<usize>| magnitudes[bins].iter().map(|&magnitude| mass.of(magnitude)).sum::<f32>();
+    let mass_of =
+        |bins: Range<usize>| magnitudes[bins].iter().map(|&magnitude| weight_of(magnitude, mass)).sum::<f32>();
     let total = mass_of(0..magnitudes.len()).max(TINY);
     let weakest = WEAKEST * peak(magnitudes);
     let mut counted_bins = 0;
@@ -236,5 +238,13 @@ fn find_peaks(magnitudes: &[f32], mass: Mass, earlier: &[Peak], peaks: &mut Vec<
             counted_mass = start + mass_of(bins.clone()) / total;
             peaks.push(Peak { centre, bins, masses: start..counted_mass, octaves: 0.0, shift_bins: 0.0, angle: 0.0 });
         }
+    }
+}
+
+/// What a magnitude counts for, where spectra are accumulated.
+pub fn weight_of(magnitude: f32, mass: Mass) -> f32 {
+    match mass {
+        Mass::Magnitude => magnitude,
+        Mass::Power => magnitude * magnitude,
     }
 }

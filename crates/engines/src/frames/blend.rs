@@ -7,7 +7,7 @@ use std::f32::consts::LOG2_10;
 use betwixt_dsp::simd::{TINY, exp2, larger, rough_log2, smaller};
 use betwixt_dsp::{Buffer, Contrast, ContrastMeter, Framing, lerp, vectorised};
 
-use crate::controls::Factor;
+use crate::controls::sound::Factor;
 use crate::frames::frame::{Frame, SILENCE, higher_pitch_hz};
 
 /// The contrast of noise.
@@ -31,7 +31,7 @@ pub struct Blender {
     contrasts: [Contrast; 3],
     per_block: Buffer<f32>,
     /// What B's share is multiplied by, in each block.
-    odds_of_b: Buffer<f32>,
+    weight_ratio: Buffer<f32>,
     /// B's share of the power, in each bin.
     pub shares: Buffer<f32>,
     depths: Buffer<f32>,
@@ -45,7 +45,7 @@ impl Blender {
             powers: [bins.clone(), bins.clone()],
             contrasts: [(); 3].map(|()| meter.blank()),
             per_block: meter.blank().db,
-            odds_of_b: Buffer::filled(1.0, meter.blank().db.len()),
+            weight_ratio: Buffer::filled(1.0, meter.blank().db.len()),
             shares: bins.clone(),
             depths: bins,
             meter,
@@ -53,7 +53,7 @@ impl Blender {
     }
 
     /// Audio thread. The two frames have one envelope.
-    pub fn blend(&mut self, frames: &[Frame; 2], factor: Factor, odds_of_b: f32, magnitudes: &mut [f32]) {
+    pub fn blend(&mut self, frames: &[Frame; 2], factor: Factor, weight_ratio: f32, magnitudes: &mut [f32]) {
         let pitch_hz = higher_pitch_hz(frames);
         for ((frame, powers), contrast) in frames.iter().zip(&mut self.powers).zip(&mut self.contrasts) {
             let gain = 1.0 / frame.level.max(SILENCE);
@@ -62,7 +62,7 @@ impl Blender {
             );
             self.meter.measure(powers, pitch_hz, contrast);
         }
-        self.favour_the_clearer(factor, odds_of_b);
+        self.favour_the_clearer(factor, weight_ratio);
         let [of_a, of_b] = &mut self.powers;
         vectorised!(for (a, (b, share)) in of_a.iter_mut().zip(of_b.iter().zip(&self.shares)) {
             *a = lerp(*a, *b, *share);
@@ -73,25 +73,25 @@ impl Blender {
 
     /// Audio thread.
     pub fn reset(&mut self) {
-        self.odds_of_b.fill(1.0);
+        self.weight_ratio.fill(1.0);
     }
 
     /// Audio thread. How far B was favoured there in the last blend, whatever the factor.
-    pub fn odds_of_b_at(&self, hz: f32) -> f32 {
-        self.odds_of_b[self.meter.block_at(hz)]
+    pub fn weight_ratio_at(&self, hz: f32) -> f32 {
+        self.weight_ratio[self.meter.block_at(hz)]
     }
 
     /// Where one sound has partials and the other only noise, the noise gives the envelope, and little else.
-    fn favour_the_clearer(&mut self, factor: Factor, odds_of_b: f32) {
+    fn favour_the_clearer(&mut self, factor: Factor, weight_ratio: f32) {
         let of_a = (1.0 - factor.0).powi(SHARE_EXPONENT);
         let of_b = factor.0.powi(SHARE_EXPONENT);
         let contrasts_db = self.contrasts[0].db.iter().zip(&self.contrasts[1].db);
-        vectorised!(
-            for ((share, odds), (a, b)) in self.per_block.iter_mut().zip(&mut self.odds_of_b).zip(contrasts_db) {
-                *odds = odds_of_b * exp2((audible(*b) - audible(*a)) * (CLARITY_WEIGHT * LOG2_10 / 10.0));
-                *share = of_b * *odds / (of_a + of_b * *odds);
-            }
-        );
+        vectorised!(for ((share, ratio), (a, b)) in
+            self.per_block.iter_mut().zip(&mut self.weight_ratio).zip(contrasts_db)
+        {
+            *ratio = weight_ratio * exp2((audible(*b) - audible(*a)) * (CLARITY_WEIGHT * LOG2_10 / 10.0));
+            *share = of_b * *ratio / (of_a + of_b * *ratio);
+        });
         self.meter.spread(&self.per_block, &mut self.shares);
     }
 

@@ -1,5 +1,5 @@
 use betwixt_dsp::simd::dot;
-use betwixt_dsp::{Buffer, Complex, Framing, power_to_db, vectorised};
+use betwixt_dsp::{Bands, Buffer, Complex, EnvelopeGrid, Framing, power_to_db, vectorised};
 
 /// A level of about -200 dB.
 pub const SILENCE: f32 = 1e-10;
@@ -78,7 +78,8 @@ impl Frame {
 
     /// Audio thread.
     pub fn set_level(&mut self, level: f32) {
-        let gain = level / std::mem::replace(&mut self.level, level).max(SILENCE);
+        let gain = level / self.level.max(SILENCE);
+        self.level = level;
         vectorised!(self.magnitudes.iter_mut().for_each(|magnitude| *magnitude *= gain));
         for channel in &mut self.channels {
             vectorised!(channel.iter_mut().for_each(|bin| *bin *= gain));
@@ -91,6 +92,12 @@ impl Frame {
 
     pub fn level_db(&self) -> f32 {
         power_to_db(self.level * self.level)
+    }
+
+    /// Audio thread. As if its level were 1, and smoothed over harmonics that lie this far apart.
+    pub fn envelope_db(&self, grid: &EnvelopeGrid, spacing_hz: Option<f32>) -> Bands {
+        let level_db = self.level_db();
+        grid.measure_db(&self.magnitudes, spacing_hz).map(|db| db - level_db)
     }
 
     /// Audio thread. `gains` has one for each bin.

@@ -2,17 +2,9 @@ use betwixt_dsp::simd::{TINY, dot, larger};
 use betwixt_dsp::{Bands, Buffer, EnvelopeGrid, Framing, lerp, vectorised};
 
 use super::blend::Blender;
-use crate::controls::Factor;
+use super::envelope::{matching_gains_db, mean_db};
+use crate::controls::sound::Factor;
 use crate::frames::frame::{Frame, SILENCE};
-
-/// Lifted further than this, what a sound has in a band is only its noise.
-const LARGEST_BOOST_DB: f32 = 24.0;
-const LARGEST_CUT_DB: f32 = 60.0;
-
-/// The gains that take one envelope to another, as far as that is of use.
-pub fn matching_gains_db<const POINTS: usize>(own_db: &[f32; POINTS], shared_db: &[f32; POINTS]) -> [f32; POINTS] {
-    std::array::from_fn(|point| (shared_db[point] - own_db[point]).clamp(-LARGEST_CUT_DB, LARGEST_BOOST_DB))
-}
 
 /// A and B at one moment, as an engine receives them: already at one pitch, if they can be.
 pub struct Sounds {
@@ -23,7 +15,7 @@ pub struct Sounds {
     /// The higher of the pitches that the sounds came with.
     pub widest_pitch_hz: Option<f32>,
     /// How far B's fine structure is favoured, for being the steadier sound's.
-    pub odds_of_b: f32,
+    pub weight_ratio: f32,
     pub blender: Blender,
     weights: [Buffer<f32>; 2],
     gains: Buffer<f32>,
@@ -37,7 +29,7 @@ impl Sounds {
             grid: EnvelopeGrid::new(framing),
             are_partials_free: false,
             widest_pitch_hz: None,
-            odds_of_b: 1.0,
+            weight_ratio: 1.0,
             blender: Blender::new(framing),
             weights: [(); 2].map(|()| Buffer::filled(0.0, framing.bins())),
             gains: Buffer::filled(0.0, framing.bins()),
@@ -46,10 +38,7 @@ impl Sounds {
 
     /// Audio thread. Each sound's spectral envelope, as if its level were 1.
     pub fn envelopes_db(&self) -> [Bands; 2] {
-        self.frames.each_ref().map(|frame| {
-            let level_db = frame.level_db();
-            self.grid.measure_db(&frame.magnitudes, frame.pitch_hz).map(|db| db - level_db)
-        })
+        self.frames.each_ref().map(|frame| frame.envelope_db(&self.grid, frame.pitch_hz))
     }
 
     /// Audio thread. Filters both sounds to one envelope. Whatever their partials, they then share their
@@ -64,7 +53,7 @@ impl Sounds {
     /// Audio thread. [`Self::share_envelope`] with the envelope that lies between the two in dB.
     pub fn share_mean_envelope(&mut self, factor: Factor) {
         let own_db = self.envelopes_db();
-        self.share_envelope(&own_db, &std::array::from_fn(|band| lerp(own_db[0][band], own_db[1][band], factor.0)));
+        self.share_envelope(&own_db, &mean_db(own_db.each_ref(), factor.0));
     }
 
     /// Audio thread. The two fine structures as one, once they share an envelope.
@@ -75,7 +64,7 @@ impl Sounds {
 
     /// Audio thread. For an engine that changes them before it has them [placed](Self::place).
     pub fn blend_magnitudes(&mut self, factor: Factor, magnitudes: &mut [f32]) {
-        self.blender.blend(&self.frames, factor, self.odds_of_b, magnitudes);
+        self.blender.blend(&self.frames, factor, self.weight_ratio, magnitudes);
     }
 
     /// Audio thread. For two sounds whose partials lie at the same places. Their fourth roots are interpolated, so what

@@ -2,22 +2,20 @@
 
 mod note_morph;
 
+use betwixt_controls::ControlValues;
 use betwixt_dsp::{Framing, db_to_gain};
+use betwixt_midi::{Message, NoteEvent, NoteId, NoteMode, VOICES};
 use betwixt_playback::{ClipMode, Source, Tempo, USUAL_BEATS_PER_MINUTE};
 
-use self::note_morph::{NoteMorph, Surroundings};
-use crate::chain::morpher::STEPS_PER_HOP;
-use crate::curve::{Curve, GlidingCurve};
-use crate::engine_data::EngineData;
-use crate::midi::event::{NoteEvent, NoteId};
-use crate::midi::message::Message;
-use crate::mixer::Ramp;
-use crate::movement::PerTarget;
+use self::note_morph::{NoteContext, NoteMorph};
+use crate::controls::curve::{Curve, GlidingCurve};
+use crate::controls::performance::{NoteControls, PerTarget, Performance};
+use crate::controls::settings::Settings;
+use crate::engines::data::EngineData;
 use crate::movement::lfo::Lfo;
-use crate::notes::controls::{NoteControls, NoteMode, VOICES};
-use crate::notes::voices::Voices;
-use crate::performance::Performance;
-use crate::settings::Settings;
+use crate::output::interface::SLOTS_PER_HOP;
+use crate::output::mixer::Ramp;
+use crate::output::notes::voices::Voices;
 
 /// A clip can be read ahead, so it has no latency. The output does not depend on how it is cut into blocks.
 ///
@@ -28,13 +26,14 @@ pub struct Instrument {
     morphs: Vec<NoteMorph>,
     /// The voice that was started last.
     newest: usize,
+    values: ControlValues,
     performance: Performance,
     clip_modes: [ClipMode; 2],
     beats_per_minute: f64,
     curve: GlidingCurve,
     lfo: Lfo,
     lfo_value: f32,
-    samples_into_step: usize,
+    samples_into_slot: usize,
     gains: [Ramp; 2],
 }
 
@@ -45,13 +44,14 @@ impl Instrument {
             voices: Voices::new(&framing, channels),
             morphs: (0..VOICES).map(|_| NoteMorph::new(&framing, channels)).collect(),
             newest: 0,
+            values: ControlValues::default(),
             performance: Performance::default(),
             clip_modes: Default::default(),
             beats_per_minute: USUAL_BEATS_PER_MINUTE,
             curve: GlidingCurve::new(),
             lfo: Lfo::new(sample_rate_hz),
             lfo_value: 0.0,
-            samples_into_step: 0,
+            samples_into_slot: 0,
             gains: [(); 2].map(|()| Ramp::new(sample_rate_hz)),
             framing,
         };
@@ -64,7 +64,7 @@ impl Instrument {
         self.curve.reset();
         self.lfo.reset();
         self.lfo_value = 0.0;
-        self.samples_into_step = 0;
+        self.samples_into_slot = 0;
         self.gains.iter_mut().for_each(Ramp::reset);
     }
 
@@ -74,6 +74,12 @@ impl Instrument {
 
     pub fn set_clip_modes(&mut self, modes: [ClipMode; 2]) {
         self.clip_modes = modes;
+    }
+
+    /// It sets the performance, and any control that is newer than that and the [`Settings`].
+    pub fn set_values(&mut self, values: &ControlValues) {
+        self.values = *values;
+        self.set_performance(&Performance::from(&self.values));
     }
 
     /// Notes cannot be off, and are Poly then.
@@ -88,7 +94,7 @@ impl Instrument {
         self.voices.shared_modulation = modulation;
     }
 
-    /// As [`crate::Chain::locate_song`]. Synced clips take the tempo too.
+    /// As for a `Chain`. Synced clips take the tempo too.
     pub fn locate_song(&mut self, position: Option<i64>, tempo: Option<Tempo>) {
         self.lfo.locate(position, tempo);
         self.beats_per_minute = tempo.map_or(self.beats_per_minute, |tempo| tempo.beats_per_minute);
@@ -140,23 +146,26 @@ impl Instrument {
         mut tap: impl FnMut(usize, [&[f32]; 2]),
     ) {
         let length = output.first_mut().map_or(0, |channel| channel.as_mut().len());
-        let step_samples = self.framing.hop_samples / STEPS_PER_HOP;
+        let slot_samples = self.framing.hop_samples / SLOTS_PER_HOP;
         let gain = if settings.levels.bypass { 0.0 } else { db_to_gain(settings.levels.output_db) };
         let settings = &of_clips(settings);
         let mut done = 0;
         while done < length {
-            if self.samples_into_step == 0 {
-                self.curve.advance(step_samples as f32 / self.framing.sample_rate_hz);
+            if self.samples_into_slot == 0 {
+                self.curve.advance(slot_samples as f32 / self.framing.sample_rate_hz);
                 // A morph is read once a hop, and is heard over most of the next.
                 self.lfo_value =
-                    self.lfo.read(&self.performance.movement.lfo, step_samples, -(self.framing.hop_samples as f64));
+                    self.lfo.read(&self.performance.movement.lfo, slot_samples, -(self.framing.hop_samples as f64));
             }
             let room = self.work(settings, data);
-            let count = (length - done).min(step_samples - self.samples_into_step).min(room);
+            let count = (length - done).min(slot_samples - self.samples_into_slot).min(room);
             for voice in (0..VOICES).filter(|&voice| self.voices.morph_offset(voice).is_some()) {
                 let morph = &mut self.morphs[voice];
                 morph.read_clips(count, settings, self.clip_modes, data);
-                (0..2).filter(|_| voice == self.newest).for_each(|side| tap(side, morph.last_read(side, count)));
+                if voice == self.newest {
+                    tap(0, morph.last_read(0, count));
+                    tap(1, morph.last_read(1, count));
+                }
             }
             let played = self.voices.play(count);
             for (channel, (samples, ramp)) in output.iter_mut().zip(&mut self.gains).enumerate() {
@@ -165,7 +174,7 @@ impl Instrument {
                 ramp.apply(gain, samples);
             }
             self.lfo.advance(count);
-            self.samples_into_step = (self.samples_into_step + count) % step_samples;
+            self.samples_into_slot = (self.samples_into_slot + count) % slot_samples;
             done += count;
         }
     }
@@ -176,7 +185,7 @@ impl Instrument {
         let mut started = 0;
         for (voice, morph) in self.morphs.iter_mut().enumerate() {
             let Some(morph_offset) = self.voices.morph_offset(voice) else { continue };
-            let surroundings = Surroundings {
+            let context = NoteContext {
                 settings,
                 data,
                 curve: &self.curve,
@@ -187,12 +196,12 @@ impl Instrument {
                 morph_offset,
             };
             if morph.is_due_to_start {
-                self.voices.start(voice, morph.start(started, &surroundings));
+                self.voices.start(voice, morph.start(started, &context));
                 started += 1;
-            } else if let Some(timbre) = morph.work(&surroundings) {
+            } else if let Some(timbre) = morph.work(&context) {
                 self.voices.take_timbre(voice, timbre);
             }
-            room = room.min(morph.samples_to_next_step());
+            room = room.min(morph.samples_to_next_stop());
         }
         room
     }

@@ -1,28 +1,30 @@
 //! One note's own morph of the two clips. It stops at the timbre, for the note's voice makes the sound.
 
-use betwixt_dsp::{Analyser, Framing, db_to_gain};
+use betwixt_dsp::{Framing, db_to_gain};
 use betwixt_playback::{ClipMode, PlaybackSettings, Player, Tempo};
 
-use crate::chain::analyse::Balance;
-use crate::chain::input::playable;
-use crate::chain::morpher::{Hop, LAST_ENGINE_STEP, Morpher, STEPS_PER_HOP};
-use crate::chain::steps::STEPS_PER_SHORT_HOP;
-use crate::curve::GlidingCurve;
-use crate::engine_data::EngineData;
-use crate::loudness::Loudness;
+use crate::controls::curve::GlidingCurve;
+use crate::controls::performance::{Movement, PerTarget};
+use crate::controls::settings::Settings;
+use crate::engines::data::EngineData;
+use crate::frames::input::playable;
+use crate::frames::loudness::Loudness;
+use crate::morph::analyse::Balance;
+use crate::morph::morpher::{Hop, Morpher};
 use crate::movement::follower::Follower;
-use crate::movement::{Movement, PerTarget, moved};
-use crate::notes::colour::Colour;
-use crate::notes::timbre::{Timbre, TimbreMeter};
-use crate::settings::Settings;
+use crate::movement::moved;
+use crate::output::interface::{SLOTS_PER_HOP, SLOTS_PER_SHORT_HOP};
+use crate::output::notes::colour::{Colour, ColourMeter};
+use crate::output::notes::timbre::{Timbre, TimbreMeter};
+use crate::schedule::{NOTE_OF_KEYS, Scheduler};
 
 /// The clips are read this far ahead, so that a frame's colour is ready when its centre is played.
 const HOPS_AHEAD: usize = 3;
 /// Notes that start at one sample have their hops this far apart, or their heaviest steps would share a block.
-const CHORD_SPREAD_STEPS: usize = 5;
+const CHORD_SPREAD_SLOTS: usize = 5;
 
 /// What a note takes from the instrument and the player.
-pub struct Surroundings<'a> {
+pub struct NoteContext<'a> {
     pub settings: &'a Settings,
     pub data: &'a EngineData,
     pub curve: &'a GlidingCurve,
@@ -41,12 +43,9 @@ pub struct NoteMorph {
     player: Player,
     follower: Follower,
     morpher: Morpher,
-    meter: TimbreMeter,
-    hop: Hop,
-    /// Those whose frames have been taken.
-    hops: usize,
-    samples_into_hop: usize,
-    next_step: usize,
+    scheduler: Scheduler,
+    colour_meter: ColourMeter,
+    timbre_meter: TimbreMeter,
 }
 
 impl NoteMorph {
@@ -58,143 +57,131 @@ impl NoteMorph {
             player: Player::of_a_note(framing.sample_rate_hz, channels),
             follower: Follower::default(),
             morpher: Morpher::new(framing, channels),
-            meter: TimbreMeter::new(framing, channels),
-            hop: Hop::default(),
-            hops: 0,
-            samples_into_hop: 0,
-            next_step: 0,
+            scheduler: Scheduler::new(framing, &NOTE_OF_KEYS),
+            colour_meter: ColourMeter::new(),
+            timbre_meter: TimbreMeter::new(framing, channels),
         }
     }
 
     /// Returns the first timbre. It has no colour yet, for a chord's frames would be too much for one block.
-    pub fn start(&mut self, place_in_chord: usize, around: &Surroundings) -> &Timbre {
+    pub fn start(&mut self, place_in_chord: usize, context: &NoteContext) -> &Timbre {
+        let NoteContext { settings, clip_modes, data, .. } = *context;
         self.is_due_to_start = false;
         self.player.reset();
         self.morpher.reset();
-        self.meter.reset();
+        self.timbre_meter.reset();
         self.follower = Follower::default();
-        self.player.set_tempo(Tempo { beats_per_minute: around.beats_per_minute, beat: None });
-        self.set_offsets(0.0, around);
-        let lead_steps = place_in_chord * CHORD_SPREAD_STEPS % STEPS_PER_HOP;
-        let lead_samples = lead_steps * self.framing.hop_samples / STEPS_PER_HOP;
-        for hop in 0..HOPS_AHEAD {
-            if hop > 0 {
-                self.skip_a_hop();
-            }
-            self.samples_into_hop = if hop == 0 { lead_samples } else { 0 };
-            self.read_clips(
-                self.framing.hop_samples - self.samples_into_hop,
-                around.settings,
-                around.clip_modes,
-                around.data,
-            );
+        self.scheduler = Scheduler::new(&self.framing, &NOTE_OF_KEYS);
+        self.player.set_tempo(Tempo { beats_per_minute: context.beats_per_minute, beat: None });
+        self.set_offsets(0.0, context);
+        let hop_samples = self.framing.hop_samples;
+        let lead_samples = place_in_chord * CHORD_SPREAD_SLOTS % SLOTS_PER_HOP * hop_samples / SLOTS_PER_HOP;
+        self.scheduler.samples_into_hop = lead_samples;
+        self.read_clips(hop_samples - lead_samples, settings, clip_modes, data);
+        for _ in 1..HOPS_AHEAD {
+            self.scheduler.skip_hop(&mut self.morpher);
+            self.read_clips(hop_samples, settings, clip_modes, data);
         }
-        self.hops = 0;
-        self.begin_hop(around);
-        if lead_steps > 0 {
-            self.hops = 0;
-            self.skip_a_hop();
-            self.read_clips(lead_samples, around.settings, around.clip_modes, around.data);
+        let hop = self.next_hop(context);
+        self.colour_meter.colour = first_colour(&hop);
+        if lead_samples == 0 {
+            self.scheduler.begin_hop(&NOTE_OF_KEYS, hop);
+        } else {
+            self.scheduler.skip_hop(&mut self.morpher);
+            self.read_clips(lead_samples, settings, clip_modes, data);
         }
-        let Hop { waypoint, controls, .. } = &self.hop;
-        let loudness = Loudness::new(waypoint.factor, controls.loudness_share(waypoint.factor), waypoint.trim_db);
-        let shape_on_curve = waypoint.factor.leaned(controls.articulation);
-        self.morpher.colour_meter.colour = Colour::plain(Balance { loudness, shape_on_curve, ..Balance::default() });
-        self.run(lead_steps, true, around.data);
-        &self.meter.timbre
+        self.run_steps(data);
+        self.measure_timbre()
     }
 
-    /// Does the step that is due, if one is. Returns a new timbre once a short hop.
-    pub fn work(&mut self, around: &Surroundings) -> Option<&Timbre> {
-        if self.samples_to_next_step() > 0 {
+    /// Does the steps that are due, if any are. Returns a new timbre once a short hop.
+    pub fn work(&mut self, context: &NoteContext) -> Option<&Timbre> {
+        if self.samples_to_next_stop() > 0 {
             return None;
         }
-        let step = self.next_step % STEPS_PER_HOP;
-        if step == 0 {
-            self.begin_hop(around);
+        if self.scheduler.slots() == SLOTS_PER_HOP {
+            let hop = self.next_hop(context);
+            self.scheduler.begin_hop(&NOTE_OF_KEYS, hop);
         }
-        self.run(step, false, around.data).then_some(&self.meter.timbre)
+        self.run_steps(context.data);
+        self.scheduler.slots().is_multiple_of(SLOTS_PER_SHORT_HOP).then(|| self.measure_timbre())
     }
 
-    pub fn samples_to_next_step(&self) -> usize {
-        self.next_step * self.framing.hop_samples / STEPS_PER_HOP - self.samples_into_hop
+    pub fn samples_to_next_stop(&self) -> usize {
+        self.scheduler.samples_to_next_stop()
     }
 
     pub fn read_clips(&mut self, count: usize, settings: &Settings, modes: [ClipMode; 2], data: &EngineData) {
         let playback = moved(settings, self.offsets).playback(modes, data);
-        let end = self.samples_into_hop + count;
-        while self.samples_into_hop < end {
-            let ready = self.player.prepare(&playback, &data.clips).min(end - self.samples_into_hop);
+        let end = self.scheduler.samples_into_hop + count;
+        while self.scheduler.samples_into_hop < end {
+            let ready = self.player.prepare(&playback, &data.clips).min(end - self.scheduler.samples_into_hop);
             for (side, analyser) in self.morpher.analysis.analysers.iter_mut().enumerate() {
                 let gain = db_to_gain(settings.controls.gains_db[side]);
                 for channel in 0..analyser.channels() {
-                    let samples = &mut analyser.incoming(channel)[self.samples_into_hop..][..ready];
+                    let samples = &mut analyser.incoming(channel)[self.scheduler.samples_into_hop..][..ready];
                     samples.fill(0.0);
                     self.player.play(side, channel, samples);
                     samples.iter_mut().for_each(|sample| *sample = gain * playable(*sample));
                 }
             }
             self.player.advance(ready);
-            self.samples_into_hop += ready;
+            self.scheduler.samples_into_hop += ready;
         }
     }
 
     /// A side's left and right.
     pub fn last_read(&self, side: usize, count: usize) -> [&[f32]; 2] {
         let analyser = &self.morpher.analysis.analysers[side];
-        [0, analyser.channels() - 1].map(|channel| &analyser.arrived(channel)[self.samples_into_hop - count..][..count])
+        [0, analyser.channels() - 1]
+            .map(|channel| &analyser.arrived(channel)[self.scheduler.samples_into_hop - count..][..count])
     }
 
     pub fn clip_places(&self, playback: &PlaybackSettings, data: &EngineData) -> [f32; 2] {
         self.player.clip_places(playback, &data.clips)
     }
 
-    fn begin_hop(&mut self, around: &Surroundings) {
+    fn next_hop(&mut self, context: &NoteContext) -> Hop {
         let hop = self.framing.hop_samples;
         let window = self.framing.window_samples();
         let start = window / 2 + hop / 2;
         let sounds = &self.morpher.analysis.analysers;
         let level =
-            self.follower.follow(&around.movement.follower, sounds, start..start + hop, self.framing.hop_seconds());
-        self.set_offsets(level, around);
-        self.player.set_tempo(Tempo { beats_per_minute: around.beats_per_minute, beat: None });
-        let settings = moved(around.settings, self.offsets);
+            self.follower.follow(&context.movement.follower, sounds, start..start + hop, self.framing.hop_seconds());
+        self.set_offsets(level, context);
+        self.player.set_tempo(Tempo { beats_per_minute: context.beats_per_minute, beat: None });
+        let settings = moved(context.settings, self.offsets);
         let place =
-            self.player.place(window / 2, &settings.playback(around.clip_modes, around.data), &around.data.clips);
-        self.hop = Hop {
-            waypoint: around.curve.at(settings.position),
+            self.player.place(window / 2, &settings.playback(context.clip_modes, context.data), &context.data.clips);
+        Hop {
+            waypoint: context.curve.at(settings.position),
             controls: settings.controls,
             seconds: place / f64::from(self.framing.sample_rate_hz),
-            has_notes: true,
-            colour_index: Some(self.hops),
             ..Hop::default()
-        };
-        self.hops += 1;
-        self.samples_into_hop = 0;
-    }
-
-    fn set_offsets(&mut self, level: f32, around: &Surroundings) {
-        self.offsets = around.movement.offsets(around.lfo, level);
-        self.offsets[0] += around.morph_offset;
-    }
-
-    fn skip_a_hop(&mut self) {
-        self.morpher.analysis.analysers.iter_mut().for_each(Analyser::skip);
-    }
-
-    /// Returns whether there is a new timbre.
-    fn run(&mut self, step: usize, is_first: bool, data: &EngineData) -> bool {
-        if self.hops > 0 {
-            self.morpher.run(step, &self.hop, data);
         }
-        let has_a_timbre = is_first || step.is_multiple_of(STEPS_PER_SHORT_HOP);
-        if has_a_timbre {
-            let hop = self.framing.hop_samples;
-            let now = self.framing.window_samples() + self.samples_into_hop - HOPS_AHEAD * hop;
-            let centre = now + hop * STEPS_PER_SHORT_HOP / STEPS_PER_HOP;
-            self.meter.measure(&self.morpher.analysis.analysers, centre, &self.morpher.colour_meter.colour);
-        }
-        self.next_step = (step + 1).next_multiple_of(if step < LAST_ENGINE_STEP { 1 } else { STEPS_PER_SHORT_HOP });
-        has_a_timbre
     }
+
+    fn set_offsets(&mut self, level: f32, context: &NoteContext) {
+        self.offsets = context.movement.offsets(context.lfo, level);
+        self.offsets[0] += context.morph_offset;
+    }
+
+    fn run_steps(&mut self, data: &EngineData) {
+        self.scheduler.run(&mut self.morpher, data, |step, morpher, _| self.colour_meter.run(step, morpher));
+    }
+
+    /// Of the moment that will be played a short hop from now.
+    fn measure_timbre(&mut self) -> &Timbre {
+        let hop = self.framing.hop_samples;
+        let now = self.framing.window_samples() + self.scheduler.samples_into_hop - HOPS_AHEAD * hop;
+        let centre = now + hop * SLOTS_PER_SHORT_HOP / SLOTS_PER_HOP;
+        self.timbre_meter.measure(&self.morpher.analysis.analysers, centre, &self.colour_meter.colour);
+        &self.timbre_meter.timbre
+    }
+}
+
+fn first_colour(Hop { waypoint, controls, .. }: &Hop) -> Colour {
+    let loudness = Loudness::new(waypoint.factor, controls.loudness_share(waypoint.factor), waypoint.trim_db);
+    let shape_on_curve = waypoint.factor.leaned(controls.articulation);
+    Colour::plain(Balance { loudness, shape_on_curve, ..Balance::default() })
 }

@@ -1,25 +1,12 @@
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use betwixt_dsp::simd::dot;
 use betwixt_dsp::{Analyser, power_to_db};
 
-pub const FOLLOWER_RELEASES_SECONDS: RangeInclusive<f32> = 0.02..=2.0;
+use crate::controls::performance::FollowerControls;
+
 /// The levels, as root mean squares, that count as 0 and as 1.
 const LEVELS_DB: [f32; 2] = [-48.0, -12.0];
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct FollowerControls {
-    /// 0 for A and 1 for B.
-    pub side: usize,
-    /// From 1 down to 0.
-    pub release_seconds: f32,
-}
-
-impl Default for FollowerControls {
-    fn default() -> Self {
-        Self { side: 0, release_seconds: 0.2 }
-    }
-}
 
 /// It rises at once.
 #[derive(Default)]

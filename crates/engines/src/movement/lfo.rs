@@ -1,37 +1,9 @@
 use std::f64::consts::TAU;
-use std::ops::RangeInclusive;
 
+use betwixt_controls::LfoShape;
 use betwixt_playback::{Clock, Playhead, Tempo};
 
-/// Controls are read about 45 times a second.
-pub const LFO_RATES_HZ: RangeInclusive<f32> = 0.01..=10.0;
-pub const LFO_BEATS: RangeInclusive<f32> = 0.25..=64.0;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum LfoShape {
-    #[default]
-    Sine,
-    Triangle,
-    /// It rises.
-    Saw,
-    Square,
-    /// One value a cycle, which is the same each time that the song gets there.
-    Random,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LfoControls {
-    pub shape: LfoShape,
-    pub rate_hz: f32,
-    /// Of a cycle. With them it follows the song, and the rate is not used.
-    pub beats: Option<f32>,
-}
-
-impl Default for LfoControls {
-    fn default() -> Self {
-        Self { shape: LfoShape::default(), rate_hz: 0.5, beats: None }
-    }
-}
+use crate::controls::performance::LfoControls;
 
 /// For the audio thread.
 pub(crate) struct Lfo {
@@ -71,21 +43,19 @@ impl Lfo {
             Some(beats) => (self.song.beat() - samples_ago / self.song.beat_samples) / f64::from(beats),
             None => self.free_cycles - samples_ago * cycles_per_sample,
         };
-        controls.shape.at(cycles) as f32
+        wave(controls.shape, cycles) as f32
     }
 }
 
-impl LfoShape {
-    fn at(self, cycles: f64) -> f64 {
-        let phase = cycles.rem_euclid(1.0);
-        match self {
-            Self::Sine => (TAU * phase).sin(),
-            Self::Triangle => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
-            Self::Saw => 2.0 * phase - 1.0,
-            Self::Square => (0.5 - phase).signum(),
-            Self::Random => {
-                2.0 * fastrand::Rng::with_seed((cycles.floor() as i64 as u64).wrapping_mul(SCATTER)).f64() - 1.0
-            }
+fn wave(shape: LfoShape, cycles: f64) -> f64 {
+    let phase = cycles.rem_euclid(1.0);
+    match shape {
+        LfoShape::Sine => (TAU * phase).sin(),
+        LfoShape::Triangle => 1.0 - 4.0 * ((phase + 0.25).fract() - 0.5).abs(),
+        LfoShape::Saw => 2.0 * phase - 1.0,
+        LfoShape::Square => (0.5 - phase).signum(),
+        LfoShape::Random => {
+            2.0 * fastrand::Rng::with_seed((cycles.floor() as i64 as u64).wrapping_mul(SCATTER)).f64() - 1.0
         }
     }
 }

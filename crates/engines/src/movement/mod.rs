@@ -3,24 +3,10 @@
 pub mod follower;
 pub mod lfo;
 
-use self::follower::FollowerControls;
-use self::lfo::LfoControls;
-use crate::controls::MOST_FORMANT_SEMITONES;
-use crate::settings::Settings;
+use betwixt_controls::MOST_FORMANT_SEMITONES;
 
-/// One for each of Morph, Articulation, Dynamics and Formant.
-pub type PerTarget = [f32; 4];
-
-/// Depths run from -1 to 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Movement {
-    pub lfo: LfoControls,
-    /// At 1, it swings over a control's whole range.
-    pub lfo_depths: PerTarget,
-    pub follower: FollowerControls,
-    /// At 1, a loud sound takes Morph from A to B, and another control from its middle to its end.
-    pub follower_depths: PerTarget,
-}
+use crate::controls::performance::{Movement, PerTarget};
+use crate::controls::settings::Settings;
 
 impl Movement {
     /// As shares of each control's range. `lfo` runs from -1 to 1, and `level` from 0 to 1.

@@ -1,12 +1,14 @@
 //! Chooses the one pitch that both sounds are brought to.
 
+use betwixt_controls::{PitchMode, Scale};
 use betwixt_dsp::{Framing, PitchTracker, Polyphony, smoothstep};
 
-use super::scale::{KeyAndScale, Quantiser, Scale};
+use super::scale::Quantiser;
 use super::vibrato::Vibrato;
-use crate::controls::{Factor, PitchMode};
+use crate::controls::performance::KeyAndScale;
+use crate::controls::sound::Factor;
 use crate::frames::frame::Frame;
-use crate::presence::Presence;
+use crate::frames::presence::Presence;
 
 /// After a sound loses its pitch, the last one counts for this long. So a consonant or a short rest in one sound
 /// does not throw the other back to its own pitch.

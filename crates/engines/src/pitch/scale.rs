@@ -1,63 +1,38 @@
 //! Scales, and the choice of a note in one.
 
+use betwixt_controls::Scale;
+
+use crate::controls::performance::KeyAndScale;
+
 /// A pitch has to pass the boundary between two notes by this many semitones, and by more to go straight back.
 const SLACK_SEMITONES: f32 = 0.15;
 const RETURN_SLACK_SEMITONES: f32 = 0.4;
 const RETURN_SECONDS: f32 = 0.4;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Scale {
-    #[default]
-    Off,
-    Major,
-    Minor,
-    HarmonicMinor,
-    MelodicMinor,
-    Dorian,
-    Phrygian,
-    Lydian,
-    Mixolydian,
-    Locrian,
-    MajorPentatonic,
-    MinorPentatonic,
-    Blues,
-    WholeTone,
-    Chromatic,
-}
-
-impl Scale {
-    /// In semitones above the key.
-    fn degrees(self) -> &'static [i32] {
-        match self {
-            Self::Major => &[0, 2, 4, 5, 7, 9, 11],
-            Self::Minor => &[0, 2, 3, 5, 7, 8, 10],
-            Self::HarmonicMinor => &[0, 2, 3, 5, 7, 8, 11],
-            Self::MelodicMinor => &[0, 2, 3, 5, 7, 9, 11],
-            Self::Dorian => &[0, 2, 3, 5, 7, 9, 10],
-            Self::Phrygian => &[0, 1, 3, 5, 7, 8, 10],
-            Self::Lydian => &[0, 2, 4, 6, 7, 9, 11],
-            Self::Mixolydian => &[0, 2, 4, 5, 7, 9, 10],
-            Self::Locrian => &[0, 1, 3, 5, 6, 8, 10],
-            Self::MajorPentatonic => &[0, 2, 4, 7, 9],
-            Self::MinorPentatonic => &[0, 3, 5, 7, 10],
-            Self::Blues => &[0, 3, 5, 6, 7, 10],
-            Self::WholeTone => &[0, 2, 4, 6, 8, 10],
-            Self::Off | Self::Chromatic => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
-        }
+/// In semitones above the key.
+fn degrees(scale: Scale) -> &'static [i32] {
+    match scale {
+        Scale::Major => &[0, 2, 4, 5, 7, 9, 11],
+        Scale::Minor => &[0, 2, 3, 5, 7, 8, 10],
+        Scale::HarmonicMinor => &[0, 2, 3, 5, 7, 8, 11],
+        Scale::MelodicMinor => &[0, 2, 3, 5, 7, 9, 11],
+        Scale::Dorian => &[0, 2, 3, 5, 7, 9, 10],
+        Scale::Phrygian => &[0, 1, 3, 5, 7, 8, 10],
+        Scale::Lydian => &[0, 2, 4, 6, 7, 9, 11],
+        Scale::Mixolydian => &[0, 2, 4, 5, 7, 9, 10],
+        Scale::Locrian => &[0, 1, 3, 5, 6, 8, 10],
+        Scale::MajorPentatonic => &[0, 2, 4, 7, 9],
+        Scale::MinorPentatonic => &[0, 3, 5, 7, 10],
+        Scale::Blues => &[0, 3, 5, 6, 7, 10],
+        Scale::WholeTone => &[0, 2, 4, 6, 8, 10],
+        Scale::Off | Scale::Chromatic => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
     }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct KeyAndScale {
-    /// In semitones above C.
-    pub key: u8,
-    pub scale: Scale,
 }
 
 impl KeyAndScale {
     /// Notes are numbered as in MIDI.
     pub fn contains(self, note: i32) -> bool {
-        self.scale.degrees().contains(&(note - i32::from(self.key)).rem_euclid(12))
+        degrees(self.scale).contains(&(note - i32::from(self.key)).rem_euclid(12))
     }
 
     fn nearest(self, pitch: f32) -> i32 {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use betwixt_dsp::simd::{TINY, angle, larger, nearest_whole, phasor};
 use betwixt_dsp::{Comparison, Complex, compare, smoothstep, vectorised};
 
-use crate::Factor;
+use crate::controls::sound::Factor;
 use crate::frames::frame::Frame;
 
 /// Above these, harmonics are too unsteady to beat.

@@ -1,6 +1,6 @@
 //! MIDI notes set the hybrid's pitch.
 
-use betwixt_engines::{NoteControls, NoteMode};
+use betwixt_engines::{Chain, NoteControls, NoteMode, Position, Settings};
 
 use crate::*;
 
@@ -95,4 +95,30 @@ fn a_ninth_note_takes_the_oldest_voice_without_a_click() {
     assert!((48..64).step_by(2).all(|key| has_key(&heard, 0.3..1.0, key)));
     assert!(!has_key(&heard, 1.1..1.8, 48) && (50..66).step_by(2).all(|key| has_key(&heard, 1.1..1.8, key)));
     assert!(roughness(&heard[0]) < 2e-3, "{}", roughness(&heard[0]));
+}
+
+#[test]
+fn the_hybrid_gives_way_to_notes_and_comes_back_without_a_click_in_any_blocks() {
+    let [a, b] = [200.0, 240.0].map(|hz| synthesise(|time| 0.3 * sine(hz, time)));
+    let data = material(&a, &b, EngineKind::Neural);
+    for latency in [Latency::Studio, Latency::Live] {
+        let controls = Controls { latency, ..Controls::default() };
+        let settings = Settings { position: Position(0.5), controls, ..Settings::default() };
+        let [heard, other] = [512, 37].map(|block_samples| {
+            let mut chain = Chain::new(RATE as f32, 1);
+            let mut track = a[0].clone();
+            for (part, mode) in
+                [(0..30_001, NoteMode::Off), (30_001..50_003, NoteMode::Poly), (50_003..88_200, NoteMode::Off)]
+            {
+                chain.set_performance(&score(mode, &[]).performance);
+                for (a, b) in track[part.clone()].chunks_mut(block_samples).zip(b[0][part].chunks(block_samples)) {
+                    chain.process(&mut [a], &[b], &settings, &data);
+                }
+            }
+            track
+        });
+        let [before, after] = [20_000, 58_000].map(|start| power_db(&heard[start..start + 8000]));
+        assert!(heard == other && heard[31_000..50_003].iter().all(|&sample| sample == 0.0), "{latency:?}");
+        assert!((before - after).abs() < 1.0 && roughness(&heard) < 2e-3, "{before}, {after}, {}", roughness(&heard));
+    }
 }

@@ -1,6 +1,8 @@
 //! The controls that only the chosen engine has.
 
+use betwixt_controls::Control;
 use betwixt_diffusion::DeviceChoice;
+use betwixt_engines::{Declaration, EngineKind, Fit};
 use egui::{Align, Rect, Shape, Stroke, Vec2, vec2};
 
 use crate::editor::action::{Action, Item, Menu};
@@ -8,34 +10,30 @@ use crate::editor::canvas::Canvas;
 use crate::editor::layout::within;
 use crate::editor::purpose::Purpose;
 use crate::editor::theme::{ACCENT, DIM, PANEL, SIDES, TEXT, WELL, plain};
-use crate::project::choices::EngineChoice;
 use crate::worker::command::Command;
-
-const NOTES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
 pub fn show(canvas: &mut Canvas, rect: Rect) {
     canvas.fill(rect, PANEL);
-    match canvas.params.engine.value() {
-        EngineChoice::Neural => super::neural::show(canvas, rect),
-        EngineChoice::Transport => transport(canvas, rect),
-        EngineChoice::Timbral => about(
-            canvas,
-            within(rect, 14.0, 10.0, 586.0, 100.0),
-            "Timbral",
-            &[
-                "Pairs the partials of two notes, and moves their formants from one place to the other.",
-                "It has no controls of its own. Pitch and Formant change its character most,",
-                "and with two clips, Align gives both notes one attack.",
-            ],
-        ),
-        EngineChoice::Attractor => attractor(canvas, rect),
-        EngineChoice::Diffusion => diffusion(canvas, rect),
+    let engine = canvas.params.settings().controls.engine;
+    match *engine.declaration() {
+        Declaration { has_an_autoencoder: true, .. } => super::neural::show(canvas, rect),
+        Declaration { fit: Some(Fit::Hybrids), .. } => hybrids(canvas, rect),
+        Declaration { fit: Some(Fit::Orbits), .. } => {
+            orbits(canvas, rect);
+            about(canvas, within(rect, 358.0, 10.0, 246.0, 100.0), engine);
+        }
+        Declaration { own_choice: Some(choice), .. } => {
+            canvas.caption(within(rect, 14.0, 10.0, 200.0, 22.0), choice.row().name);
+            canvas.choice(within(rect, 14.0, 36.0, 200.0, 30.0), choice, ACCENT);
+            about(canvas, within(rect, 246.0, 10.0, 354.0, 100.0), engine);
+        }
+        _ => about(canvas, within(rect, 14.0, 10.0, 586.0, 100.0), engine),
     }
 }
 
-fn about(canvas: &Canvas, rect: Rect, title: &str, lines: &[&str]) {
-    canvas.caption(within(rect, 0.0, 0.0, rect.width(), 22.0), title);
-    for (index, line) in lines.iter().enumerate() {
+fn about(canvas: &Canvas, rect: Rect, engine: EngineKind) {
+    canvas.caption(within(rect, 0.0, 0.0, rect.width(), 22.0), &format!("{engine:?}"));
+    for (index, line) in engine.declaration().about.iter().enumerate() {
         canvas.text(
             within(rect, 0.0, 28.0 + 21.0 * index as f32, rect.width(), 20.0),
             Align::LEFT,
@@ -46,26 +44,7 @@ fn about(canvas: &Canvas, rect: Rect, title: &str, lines: &[&str]) {
     }
 }
 
-fn transport(canvas: &mut Canvas, rect: Rect) {
-    canvas.caption(within(rect, 14.0, 10.0, 200.0, 22.0), "Mass");
-    let tips =
-        ["Quiet partials have their say in where things move.", "The strongest partials decide where things move."];
-    canvas.choice(within(rect, 14.0, 36.0, 200.0, 30.0), &canvas.params.mass, ACCENT, &tips);
-    let lines = [
-        "Carries each part of A's spectrum to its place in B's,",
-        "so that the sound slides and does not fade.",
-        "Chords keep their notes, unless Pitch is Both.",
-    ];
-    about(canvas, within(rect, 246.0, 10.0, 354.0, 100.0), "Transport", &lines);
-}
-
-fn attractor(canvas: &mut Canvas, rect: Rect) {
-    let lines = [
-        "Each orbit is a model of one note's",
-        "waveform. Morph mixes the two models,",
-        "and the sounds play the result.",
-    ];
-    about(canvas, within(rect, 358.0, 10.0, 246.0, 100.0), "Attractor", &lines);
+fn orbits(canvas: &mut Canvas, rect: Rect) {
     for (side, colour) in SIDES.into_iter().enumerate() {
         let well = within(rect, 12.0 + 168.0 * side as f32, 12.0, 160.0, 104.0);
         canvas.fill(well, WELL);
@@ -83,20 +62,20 @@ fn attractor(canvas: &mut Canvas, rect: Rect) {
             |at: usize| Shape::line_segment([point(at), point((at + 1) % waveform.len())], Stroke::new(1.3, colour));
         canvas.paint().extend((0..waveform.len()).map(segment));
         let number = (69.0 + 12.0 * (pitch_hz / 440.0).log2()).round() as usize;
-        let note = format!("{}{}", NOTES[number % 12], number as isize / 12 - 1);
+        let note = format!("{}{}", Control::Key.row().options()[number % 12].name, number as isize / 12 - 1);
         canvas.text(within(well, 8.0, 6.0, 50.0, 18.0), Align::LEFT, &note, plain(12.5), TEXT);
         canvas.text(within(well, 8.0, 22.0, 52.0, 18.0), Align::LEFT, &format!("{pitch_hz:.0} Hz"), plain(11.0), DIM);
     }
 }
 
-fn diffusion(canvas: &mut Canvas, rect: Rect) {
+fn hybrids(canvas: &mut Canvas, rect: Rect) {
     const DEVICES: [DeviceChoice; 3] = [DeviceChoice::Auto, DeviceChoice::Cpu, DeviceChoice::Gpu];
     let [effort, device, pack] =
         [(14.0, 200.0, "Effort"), (226.0, 170.0, "Device"), (408.0, 192.0, "Model")].map(|(x, width, title)| {
             canvas.caption(within(rect, x, 10.0, width, 22.0), title);
             within(rect, x, 36.0, width, 30.0)
         });
-    super::neural::effort(canvas, effort);
+    canvas.choice(effort, Control::Effort, ACCENT);
     let devices = [
         ("Auto", "The GPU, if a short trial shows it to be faster."),
         ("CPU", "Never the GPU."),

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use betwixt_controls::Control;
 use egui::{Align, Rect, Vec2, vec2};
 
 use crate::editor::action::{Action, Item, Menu};
@@ -48,17 +49,16 @@ pub fn show(canvas: &mut Canvas, rect: Rect, users_presets: &[PathBuf]) {
             |to: f32| Item::new(format!("{:.0} %", 100.0 * to), Action::Zoom(to)).current((to - zoom).abs() < 0.005);
         Menu::below(size, "Size", [0.75, 1.0, 1.25, 1.5, 2.0].map(item))
     });
-    let tips =
-        ["Each engine in full, about 90 ms late. The host makes up for that.", "3 ms late, for playing through."];
     if !canvas.params.is_keys() {
         canvas.outline(within(rect, 784.0, 0.0, 140.0, 30.0).expand(1.0), PANEL);
-        canvas.choice(within(rect, 784.0, 0.0, 140.0, 30.0), &canvas.params.latency, ACCENT, &tips);
+        canvas.choice(within(rect, 784.0, 0.0, 140.0, 30.0), Control::Latency, ACCENT);
     }
-    canvas.switch(
+    canvas.labelled_switch(
         within(rect, 932.0, 0.0, 76.0, 30.0),
-        &canvas.params.bypass,
+        "Bypass",
+        Control::Bypass,
         WARNING,
-        if canvas.params.is_keys() { "Silences it." } else { "Passes the track through, with the same latency." },
+        if canvas.params.is_keys() { "Silences it." } else { Control::Bypass.row().help },
     );
 }
 

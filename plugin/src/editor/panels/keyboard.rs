@@ -1,5 +1,6 @@
 //! A keyboard, which plays notes and shows those that sound.
 
+use betwixt_controls::Control;
 use betwixt_engines::Scale;
 use egui::{Align, Color32, Rect, Sense, vec2};
 
@@ -7,7 +8,6 @@ use crate::audio::screen_keys::ScreenKeys;
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::{column, within};
 use crate::editor::theme::{ACCENT, BACKGROUND, GOOD, RAISED, plain};
-use crate::project::performance_choices::NotesChoice;
 
 /// C1 to C7.
 const KEYS: std::ops::RangeInclusive<u8> = 24..=96;
@@ -15,7 +15,7 @@ const WHITE_KEYS: usize = 43;
 const WHITE: Color32 = Color32::from_rgb(186, 190, 205);
 
 pub fn show(canvas: &mut Canvas, rect: Rect, keys: &ScreenKeys) {
-    let is_on = canvas.params.is_keys() || canvas.params.performance.notes.value() != NotesChoice::Off;
+    let is_on = canvas.params.is_keys() || canvas.params.is_on(Control::Notes);
     let tip = if is_on { "Shift holds a key." } else { "Choose Mono or Poly to play." };
     let response = canvas.sense(rect, "keyboard", Sense::click_and_drag(), tip);
     let places = places(rect);

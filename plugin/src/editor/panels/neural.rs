@@ -1,7 +1,7 @@
 //! The Neural engine's controls: its autoencoder, Detail and the Warps.
 
 use betwixt_autoencoder::Architecture;
-use betwixt_wrappers::Parameter;
+use betwixt_controls::Control;
 use egui::{Align, Rect};
 
 use crate::editor::action::{Action, Item, Menu};
@@ -13,19 +13,9 @@ use crate::worker::command::Command;
 
 pub fn show(canvas: &mut Canvas, rect: Rect) {
     model(canvas, within(rect, 14.0, 10.0, 150.0, 56.0));
-    effort(canvas, within(rect, 14.0, 74.0, 150.0, 30.0));
-    let tip = "How much of what the network cannot represent is carried over.";
-    canvas.knob(within(rect, 168.0, 14.0, 72.0, 100.0), &canvas.params.detail, tip);
+    canvas.choice(within(rect, 14.0, 74.0, 150.0, 30.0), Control::Effort, ACCENT);
+    canvas.knob(within(rect, 168.0, 14.0, 72.0, 100.0), Control::Detail);
     warps(canvas, within(rect, 240.0, 0.0, 366.0, 128.0));
-}
-
-pub fn effort(canvas: &mut Canvas, rect: Rect) {
-    let tips = [
-        "No fitting: ready in seconds.",
-        "Fits the autoencoder and the diffusion model to the two sounds: a minute or so.",
-        "As Normal, with the paper's numbers of steps for the diffusion model: some minutes.",
-    ];
-    canvas.choice(rect, &canvas.params.effort, ACCENT, &tips);
 }
 
 fn name_of(network: Architecture) -> &'static str {
@@ -50,25 +40,19 @@ fn model(canvas: &mut Canvas, rect: Rect) {
 }
 
 fn warps(canvas: &mut Canvas, rect: Rect) {
-    let warps = &canvas.params.warp;
     let effects = canvas.view.warp_effects;
     let words = effects.map(|effects| effects.words()).unwrap_or_default();
     canvas.caption(within(rect, 6.0, 10.0, 44.0, 22.0), "Warp");
-    for (index, (warp, word)) in warps.iter().zip(words).enumerate() {
-        let lane = column(rect, index, warps.len());
+    for (index, (warp, word)) in Control::WARPS.into_iter().zip(words).enumerate() {
+        let lane = column(rect, index, Control::WARPS.len());
         let tip = match effects {
             Some(effects) => format!("Warp {}: at 2, it makes this pair {}.", index + 1, effects.description(index)),
             None => {
                 format!("Warp {} moves the network's latent. What that does is measured with the curve.", index + 1)
             }
         };
-        canvas.slider(within(lane, 4.0, 30.0, lane.width() - 8.0, 60.0), &warp.gain, ACCENT, &tip);
-        canvas.reading(
-            within(lane, 0.0, 88.0, lane.width(), 18.0),
-            Align::Center,
-            Parameter::of(&warp.gain),
-            plain(11.0),
-        );
+        canvas.slider(within(lane, 4.0, 30.0, lane.width() - 8.0, 60.0), warp, ACCENT, &tip);
+        canvas.reading(within(lane, 0.0, 88.0, lane.width(), 18.0), Align::Center, warp, plain(11.0));
         canvas.text(within(lane, -2.0, 105.0, lane.width() + 4.0, 16.0), Align::Center, &word, plain(10.0), DIM);
     }
 }

@@ -1,8 +1,8 @@
 //! Morph across and Dynamics up, over the three spectra; and below, Articulation and the curve.
 
+use betwixt_controls::Control;
 use betwixt_engines::Position;
 use betwixt_learning::{MEASURED_STEPS, StepSizes};
-use betwixt_wrappers::Parameter;
 use egui::{Align, Color32, Mesh, Pos2, Rect, Response, Sense, Shape, Stroke, Vec2, pos2, vec2};
 
 use crate::audio::meters::OUTPUT;
@@ -10,7 +10,6 @@ use crate::editor::canvas::Canvas;
 use crate::editor::layout::{column, within};
 use crate::editor::scope::{BANDS, Scope};
 use crate::editor::theme::{DIM, HOVERED, PANEL, SIDES, TEXT, WELL, between, plain, strong};
-use crate::project::choices::name;
 
 const PUCK_RADIUS: f32 = 15.0;
 const MARGIN: f32 = 24.0;
@@ -20,12 +19,7 @@ const DETENT: f32 = 0.16;
 pub fn show(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
     canvas.fill(rect, PANEL);
     canvas.caption(within(rect, 12.0, 10.0, 60.0, 32.0), "Morph");
-    canvas.reading(
-        within(rect, 212.0, 10.0, 120.0, 32.0),
-        Align::Center,
-        Parameter::of(&canvas.params.morph),
-        strong(24.0),
-    );
+    canvas.reading(within(rect, 212.0, 10.0, 120.0, 32.0), Align::Center, Control::Morph, strong(24.0));
     for (x, label, colour) in [(400.0, "A", SIDES[0]), (434.0, "B", SIDES[1]), (468.0, "Output", TEXT)] {
         canvas.paint().circle_filled(rect.min + vec2(x + 8.0, 26.0), 3.0, colour);
         canvas.text(within(rect, x + 16.0, 10.0, 50.0, 32.0), Align::LEFT, label, plain(11.5), DIM);
@@ -36,28 +30,25 @@ pub fn show(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
 }
 
 fn articulation(canvas: &mut Canvas, rect: Rect) {
-    let param = &canvas.params.articulation;
-    let tip = "Whose words, hits and wah shape the sound, whatever Morph is. At A, with Morph at B, B's notes speak A's words.";
+    let control = Control::Articulation;
     canvas.text(within(rect, 0.0, 0.0, 90.0, 28.0), Align::LEFT, "Articulation", plain(12.0), DIM);
     for (side, x) in [(0, 92.0), (1, 404.0)] {
         canvas.text(within(rect, x, 0.0, MARGIN, 28.0), Align::Center, ["A", "B"][side], strong(13.0), SIDES[side]);
     }
-    let colour = SIDES[usize::from(canvas.value(Parameter::of(param)) > 0.5)];
-    canvas.slider(within(rect, 120.0, 2.0, 280.0, 24.0), param, colour, tip);
-    canvas.reading(within(rect, 446.0, 2.0, 74.0, 24.0), Align::RIGHT, Parameter::of(param), plain(12.5));
+    let colour = SIDES[usize::from(canvas.value(control) > 0.5)];
+    canvas.slider(within(rect, 120.0, 2.0, 280.0, 24.0), control, colour, control.row().help);
+    canvas.reading(within(rect, 446.0, 2.0, 74.0, 24.0), Align::RIGHT, control, plain(12.5));
 }
 
 fn pad(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
-    let [morph, dynamics] = [&canvas.params.morph, &canvas.params.dynamics].map(Parameter::of);
+    let [morph, dynamics] = [Control::Morph, Control::Dynamics];
     let field = rect.shrink(MARGIN);
     let height = |value: f32| {
         if value == 0.5 { 0.5 } else { 0.5 - (value - 0.5) * (1.0 - DETENT) - DETENT / 2.0 * (value - 0.5).signum() }
     };
     let place = |[across, up]: [f32; 2]| field.lerp_inside(vec2(across.clamp(0.0, 1.0), height(up.clamp(0.0, 1.0))));
     let response = canvas.sense(rect, "pad", Sense::click_and_drag(), "");
-    if let Some(at) =
-        follow(canvas, &response, field, place([morph, dynamics].map(|parameter| canvas.value(parameter))))
-    {
+    if let Some(at) = follow(canvas, &response, field, place([morph, dynamics].map(|control| canvas.value(control)))) {
         let lean = 0.5 - at.y;
         let up = (0.5 + lean.signum() * (lean.abs() - DETENT / 2.0).max(0.0) / (1.0 - DETENT)).clamp(0.0, 1.0);
         canvas.hold(morph, at.x);
@@ -66,7 +57,7 @@ fn pad(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
         }
     }
     if response.double_clicked() {
-        canvas.set(dynamics, dynamics.default_value());
+        canvas.set(dynamics, canvas.params.get(dynamics).default_value());
     }
     canvas.reset_or_offer_menu(&response, morph);
 
@@ -91,7 +82,7 @@ fn pad(canvas: &mut Canvas, rect: Rect, scope: &Scope) {
         canvas.text(tag, Align::Center, label, plain(11.0), DIM);
     }
 
-    let values = [morph, dynamics].map(|parameter| canvas.value(parameter));
+    let values = [morph, dynamics].map(|control| canvas.value(control));
     let puck = place(values);
     let colour = between(values[0]);
     let glow = if response.hovered() || response.dragged() { 0.09 } else { 0.06 };
@@ -143,7 +134,7 @@ fn spectrum(canvas: &Canvas, rect: Rect, heights: &[f32; BANDS], colour: Color32
 
 /// Its height is how far the engine goes. The dots are even moves of Morph.
 fn curve(canvas: &mut Canvas, rect: Rect) {
-    let morph = Parameter::of(&canvas.params.morph);
+    let morph = Control::Morph;
     let field = rect.shrink2(vec2(MARGIN, 11.0));
     let (choice, curve) = &canvas.view.curve;
     let point = |position: f32| field.lerp_inside(vec2(position, 1.0 - curve.at(Position(position)).factor.0));
@@ -160,7 +151,7 @@ fn curve(canvas: &mut Canvas, rect: Rect) {
     let evenness = sizes.map_or(String::new(), |sizes| {
         format!(": the largest step is {:.1} times the mean", sizes.into_iter().fold(0.0, f32::max))
     });
-    let title = format!("{} curve{evenness}", name(*choice));
+    let title = format!("{} curve{evenness}", choice.name());
     canvas.text(within(rect, 10.0, 3.0, 340.0, 20.0), Align::LEFT, &title, plain(11.0), DIM);
     for part in 0..100 {
         let ends = [part, part + 1].map(|at| at as f32 / 100.0);

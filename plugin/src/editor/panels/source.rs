@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use betwixt_controls::Control;
 use betwixt_playback::Source;
-use betwixt_wrappers::Parameter;
 use egui::{Align, Color32, CursorIcon, Mesh, Rect, Sense, Stroke, pos2, vec2};
 
 use super::timing;
@@ -36,7 +36,7 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
         });
     }
     if !params.is_keys() {
-        source_switch(canvas, within(rect, 12.0, 48.0, 200.0, 30.0), side);
+        canvas.choice(within(rect, 12.0, 48.0, 200.0, 30.0), [Control::SourceA, Control::SourceB][side], colour);
     }
 
     let playing_clip = clip.filter(|_| is_clip);
@@ -77,33 +77,19 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, scope: &Scope) {
     }
 
     load_and_capture(canvas, within(rect, 12.0, 234.0, 200.0, 30.0), side);
-    let gain = [&params.gain_a, &params.gain_b][side];
+    let gain = [Control::GainA, Control::GainB][side];
     canvas.text(within(rect, 12.0, 276.0, 34.0, 24.0), Align::LEFT, "Gain", plain(12.0), DIM);
-    canvas.slider(within(rect, 44.0, 276.0, 108.0, 24.0), gain, colour, "Its level on the way to the engine.");
-    canvas.reading(within(rect, 154.0, 276.0, 58.0, 24.0), Align::RIGHT, Parameter::of(gain), plain(12.5));
+    canvas.slider(within(rect, 44.0, 276.0, 108.0, 24.0), gain, colour, gain.row().help);
+    canvas.reading(within(rect, 154.0, 276.0, 58.0, 24.0), Align::RIGHT, gain, plain(12.5));
 
     // These two are for both clips, and stand one on each side.
-    let (param, tip, about) = match side {
-        0 => (&params.align, "Stretches both clips, so that their attacks and beats fall together.", "A with B"),
+    let (control, about) = match side {
+        0 => (Control::Align, "A with B"),
         _ if params.is_keys() => return,
-        _ => (&params.free_run, "Both clips play on, whatever the host's transport does.", "of the transport"),
+        _ => (Control::FreeRun, "of the transport"),
     };
-    canvas.switch(within(rect, 12.0, 314.0, 96.0, 30.0), param, ACCENT, tip);
+    canvas.switch(within(rect, 12.0, 314.0, 96.0, 30.0), control, ACCENT);
     canvas.text(within(rect, 116.0, 314.0, 96.0, 30.0), Align::LEFT, about, plain(12.0), DIM);
-}
-
-fn source_switch(canvas: &mut Canvas, rect: Rect, side: usize) {
-    let params = canvas.params;
-    let of_clip = "A sound that is loaded or captured.";
-    match side {
-        0 => canvas.choice(rect, &params.source_a, SIDES[0], &["The track that Betwixt is on.", of_clip]),
-        _ => canvas.choice(
-            rect,
-            &params.source_b,
-            SIDES[1],
-            &["The track that you route to Betwixt's sidechain.", of_clip],
-        ),
-    }
 }
 
 fn load_and_capture(canvas: &mut Canvas, rect: Rect, side: usize) {

@@ -1,7 +1,6 @@
 //! The line that says what is happening, and what to do.
 
 use egui::{Align, Rect, Sense, vec2};
-use nice_plug::prelude::Param;
 
 use crate::editor::action::Action;
 use crate::editor::canvas::Canvas;
@@ -20,9 +19,8 @@ pub fn show(canvas: &mut Canvas, rect: Rect, notice: Option<&Result<String, Stri
         StatusButton::SearchAgain => ("Search again", Action::Send(Command::SearchAgain)),
     });
     let (text, light, percent, button) = match (view.midi_learner, notice, &view.commands.shown) {
-        (Some(index), ..) => {
-            let text =
-                format!("Move the MIDI controller that is to play {}.", canvas.params.continuous()[index].name());
+        (Some(control), ..) => {
+            let text = format!("Move the MIDI controller that is to play {}.", control.row().name);
             (text, WARNING, None, Some(("Cancel", Action::Send(Command::LearnMidi(None)))))
         }
         (_, Some(Err(fault)), _) => (fault.clone(), FAULT, None, Some(("Dismiss", Action::Dismiss))),

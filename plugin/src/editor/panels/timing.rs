@@ -1,6 +1,6 @@
 //! How a side's clip lies in time: its way of playing, its beats and its first bar.
 
-use betwixt_wrappers::Parameter;
+use betwixt_controls::Control;
 use egui::Rect;
 
 use crate::editor::action::Action;
@@ -12,14 +12,9 @@ use crate::worker::command::Command;
 
 pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, clip: &StoredClip) {
     let params = canvas.params;
-    let tips = ["Round and round.", "Once, and then silence.", "From its start at each hit of the other sound."];
-    canvas.choice(within(rect, 0.0, 0.0, 200.0, 24.0), [&params.play_a, &params.play_b][side], DIM, &tips);
-
-    let sync = [&params.sync_a, &params.sync_b][side];
-    let tip = "Stretches the loop to its beats at the host's tempo. Its pitch stays.";
-    if canvas.key(within(rect, 0.0, 28.0, 52.0, 22.0), "Sync", sync.value().then_some(ACCENT), tip).clicked() {
-        canvas.set(Parameter::of(sync), f32::from(!sync.value()));
-    }
+    canvas.choice(within(rect, 0.0, 0.0, 200.0, 24.0), [Control::PlayA, Control::PlayB][side], DIM);
+    let sync = [Control::SyncA, Control::SyncB][side];
+    canvas.labelled_switch(within(rect, 0.0, 28.0, 52.0, 22.0), "Sync", sync, ACCENT, sync.row().help);
 
     let beats = clip.timing().beats;
     let label = if beats == 1 { "1 beat".into() } else { format!("{beats} beats") };
@@ -34,7 +29,7 @@ pub fn show(canvas: &mut Canvas, rect: Rect, side: usize, clip: &StoredClip) {
     }
     let bar_beats = f64::from(canvas.view.bar_beats);
     let bar = clip.start_beat.map_or(1, |beat| (beat / bar_beats) as u32 + 1);
-    let is_where_it_was_captured = clip.start_beat.is_none() && clip.origin_seconds != 0.0 && !sync.value();
+    let is_where_it_was_captured = clip.start_beat.is_none() && clip.origin_seconds != 0.0 && !params.is_on(sync);
     let label = if is_where_it_was_captured { "In place".into() } else { format!("Bar {bar}") };
     let tip = "The bar of the song at which the clip starts. Click to type.";
     if let Some(bar) = canvas.count(within(rect, 136.0, 28.0, 64.0, 22.0), &label, bar, tip) {

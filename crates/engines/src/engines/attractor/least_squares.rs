@@ -1,30 +1,26 @@
+use nalgebra::{DMatrix, DVector};
+
 /// The weights that best give each target from its row, with a penalty of `ridge` per row on their squares.
 ///
-/// The normal equations are solved by Cholesky's method, in doubles, for wide basis functions are much alike.
+/// The normal equations are solved in doubles, for wide basis functions are much alike. Where they have no solution
+/// the weights are 0, and the model falls silent.
 pub fn solve(examples: &[(Vec<f32>, f32)], ridge: f64) -> Vec<f32> {
     let size = examples[0].0.len();
-    let mut lower = vec![vec![0.0; size]; size];
-    let mut weights = vec![0.0; size];
+    // Only one triangle of the symmetric matrix is summed, a column at a time.
+    let mut upper = DMatrix::<f64>::zeros(size, size);
+    let mut targets = DVector::<f64>::zeros(size);
     betwixt_dsp::vectorised!(for (row, target) in examples {
-        for (index, value) in row.iter().copied().map(f64::from).enumerate() {
-            lower[index][..=index].iter_mut().zip(row).for_each(|(sum, &other)| *sum += value * f64::from(other));
-            lower[index][index] += ridge;
-            weights[index] += value * f64::from(*target);
+        for (index, column) in upper.as_mut_slice().chunks_exact_mut(size).enumerate() {
+            let value = f64::from(row[index]);
+            column[..=index].iter_mut().zip(row).for_each(|(sum, &other)| *sum += value * f64::from(other));
+            column[index] += ridge;
+            targets[index] += value * f64::from(*target);
         }
     });
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    for row in 0..size {
-        for column in 0..=row {
-            let rest = lower[row][column] - dot(&lower[row][..column], &lower[column]);
-            lower[row][column] = if row == column { rest.sqrt() } else { rest / lower[column][column] };
-        }
-        weights[row] = (weights[row] - dot(&lower[row][..row], &weights)) / lower[row][row];
+    match upper.transpose().cholesky() {
+        Some(factors) => factors.solve(&targets).iter().map(|&weight| weight as f32).collect(),
+        None => vec![0.0; size],
     }
-    for row in (0..size).rev() {
-        let later: f64 = (row + 1..size).map(|other| lower[other][row] * weights[other]).sum();
-        weights[row] = (weights[row] - later) / lower[row][row];
-    }
-    weights.into_iter().map(|weight| weight as f32).collect()
 }
 
 #[cfg(test)]

@@ -4,17 +4,16 @@
 
 mod least_squares;
 mod note;
-mod orbits;
+pub mod orbits;
 mod oscillator;
 mod predictor;
 
 use betwixt_dsp::simd::TINY;
 use betwixt_dsp::{Buffer, Complex, Framing, lerp, smoothstep};
 
-pub use self::orbits::{OrbitError, Orbits};
 use self::oscillator::Oscillator;
-use crate::Factor;
-use crate::engines::engine::{Engine, PREPARING_PARTS, Request};
+use crate::controls::sound::{EngineKind, Factor};
+use crate::engines::engine::{Declaration, Engine, Fit, PREPARING_PARTS, Request};
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 use crate::pitch::transpose::keep_floor;
@@ -27,7 +26,19 @@ const ENTRY_SECONDS: f32 = 0.05;
 /// The models know only a steady note, so its attack is left to the sounds.
 const ATTACK_SECONDS: f32 = 0.1;
 
-pub struct Attractor {
+pub const DECLARATION: Declaration = Declaration {
+    fit: Some(Fit::Orbits),
+    stand_in: Some(EngineKind::Neural),
+    joins_pitches: true,
+    about: &[
+        "Each orbit is a model of one note's",
+        "waveform. Morph mixes the two models,",
+        "and the sounds play the result.",
+    ],
+    ..Declaration::new(|framing, channels| Box::new(Attractor::new(framing, channels)))
+};
+
+struct Attractor {
     bin_hz: f32,
     hop_seconds: f32,
     seconds_pitched: f32,

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::note::{MOST_HARMONICS, Note, SHORTEST_SECONDS};
 use super::predictor::{Design, MOST_CENTRES, Predictor, Trajectory};
-use crate::Factor;
+use crate::controls::sound::Factor;
 
 const LONGEST_PERIOD: usize = MOST_CENTRES;
 const SHORTEST_PERIOD: usize = 48;
@@ -57,8 +57,8 @@ impl Orbits {
         let note = |side: usize| {
             Note::steadiest(sounds[side], sample_rate_hz).ok_or(OrbitError::NoSteadyPitch(["A", "B"][side]))
         };
-        Self::try_from([note(0)?, note(1)?])
-            .and_then(|orbits| orbits.is_stable().then_some(orbits).ok_or(OrbitError::Unstable))
+        let orbits = Self::try_from([note(0)?, note(1)?])?;
+        if orbits.is_stable() { Ok(orbits) } else { Err(OrbitError::Unstable) }
     }
 
     pub fn pitches_hz(&self) -> [f32; 2] {

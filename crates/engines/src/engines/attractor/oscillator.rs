@@ -5,11 +5,11 @@
 
 use betwixt_dsp::{Analyser, Buffer, Complex, Fft, Framing, lerp, smoothstep};
 
-use super::Orbits;
 use super::note::MOST_HARMONICS;
+use super::orbits::Orbits;
 use super::orbits::{Cycle, PIECES_PER_CYCLE};
 use super::predictor::Trajectory;
-use crate::Factor;
+use crate::controls::sound::Factor;
 
 const TABLE_SAMPLES: usize = 4096;
 /// Harmonics fade out between these shares of the sample rate.

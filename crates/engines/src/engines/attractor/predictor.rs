@@ -8,7 +8,7 @@ use betwixt_dsp::simd::{TINY, dot, exp2, squared_distance};
 use betwixt_dsp::{Dense, Kernel, lerp, vectorised};
 
 use super::least_squares;
-use crate::Factor;
+use crate::controls::sound::Factor;
 
 pub const MOST_COORDINATES: usize = 160;
 pub const MOST_CENTRES: usize = 160;

@@ -5,8 +5,8 @@ use base64::prelude::BASE64_STANDARD;
 use betwixt_dsp::{db_to_gain, lerp, power_to_db};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::Factor;
-use crate::loudness::Loudness;
+use crate::controls::sound::Factor;
+use crate::frames::loudness::Loudness;
 
 pub const LONGEST_HYBRID_SECONDS: f32 = 60.0;
 pub const MOST_BANDS: usize = 256;

@@ -3,22 +3,28 @@
 //! A pack with no vocoder gives each hybrid's envelope and loudness over time, and the sounds give the fine
 //! structure and the phase. A pack with one gives the hybrids themselves.
 
-mod hybrids;
+pub mod hybrids;
 
 use betwixt_dsp::{Analyser, Bands, Complex, Framing, lerp, smoothstep};
 
-use self::hybrids::{Body, MOST_BANDS};
-pub use self::hybrids::{Hybrids, LONGEST_HYBRID_SECONDS, Spectrograms, Waveforms};
-use crate::Factor;
-use crate::engines::engine::{Engine, Request};
+use self::hybrids::{Body, Hybrids, MOST_BANDS, Spectrograms, Waveforms};
+use crate::controls::sound::{EngineKind, Factor};
+use crate::engines::engine::{Declaration, Engine, Fit, Request};
+use crate::frames::envelope::{coloured_db, level_at};
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 
-const LARGEST_DEPARTURE_DB: f32 = 18.0;
+const LARGEST_COLOUR_DB: f32 = 18.0;
 /// A picture this quiet is near the model's floor, where it has no shape to give.
 const SHAPELESS_DB: [f32; 2] = [-70.0, -50.0];
 
-pub struct Diffusion {
+pub const DECLARATION: Declaration = Declaration {
+    fit: Some(Fit::Hybrids),
+    stand_in: Some(EngineKind::Neural),
+    ..Declaration::new(|framing, channels| Box::new(Diffusion::new(framing, channels)))
+};
+
+struct Diffusion {
     sample_rate_hz: f32,
     bin_hz: f32,
     gains: Vec<f32>,
@@ -39,7 +45,7 @@ impl Diffusion {
 
     /// How the model's hybrid differs from the mean of the two sounds' pictures. The low bands hold single harmonics,
     /// which have since been moved, so both are smoothed as the sounds' own envelopes are.
-    fn departure_db(&mut self, hybrids: &Hybrids, pictures: &Spectrograms, sounds: &Sounds, request: Request) -> Bands {
+    fn colour_db(&mut self, hybrids: &Hybrids, pictures: &Spectrograms, sounds: &Sounds, request: Request) -> Bands {
         let between = |ends: [usize; 2], share: f32| -> [f32; MOST_BANDS] {
             let [from, to] = ends.map(|picture| pictures.levels_db(picture, request.seconds));
             std::array::from_fn(|band| lerp(from[band], to[band], share))
@@ -51,17 +57,13 @@ impl Diffusion {
         let [hybrid_db, mean_db] =
             [hybrid_db, mean_db].map(|levels_db| self.smoothed_db(&levels_db, pictures.centres_hz(), sounds));
         std::array::from_fn(|band| {
-            depth * LARGEST_DEPARTURE_DB * ((hybrid_db[band] - mean_db[band]) / LARGEST_DEPARTURE_DB).tanh()
+            depth * LARGEST_COLOUR_DB * ((hybrid_db[band] - mean_db[band]) / LARGEST_COLOUR_DB).tanh()
         })
     }
 
     /// With a level of 1.
     fn smoothed_db(&mut self, levels_db: &[f32; MOST_BANDS], centres_hz: &[f32], sounds: &Sounds) -> Bands {
-        let on_grid: Bands = sounds.grid.centres_hz().map(|hz| {
-            let above = centres_hz.partition_point(|&centre| centre < hz).clamp(1, centres_hz.len() - 1);
-            let share = (hz - centres_hz[above - 1]) / (centres_hz[above] - centres_hz[above - 1]);
-            lerp(levels_db[above - 1], levels_db[above], share.clamp(0.0, 1.0))
-        });
+        let on_grid: Bands = sounds.grid.centres_hz().map(|hz| level_at(levels_db, centres_hz, hz));
         sounds.grid.spread(&on_grid, &mut self.gains);
         let level_db = betwixt_dsp::power_to_db(betwixt_dsp::simd::dot(&self.gains, &self.gains));
         sounds.grid.measure_db(&self.gains, sounds.widest_pitch_hz).map(|db| db - level_db)
@@ -102,10 +104,8 @@ impl Engine for Diffusion {
         match &hybrids.body {
             Body::Spectrograms(pictures) => {
                 let own_db = sounds.envelopes_db();
-                let departure_db = self.departure_db(hybrids, pictures, sounds, request);
-                let shared_db =
-                    std::array::from_fn(|band| lerp(own_db[0][band], own_db[1][band], factor.0) + departure_db[band]);
-                sounds.share_envelope(&own_db, &shared_db);
+                let colour_db = self.colour_db(hybrids, pictures, sounds, request);
+                sounds.share_envelope(&own_db, &coloured_db(own_db.each_ref(), factor.0, &colour_db));
                 sounds.blend(factor, hybrid);
             }
             Body::Waveforms(voices) => {

@@ -5,14 +5,15 @@ mod whole_frames;
 mod without_pitch;
 
 use betwixt_autoencoder::{Architecture, COMPRESSION, Interpolation, normalise};
+use betwixt_controls::PitchMode;
 use betwixt_dsp::simd::pow;
 use betwixt_dsp::{Buffer, Framing, lerp, vectorised};
 
 use self::front_end::{Decoded, FrontEnd};
 use self::whole_frames::WholeFrames;
 use self::without_pitch::WithoutPitch;
-use crate::controls::{Controls, PitchMode};
-use crate::engines::engine::{Engine, PREPARING_PARTS, Request};
+use crate::controls::sound::Controls;
+use crate::engines::engine::{Declaration, Engine, PREPARING_PARTS, Request};
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 
@@ -22,7 +23,10 @@ const HOPS_PER_DECODING: i32 = 4;
 /// So many then take about as long as the chain's other steps.
 const WEIGHTS_PER_PART: usize = 140_000;
 
-pub struct Neural {
+pub const DECLARATION: Declaration =
+    Declaration { has_an_autoencoder: true, ..Declaration::new(|framing, _| Box::new(Neural::new(framing))) };
+
+struct Neural {
     network: Interpolation,
     /// One for each [`Architecture`].
     front_ends: [Box<dyn FrontEnd>; 2],
@@ -33,7 +37,7 @@ pub struct Neural {
     has_ended: bool,
     hops_since_encoding: i32,
     hops_since_decoding: i32,
-    /// The share of a departure that outlasts a hop.
+    /// The share of the colour that outlasts a hop.
     memory: f32,
 }
 
@@ -44,7 +48,7 @@ impl Neural {
             network: Interpolation::default(),
             front_ends: [Box::new(WithoutPitch::new(framing)), Box::new(WholeFrames::new(framing))],
             architecture: Architecture::SourceFilter,
-            decoded: Decoded { departures: Buffer::filled(1.0, bins), hybrid: Buffer::filled(1.0, bins) },
+            decoded: Decoded { colour: Buffer::filled(1.0, bins), hybrid: Buffer::filled(1.0, bins) },
             normalised: vec![0.0; bins],
             has_ended: false,
             hops_since_encoding: HOPS_PER_DECODING,
@@ -63,7 +67,7 @@ impl Neural {
 
     fn take_decoded(&mut self, sounds: &Sounds, request: Request) {
         self.has_ended = false;
-        // How the hybrid departs from a blend flickers with every waver of pitch, and would be heard as a tremolo.
+        // The colour flickers with every waver of pitch, and would be heard as a tremolo.
         let hops = std::mem::take(&mut self.hops_since_decoding);
         let memory = (self.memory * request.factor.away_from_the_ends()).powi(hops);
         let decoded = self.network.decoded(&request.data.model);
@@ -93,11 +97,11 @@ impl Neural {
         }
     }
 
-    /// `hybrid` holds the blend of the sounds, and gets the decoder's departure from its own blend multiplied in. At an
+    /// `hybrid` holds the blend of the sounds, and gets the decoder's colour multiplied in. At an
     /// end there is none, which leaves the sound itself.
     fn restore_detail(&mut self, detail: f32, hybrid: &mut [f32]) {
-        let Decoded { departures, hybrid: decoded } = &self.decoded;
-        vectorised!(hybrid.iter_mut().zip(departures).for_each(|(own, departure)| *own *= departure));
+        let Decoded { colour, hybrid: decoded } = &self.decoded;
+        vectorised!(hybrid.iter_mut().zip(colour).for_each(|(own, gain)| *own *= gain));
         if detail == 1.0 {
             return;
         }
@@ -111,7 +115,7 @@ impl Neural {
 impl Engine for Neural {
     fn reset(&mut self) {
         self.front_ends.iter_mut().for_each(|front_end| front_end.reset());
-        self.decoded.departures.fill(1.0);
+        self.decoded.colour.fill(1.0);
         self.network.stop();
         self.has_ended = false;
         self.hops_since_encoding = HOPS_PER_DECODING;
@@ -119,15 +123,16 @@ impl Engine for Neural {
     }
 
     fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
-        let Request { factor, controls, hops, data, .. } = request;
-        if std::mem::replace(&mut self.architecture, data.model.architecture()) != self.architecture {
+        let Request { factor, controls, pace, data, .. } = request;
+        if self.architecture != data.model.architecture() {
+            self.architecture = data.model.architecture();
             self.reset();
         }
         // Two whole frames are too far apart for Colonel and Keene's decoder, unless they are to be heard as in the paper.
         let shares_first = self.architecture == Architecture::ColonelKeene && controls.pitch != PitchMode::Both;
         if part == 0 {
-            self.hops_since_encoding += hops;
-            self.hops_since_decoding += hops;
+            self.hops_since_encoding += pace.hops;
+            self.hops_since_decoding += pace.hops;
         }
         if part == 0 && shares_first {
             sounds.share_mean_envelope(factor);

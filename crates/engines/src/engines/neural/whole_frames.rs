@@ -18,7 +18,7 @@ pub struct WholeFrames {
     /// On the host's bins.
     normalised: Vec<f32>,
     /// On the model's, and compressed.
-    departures: Box<[f32; BINS]>,
+    colour: Box<[f32; BINS]>,
     /// How many of the model's bins lie below the host's Nyquist frequency.
     bins_in_range: usize,
 }
@@ -31,7 +31,7 @@ impl WholeFrames {
             to_model: Regrid::new(bins, (0..BINS).map(|bin| bin as f32 * ratio)),
             from_model: Regrid::new(BINS, (0..bins).map(|bin| bin as f32 / ratio)),
             normalised: vec![0.0; bins],
-            departures: Box::new([1.0; BINS]),
+            colour: Box::new([1.0; BINS]),
             bins_in_range: BINS.min(((bins - 1) as f32 / ratio) as usize + 1),
         }
     }
@@ -39,7 +39,7 @@ impl WholeFrames {
 
 impl FrontEnd for WholeFrames {
     fn reset(&mut self) {
-        self.departures.fill(1.0);
+        self.colour.fill(1.0);
     }
 
     fn show(&mut self, frame: &Frame, seen: &mut [f32]) {
@@ -57,11 +57,11 @@ impl FrontEnd for WholeFrames {
         request: Request,
         heard: &mut Decoded,
     ) {
-        vectorised!(for (departure, (hybrid, blend)) in self.departures.iter_mut().zip(hybrid.iter().zip(blend)) {
-            *departure = lerp((hybrid + DECODER_FLOOR) / (blend + DECODER_FLOOR), *departure, memory);
+        vectorised!(for (gain, (hybrid, blend)) in self.colour.iter_mut().zip(hybrid.iter().zip(blend)) {
+            *gain = lerp((hybrid + DECODER_FLOOR) / (blend + DECODER_FLOOR), *gain, memory);
         });
-        self.from_model.apply(&*self.departures, &mut heard.departures);
-        vectorised!(heard.departures.iter_mut().for_each(|gain| *gain = pow(*gain, 1.0 / COMPRESSION)));
+        self.from_model.apply(&*self.colour, &mut heard.colour);
+        vectorised!(heard.colour.iter_mut().for_each(|gain| *gain = pow(*gain, 1.0 / COMPRESSION)));
         if request.controls.detail < 1.0 {
             self.from_model.apply(hybrid, &mut heard.hybrid);
         }

@@ -6,16 +6,17 @@ use betwixt_dsp::{Framing, db_to_gain, lerp, vectorised};
 
 use super::front_end::{Decoded, FrontEnd};
 use crate::engines::engine::Request;
+use crate::frames::envelope::soft_limited;
 use crate::frames::frame::Frame;
 
-/// A departure is smoothed over so many bands, for single partials are Detail's business.
+/// The colour is smoothed over so many bands, for single partials are Detail's business.
 const SMOOTHING_BANDS: usize = 9;
 /// It comes ever nearer to this. Beyond, a boost would bring up only noise.
-const LARGEST_DEPARTURE_DB: f32 = 24.0;
+const LARGEST_COLOUR_DB: f32 = 24.0;
 
 pub struct WithoutPitch {
     source_filter: SourceFilter,
-    departures_db: [f32; FILTER_BANDS],
+    colour_db: [f32; FILTER_BANDS],
     magnitudes: Vec<f32>,
 }
 
@@ -23,7 +24,7 @@ impl WithoutPitch {
     pub fn new(framing: &Framing) -> Self {
         Self {
             source_filter: SourceFilter::new(framing.bin_hz(), framing.bins()),
-            departures_db: [0.0; _],
+            colour_db: [0.0; _],
             magnitudes: vec![0.0; framing.bins()],
         }
     }
@@ -31,7 +32,7 @@ impl WithoutPitch {
 
 impl FrontEnd for WithoutPitch {
     fn reset(&mut self) {
-        self.departures_db = [0.0; _];
+        self.colour_db = [0.0; _];
     }
 
     fn show(&mut self, frame: &Frame, seen: &mut [f32]) {
@@ -54,13 +55,13 @@ impl FrontEnd for WithoutPitch {
             *change = hybrid[band] - blend[band];
         }
         let mut gains = [0.0; FILTER_BANDS];
-        let bands = self.departures_db.iter_mut().zip(changes.array_windows::<SMOOTHING_BANDS>());
-        vectorised!(for (gain, (departure_db, near)) in gains.iter_mut().zip(bands) {
+        let bands = self.colour_db.iter_mut().zip(changes.array_windows::<SMOOTHING_BANDS>());
+        vectorised!(for (gain, (band_db, near)) in gains.iter_mut().zip(bands) {
             let db = sum(near) * (RANGE_DB / SMOOTHING_BANDS as f32);
-            *departure_db = lerp(db / (1.0 + (db / LARGEST_DEPARTURE_DB).powi(2)).sqrt(), *departure_db, memory);
-            *gain = db_to_gain(*departure_db);
+            *band_db = lerp(soft_limited(db, LARGEST_COLOUR_DB), *band_db, memory);
+            *gain = db_to_gain(*band_db);
         });
-        self.source_filter.spread(&gains, &mut heard.departures);
+        self.source_filter.spread(&gains, &mut heard.colour);
         if let Some(features) = hybrid.first_chunk().filter(|_| request.controls.detail < 1.0) {
             let pitches = [(frames[0].pitch_hz, 1.0 - request.factor.0), (frames[1].pitch_hz, request.factor.0)];
             self.source_filter.join(features, pitches, &mut self.magnitudes);

@@ -4,23 +4,35 @@
 mod partials;
 mod residual;
 
+use betwixt_controls::{Mass, PitchMode};
 use betwixt_dsp::simd::squared_distance;
 use betwixt_dsp::{Framing, OUTLINE_POINTS, Outline, TrueEnvelope, lerp, morph_by_lines, smoothstep};
 
 use self::residual::Residual;
-use crate::engines::departure::Departure;
-use crate::engines::engine::{Engine, Request};
+use crate::controls::sound::Factor;
+use crate::engines::engine::{Declaration, Engine, Request};
 use crate::engines::peaks::PeakMover;
+use crate::engines::smoothed_colour::SmoothedColour;
+use crate::frames::envelope::matching_gains_db;
 use crate::frames::frame::Frame;
-use crate::frames::sounds::{Sounds, matching_gains_db};
-use crate::{Factor, Latency, Mass, PitchMode};
+use crate::frames::sounds::Sounds;
 
 /// The two envelopes are morphed apart, and the residual must not bury the partials.
 const LEAST_CLEARANCE_DB: f32 = 6.0;
 /// Two envelopes that are nearer than this are one sound's, which keeps its own partials.
 const APART_DB: [f32; 2] = [0.5, 3.0];
 
-pub struct Timbral {
+pub const DECLARATION: Declaration = Declaration {
+    joins_pitches: true,
+    about: &[
+        "Pairs the partials of two notes, and moves their formants from one place to the other.",
+        "It has no controls of its own. Pitch and Formant change its character most,",
+        "and with two clips, Align gives both notes one attack.",
+    ],
+    ..Declaration::new(|framing, channels| Box::new(Timbral::new(framing, channels)))
+};
+
+struct Timbral {
     bin_hz: f32,
     finder: TrueEnvelope,
     /// This hop's envelopes of the two sounds, and their morph.
@@ -29,7 +41,7 @@ pub struct Timbral {
     /// This hop's residual envelope and shared pitch, where both sounds are notes.
     floor_db: Option<Outline>,
     pitch_hz: Option<f32>,
-    departure: Departure<OUTLINE_POINTS>,
+    colour: SmoothedColour<OUTLINE_POINTS>,
     peaks: PeakMover,
     residual: Residual,
     gains: Vec<f32>,
@@ -44,7 +56,7 @@ impl Timbral {
             shared_db: [0.0; _],
             floor_db: None,
             pitch_hz: None,
-            departure: Departure::new(framing),
+            colour: SmoothedColour::new(framing),
             peaks: PeakMover::new(framing, channels),
             residual: Residual::new(framing),
             gains: vec![0.0; framing.bins()],
@@ -73,7 +85,7 @@ impl Timbral {
 
 impl Engine for Timbral {
     fn reset(&mut self) {
-        self.departure.reset();
+        self.colour.reset();
         self.peaks.reset();
         self.residual.reset();
     }
@@ -84,13 +96,12 @@ impl Engine for Timbral {
             _ if factor.end().is_some() => {}
             0 => {
                 self.own_db = self.envelopes_db(sounds);
-                // Live follows only the envelope.
-                if controls.latency == Latency::Studio {
+                if !request.pace.is_late {
                     self.residual.listen(&mut self.finder, sounds);
                 }
             }
             1 => {
-                self.shared_db = self.departure.steady(&morph_by_lines(&self.own_db, factor.0), &self.own_db, request);
+                self.shared_db = self.colour.steady(&morph_by_lines(&self.own_db, factor.0), &self.own_db, request);
                 self.residual.draw_noise();
             }
             2 => self.pitch_hz = self.join_partials(sounds, factor),

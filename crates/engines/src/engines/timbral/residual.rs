@@ -5,9 +5,9 @@ use betwixt_dsp::{
     Analyser, Buffer, Complex, Framing, OUTLINE_POINTS, Outline, TrueEnvelope, morph_by_lines, smoothstep, vectorised,
 };
 
-use crate::Factor;
-use crate::engines::departure::Departure;
+use crate::controls::sound::Factor;
 use crate::engines::engine::Request;
+use crate::engines::smoothed_colour::SmoothedColour;
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 
@@ -26,7 +26,7 @@ const APART_DB: [f32; 2] = [0.2, 1.5];
 pub struct Residual {
     bin_hz: f32,
     rise_db: f32,
-    departure: Departure<OUTLINE_POINTS>,
+    colour: SmoothedColour<OUTLINE_POINTS>,
     /// This hop's, of the two sounds.
     floors_db: Option<[Outline; 2]>,
     /// The hybrid's own floor, held down through attacks. `None` between notes.
@@ -47,7 +47,7 @@ impl Residual {
         Self {
             bin_hz: framing.bin_hz(),
             rise_db: RISE_DB_PER_SECOND * framing.hop_seconds(),
-            departure: Departure::new(framing),
+            colour: SmoothedColour::new(framing),
             floors_db: None,
             settled_db: None,
             difference: 0.0,
@@ -61,7 +61,7 @@ impl Residual {
     }
 
     pub fn reset(&mut self) {
-        self.departure.reset();
+        self.colour.reset();
         self.settled_db = None;
         self.floors_db = None;
         self.random.seed(SEED);
@@ -90,13 +90,13 @@ impl Residual {
     /// Audio thread. The envelope of the residual, for a hybrid of level 1.
     pub fn morph_floors(&mut self, request: Request) -> Option<Outline> {
         let Some(floors_db) = self.floors_db.take() else {
-            self.departure.reset();
+            self.colour.reset();
             self.settled_db = None;
             return None;
         };
         let apart_db = (squared_distance(&floors_db[0], &floors_db[1]) / OUTLINE_POINTS as f32).sqrt();
         self.difference = smoothstep(APART_DB[0], APART_DB[1], apart_db);
-        Some(self.departure.steady(&morph_by_lines(&floors_db, request.factor.0), &floors_db, request))
+        Some(self.colour.steady(&morph_by_lines(&floors_db, request.factor.0), &floors_db, request))
     }
 
     /// Audio thread. Puts noise in the bins that hold no partial. All channels change alike, so the image stays.

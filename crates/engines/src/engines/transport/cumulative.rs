@@ -3,7 +3,7 @@
 use betwixt_dsp::simd::{exp2, larger, log2};
 use betwixt_dsp::{lerp, vectorised};
 
-use crate::Factor;
+use crate::controls::sound::Factor;
 
 /// Stretches of equal mass whose places are worked out side by side.
 const RUN: usize = 64;

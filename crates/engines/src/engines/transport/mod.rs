@@ -6,18 +6,30 @@
 
 mod cumulative;
 
+use betwixt_controls::{Control, Mass};
 use betwixt_dsp::{Bands, ENVELOPE_BANDS, Framing, db_to_gain, power_to_db};
 
-use crate::engines::departure::Departure;
-use crate::engines::engine::{Engine, Request};
-use crate::engines::peaks::PeakMover;
+use crate::controls::sound::Factor;
+use crate::engines::engine::{Declaration, Engine, Request};
+use crate::engines::peaks::{PeakMover, weight_of};
+use crate::engines::smoothed_colour::SmoothedColour;
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
-use crate::{Factor, Mass};
 
-pub struct Transport {
+pub const DECLARATION: Declaration = Declaration {
+    joins_pitches: true,
+    own_choice: Some(Control::Mass),
+    about: &[
+        "Carries each part of A's spectrum to its place in B's,",
+        "so that the sound slides and does not fade.",
+        "Chords keep their notes, unless Pitch is Both.",
+    ],
+    ..Declaration::new(|framing, channels| Box::new(Transport::new(framing, channels)))
+};
+
+struct Transport {
     peaks: PeakMover,
-    departure: Departure<ENVELOPE_BANDS>,
+    colour: SmoothedColour<ENVELOPE_BANDS>,
     /// This hop's envelopes of the two sounds, and where they meet.
     own_db: [Bands; 2],
     carried_db: Bands,
@@ -27,7 +39,7 @@ impl Transport {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         Self {
             peaks: PeakMover::new(framing, channels),
-            departure: Departure::new(framing),
+            colour: SmoothedColour::new(framing),
             own_db: [[0.0; _]; 2],
             carried_db: [0.0; _],
         }
@@ -37,7 +49,7 @@ impl Transport {
 impl Engine for Transport {
     fn reset(&mut self) {
         self.peaks.reset();
-        self.departure.reset();
+        self.colour.reset();
     }
 
     fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
@@ -47,7 +59,7 @@ impl Engine for Transport {
             0 => {
                 self.own_db = sounds.envelopes_db();
                 let carried_db = carry_envelope(&self.own_db, sounds.grid.edges_hz(), factor, controls.mass);
-                self.carried_db = self.departure.steady(&carried_db, &self.own_db, request);
+                self.carried_db = self.colour.steady(&carried_db, &self.own_db, request);
             }
             2 => {
                 let have_moved = self.peaks.bring_together(sounds, factor, controls.mass);
@@ -69,8 +81,9 @@ impl Engine for Transport {
 
 fn carry_envelope(envelopes_db: &[Bands; 2], edges_hz: &[f32], factor: Factor, mass: Mass) -> Bands {
     let width_hz = |band: usize| edges_hz[band + 1] - edges_hz[band];
-    let [a, b]: [Bands; 2] =
-        envelopes_db.each_ref().map(|db| std::array::from_fn(|band| mass.of(db_to_gain(db[band])) * width_hz(band)));
+    let [a, b]: [Bands; 2] = envelopes_db
+        .each_ref()
+        .map(|db| std::array::from_fn(|band| weight_of(db_to_gain(db[band]), mass) * width_hz(band)));
     let mut carried: Bands = [0.0; _];
     cumulative::interpolate(&a, &b, edges_hz, factor, &mut carried);
     let per_power_db = if mass == Mass::Power { 1.0 } else { 2.0 };

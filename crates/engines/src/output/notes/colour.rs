@@ -1,0 +1,90 @@
+//! What the long frames know of the hybrid that short frames of the two sounds cannot tell.
+
+use betwixt_dsp::simd::{TINY, dot, sum};
+use betwixt_dsp::{Bands, ENVELOPE_BANDS, EnvelopeGrid, smoothstep};
+
+use crate::frames::envelope::colour_db;
+use crate::frames::frame::Frame;
+use crate::morph::analyse::Balance;
+use crate::morph::morpher::Morpher;
+use crate::output::interface::OutputStep;
+
+/// Breath and the stereo image are measured in this many zones of neighbouring bands.
+pub const ZONES: usize = 16;
+pub const BANDS_PER_ZONE: usize = ENVELOPE_BANDS / ZONES;
+/// A sound with no pitch is smoothed as if it had this one, or a note's harmonics could fall between a chord's.
+const UNPITCHED_SPACING_HZ: f32 = 200.0;
+const COLOURS_DB: [f32; 2] = [-60.0, 36.0];
+/// The mean magnitude, squared, over the mean power. Partials give little, and noise 0.8.
+const FLATNESS: [f32; 2] = [0.3, 0.8];
+
+#[derive(Clone, Copy)]
+pub struct Colour {
+    /// The hybrid's envelope over the mean of the two sounds'.
+    pub db: Bands,
+    /// Of each sound's harmonics.
+    pub spacings_hz: [f32; 2],
+    /// From 0 to 1.
+    pub noisiness: [f32; ZONES],
+    pub balance: Balance,
+}
+
+impl Colour {
+    /// Until a frame has been morphed.
+    pub fn plain(balance: Balance) -> Self {
+        Self { db: [0.0; _], spacings_hz: [UNPITCHED_SPACING_HZ; 2], noisiness: [0.0; _], balance }
+    }
+}
+
+/// All of it is for the audio thread.
+pub struct ColourMeter {
+    pub colour: Colour,
+    /// Of the frame before.
+    pub earlier_colour: Colour,
+    own_db: [Bands; 2],
+    spacings_hz: [f32; 2],
+}
+
+impl ColourMeter {
+    pub fn new() -> Self {
+        let colour = Colour::plain(Balance::default());
+        Self { colour, earlier_colour: colour, own_db: [[0.0; _]; 2], spacings_hz: [0.0; 2] }
+    }
+
+    pub fn run(&mut self, step: OutputStep, Morpher { sounds, hybrid, balance, .. }: &Morpher) {
+        match step {
+            OutputStep::TakeSounds => {
+                self.spacings_hz = sounds.frames.each_ref().map(spacing_hz);
+                self.own_db = sounds.frames.each_ref().map(|it| it.envelope_db(&sounds.grid, Some(spacing_hz(it))));
+            }
+            OutputStep::TakeBalance => self.colour.balance = *balance,
+            OutputStep::TakeHybrid => {
+                self.earlier_colour = self.colour;
+                self.colour = self.measure(hybrid, &sounds.grid, *balance);
+            }
+            _ => {}
+        }
+    }
+
+    fn measure(&self, hybrid: &Frame, grid: &EnvelopeGrid, balance: Balance) -> Colour {
+        if balance.is_silent() {
+            return Colour::plain(balance);
+        }
+        let heard_db = hybrid.envelope_db(grid, Some(spacing_hz(hybrid)));
+        let db = colour_db(&heard_db, &self.own_db, balance.shape.0).map(|db| db.clamp(COLOURS_DB[0], COLOURS_DB[1]));
+        let noisiness = |zone: usize| {
+            let magnitudes = &hybrid.magnitudes[zone_bins(grid, zone)];
+            let flatness = sum(magnitudes).powi(2) / (magnitudes.len() as f32 * dot(magnitudes, magnitudes)).max(TINY);
+            smoothstep(FLATNESS[0], FLATNESS[1], flatness)
+        };
+        Colour { db, spacings_hz: self.spacings_hz, noisiness: std::array::from_fn(noisiness), balance }
+    }
+}
+
+fn spacing_hz(frame: &Frame) -> f32 {
+    frame.pitch_hz.unwrap_or(UNPITCHED_SPACING_HZ)
+}
+
+pub fn zone_bins(grid: &EnvelopeGrid, zone: usize) -> std::ops::Range<usize> {
+    grid.bins(zone * BANDS_PER_ZONE..(zone + 1) * BANDS_PER_ZONE)
+}

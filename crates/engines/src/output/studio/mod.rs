@@ -1,0 +1,86 @@
+//! Studio: plays the hybrid's frames, a window late, and then restores what they have smeared.
+
+mod band_targets;
+mod bands;
+mod transients;
+
+use betwixt_dsp::{Analyser, Framing, GriffinLim, lerp};
+
+use self::band_targets::BandTargets;
+use self::transients::Transients;
+use super::contour::Contour;
+use super::interface::{Output, OutputStep};
+use crate::frames::loudness::Loudness;
+use crate::morph::morpher::{Hop, Morpher};
+
+const OVERLAPPING_FRAMES: usize = 4;
+
+pub struct Studio {
+    pub griffin_lim: GriffinLim,
+    targets: BandTargets,
+    transients: Transients,
+    contour: Contour,
+    /// Of the frames that the finished hop is made of.
+    recent: Option<[Loudness; OVERLAPPING_FRAMES]>,
+}
+
+impl Studio {
+    pub fn new(framing: &Framing, channels: usize) -> Self {
+        let griffin_lim = GriffinLim::new(framing, channels);
+        let transients = Transients::new(framing, channels, &griffin_lim);
+        // Blocks of 1.5 ms, and 3 ms of look-ahead.
+        let sizes = [1, 4, 2].map(|parts| transients.hop_samples() / parts);
+        let contour = Contour::new(framing.sample_rate_hz, channels, sizes);
+        Self { griffin_lim, targets: BandTargets::new(framing), transients, contour, recent: None }
+    }
+
+    /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
+    fn add_frame(&mut self, morpher: &mut Morpher, Hop { waypoint, controls, .. }: &Hop) {
+        let Morpher { sounds, hybrid, balance, engines, .. } = morpher;
+        let [a, b] = &sounds.frames;
+        let loudness = balance.loudness;
+        hybrid.put_in_offsets([0, 1].map(|channel| lerp(a.offsets[channel], b.offsets[channel], loudness.share)));
+        let has_own_envelope = controls.formant_semitones != 0.0 || engines.playing().has_own_envelope(controls);
+        self.targets.aim(hybrid, &sounds.frames, *balance, has_own_envelope);
+        // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
+        let iterations = if controls.plays_a_source(waypoint.factor) { 0 } else { controls.iterations };
+        self.griffin_lim.add_frame(&mut hybrid.channels, iterations);
+        let recent = self.recent.get_or_insert([loudness; OVERLAPPING_FRAMES]);
+        recent.rotate_left(1);
+        recent[OVERLAPPING_FRAMES - 1] = loudness;
+    }
+
+    /// `index` counts the short hops since the last frame.
+    fn finish_short_hop(&mut self, index: usize, sources: &[Analyser; 2]) {
+        let Some(recent) = &self.recent else { return };
+        self.transients.add_frame(index, sources, &self.griffin_lim, &self.targets);
+        let sounds = |sound: usize, channel| match sources.get(sound) {
+            Some(source) => &self.transients.source(index, source, channel)[..2 * self.transients.hop_samples()],
+            None => self.transients.output(channel),
+        };
+        self.contour.shape(sounds, recent);
+    }
+}
+
+impl Output for Studio {
+    fn reset(&mut self) {
+        self.griffin_lim.reset();
+        self.targets.reset();
+        self.transients.reset();
+        self.contour.reset();
+        self.recent = None;
+    }
+
+    fn run(&mut self, step: OutputStep, morpher: &mut Morpher, hop: &Hop) {
+        match step {
+            OutputStep::TakeSounds => self.targets.listen(&morpher.sounds.frames),
+            OutputStep::TakeHybrid => self.add_frame(morpher, hop),
+            OutputStep::FinishShortHop(index) => self.finish_short_hop(index, &morpher.analysis.analysers),
+            _ => {}
+        }
+    }
+
+    fn write(&mut self, channel: usize, samples_into_hop: usize, samples: &mut [f32]) {
+        self.contour.write(channel, samples_into_hop, samples);
+    }
+}
