@@ -11,7 +11,7 @@ const OFFSETS_SAMPLES: [usize; 3] = [0, 341, 683];
 /// `sounds` are at [`crate::SAMPLE_RATE_HZ`]. Returns the new model's file, which `on_progress` can refuse. The same
 /// sounds give the same file, and its Warps are those of `model`. `None` too if the sounds are silent.
 pub fn adapt(model: &Model, sounds: [&[Vec<f32>]; 2], on_progress: &dyn Fn(f32) -> bool) -> Option<Vec<u8>> {
-    let mut frames = Frames::new(model.architecture);
+    let mut frames = Frames::of(model.kind());
     for (sound, offset) in sounds.into_iter().flat_map(|sound| OFFSETS_SAMPLES.map(|offset| (sound, offset))) {
         on_progress(0.0).then_some(())?;
         frames.add(&sound.iter().map(|channel| channel[offset.min(channel.len())..].to_vec()).collect::<Vec<_>>());

@@ -1,4 +1,4 @@
-//! The two networks' layers.
+//! The layers of the two networks that hold levels.
 
 use std::ops::Range;
 

@@ -3,6 +3,8 @@ use betwixt_dsp::{Framing, PitchTracker, Polyphony, Spectrogram};
 
 use crate::architecture::Architecture;
 use crate::colonel_keene::{BINS, SAMPLE_RATE_HZ, WINDOW_SAMPLES, normalise};
+use crate::kind::NetworkKind;
+use crate::places::{Envelope, EnvelopeMeter};
 use crate::source_filter::{FEATURES, FILTER_BANDS, SourceFilter};
 
 /// Normalising a frame this far below a sound's peak would teach the network dither.
@@ -11,8 +13,10 @@ const FULL_SCALE: f32 = u16::MAX as f32;
 
 /// Frames as a network sees them, to train on. They are kept in 16 bits to halve the memory.
 pub struct Frames {
-    architecture: Architecture,
+    kind: NetworkKind,
     rows: Vec<Box<[u16]>>,
+    /// One for each row, if the network holds places.
+    envelopes: Vec<Envelope>,
 }
 
 impl Default for Frames {
@@ -23,7 +27,11 @@ impl Default for Frames {
 
 impl Frames {
     pub fn new(architecture: Architecture) -> Self {
-        Self { architecture, rows: Vec::new() }
+        Self::of(architecture.into())
+    }
+
+    pub fn of(kind: NetworkKind) -> Self {
+        Self { kind, rows: Vec::new(), envelopes: Vec::new() }
     }
 
     /// Adds a sound at [`SAMPLE_RATE_HZ`], without its silences.
@@ -35,14 +43,18 @@ impl Frames {
         let mut tracker = PitchTracker::new(&framing);
         let mut polyphony = Polyphony::default();
         let mut source_filter = SourceFilter::new(framing.bin_hz(), BINS);
+        let meter = EnvelopeMeter::new(&framing);
         Spectrogram::new(WINDOW_SAMPLES, WINDOW_SAMPLES, framing.hop_samples).for_each_frame(channels, |power| {
             let magnitudes: [f32; BINS] = std::array::from_fn(|bin| power[bin].sqrt() / WINDOW_SAMPLES as f32);
             let mut normalised = [0.0; BINS];
             let mut features = [0.0; FEATURES];
-            let seen: &[f32] = if self.architecture == Architecture::SourceFilter {
+            let mut envelope = None;
+            let seen: &[f32] = if self.architecture() == Architecture::SourceFilter {
                 let pitch_hz = tracker.track(&magnitudes);
                 polyphony.follow(tracker.foreign_share(), dot(&magnitudes, &magnitudes).sqrt(), framing.hop_seconds());
-                source_filter.separate(&magnitudes, pitch_hz.filter(|_| !polyphony.is_found), &mut features);
+                let pitch_hz = pitch_hz.filter(|_| !polyphony.is_found);
+                source_filter.separate(&magnitudes, pitch_hz, &mut features);
+                envelope = (self.kind == NetworkKind::Places).then(|| meter.measure(&magnitudes, pitch_hz));
                 &features
             } else {
                 normalise(&magnitudes, &mut normalised);
@@ -50,6 +62,7 @@ impl Frames {
             };
             if peak(&magnitudes) > quietest {
                 self.rows.push(seen.iter().map(|value| (value * FULL_SCALE + 0.5) as u16).collect());
+                self.envelopes.extend(envelope);
             }
         });
     }
@@ -65,15 +78,26 @@ impl Frames {
     /// Takes out a tenth, in runs, because neighbouring frames overlap and would give each other away.
     pub fn hold_out(&mut self) -> Self {
         let run = (self.len() / 10).clamp(1, 32);
-        let mut held_out = Self::new(self.architecture);
+        let mut held_out = Self::of(self.kind);
+        let mut envelopes = std::mem::take(&mut self.envelopes).into_iter();
         for (index, frame) in std::mem::take(&mut self.rows).into_iter().enumerate() {
-            if index / run % 10 == 5 { &mut held_out } else { &mut *self }.rows.push(frame);
+            let part = if index / run % 10 == 5 { &mut held_out } else { &mut *self };
+            part.rows.push(frame);
+            part.envelopes.extend(envelopes.next());
         }
         held_out
     }
 
-    pub(crate) fn architecture(&self) -> Architecture {
-        self.architecture
+    pub(crate) fn kind(&self) -> NetworkKind {
+        self.kind
+    }
+
+    fn architecture(&self) -> Architecture {
+        self.kind.architecture()
+    }
+
+    pub(crate) fn envelopes(&self) -> &[Envelope] {
+        &self.envelopes
     }
 
     pub(crate) fn frame(&self, index: usize) -> impl Iterator<Item = f32> {

@@ -95,6 +95,11 @@ impl Interpolation {
         if layer + 1 == architecture.middle_layer() {
             // The paper's Eq. 6.
             (0..width).for_each(|at| hybrid[at] = lerp(a[at], b[at], self.share));
+            if model.holds_places() {
+                // Its places have made the middle already. What the decoder adds is then the Warps' doing alone.
+                a.copy_from_slice(hybrid);
+                b.copy_from_slice(hybrid);
+            }
             apply_warps(model, &self.warp, hybrid);
         } else if layer + 2 == architecture.layers() {
             // The last layer is linear but for its floor, and holds many of the weights, so the blend is taken before it.

@@ -1,13 +1,14 @@
 //! Fits the autoencoder by Adam, as in the paper's section 2.3.
 
-use betwixt_dsp::vectorised;
-
 use crate::architecture::Architecture;
 use crate::backprop::Pass;
 use crate::batch::FormantShifts;
+use crate::descent::{Adam, both};
 use crate::frames::Frames;
+use crate::kind::NetworkKind;
 use crate::loss::Loss;
 use crate::model::{Weights, bundled_file};
+use crate::places::PlacesTrainer;
 use crate::warps;
 
 /// A batch is worked on in two halves, on one core or on two, with the same result.
@@ -60,8 +61,10 @@ pub struct Trainer {
     mean_frame: Vec<f32>,
     weights: Weights,
     shifts: FormantShifts,
-    moments: [Vec<f32>; 2],
+    adam: Adam,
     halves: [Pass; 2],
+    /// Each step trains this too, if the network holds places. The two losses are added.
+    places: Option<PlacesTrainer>,
     /// The frames that this pass over the sounds has still to see.
     unseen: Vec<usize>,
     steps_done: usize,
@@ -74,10 +77,9 @@ pub struct Trainer {
 impl Trainer {
     /// Neither set of frames may be empty. They say which network is trained.
     pub fn new(training: Frames, held_out: Frames, plan: Plan) -> Self {
-        let architecture = training.architecture();
         let weights = match plan.from_scratch {
-            true => Weights { architecture, parameters: Vec::new(), warp_directions: Vec::new() },
-            false => Weights::from_bytes(bundled_file(architecture)).expect("a test loads the bundled models"),
+            true => Weights::empty(training.kind().architecture()),
+            false => Weights::from_bytes(bundled_file(training.kind())).expect("a test loads the bundled models"),
         };
         let steps_for = |passes: usize| (passes * training.len()).div_ceil(BATCH);
         let most_steps = plan.passes.map_or(steps_for(LEAST_PASSES).max(USUAL_STEPS), steps_for);
@@ -99,15 +101,18 @@ impl Trainer {
             true => weights.parameters = random_parameters(architecture, &mean_frame, &mut random),
             false => recentre(&mut weights, &mean_frame, 1.0),
         }
+        let places_parameters = Some(weights.places_parameters.clone()).filter(|_| !plan.from_scratch);
+        let holds_places = training.kind() == NetworkKind::Places;
         Self {
             plan,
             most_steps,
+            held_out: Frames::of(training.kind()),
             training,
-            held_out: Frames::new(architecture),
+            places: holds_places.then(|| PlacesTrainer::new(places_parameters, plan.seed)),
             mean_frame,
             weights,
             shifts: FormantShifts::new(),
-            moments: [(); 2].map(|()| vec![0.0; architecture.parameter_count()]),
+            adam: Adam::new(architecture.parameter_count()),
             halves: [(); 2].map(|()| Pass::new(architecture)),
             unseen: Vec::new(),
             steps_done: 0,
@@ -117,12 +122,14 @@ impl Trainer {
         }
     }
 
-    /// The held-out loss of always answering with the mean frame: what a model has to beat.
+    /// The held-out loss of always answering with the mean frame, and moving nothing: what a model has to beat.
     pub fn mean_frame_loss(&self) -> f32 {
         let weight = |mean: f32, target: f32| self.plan.loss.weight(self.weights.architecture, mean, target);
         let of_bin = |(target, &mean): (f32, &f32)| weight(mean, target) * (mean - target).powi(2);
         let of_frame = |index| self.held_out.frame(index).zip(&self.mean_frame).map(of_bin).sum::<f32>();
-        (0..self.held_out.len()).map(of_frame).sum::<f32>() / (self.held_out.len() * self.mean_frame.len()) as f32
+        let of_levels = (0..self.held_out.len()).map(of_frame).sum::<f32>();
+        let of_places = self.places.as_ref().map_or(0.0, |places| places.error_of_fades(self.held_out.envelopes()));
+        of_levels / (self.held_out.len() * self.mean_frame.len()) as f32 + of_places
     }
 
     /// Held out, and counting the model that training started from.
@@ -176,6 +183,9 @@ impl Trainer {
     pub(crate) fn weights(&self) -> Weights {
         let mut weights = self.weights.clone();
         recentre(&mut weights, &self.mean_frame, -1.0);
+        if let Some(places) = &self.places {
+            weights.places_parameters.clone_from(&places.parameters);
+        }
         weights
     }
 
@@ -183,14 +193,15 @@ impl Trainer {
         let all: Vec<usize> = (0..self.held_out.len()).collect();
         let (first, second) = all.split_at(all.len() / 2);
         let [one, other] = &mut self.halves;
-        let errors = both(self.plan, [(one, first), (other, second)], |(pass, indices)| {
+        let errors = both(self.plan.takes_two_cores, [(one, first), (other, second)], |(pass, indices)| {
             let of_batch = |batch| {
                 pass.batch.load_plainly(&self.held_out, batch);
                 pass.forward(&self.weights.parameters, &self.mean_frame, self.plan.loss)
             };
             indices.chunks(BATCH).map(of_batch).sum::<f32>()
         });
-        (errors[0] + errors[1]) / (all.len() * self.mean_frame.len()) as f32
+        let of_places = self.places.as_mut().map_or(0.0, |places| places.error(self.held_out.envelopes()));
+        (errors[0] + errors[1]) / (all.len() * self.mean_frame.len()) as f32 + of_places
     }
 
     /// Returns the batch's mean loss.
@@ -204,7 +215,7 @@ impl Trainer {
         };
         let halves = self.halves.each_mut().map(|pass| (pass, [(); BATCH / 2].map(|()| draw())));
         let Weights { architecture, parameters, .. } = &self.weights;
-        let errors = both(self.plan, halves, |(pass, indices)| {
+        let errors = both(self.plan.takes_two_cores, halves, |(pass, indices)| {
             let seed = (self.steps_done * self.training.len() + indices[0]) as u64;
             match architecture {
                 Architecture::ColonelKeene => pass.batch.load_plainly(&self.training, &indices),
@@ -216,41 +227,19 @@ impl Trainer {
             pass.backward(parameters);
             error / pass.batch.targets.len() as f32
         });
-        self.descend();
-        0.5 * (errors[0] + errors[1])
-    }
-
-    fn descend(&mut self) {
-        const DECAYS: [f32; 2] = [0.9, 0.99];
         self.steps_done += 1;
-        let progress = self.steps_done as f32 / (self.most_steps + 1) as f32;
-        let [first_bias, second_bias] = DECAYS.map(|decay| 1.0 - decay.powf(self.steps_done as f32));
-        let pace = (self.steps_done as f32 / WARM_UP_STEPS).min(1.0 - progress) * 0.5_f32.powi(self.stalls / 2);
-        let rate = PEAK_RATE * pace * second_bias.sqrt() / first_bias;
-        let [first, second] = &mut self.moments;
-        let [one, other] = &self.halves;
-        let moments = first.iter_mut().zip(second);
-        let gradients = one.gradients.iter().zip(&other.gradients);
-        vectorised!(for ((parameter, (one, other)), (first, second)) in
-            self.weights.parameters.iter_mut().zip(gradients).zip(moments)
-        {
-            let gradient = (one + other) * (2.0 / BATCH as f32);
-            // The small terms keep the moments of an idle weight from becoming denormal, and slow.
-            *first = DECAYS[0] * *first + (1.0 - DECAYS[0]) * gradient + 1e-20;
-            *second = DECAYS[1] * *second + (1.0 - DECAYS[1]) * gradient * gradient + 1e-20;
-            *parameter -= rate * *first / (second.sqrt() + 1e-8);
-        });
+        let pace = self.pace();
+        let gradients = self.halves.each_ref().map(|pass| &pass.gradients[..]);
+        self.adam.descend(&mut self.weights.parameters, gradients, 2.0 / BATCH as f32, PEAK_RATE * pace);
+        let step_places = |it: &mut PlacesTrainer| it.step(self.training.envelopes(), pace, self.plan.takes_two_cores);
+        0.5 * (errors[0] + errors[1]) + self.places.as_mut().map_or(0.0, step_places)
     }
-}
 
-fn both<T: Send>(plan: Plan, [one, other]: [T; 2], work: impl Fn(T) -> f32 + Sync) -> [f32; 2] {
-    if !plan.takes_two_cores {
-        return [one, other].map(work);
+    /// The share of the peak learning rate.
+    fn pace(&self) -> f32 {
+        let progress = self.steps_done as f32 / (self.most_steps + 1) as f32;
+        (self.steps_done as f32 / WARM_UP_STEPS).min(1.0 - progress) * 0.5_f32.powi(self.stalls / 2)
     }
-    std::thread::scope(|scope| {
-        let other = scope.spawn(|| work(other));
-        [work(one), other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))]
-    })
 }
 
 /// He's uniform range. The last layer starts faint, so the first guess is the mean frame.

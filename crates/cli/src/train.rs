@@ -36,7 +36,7 @@ pub struct Arguments {
     #[arg(long)]
     from_scratch: bool,
     /// Which autoencoder
-    #[arg(long, value_enum, default_value = "source-filter")]
+    #[arg(long, value_enum, default_value = "places")]
     network: NetworkFlag,
     /// Which errors count
     #[arg(long, value_enum, default_value = "peaks")]
@@ -92,7 +92,7 @@ fn train(arguments: &Arguments, pipes: &Pipes) -> Result<()> {
     console.begin("Reading");
     let training = Training { sounds: &arguments.sounds, held_out: &arguments.held_out, out: &arguments.out, plan };
     let Trained { losses: [first, best], was_interrupted } =
-        training.run_with(arguments.network.into(), &report, &|done| console.show(done))?;
+        training.train(arguments.network.into(), &report, &|done| console.show(done))?;
     let opening = if was_interrupted { "Stopped, and kept the best so far in" } else { "Saved" };
     let out = arguments.out.display();
     console.say(format_args!("{opening} {out}. The held-out loss went from {first:.5} to {best:.5}."));

@@ -9,9 +9,9 @@ use pulp::{Arch, Simd, WithSimd};
 /// Outputs computed together. Three inputs' worth of these fill the AVX2 registers.
 const PANEL: usize = 32;
 
-/// The instructions that a [`Dense`] layer runs on.
+/// The instructions that a layer of a network runs on.
 #[derive(Clone, Copy, Debug)]
-pub struct Kernel(Arch);
+pub struct Kernel(pub(crate) Arch);
 
 impl Kernel {
     pub fn fastest() -> Self {

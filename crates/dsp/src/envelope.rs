@@ -8,6 +8,9 @@ const TOP_HZ: f32 = 20_000.0;
 /// The smoothing reaches at least this far each way, and at least this many bands.
 const LEAST_REACH_HZ: f32 = 150.0;
 const LEAST_REACH_BANDS: f32 = 3.0;
+/// The same for a fine envelope.
+const FINE_REACH_HZ: f32 = 100.0;
+const FINE_REACH_BANDS: f32 = 1.5;
 /// 100 dB below the peak, an envelope describes rounding errors.
 const FLOOR: f32 = 1e-10;
 /// Bands worked out side by side.
@@ -28,13 +31,22 @@ pub struct EnvelopeGrid {
 
 impl EnvelopeGrid {
     pub fn new(framing: &Framing) -> Self {
+        Self::with_reach(framing, LEAST_REACH_HZ, LEAST_REACH_BANDS)
+    }
+
+    /// The same bands, smoothed less widely where the harmonics allow that.
+    pub fn fine(framing: &Framing) -> Self {
+        Self::with_reach(framing, FINE_REACH_HZ, FINE_REACH_BANDS)
+    }
+
+    fn with_reach(framing: &Framing, reach_hz: f32, reach_bands: f32) -> Self {
         let bin_hz = framing.bin_hz();
         let bins = framing.bins();
         let hz_at = |place: f32| mel_to_hz(place * hz_to_mel(TOP_HZ) / ENVELOPE_BANDS as f32);
         let edges_hz: [f32; ENVELOPE_BANDS + 1] = std::array::from_fn(|edge| hz_at(edge as f32));
         Self {
             least_reaches_hz: std::array::from_fn(|band| {
-                (LEAST_REACH_BANDS * (edges_hz[band + 1] - edges_hz[band])).max(LEAST_REACH_HZ).max(2.0 * bin_hz)
+                (reach_bands * (edges_hz[band + 1] - edges_hz[band])).max(reach_hz).max(2.0 * bin_hz)
             }),
             first_bins: edges_hz.map(|hz| ((hz / bin_hz).ceil() as usize).min(bins)),
             edges_hz,
@@ -46,6 +58,11 @@ impl EnvelopeGrid {
     /// From the bands to the bins of any transform.
     pub fn to_bins(bin_hz: f32, bins: usize) -> Regrid {
         Regrid::new(ENVELOPE_BANDS, (0..bins).map(|bin| place(bin as f32 * bin_hz)))
+    }
+
+    /// In bands, from the centre of the first.
+    pub fn place_of(hz: f32) -> f32 {
+        place(hz)
     }
 
     pub fn edges_hz(&self) -> &[f32; ENVELOPE_BANDS + 1] {

@@ -7,6 +7,7 @@ mod all_pole;
 mod band;
 mod buffer;
 mod contrast;
+mod convolution;
 mod dense;
 mod envelope;
 mod fft;
@@ -29,6 +30,7 @@ pub use all_pole::{AllPole, Lines, morph_by_lines};
 pub use band::{Comparison, compare};
 pub use buffer::Buffer;
 pub use contrast::{Contrast, ContrastMeter};
+pub use convolution::{Channel, add_convolution};
 pub use dense::{Dense, Kernel};
 pub use envelope::{Bands, ENVELOPE_BANDS, EnvelopeGrid};
 pub use fft::Fft;
@@ -69,4 +71,12 @@ pub fn db_to_gain(db: f32) -> f32 {
 #[inline(always)]
 pub fn power_to_db(power: f32) -> f32 {
     simd::log2(power) * (10.0 * std::f32::consts::LOG10_2)
+}
+
+/// The value at a `place` between two of the `values`, by a straight line. Beyond the ends they are level.
+#[inline(always)]
+pub fn value_at<const COUNT: usize>(values: &[f32; COUNT], place: f32) -> f32 {
+    let place = simd::smaller(simd::larger(place, 0.0), COUNT as f32 - 1.0);
+    let below = (place as usize).min(COUNT - 1);
+    lerp(values[below], values[(below + 1).min(COUNT - 1)], place - below as f32)
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use betwixt_autoencoder::{Architecture, Frames, Plan, Round, SAMPLE_RATE_HZ, Trainer};
+use betwixt_autoencoder::{Architecture, Frames, NetworkKind, Plan, Round, SAMPLE_RATE_HZ, Trainer};
 use betwixt_clips::{FileError, PendingFile, Reader, Stream};
 use betwixt_learning::OnProgress;
 
@@ -41,10 +41,20 @@ impl Training<'_> {
         self.run_with(Architecture::ColonelKeene, report, on_progress)
     }
 
-    /// Every improvement is saved at once, so whatever ends the run, the best so far is kept.
+    /// [`Self::train`] the network that has this architecture and no places.
     pub fn run_with(
         &self,
         network: Architecture,
+        report: &dyn Fn(Report),
+        on_progress: OnProgress,
+    ) -> Result<Trained, Error> {
+        self.train(network.into(), report, on_progress)
+    }
+
+    /// Every improvement is saved at once, so whatever ends the run, the best so far is kept.
+    pub fn train(
+        &self,
+        network: NetworkKind,
         report: &dyn Fn(Report),
         on_progress: OnProgress,
     ) -> Result<Trained, Error> {
@@ -111,12 +121,12 @@ fn files_in(paths: &[PathBuf], report: &dyn Fn(Report)) -> Result<Vec<PathBuf>, 
 }
 
 fn frames_of(
-    network: Architecture,
+    network: NetworkKind,
     files: &[PathBuf],
     report: &dyn Fn(Report),
     on_progress: OnProgress,
 ) -> Result<Frames, Error> {
-    let mut frames = Frames::new(network);
+    let mut frames = Frames::of(network);
     for (index, file) in files.iter().enumerate() {
         match add(file, &mut frames, &|_| on_progress(index as f32 / files.len() as f32)) {
             Ok(notices) => notices.into_iter().for_each(|notice| report(Report::Warning(FileError::new(file, notice)))),

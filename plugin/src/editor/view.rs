@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use betwixt_autoencoder::Architecture;
+use betwixt_autoencoder::NetworkKind;
 use betwixt_controls::Control;
 use betwixt_diffusion::DeviceChoice;
 use betwixt_engines::{Curve, Factor, Orbits, PerTarget};
@@ -30,7 +30,7 @@ pub struct View {
     pub orbits: Option<[(f32, Arc<[f32]>); 2]>,
     /// The name of the user's own.
     pub model: Option<String>,
-    pub network: Architecture,
+    pub network: NetworkKind,
     pub is_adapted: bool,
     pub warp_effects: Option<WarpEffects>,
     pub pack: Option<String>,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use betwixt_autoencoder::Architecture;
+use betwixt_autoencoder::NetworkKind;
 use betwixt_engines::EngineKind;
 use nice_plug::prelude::PluginState;
 
@@ -38,7 +38,7 @@ enum Part {
     Clip(usize, Option<StoredClip>),
     Capture(usize, Option<StoredClip>),
     Model(Option<Shared<StoredModel>>),
-    Network(Architecture),
+    Network(NetworkKind),
     Pack(Option<PathBuf>),
     PresetName(Option<String>),
     RefusedState(Option<Shared<PluginState>>),

@@ -123,7 +123,7 @@ impl Project {
         self.collect_capture();
         // Unpacked here, so that nobody has to while holding the lock.
         let network = self.lock().state.network;
-        drop(betwixt_autoencoder::Model::bundled_as(network));
+        drop(betwixt_autoencoder::Model::bundled_of(network));
         let buffer = Arc::new(CaptureBuffer::new(self.capture_requests.clone(), sample_rate_hz, channels));
         let mut tracks = self.tracks.lock();
         tracks.set_format(sample_rate_hz, channels);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use betwixt_autoencoder::{Architecture, Model};
+use betwixt_autoencoder::{Model, NetworkKind};
 use betwixt_diffusion::DeviceChoice;
 use betwixt_dsp::map_in_parallel;
 use betwixt_engines::{Curve, EngineKind, FittedModels};
@@ -32,7 +32,7 @@ pub struct State {
     pub model: Option<Arc<StoredModel>>,
     /// Which bundled one.
     #[serde(default = "unstated_network")]
-    pub network: Architecture,
+    pub network: NetworkKind,
     /// The folder of a diffusion pack to use in place of the bundled one.
     pub pack: Option<PathBuf>,
     pub device: DeviceChoice,
@@ -46,8 +46,8 @@ pub struct State {
 }
 
 /// What is stored without a network was made when there was only this one.
-fn unstated_network() -> Architecture {
-    Architecture::ColonelKeene
+fn unstated_network() -> NetworkKind {
+    NetworkKind::ColonelKeene
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -81,7 +81,7 @@ impl Default for State {
             sides: Default::default(),
             curves: BTreeMap::new(),
             model: None,
-            network: Architecture::SourceFilter,
+            network: NetworkKind::default(),
             pack: None,
             device: DeviceChoice::default(),
             preset: None,
@@ -127,7 +127,7 @@ impl State {
 
     /// Before it is fitted to the pair.
     pub fn chosen_model(&self) -> Arc<Model> {
-        self.own_model().unwrap_or_else(|| Model::bundled_as(self.network).expect("a test loads the bundled models"))
+        self.own_model().unwrap_or_else(|| Model::bundled_of(self.network).expect("a test loads the bundled models"))
     }
 
     /// Those of the engine that plays it.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use betwixt_autoencoder::Architecture;
+use betwixt_autoencoder::NetworkKind;
 use betwixt_engines::EngineKind;
 
 use super::rig::*;
@@ -101,7 +101,7 @@ impl Session {
             3 => Command::SetLoop(side, self.random.usize(..900)..30_000),
             4 => Command::SetBeats(side, self.random.u32(1..9)),
             5 => Command::LoadModel(asset("../tests/fixtures/2/autoencoder.model")),
-            6 => Command::ChooseNetwork([Architecture::ColonelKeene, Architecture::SourceFilter][side]),
+            6 => Command::ChooseNetwork([NetworkKind::ColonelKeene, NetworkKind::SourceFilter][side]),
             7 => Command::LoadFactoryPreset(Some(self.random.usize(..factory::PRESETS.len()))),
             _ => {
                 let id = ["morph", "detail"][side];

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use betwixt_autoencoder::Architecture;
+use betwixt_autoencoder::NetworkKind;
 use betwixt_controls::Control;
 use betwixt_diffusion::DeviceChoice;
 
@@ -32,7 +32,7 @@ pub enum Command {
     SavePreset(PathBuf),
     LoadModel(PathBuf),
     /// A bundled autoencoder.
-    ChooseNetwork(Architecture),
+    ChooseNetwork(NetworkKind),
     Train(PathBuf),
     /// `None` is the bundled one.
     LoadPack(Option<PathBuf>),

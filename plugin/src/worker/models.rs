@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use betwixt_autoencoder::{Architecture, Model, Plan};
+use betwixt_autoencoder::{Model, NetworkKind, Plan};
 use betwixt_diffusion::{DeviceChoice, Pack, Resources, Runtime};
 use betwixt_learning::OnProgress;
 use betwixt_offline::{NewFolders, Report, Training};
@@ -25,8 +25,8 @@ pub fn load_model(project: &Project, path: &Path) -> Attempt {
     change_model(project, |state| state.model = Some(Arc::new(model)))
 }
 
-pub fn choose_network(project: &Project, network: Architecture) -> Attempt {
-    Model::bundled_as(network)?;
+pub fn choose_network(project: &Project, network: NetworkKind) -> Attempt {
+    Model::bundled_of(network)?;
     change_model(project, |state| {
         state.model = None;
         state.network = network;
@@ -52,9 +52,9 @@ pub fn train(project: &Project, folder: PathBuf, models: &Path, on_progress: OnP
     let skipped = Cell::new(0);
     let report = |report| skipped.set(skipped.get() + usize::from(matches!(report, Report::Skipped(_))));
     let training = Training { sounds: &[folder], held_out: &[], out: &out, plan: Plan::default() };
-    let network = project.lock().state.chosen_model().architecture();
+    let network = project.lock().state.chosen_model().kind();
     let trained =
-        training.run_with(network, &report, on_progress).map_err(|error| format!("No model was trained: {error}"))?;
+        training.train(network, &report, on_progress).map_err(|error| format!("No model was trained: {error}"))?;
     load_model(project, &out)?;
     let [first, best] = trained.losses;
     let mut message = format!("Trained {}: held-out loss {first:.4} to {best:.4}.", out.display());

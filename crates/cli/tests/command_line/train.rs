@@ -33,7 +33,7 @@ fn magnitudes(clip: &Clip) -> Vec<f32> {
 #[test]
 fn a_model_trained_on_a_few_notes_reproduces_them_3_db_better_than_the_bundled_one() {
     let desk = Desk::new();
-    for network in ["source-filter", "colonel-keene"] {
+    for network in ["places", "source-filter", "colonel-keene"] {
         desk.succeed(&format!("train b.wav -o own.model --epochs 300 --network {network}"));
         let [own, bundled] = [" --model own.model", &format!(" --network {network}")].map(|model| {
             desk.succeed(&format!(

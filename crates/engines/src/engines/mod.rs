@@ -4,6 +4,7 @@ pub mod attractor;
 pub mod data;
 pub mod diffusion;
 pub mod engine;
+mod formant_mover;
 mod kinds;
 mod neural;
 mod peaks;

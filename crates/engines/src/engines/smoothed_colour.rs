@@ -3,7 +3,7 @@ use betwixt_dsp::{Framing, lerp};
 use super::engine::Request;
 use crate::frames::envelope::{colour_db, coloured_db};
 
-const MEMORY_SECONDS: f32 = 0.1;
+const MEMORY_SECONDS: f32 = 0.05;
 
 /// The colour of an envelope whose formants have been moved, followed slowly.
 ///

@@ -8,3 +8,4 @@ pub mod input;
 pub mod loudness;
 pub mod presence;
 pub mod sounds;
+pub mod travel;

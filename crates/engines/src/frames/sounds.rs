@@ -1,3 +1,4 @@
+use betwixt_autoencoder::{Envelope, EnvelopeMeter, Places};
 use betwixt_dsp::simd::{TINY, dot, larger};
 use betwixt_dsp::{Bands, Buffer, EnvelopeGrid, Framing, lerp, vectorised};
 
@@ -5,6 +6,13 @@ use super::blend::Blender;
 use super::envelope::{matching_gains_db, mean_db};
 use crate::controls::sound::Factor;
 use crate::frames::frame::{Frame, SILENCE};
+
+/// Where the two sounds' formants have met.
+pub struct Moved {
+    pub places: Places,
+    /// Each sound's envelope there.
+    pub db: [Bands; 2],
+}
 
 /// A and B at one moment, as an engine receives them: already at one pitch, if they can be.
 pub struct Sounds {
@@ -16,6 +24,9 @@ pub struct Sounds {
     pub widest_pitch_hz: Option<f32>,
     /// How far B's fine structure is favoured, for being the steadier sound's.
     pub weight_ratio: f32,
+    /// Once an engine has moved their formants in this hop.
+    pub moved: Option<Moved>,
+    meter: EnvelopeMeter,
     pub blender: Blender,
     weights: [Buffer<f32>; 2],
     gains: Buffer<f32>,
@@ -30,6 +41,8 @@ impl Sounds {
             are_partials_free: false,
             widest_pitch_hz: None,
             weight_ratio: 1.0,
+            moved: None,
+            meter: EnvelopeMeter::new(framing),
             blender: Blender::new(framing),
             weights: [(); 2].map(|()| Buffer::filled(0.0, framing.bins())),
             gains: Buffer::filled(0.0, framing.bins()),
@@ -41,18 +54,32 @@ impl Sounds {
         self.frames.each_ref().map(|frame| frame.envelope_db(&self.grid, frame.pitch_hz))
     }
 
+    /// Audio thread. With the detail that moves along with a formant.
+    pub fn fine_envelope(&self, frame: &Frame) -> Envelope {
+        self.meter.measure(&frame.magnitudes, frame.pitch_hz)
+    }
+
+    pub fn places(&self) -> Option<&Places> {
+        self.moved.as_ref().map(|moved| &moved.places)
+    }
+
     /// Audio thread. Filters both sounds to one envelope. Whatever their partials, they then share their
     /// formants, and their movements, and that is what makes the ear take them for one source.
     pub fn share_envelope(&mut self, own_db: &[Bands; 2], shared_db: &Bands) {
-        for (frame, own_db) in self.frames.iter_mut().zip(own_db) {
-            self.grid.spread(&matching_gains_db(own_db, shared_db), &mut self.gains);
+        self.set_envelopes(own_db, [shared_db; 2]);
+    }
+
+    /// Audio thread. Filters each sound from its own envelope to the one that is wanted of it.
+    pub fn set_envelopes(&mut self, own_db: &[Bands; 2], wanted_db: [&Bands; 2]) {
+        for ((frame, own_db), wanted_db) in self.frames.iter_mut().zip(own_db).zip(wanted_db) {
+            self.grid.spread(&matching_gains_db(own_db, wanted_db), &mut self.gains);
             frame.filter(&self.gains);
         }
     }
 
     /// Audio thread. [`Self::share_envelope`] with the envelope that lies between the two in dB.
     pub fn share_mean_envelope(&mut self, factor: Factor) {
-        let own_db = self.envelopes_db();
+        let own_db = self.moved.as_ref().map_or_else(|| self.envelopes_db(), |moved| moved.db);
         self.share_envelope(&own_db, &mean_db(own_db.each_ref(), factor.0));
     }
 

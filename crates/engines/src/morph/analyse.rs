@@ -76,6 +76,7 @@ impl Analysis {
     /// Audio thread.
     pub fn weigh(&mut self, sounds: &mut Sounds, factor: Factor, trim_db: f32, controls: &Controls) -> Balance {
         sounds.frames.iter_mut().for_each(Frame::measure);
+        sounds.moved = None;
         let levels = sounds.frames.each_ref().map(|frame| frame.level);
         self.presence.follow(levels, &self.framing);
         sounds.weight_ratio = self.fluctuation.follow(levels, &self.framing);

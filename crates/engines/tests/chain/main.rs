@@ -4,6 +4,7 @@ mod align;
 mod articulation;
 mod attractor;
 mod diffusion;
+mod formants;
 mod fusion;
 mod instrument;
 mod level;
@@ -20,7 +21,7 @@ mod transport;
 
 use std::sync::Arc;
 
-use betwixt_autoencoder::{Architecture, Model};
+use betwixt_autoencoder::{Model, NetworkKind};
 use betwixt_engines::{
     Controls, EngineData, EngineKind, Factor, FittedModels, Hybrids, Latency, NoteEvent, NoteId, Orbits, Performance,
     PitchMode, Renderer, Score, Spectrograms, Waypoint,
@@ -34,7 +35,7 @@ const SECOND: usize = RATE as usize;
 type Sound = Vec<Vec<f32>>;
 
 fn bundled() -> Arc<Model> {
-    Model::bundled_as(Architecture::SourceFilter).unwrap()
+    Model::bundled_of(NetworkKind::default()).unwrap()
 }
 
 /// Two seconds, in stereo.

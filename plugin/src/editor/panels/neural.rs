@@ -1,6 +1,6 @@
 //! The Neural engine's controls: its autoencoder, Detail and the Warps.
 
-use betwixt_autoencoder::Architecture;
+use betwixt_autoencoder::NetworkKind;
 use betwixt_controls::Control;
 use egui::{Align, Rect};
 
@@ -18,24 +18,18 @@ pub fn show(canvas: &mut Canvas, rect: Rect) {
     warps(canvas, within(rect, 240.0, 0.0, 366.0, 128.0));
 }
 
-fn name_of(network: Architecture) -> &'static str {
-    match network {
-        Architecture::SourceFilter => "Source-filter",
-        Architecture::ColonelKeene => "Colonel and Keene",
-    }
-}
-
 fn model(canvas: &mut Canvas, rect: Rect) {
     let view = canvas.view;
     let chooser = within(rect, 0.0, 26.0, rect.width(), 30.0);
     canvas.caption(within(rect, 0.0, 0.0, rect.width(), 22.0), if view.is_adapted { "Model, fitted" } else { "Model" });
-    let name = view.model.as_deref().unwrap_or(name_of(view.network));
+    let name = view.model.as_deref().unwrap_or(view.network.name());
     canvas.chooser(chooser, name, "The autoencoder. Your own is kept in the project.", || {
-        let bundled = [Architecture::SourceFilter, Architecture::ColonelKeene]
-            .map(|network| Item::new(name_of(network), Action::Send(Command::ChooseNetwork(network))));
+        let bundled = NetworkKind::ALL
+            .iter()
+            .map(|&network| Item::new(network.name(), Action::Send(Command::ChooseNetwork(network))));
         let own = [("Load a file…", Purpose::Model), ("Train on a folder…", Purpose::Train)]
             .map(|(title, purpose)| Item::new(title, Action::Browse(purpose)));
-        Menu::below(chooser, "Autoencoder", bundled.into_iter().chain(own))
+        Menu::below(chooser, "Autoencoder", bundled.chain(own))
     });
 }
 

@@ -10,6 +10,7 @@ use betwixt_dsp::{Analyser, Bands, Complex, Framing, lerp, smoothstep};
 use self::hybrids::{Body, Hybrids, MOST_BANDS, Spectrograms, Waveforms};
 use crate::controls::sound::{EngineKind, Factor};
 use crate::engines::engine::{Declaration, Engine, Fit, Request};
+use crate::engines::formant_mover::FormantMover;
 use crate::frames::envelope::{coloured_db, level_at};
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
@@ -30,6 +31,7 @@ struct Diffusion {
     gains: Vec<f32>,
     neighbours: Sounds,
     analyser: Analyser,
+    mover: FormantMover,
 }
 
 impl Diffusion {
@@ -40,6 +42,7 @@ impl Diffusion {
             gains: vec![0.0; framing.bins()],
             neighbours: Sounds::new(framing, channels),
             analyser: Analyser::new(framing, 1),
+            mover: FormantMover::default(),
         }
     }
 
@@ -93,7 +96,19 @@ impl Diffusion {
 }
 
 impl Engine for Diffusion {
-    fn reset(&mut self) {}
+    fn reset(&mut self) {
+        self.mover.reset();
+    }
+
+    fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
+        let Request { on_curve, data, .. } = request;
+        let has_pictures = data.fits.hybrids.as_ref().is_some_and(|it| matches!(it.body, Body::Spectrograms(_)));
+        if !has_pictures || on_curve.end().is_some() {
+            self.mover.reset();
+        } else if part == 0 {
+            self.mover.move_formants(sounds, request);
+        }
+    }
 
     fn morph(&mut self, sounds: &mut Sounds, request: Request, hybrid: &mut Frame) {
         let Request { factor, on_curve, seconds, .. } = request;

@@ -14,6 +14,7 @@ use self::whole_frames::WholeFrames;
 use self::without_pitch::WithoutPitch;
 use crate::controls::sound::Controls;
 use crate::engines::engine::{Declaration, Engine, PREPARING_PARTS, Request};
+use crate::engines::formant_mover::FormantMover;
 use crate::frames::frame::Frame;
 use crate::frames::sounds::Sounds;
 
@@ -27,6 +28,8 @@ pub const DECLARATION: Declaration =
     Declaration { has_an_autoencoder: true, ..Declaration::new(|framing, _| Box::new(Neural::new(framing))) };
 
 struct Neural {
+    mover: FormantMover,
+    /// The part of the autoencoder that holds levels.
     network: Interpolation,
     /// One for each [`Architecture`].
     front_ends: [Box<dyn FrontEnd>; 2],
@@ -35,6 +38,8 @@ struct Neural {
     normalised: Vec<f32>,
     /// The network has ended, and its frames are still to be taken.
     has_ended: bool,
+    /// It has not been started since it was reset.
+    is_at_rest: bool,
     hops_since_encoding: i32,
     hops_since_decoding: i32,
     /// The share of the colour that outlasts a hop.
@@ -45,12 +50,14 @@ impl Neural {
     pub fn new(framing: &Framing) -> Self {
         let bins = framing.bins();
         Self {
+            mover: FormantMover::default(),
             network: Interpolation::default(),
             front_ends: [Box::new(WithoutPitch::new(framing)), Box::new(WholeFrames::new(framing))],
             architecture: Architecture::SourceFilter,
             decoded: Decoded { colour: Buffer::filled(1.0, bins), hybrid: Buffer::filled(1.0, bins) },
             normalised: vec![0.0; bins],
             has_ended: false,
+            is_at_rest: true,
             hops_since_encoding: HOPS_PER_DECODING,
             hops_since_decoding: 0,
             memory: (-framing.hop_seconds() / MEMORY_SECONDS).exp(),
@@ -58,6 +65,7 @@ impl Neural {
     }
 
     fn start_network(&mut self, sounds: &Sounds, Request { factor, controls, data, .. }: Request) {
+        self.is_at_rest = false;
         self.hops_since_encoding = 0;
         self.has_ended = false;
         for (frame, seen) in sounds.frames.iter().zip(self.network.start(&data.model, factor.0, controls.warp)) {
@@ -97,6 +105,35 @@ impl Neural {
         }
     }
 
+    fn reset_levels(&mut self) {
+        self.hops_since_encoding = HOPS_PER_DECODING;
+        self.hops_since_decoding = 0;
+        if std::mem::replace(&mut self.is_at_rest, true) {
+            return;
+        }
+        self.front_ends.iter_mut().for_each(|front_end| front_end.reset());
+        self.decoded.colour.fill(1.0);
+        self.network.stop();
+        self.has_ended = false;
+    }
+
+    fn interpolate_levels(&mut self, part: usize, sounds: &Sounds, request: Request) {
+        let Request { factor, controls, pace, data, .. } = request;
+        if part == 0 {
+            self.hops_since_encoding += pace.hops;
+            self.hops_since_decoding += pace.hops;
+        }
+        let is_plain = controls.detail == 1.0 && controls.warp == [1.0; _];
+        // With places, and Detail to give back what they move, the decoder of levels has nothing to add.
+        if is_plain && (factor.end().is_some() || data.model.holds_places()) {
+            self.reset_levels();
+        } else if controls.detail < 1.0 || factor.end().is_some() {
+            self.hurry(part, sounds, request);
+        } else {
+            self.take_a_turn(part, sounds, request);
+        }
+    }
+
     /// `hybrid` holds the blend of the sounds, and gets the decoder's colour multiplied in. At an
     /// end there is none, which leaves the sound itself.
     fn restore_detail(&mut self, detail: f32, hybrid: &mut [f32]) {
@@ -114,38 +151,28 @@ impl Neural {
 
 impl Engine for Neural {
     fn reset(&mut self) {
-        self.front_ends.iter_mut().for_each(|front_end| front_end.reset());
-        self.decoded.colour.fill(1.0);
-        self.network.stop();
-        self.has_ended = false;
-        self.hops_since_encoding = HOPS_PER_DECODING;
-        self.hops_since_decoding = 0;
+        self.mover.reset();
+        self.reset_levels();
     }
 
     fn prepare(&mut self, part: usize, sounds: &mut Sounds, request: Request) {
-        let Request { factor, controls, pace, data, .. } = request;
-        if self.architecture != data.model.architecture() {
-            self.architecture = data.model.architecture();
+        let model = &request.data.model;
+        if self.architecture != model.architecture() {
+            self.architecture = model.architecture();
             self.reset();
         }
         // Two whole frames are too far apart for Colonel and Keene's decoder, unless they are to be heard as in the paper.
-        let shares_first = self.architecture == Architecture::ColonelKeene && controls.pitch != PitchMode::Both;
+        let shares_first = self.architecture == Architecture::ColonelKeene && request.controls.pitch != PitchMode::Both;
         if part == 0 {
-            self.hops_since_encoding += pace.hops;
-            self.hops_since_decoding += pace.hops;
+            // The places come first, so that the levels are interpolated between formants that have met.
+            self.mover.move_formants(sounds, request);
         }
         if part == 0 && shares_first {
-            sounds.share_mean_envelope(factor);
+            sounds.share_mean_envelope(request.factor);
         }
-        if controls.detail < 1.0 || factor.end().is_some() && controls.warp != [1.0; _] {
-            self.hurry(part, sounds, request);
-        } else if factor.end().is_some() {
-            self.reset();
-        } else {
-            self.take_a_turn(part, sounds, request);
-        }
+        self.interpolate_levels(part, sounds, request);
         if part + 1 == PREPARING_PARTS && !shares_first {
-            sounds.share_mean_envelope(factor);
+            sounds.share_mean_envelope(request.factor);
         }
     }
 

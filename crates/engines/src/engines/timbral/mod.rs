@@ -5,12 +5,12 @@ mod partials;
 mod residual;
 
 use betwixt_controls::{Mass, PitchMode};
-use betwixt_dsp::simd::squared_distance;
-use betwixt_dsp::{Framing, OUTLINE_POINTS, Outline, TrueEnvelope, lerp, morph_by_lines, smoothstep};
+use betwixt_dsp::{Bands, Framing, OUTLINE_POINTS, Outline, TrueEnvelope, lerp, morph_by_lines, smoothstep};
 
 use self::residual::Residual;
 use crate::controls::sound::Factor;
 use crate::engines::engine::{Declaration, Engine, Request};
+use crate::engines::formant_mover::FormantMover;
 use crate::engines::peaks::PeakMover;
 use crate::engines::smoothed_colour::SmoothedColour;
 use crate::frames::envelope::matching_gains_db;
@@ -19,8 +19,8 @@ use crate::frames::sounds::Sounds;
 
 /// The two envelopes are morphed apart, and the residual must not bury the partials.
 const LEAST_CLEARANCE_DB: f32 = 6.0;
-/// Two envelopes that are nearer than this are one sound's, which keeps its own partials.
-const APART_DB: [f32; 2] = [0.5, 3.0];
+/// In a hop, from a steady note to a glide.
+const GLIDE_OCTAVES: [f32; 2] = [0.003, 0.01];
 
 pub const DECLARATION: Declaration = Declaration {
     joins_pitches: true,
@@ -34,13 +34,17 @@ pub const DECLARATION: Declaration = Declaration {
 
 struct Timbral {
     bin_hz: f32,
+    mover: FormantMover,
     finder: TrueEnvelope,
     /// This hop's envelopes of the two sounds, and their morph.
     own_db: [Outline; 2],
     shared_db: Outline,
+    /// The same two, with a level for each harmonic.
+    fine_db: [Bands; 2],
     /// This hop's residual envelope and shared pitch, where both sounds are notes.
     floor_db: Option<Outline>,
     pitch_hz: Option<f32>,
+    last_pitch_hz: Option<f32>,
     colour: SmoothedColour<OUTLINE_POINTS>,
     peaks: PeakMover,
     residual: Residual,
@@ -50,12 +54,15 @@ struct Timbral {
 impl Timbral {
     pub fn new(framing: &Framing, channels: usize) -> Self {
         Self {
+            mover: FormantMover::default(),
             finder: TrueEnvelope::new(framing),
             bin_hz: framing.bin_hz(),
             own_db: [[0.0; _]; 2],
             shared_db: [0.0; _],
+            fine_db: [[0.0; _]; 2],
             floor_db: None,
             pitch_hz: None,
+            last_pitch_hz: None,
             colour: SmoothedColour::new(framing),
             peaks: PeakMover::new(framing, channels),
             residual: Residual::new(framing),
@@ -85,6 +92,8 @@ impl Timbral {
 
 impl Engine for Timbral {
     fn reset(&mut self) {
+        self.last_pitch_hz = None;
+        self.mover.reset();
         self.colour.reset();
         self.peaks.reset();
         self.residual.reset();
@@ -95,6 +104,9 @@ impl Engine for Timbral {
         match part {
             _ if factor.end().is_some() => {}
             0 => {
+                // Lines pair up by their order, and a real sound has more peaks than there are lines. So the formants that
+                // the autoencoder can pair are brought together first, and the lines move what is left.
+                self.mover.move_formants(sounds, request);
                 self.own_db = self.envelopes_db(sounds);
                 if !request.pace.is_late {
                     self.residual.listen(&mut self.finder, sounds);
@@ -102,6 +114,7 @@ impl Engine for Timbral {
             }
             1 => {
                 self.shared_db = self.colour.steady(&morph_by_lines(&self.own_db, factor.0), &self.own_db, request);
+                self.fine_db = sounds.frames.each_ref().map(|frame| *sounds.fine_envelope(frame).db());
                 self.residual.draw_noise();
             }
             2 => self.pitch_hz = self.join_partials(sounds, factor),
@@ -123,12 +136,22 @@ impl Engine for Timbral {
             self.reset();
             return hybrid.copy_from(&sounds.frames[side]);
         }
+        let last_pitch_hz = std::mem::replace(&mut self.last_pitch_hz, self.pitch_hz);
         match self.pitch_hz {
             Some(pitch_hz) => {
                 sounds.interpolate(factor, hybrid);
-                let apart_db = (squared_distance(&self.own_db[0], &self.own_db[1]) / OUTLINE_POINTS as f32).sqrt();
-                let depth = smoothstep(APART_DB[0], APART_DB[1], apart_db) * 4.0 * factor.0 * (1.0 - factor.0);
-                partials::rest_on(&self.shared_db, depth, [pitch_hz, self.bin_hz], &mut self.gains, hybrid);
+                // The harmonics of a gliding note are smeared, and raising them to the envelope would blur its pitch.
+                let glide_octaves = last_pitch_hz.map_or(f32::MAX, |hz| (pitch_hz / hz).log2().abs());
+                let steadiness = 1.0 - smoothstep(GLIDE_OCTAVES[0], GLIDE_OCTAVES[1], glide_octaves);
+                let depth = steadiness * 4.0 * factor.0 * (1.0 - factor.0);
+                partials::rest_on(
+                    &self.shared_db,
+                    &self.fine_db,
+                    depth,
+                    [pitch_hz, self.bin_hz],
+                    &mut self.gains,
+                    hybrid,
+                );
             }
             None => sounds.blend(factor, hybrid),
         }

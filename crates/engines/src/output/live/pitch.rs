@@ -5,12 +5,19 @@ use betwixt_dsp::{PeriodFollower, Shifter};
 use super::buffering::RecentSamples;
 use crate::pitch::melody::PitchTargets;
 
+/// Two sounds whose long frames come nearer than the first of these are in unison, until they are further apart than the
+/// second. The bands then keep them in phase. Shifting would only add the followers' jitter, and a period's delay.
+const UNISON_CENTS: [f32; 2] = [12.0, 30.0];
+/// The followers end a unison sooner, when one sound goes to another note.
+const LEAP_CENTS: f32 = 70.0;
+
 /// All but its constructor is for the audio thread.
 pub struct LivePitch {
     pub meeting: PitchTargets,
     followers: [PeriodFollower; 2],
     shifters: [Shifter; 2],
     channels: usize,
+    is_in_unison: bool,
 }
 
 impl LivePitch {
@@ -20,11 +27,13 @@ impl LivePitch {
             followers: [(); 2].map(|()| PeriodFollower::new(sample_rate_hz)),
             shifters: [(); 2].map(|()| Shifter::new(sample_rate_hz, block_samples)),
             channels,
+            is_in_unison: false,
         }
     }
 
     pub fn reset(&mut self) {
         self.meeting = PitchTargets::default();
+        self.is_in_unison = false;
         self.followers.iter_mut().for_each(PeriodFollower::reset);
         self.shifters.iter_mut().for_each(Shifter::reset);
     }
@@ -50,6 +59,9 @@ impl LivePitch {
             }
             meeting.octaves[side] = follower.octaves().unwrap_or(meeting.octaves[side]);
         }
+        if self.follow_unison() {
+            meeting.shares = [0.0; 2];
+        }
         for (side, ratio) in meeting.ratios().into_iter().enumerate() {
             let mut blocks = [&mut [][..], &mut []];
             for (channel, (block, room)) in blocks.iter_mut().zip(carriers[side].advance()).enumerate() {
@@ -58,5 +70,13 @@ impl LivePitch {
             }
             self.shifters[side].shift(ratio, self.followers[side].period_samples(), &mut blocks[..self.channels]);
         }
+    }
+
+    fn follow_unison(&mut self) -> bool {
+        let cents_apart = |[a, b]: [f32; 2]| 1200.0 * (b - a).abs();
+        self.is_in_unison = cents_apart(self.meeting.octaves) < UNISON_CENTS[usize::from(self.is_in_unison)];
+        let [a, b] = self.followers.each_ref().map(PeriodFollower::octaves);
+        let has_leapt = a.zip(b).is_some_and(|now| cents_apart(now.into()) > LEAP_CENTS);
+        self.is_in_unison && !has_leapt
     }
 }

@@ -1,13 +1,16 @@
 //! What the long frames tell Live's bands: only what changes slowly, for they know the sounds as they were 55 ms ago.
 
 use betwixt_dsp::simd::{log2, pow};
-use betwixt_dsp::{Bands, EnvelopeGrid, Framing, Gammatones, PerGammatone, Regrid, lerp, smoothstep, vectorised};
+use betwixt_dsp::{
+    Bands, EnvelopeGrid, Framing, GAMMATONES, Gammatones, PerGammatone, Regrid, lerp, smoothstep, vectorised,
+};
 
 use crate::controls::curve::{ENVELOPE_POINTS, Waypoint, envelope_place};
 use crate::frames::envelope::{colour_db, soft_limited};
 use crate::frames::fluctuation::LARGEST_WEIGHT_RATIO;
 use crate::frames::loudness::{LOUDNESS_EXPONENT, LoudnessWeight};
 use crate::frames::sounds::Sounds;
+use crate::frames::travel::BandMap;
 use crate::morph::morpher::Morpher;
 
 const MEMORY_SECONDS: f32 = 0.15;
@@ -27,6 +30,8 @@ const GLIDE_SECONDS: f32 = 0.015;
 pub struct Guidance {
     /// The engine's hybrid over the mean of the two sounds.
     pub colour_db: PerGammatone,
+    /// From each band's source in A to its source in B.
+    pub distances: PerGammatone,
     /// The curve's correction.
     pub lean_db: PerGammatone,
     /// The logarithm to base 2 of B's weight in the fine structure, over A's.
@@ -38,8 +43,14 @@ pub struct Guidance {
 }
 
 impl Guidance {
-    const NONE: Self =
-        Self { colour_db: [0.0; _], lean_db: [0.0; _], weight_ratio: [0.0; _], unison: 0.0, liveliness_of_a: 0.0 };
+    const NONE: Self = Self {
+        colour_db: [0.0; _],
+        distances: [0.0; _],
+        lean_db: [0.0; _],
+        weight_ratio: [0.0; _],
+        unison: 0.0,
+        liveliness_of_a: 0.0,
+    };
 }
 
 /// All but its constructor is for the audio thread.
@@ -47,6 +58,7 @@ pub struct Steering {
     pub now: Guidance,
     wanted: Guidance,
     centres_hz: PerGammatone,
+    map: BandMap<GAMMATONES>,
     from_curve: Regrid,
     glide: f32,
     /// The envelopes that the sounds came with.
@@ -61,6 +73,7 @@ impl Steering {
             now: Guidance::NONE,
             wanted: Guidance::NONE,
             centres_hz: bank.centres_hz,
+            map: BandMap::new(framing, &bank.centres_hz),
             from_curve: Regrid::new(ENVELOPE_POINTS, bank.centres_hz.map(envelope_place)),
             glide: 1.0 - (-block_seconds / GLIDE_SECONDS).exp(),
             own_db: [[0.0; _]; 2],
@@ -92,11 +105,19 @@ impl Steering {
             return;
         }
         let [_, pace] = self.weight.take_in(pow(balance.level, LOUDNESS_EXPONENT));
-        let colour_db = colour_db(&hybrid.envelope_db(&sounds.grid, hybrid.pitch_hz), &self.own_db, balance.timbre.0);
+        // The bands move the formants themselves, and sooner. Only what the engine has done besides is a colour.
+        let own_db = sounds.moved.as_ref().map_or(&self.own_db, |moved| &moved.db);
+        let colour_db = colour_db(&hybrid.envelope_db(&sounds.grid, hybrid.pitch_hz), own_db, balance.timbre.0);
         let limited = |db: f32| soft_limited(db, if db > 0.0 { HIGHEST_COLOUR_DB } else { DEEPEST_COLOUR_DB });
         let colour_db = vectorised!(EnvelopeGrid::values_at(&colour_db, self.centres_hz).map(limited));
         let weight_ratio = self.weight_ratio(sounds, has_moved);
-        for (means, found) in [(&mut self.wanted.colour_db, colour_db), (&mut self.wanted.weight_ratio, weight_ratio)] {
+        let distances = self.map.distances(sounds.places(), balance.timbre.0);
+        let wanted = &mut self.wanted;
+        for (means, found) in [
+            (&mut wanted.colour_db, colour_db),
+            (&mut wanted.distances, distances),
+            (&mut wanted.weight_ratio, weight_ratio),
+        ] {
             *means = std::array::from_fn(|band| lerp(means[band], found[band], pace));
         }
     }
@@ -116,6 +137,7 @@ impl Steering {
         let step = |now: &mut f32, wanted: f32| *now = lerp(*now, wanted, *glide) + 1e-20;
         vectorised!(for (now, wanted) in [
             (&mut now.colour_db, &wanted.colour_db),
+            (&mut now.distances, &wanted.distances),
             (&mut now.lean_db, &wanted.lean_db),
             (&mut now.weight_ratio, &wanted.weight_ratio)
         ] {

@@ -8,6 +8,7 @@ use super::steering::Guidance;
 use crate::controls::sound::Factor;
 use crate::frames::envelope::{formant_sources_hz, level_at};
 use crate::frames::loudness::{LOUDNESS_EXPONENT, LoudnessWeight};
+use crate::frames::travel::travel_db;
 
 /// Wide bands dilute the livelier sound's words or hits. So half-way, how the two differ from what is usual between them
 /// is leaned toward it by this much more.
@@ -46,6 +47,7 @@ impl Target {
         let [_, pace] = self.weight.take_in(pow(a.rms() * b.rms(), LOUDNESS_EXPONENT));
         let emphasis = EMPHASIS * guidance.liveliness_of_a * 4.0 * shape.0 * (1.0 - shape.0);
         let colour_share = 1.0 - articulation.abs();
+        let travel_db = travel_db([&a.db, &b.db], &guidance.distances, shape.0);
         vectorised!({
             let mut movements_db = [0.0; GAMMATONES];
             for (band, movement_db) in movements_db.iter_mut().enumerate() {
@@ -57,7 +59,7 @@ impl Target {
                 let movement_db = smaller(larger(movement_db - of_level_db, -WIDEST_MOVEMENT_DB), WIDEST_MOVEMENT_DB);
                 let added_db =
                     emphasis * movement_db + colour_share * guidance.colour_db[band] + guidance.lean_db[band];
-                self.db[band] = lerp(a.db[band], b.db[band], shape.0) + added_db;
+                self.db[band] = lerp(a.db[band], b.db[band], shape.0) + FORMANT_OVERSHOOT * travel_db[band] + added_db;
             }
         });
     }

@@ -1,10 +1,12 @@
 //! What the long frames know of the hybrid that short frames of the two sounds cannot tell.
 
+use betwixt_autoencoder::Places;
 use betwixt_dsp::simd::{TINY, dot, sum};
 use betwixt_dsp::{Bands, ENVELOPE_BANDS, EnvelopeGrid, smoothstep};
 
 use crate::frames::envelope::colour_db;
 use crate::frames::frame::Frame;
+use crate::frames::sounds::Sounds;
 use crate::morph::analyse::Balance;
 use crate::morph::morpher::Morpher;
 use crate::output::interface::OutputStep;
@@ -20,8 +22,9 @@ const FLATNESS: [f32; 2] = [0.3, 0.8];
 
 #[derive(Clone, Copy)]
 pub struct Colour {
-    /// The hybrid's envelope over the mean of the two sounds'.
+    /// The hybrid's envelope over the mean of the two sounds', once those have been moved to their `places`.
     pub db: Bands,
+    pub places: Option<Places>,
     /// Of each sound's harmonics.
     pub spacings_hz: [f32; 2],
     /// From 0 to 1.
@@ -32,7 +35,7 @@ pub struct Colour {
 impl Colour {
     /// Until a frame has been morphed.
     pub fn plain(balance: Balance) -> Self {
-        Self { db: [0.0; _], spacings_hz: [UNPITCHED_SPACING_HZ; 2], noisiness: [0.0; _], balance }
+        Self { db: [0.0; _], places: None, spacings_hz: [UNPITCHED_SPACING_HZ; 2], noisiness: [0.0; _], balance }
     }
 }
 
@@ -60,24 +63,28 @@ impl ColourMeter {
             OutputStep::TakeBalance => self.colour.balance = *balance,
             OutputStep::TakeHybrid => {
                 self.earlier_colour = self.colour;
-                self.colour = self.measure(hybrid, &sounds.grid, *balance);
+                self.colour = self.measure(hybrid, sounds, *balance);
             }
             _ => {}
         }
     }
 
-    fn measure(&self, hybrid: &Frame, grid: &EnvelopeGrid, balance: Balance) -> Colour {
+    fn measure(&self, hybrid: &Frame, sounds: &Sounds, balance: Balance) -> Colour {
         if balance.is_silent() {
             return Colour::plain(balance);
         }
+        let grid = &sounds.grid;
         let heard_db = hybrid.envelope_db(grid, Some(spacing_hz(hybrid)));
-        let db = colour_db(&heard_db, &self.own_db, balance.shape.0).map(|db| db.clamp(COLOURS_DB[0], COLOURS_DB[1]));
+        let places = sounds.places().copied();
+        let own_db = places.map_or(self.own_db, |places| places.moved_db(self.own_db.each_ref(), balance.shape.0));
+        let db = colour_db(&heard_db, &own_db, balance.shape.0);
+        let db = db.map(|db| db.clamp(COLOURS_DB[0], COLOURS_DB[1]));
         let noisiness = |zone: usize| {
             let magnitudes = &hybrid.magnitudes[zone_bins(grid, zone)];
             let flatness = sum(magnitudes).powi(2) / (magnitudes.len() as f32 * dot(magnitudes, magnitudes)).max(TINY);
             smoothstep(FLATNESS[0], FLATNESS[1], flatness)
         };
-        Colour { db, spacings_hz: self.spacings_hz, noisiness: std::array::from_fn(noisiness), balance }
+        Colour { db, places, spacings_hz: self.spacings_hz, noisiness: std::array::from_fn(noisiness), balance }
     }
 }
 

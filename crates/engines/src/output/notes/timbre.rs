@@ -84,6 +84,7 @@ impl TimbreMeter {
         }
         let share = balance.shape_at([a, b]);
         let own_db = [0, 1].map(|side| self.frames[side].envelope_db(&self.grid, Some(colour.spacings_hz[side])));
+        let own_db = colour.places.map_or(own_db, |places| places.moved_db(own_db.each_ref(), share));
         let level_db = power_to_db(level * level);
         let now_db = coloured_db(own_db.each_ref(), share, &colour.db).map(|db| db + level_db);
         let followed = |last_db: f32, now_db: f32| followed_db(last_db, now_db, CHANGES_DB, SLOWEST_PACE);

@@ -1,5 +1,6 @@
 //! What each band of a short frame should hold, worked out from the long frames on either side of it.
 
+use betwixt_autoencoder::Places;
 use betwixt_dsp::simd::{TINY, larger, smaller, sum};
 use betwixt_dsp::{Framing, db_to_gain, lerp, power_to_db, smoothstep, vectorised};
 
@@ -7,6 +8,8 @@ use super::bands::{BANDS, BandLevels, Bands, PerBand};
 use crate::frames::envelope::coloured_db;
 use crate::frames::frame::Frame;
 use crate::frames::loudness::{LOUDNESS_EXPONENT, LoudnessWeight};
+use crate::frames::sounds::Sounds;
+use crate::frames::travel::{BandMap, travel_db};
 use crate::morph::analyse::Balance;
 
 const GAINS_DB: [f32; 2] = [-60.0, 18.0];
@@ -23,7 +26,7 @@ const RIPPLE_DB: f32 = 12.0;
 const JOINED_SHARE: f32 = 0.25;
 /// Unless an engine shapes the envelope on purpose, how its hybrid differs from the mean of the two sounds from one hop
 /// to the next only blurs their words. So that colour is followed slowly, though never from further behind than this,
-/// or a new note would swell in.
+/// or a new note would swell in. Formants that the two sounds share are moved on purpose.
 const COLOUR_SECONDS: f32 = 0.3;
 const LARGEST_LAG_DB: f32 = 9.0;
 
@@ -33,9 +36,30 @@ struct Target {
     balance: Balance,
     /// The hybrid over the mean of the two sounds.
     colour_db: PerBand,
+    /// Of A and B, and from each band's source in the one to its source in the other.
+    own_db: [PerBand; 2],
+    distances: PerBand,
     /// How much of each band's correction is made.
     depths: PerBand,
     left_alone_db: f32,
+}
+
+impl Target {
+    /// In a short frame with these sounds. What they have that the long frame had not moves as the formants do.
+    fn colour_in(&self, sounds: [&BandLevels; 2]) -> PerBand {
+        if self.distances == [0.0; _] {
+            return self.colour_db;
+        }
+        let changes_db = [0, 1].map(|side| {
+            let change_db = |band: usize| sounds[side].db[band] - self.own_db[side][band];
+            // Smoothed, for the harmonics of a note that glides are no formants.
+            let beside_db =
+                |band: usize| 0.5 * (change_db(band.saturating_sub(1)) + change_db((band + 1).min(BANDS - 1)));
+            std::array::from_fn(|band| 0.5 * (change_db(band) + beside_db(band)))
+        });
+        let travel_db = travel_db(changes_db.each_ref(), &self.distances, self.balance.shape.0);
+        std::array::from_fn(|band| self.colour_db[band] + travel_db[band])
+    }
 }
 
 /// What is kept of the long frames so far.
@@ -53,13 +77,21 @@ struct History {
 impl Default for History {
     fn default() -> Self {
         let zeroes = [0.0; BANDS];
-        let target = Target { balance: Balance::default(), colour_db: zeroes, depths: zeroes, left_alone_db: 0.0 };
+        let target = Target {
+            balance: Balance::default(),
+            colour_db: zeroes,
+            own_db: [zeroes; 2],
+            distances: zeroes,
+            depths: zeroes,
+            left_alone_db: 0.0,
+        };
         Self { targets: [target; 2], levels_db: [zeroes; 2], changes_db: zeroes, offsets: [[0.0; 2]; 3] }
     }
 }
 
 pub struct BandTargets {
     pub bands: Bands,
+    map: BandMap<BANDS>,
     colour_weight: LoudnessWeight,
     /// In the newest long frame, of A and B as they came.
     powers: [PerBand; 2],
@@ -69,8 +101,10 @@ pub struct BandTargets {
 
 impl BandTargets {
     pub fn new(framing: &Framing) -> Self {
+        let bands = Bands::new(framing);
         Self {
-            bands: Bands::new(framing),
+            map: BandMap::new(framing, &bands.centres_hz()),
+            bands,
             colour_weight: LoudnessWeight::new((-framing.hop_seconds() / COLOUR_SECONDS).exp(), 1e-12),
             powers: [[0.0; BANDS]; 2],
             pitches_hz: [None; 2],
@@ -91,7 +125,8 @@ impl BandTargets {
     }
 
     /// Audio thread. Takes in the finished long frame.
-    pub fn aim(&mut self, hybrid: &Frame, frames: &[Frame; 2], balance: Balance, has_own_envelope: bool) {
+    pub fn aim(&mut self, hybrid: &Frame, sounds: &Sounds, balance: Balance, has_own_envelope: bool) {
+        let frames = &sounds.frames;
         let reaches_hz = frames.iter().zip(self.pitches_hz).filter_map(|(frame, own_hz)| {
             let from = own_hz?;
             let to = frame.pitch_hz?;
@@ -104,12 +139,15 @@ impl BandTargets {
 
         let depth = if balance.is_silent() { 0.0 } else { OVERSHOOT * balance.needs_short_frames() };
         let lowest_hz = self.pitches_hz.into_iter().chain([hybrid.pitch_hz]).flatten().fold(f32::MAX, f32::min);
-        let lag_db = if has_own_envelope { 0.0 } else { LARGEST_LAG_DB };
+        let trust = sounds.places().map_or(0.0, Places::trust);
+        let lag_db = if has_own_envelope { 0.0 } else { (1.0 - trust) * LARGEST_LAG_DB };
         let mut depths = self.changes_db([a.db, b.db], &balance);
         vectorised!(depths.iter_mut().for_each(|own| *own = depth * smoothstep(CHANGE_DB[0], CHANGE_DB[1], *own)));
         let target = Target {
             balance,
             colour_db: self.colour_db(&heard.db, &mean_db([&a, &b], &balance, &[0.0; BANDS]), balance.level, lag_db),
+            own_db: [a.db, b.db],
+            distances: self.map.distances(sounds.places(), balance.shape.0),
             depths,
             left_alone_db: RIPPLE_DB * (1.0 - smoothstep(RIPPLING_HZ[0], RIPPLING_HZ[1], lowest_hz)),
         };
@@ -129,7 +167,7 @@ impl BandTargets {
         for (target, weight) in
             self.history.targets.iter().zip([1.0 - share, share]).filter(|(_, weight)| *weight > 0.0)
         {
-            let wanted_db = mean_db([&a, &b], &target.balance, &target.colour_db);
+            let wanted_db = mean_db([&a, &b], &target.balance, &target.colour_in([&a, &b]));
             let [ignored_db, followed_db] = [0.5 * target.left_alone_db, target.left_alone_db + 1e-3];
             vectorised!(for band in 0..BANDS {
                 let stray_db = wanted_db[band] - heard.db[band];

@@ -56,6 +56,10 @@ impl Bands {
         }
     }
 
+    pub fn centres_hz(&self) -> PerBand {
+        std::array::from_fn(|band| self.centres_hz[band + NEIGHBOURS])
+    }
+
     /// Audio thread. Each band's power.
     pub fn of_short_frame(&self, powers: &[f32]) -> PerBand {
         let mut bands = [0.0; BANDS];

@@ -41,7 +41,7 @@ impl Studio {
         let loudness = balance.loudness;
         hybrid.put_in_offsets([0, 1].map(|channel| lerp(a.offsets[channel], b.offsets[channel], loudness.share)));
         let has_own_envelope = controls.formant_semitones != 0.0 || engines.playing().has_own_envelope(controls);
-        self.targets.aim(hybrid, &sounds.frames, *balance, has_own_envelope);
+        self.targets.aim(hybrid, sounds, *balance, has_own_envelope);
         // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
         let iterations = if controls.plays_a_source(waypoint.factor) { 0 } else { controls.iterations };
         self.griffin_lim.add_frame(&mut hybrid.channels, iterations);
