@@ -34,6 +34,8 @@ const RECENT_OCTAVES: f32 = 0.5;
 const COST_PER_OCTAVE: f32 = 0.05;
 /// But one formant ringing far above the pitch is never chosen over a period that fits this much better.
 const MUCH_BETTER: f32 = 0.1;
+/// A leap up from the last pitch gains no more than this many of those, or a low note would be lost to such a formant.
+const MOST_OCTAVES_GAINED: f32 = 1.1;
 /// Less than an octave costs, or a melody that leaps up an octave would be left behind.
 const BONUS_FOR_STAYING: f32 = 0.035;
 const NEARBY_OCTAVES: f32 = 0.15;
@@ -115,11 +117,13 @@ impl PitchTracker {
         });
         let worst_kept =
             self.candidates.iter().map(|&(_, aperiodicity)| aperiodicity).fold(1.0, f32::min) + MUCH_BETTER;
+        let highest_octaves = previous_hz.map_or(f32::INFINITY, |hz| hz.log2() + MOST_OCTAVES_GAINED);
         let mut best = None;
         let mut best_cost = f32::INFINITY;
         for &(hz, aperiodicity) in &self.candidates {
             let stays = previous_hz.is_some_and(|previous| (hz / previous).log2().abs() < NEARBY_OCTAVES);
-            let cost = aperiodicity - COST_PER_OCTAVE * hz.log2() - if stays { BONUS_FOR_STAYING } else { 0.0 };
+            let octaves = hz.log2().min(highest_octaves);
+            let cost = aperiodicity - COST_PER_OCTAVE * octaves - if stays { BONUS_FOR_STAYING } else { 0.0 };
             let returns = self.recent.is_some_and(|(recent, _)| (hz / recent).log2().abs() < RECENT_OCTAVES);
             let to_start = if returns { APERIODICITY_TO_RETURN } else { APERIODICITY_TO_START };
             let limit = if stays { APERIODICITY_TO_GO_ON } else { to_start.min(worst_kept) };
@@ -244,15 +248,26 @@ mod tests {
     }
 
     #[test]
+    fn a_low_note_is_not_lost_to_one_harmonic_that_swells_in_a_formant() {
+        let pitches = track(44_100.0, |time| {
+            let others = 1.0 - 0.85 * (time - 0.5).clamp(0.0, 1.0);
+            others * tone(104.0, &[0.6, 0.5, 0.8, 0.0, 0.8], time) + tone(416.0, &[1.0], time)
+        });
+        assert!(pitches.iter().all(|&found| cents(found, 104.0) < 10.0), "{pitches:?}");
+    }
+
+    #[test]
     fn the_lowest_string_of_a_bass_is_found() {
         let pitches = track(48_000.0, |time| tone(41.2, &[1.0, 0.7, 0.5, 0.3], time));
         assert!(pitches.into_iter().all(|found| cents(found, 41.2) < 15.0));
     }
 
     #[test]
-    fn a_leap_of_an_octave_is_followed() {
-        let pitches = track(44_100.0, |time| tone(if time < 1.0 { 220.0 } else { 440.0 }, &[1.0, 0.5, 0.3], time));
-        assert!(cents(pitches[37], 220.0) < 3.0 && cents(pitches[44], 440.0) < 3.0);
+    fn a_leap_of_one_or_two_octaves_is_followed() {
+        for hz in [440.0, 880.0] {
+            let pitches = track(44_100.0, |time| tone(if time < 1.0 { 220.0 } else { hz }, &[1.0, 0.5, 0.3], time));
+            assert!(cents(pitches[37], 220.0) < 3.0 && cents(pitches[44], hz) < 3.0);
+        }
     }
 
     #[test]

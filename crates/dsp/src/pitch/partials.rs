@@ -1,6 +1,8 @@
 //! The partials of a frame, and whether one harmonic series explains them.
 
-use crate::simd::{TINY, larger, smaller};
+use std::ops::Range;
+
+use crate::simd::{TINY, larger, nearest_whole, smaller};
 use crate::smoothstep;
 
 /// Of the strongest: 30 dB down.
@@ -16,6 +18,19 @@ const MISTUNING: f32 = 0.015;
 const MISTUNING_BINS: f32 = 0.4;
 /// In fundamentals. With more, any high partial would fit a low note.
 const MOST_MISTUNING: f32 = 0.1;
+/// Oscillators or players are on one note while each is within this share of its pitch: 40 cents. Those of a semitone
+/// are 50 off.
+const MOST_DETUNING: f32 = 0.0235;
+/// Of the partials' weight, what may be further than that from any harmonic of one note.
+const MOST_BETWEEN: f32 = 0.03;
+/// A note has this many partials among its first eight harmonics. The common period of a chord has fewer.
+const LEAST_LOW_PARTIALS: usize = 4;
+const LOW_HARMONICS: f32 = 8.5;
+/// In fundamentals, how far the next harmonic of a run is. A square wave has only every second one.
+const SPACINGS: Range<f32> = 0.7..2.3;
+/// It has at least this share of a partial's height, and is at least this share as far off, to the same side.
+const NEIGHBOUR_HEIGHT: f32 = 0.25;
+const NEIGHBOUR_OFFSET: f32 = 0.5;
 /// Below about 500 Hz a partial counts for less, as it does to the ear, or a bass line would hide the chords above it.
 const BASS_BINS: f32 = 50.0;
 /// One or two foreign partials are the modes of a drum or a bar, and it takes more to make other notes.
@@ -39,6 +54,17 @@ struct Partial {
     bin: f32,
     height: f32,
     is_held: bool,
+}
+
+impl Partial {
+    fn weight(&self) -> f32 {
+        self.height * self.bin.min(BASS_BINS)
+    }
+
+    /// Above the nearest harmonic.
+    fn offset_bins(&self, pitch_bins: f32) -> f32 {
+        self.bin - nearest_whole(self.bin / pitch_bins).max(1.0) * pitch_bins
+    }
 }
 
 pub struct Partials {
@@ -82,24 +108,52 @@ impl Partials {
     pub fn foreign_share(&self, pitch_bins: Option<f32>) -> f32 {
         let strongest = self.now.iter().max_by(|one, other| one.height.total_cmp(&other.height));
         let Some(pitch_bins) = pitch_bins.or(strongest.map(|partial| partial.bin)) else { return 0.0 };
+        let may_be_one_note = self.may_be_one_note(pitch_bins);
         let mut foreign = 0.0;
         let mut all = TINY;
         let mut count = 0.0;
         // A stiff string pushes each harmonic further up than the last.
         let mut stretch_bins = 0.0;
-        for partial in &self.now {
+        for (index, partial) in self.now.iter().enumerate() {
             let place = ((partial.bin - stretch_bins) / pitch_bins).round().max(1.0) * pitch_bins + stretch_bins;
             let slack = (MISTUNING * place).min(MOST_MISTUNING * pitch_bins).max(MISTUNING_BINS);
-            let weight = partial.height * partial.bin.min(BASS_BINS);
+            let weight = partial.weight();
             if (partial.bin - place).abs() <= slack {
                 stretch_bins = (stretch_bins + partial.bin - place).max(0.0);
-            } else if partial.is_held {
+            } else if partial.is_held && !(may_be_one_note && self.is_in_a_run(index, pitch_bins)) {
                 foreign += weight;
                 count += 1.0;
             }
             all += weight;
         }
         foreign / all * smoothstep(FOREIGN_PARTIALS[0], FOREIGN_PARTIALS[1], count)
+    }
+
+    /// Whether the low harmonics are there, with next to nothing between them that detuning does not explain.
+    fn may_be_one_note(&self, pitch_bins: f32) -> bool {
+        let low = self.now.partition_point(|partial| partial.bin < LOW_HARMONICS * pitch_bins);
+        let is_between = |partial: &&Partial| {
+            partial.is_held && partial.offset_bins(pitch_bins).abs() > MOST_DETUNING * partial.bin + MISTUNING_BINS
+        };
+        let between: f32 = self.now.iter().filter(is_between).map(Partial::weight).sum();
+        let all: f32 = self.now.iter().map(Partial::weight).sum();
+        low >= LEAST_LOW_PARTIALS && between < MOST_BETWEEN * all
+    }
+
+    /// The high harmonics of detuned oscillators, of players in unison and of a low string are far from their places.
+    /// But so are their neighbours, whereas those of a chord's third are the bass's own, and in place.
+    fn is_in_a_run(&self, index: usize, pitch_bins: f32) -> bool {
+        let own = self.now[index];
+        let offset_bins = own.offset_bins(pitch_bins);
+        let spacing = |other: &Partial| (other.bin - own.bin).abs() / pitch_bins;
+        let is_near = |other: &&Partial| spacing(other) < SPACINGS.end;
+        let below = self.now[..index].iter().rev().take_while(is_near);
+        let above = self.now[index + 1..].iter().take_while(is_near);
+        let mut neighbours = below.chain(above).filter(|other| SPACINGS.contains(&spacing(other)));
+        neighbours.any(|other| {
+            other.height > NEIGHBOUR_HEIGHT * own.height
+                && other.offset_bins(pitch_bins) / offset_bins > NEIGHBOUR_OFFSET
+        })
     }
 
     /// Audio thread. The place of a partial near this one, if it outweighs all others within a third.

@@ -36,10 +36,62 @@ fn a_voice_on_the_telephone_has_its_pitch_without_its_fundamental() {
     }
 }
 
+/// Of the middle's power below 2 kHz, what lies within 40 cents of the harmonics of the two notes' geometric mean.
+fn share_near_one_pitch(a: &Sound, b: &Sound, [a_hz, b_hz]: [f64; 2], controls: Controls) -> f32 {
+    let spectrum = Spectrum::of(&hybrid(a, b, 0.5, controls));
+    let mean_hz = (a_hz * b_hz).sqrt() as f32;
+    let near = |number: u32| {
+        let hz = number as f32 * mean_hz;
+        let reach_hz = (0.023 * hz).min(0.15 * mean_hz);
+        spectrum.power(hz - reach_hz..hz + reach_hz)
+    };
+    let harmonics = (2000.0 / mean_hz) as u32;
+    (1..=harmonics).map(near).sum::<f32>() / spectrum.power(0.0..(harmonics as f32 + 0.5) * mean_hz)
+}
+
+#[test]
+fn detuned_oscillators_are_one_note() {
+    let square: fn(f64) -> Sound = |hz| note(hz, |number, _| (number % 2.0) / number);
+    for (hz, detunings_cents, wave) in [
+        (220.0, &[-10.0, 10.0][..], sawtooth as fn(f64) -> Sound),
+        (110.0, &[-15.0, 15.0], sawtooth),
+        (440.0, &[-25.0, 25.0], sawtooth),
+        (147.0, &[-18.0, 0.0, 18.0], sawtooth),
+        (220.0, &[-20.0, 20.0], square),
+    ] {
+        let oscillators = together(detunings_cents.iter().map(|cents: &f64| wave(hz * (cents / 1200.0).exp2())));
+        let share = share_near_one_pitch(&oscillators, &sawtooth(1.5 * hz), [hz, 1.5 * hz], Controls::default());
+        assert!(share > 0.93, "{share} at {hz} Hz, detuned by {detunings_cents:?}");
+    }
+}
+
+#[test]
+fn a_low_note_whose_high_harmonics_stray_meets_a_high_note_in_one_pitch() {
+    let hz = 77.8;
+    let low_note = |place: &dyn Fn(f64) -> f64| {
+        let partials: Vec<_> = (1..=30).map(f64::from).map(|number| (hz * place(number), 0.2 / number)).collect();
+        synthesise(|time| partials.iter().map(|&(hz, amplitude)| amplitude * sine(hz, time)).sum())
+    };
+    let stiff_string = low_note(&|number| number * (1.0 + 1.2e-4 * number * number).sqrt());
+    let players = low_note(&|number| number * (1.0 + 0.009 * (number * number).sin()));
+    for (name, low) in [("string", stiff_string), ("players", players)] {
+        for engine in [EngineKind::Neural, EngineKind::Timbral] {
+            let share = share_near_one_pitch(&low, &tone(440.0), [hz, 440.0], Controls::default().with_engine(engine));
+            assert!(share > 0.9, "{share} of the {name}: {engine:?}");
+        }
+    }
+}
+
 #[test]
 fn chords_stay_on_their_own_notes_with_every_engine() {
     let melody_hz = 466.16;
-    let chords_hz = [&[261.63, 329.63, 392.0][..], &[82.41, 123.47, 164.81], &[110.0, 261.63, 329.63, 392.0]];
+    let chords_hz = [
+        &[261.63, 329.63, 392.0][..],
+        &[82.41, 123.47, 164.81],
+        &[110.0, 261.63, 329.63, 392.0],
+        &[65.41, 261.63, 329.63, 392.0],
+        &[329.63, 349.23],
+    ];
     for (chord_hz, controls) in chords_hz.into_iter().flat_map(|it| every_engine().map(move |controls| (it, controls)))
     {
         let chord = together(chord_hz.iter().map(|&hz| note(hz, |number, _| 0.4 / number)));
