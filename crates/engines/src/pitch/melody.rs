@@ -65,7 +65,7 @@ impl PitchContour {
         self.legato = self.pitched_hops > 1 && (octaves - self.last_octaves).abs() < LEAP_OCTAVES;
         self.last_octaves = octaves;
         if frame.pitch_hz.is_some() {
-            self.centre_octaves = self.vibrato.centre(octaves, self.legato);
+            self.centre_octaves = self.vibrato.centre(octaves, self.pitched_hops > 1);
         }
         if self.pitched_hops >= HOPS_TO_SETTLE {
             self.seconds_unpitched = 0.0;
@@ -165,7 +165,7 @@ impl Melody {
         let [a, b] = &mut self.lines;
         a.let_go_if_due(b.legato);
         b.let_go_if_due(a.legato);
-        let octaves_apart = b.last_octaves - a.last_octaves;
+        let octaves_apart = b.centre_octaves - a.centre_octaves;
         if (12.0 * octaves_apart.abs() - self.semitones_apart).abs() > 0.5 + SNAP_SLACK_SEMITONES {
             self.semitones_apart = (12.0 * octaves_apart.abs()).round();
         }

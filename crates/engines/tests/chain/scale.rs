@@ -62,3 +62,28 @@ fn vibrato_survives_around_the_note() {
     let mean = kept.iter().sum::<f32>() / kept.len() as f32;
     assert!((mean - 60.0).abs() < 0.1 && (span(&kept) / span(&free) - 1.0).abs() < 0.25, "{mean}, {}", span(&kept));
 }
+
+#[test]
+fn a_wide_vibrato_on_a_note_of_the_scale_is_left_alone() {
+    for (key, semitones, vibrato_hz) in [(64.0, 1.0, 6.0), (60.0, 1.5, 5.0), (69.0, 1.5, 7.0), (74.0, 2.0, 6.0)] {
+        let a = sung(|time| key + semitones * sine(vibrato_hz, time));
+        let own = keys(&a);
+        let kept = keys(&performed(&a, &a, 0.5, Controls::default(), in_d_minor()));
+        let steepest = |keys: &[f32]| keys.array_windows().map(|[one, next]| (next - one).abs()).fold(0.0, f32::max);
+        let mean = |keys: &[f32]| keys.iter().sum::<f32>() / keys.len() as f32;
+        assert!((mean(&kept) - mean(&own)).abs() < 0.1, "{} for {key}", mean(&kept));
+        assert!((span(&kept) / span(&own) - 1.0).abs() < 0.1, "{} for {semitones}", span(&kept));
+        assert!(steepest(&kept) < 1.2 * steepest(&own), "{} at {vibrato_hz} Hz", steepest(&kept));
+    }
+}
+
+#[test]
+fn snap_keeps_its_step_through_a_wide_vibrato() {
+    let a = sung(|time| 60.0 + 1.2 * sine(6.0, time));
+    let b = sung(|_| 66.0);
+    let [glided, snapped] = [PitchMode::Glide, PitchMode::Snap]
+        .map(|pitch| keys(&hybrid(&a, &b, 0.5, Controls { pitch, ..Controls::default() })));
+    let mean = |keys: &[f32]| keys.iter().sum::<f32>() / keys.len() as f32;
+    assert!((mean(&snapped) - mean(&glided)).abs() < 0.05, "{}", mean(&snapped));
+    assert!((span(&snapped) - span(&glided)).abs() < 0.05, "{}", span(&snapped));
+}
