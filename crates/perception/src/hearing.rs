@@ -4,8 +4,6 @@
 //! things then count: changes in the pattern, changes in the balance, and a change in how far the sharpest moment stands
 //! out. `docs/curves.md` says how they were weighted.
 
-use std::f32::consts::TAU;
-
 use betwixt_dsp::simd::{TINY, pow};
 use betwixt_dsp::{FilterBank, Regrid, Spectrogram, db_to_gain, hz_to_erbs, lerp, power_to_db, vectorised};
 
@@ -25,14 +23,12 @@ const PATTERN_FRAMES: usize = 1;
 /// highest. In squared dB.
 const LEAST_MASKING: [f32; 2] = [80.0, 11.0];
 /// Of a squared dB, beside a pattern that has changed by as much as masks it.
-const BALANCE_WEIGHT: f32 = 0.0002;
-const CREST_WEIGHT: f32 = 0.0012;
+const BALANCE_WEIGHT: f32 = 0.0003;
+const CREST_WEIGHT: f32 = 0.0011;
 /// In the crest, what the sharpest moment stands out from counts for a little more than that moment.
 const BACKGROUND_WEIGHT: f32 = 1.25;
-/// The band in which sibilants, cymbals and clicks stand out, and how long the ear takes to sum them.
-const SHARP_HZ: f32 = 5700.0;
-const SHARP_QUALITY: f32 = 16.0;
-const SHARP_SECONDS: f32 = 0.02;
+/// Zwicker's sharpness counts loudness for more from about here up, where sibilants, cymbals and clicks stand out.
+const SHARP_FROM_HZ: f32 = 3000.0;
 const LOUDNESS_EXPONENT: f32 = 0.3;
 
 type Bands = [f32; BANDS];
@@ -81,7 +77,7 @@ impl HearingModel {
     pub fn hear(&mut self, sound: &[Vec<f32>]) -> AuditorySpectrogram {
         let mut powers: Vec<Bands> = Vec::new();
         self.spectrogram.for_each_frame(sound, |spectrum| self.bank.apply(spectrum, powers.push_mut([0.0; BANDS])));
-        AuditorySpectrogram::new(&powers, sharpest_power(sound, self.sample_rate_hz))
+        AuditorySpectrogram::new(&powers)
     }
 
     /// A spectrogram in place of a sound: frames of the power density at each of the `centres_hz`, in dB.
@@ -98,19 +94,18 @@ impl HearingModel {
             to_bins.apply(&frame.iter().map(|db| db_to_gain(2.0 * db)).collect::<Vec<_>>(), &mut spectrum);
             self.bank.apply(&spectrum, powers.push_mut([0.0; BANDS]));
         }
-        let [lowest, highest] = RANGE_HZ.map(hz_to_erbs);
-        let sharp_band = ((hz_to_erbs(SHARP_HZ) - lowest) / (highest - lowest) * (BANDS - 1) as f32) as usize;
-        AuditorySpectrogram::new(&powers, powers.iter().map(|frame| frame[sharp_band]).fold(0.0, f32::max))
+        AuditorySpectrogram::new(&powers)
     }
 }
 
 impl AuditorySpectrogram {
-    fn new(powers: &[Bands], sharpest_power: f32) -> Self {
+    fn new(powers: &[Bands]) -> Self {
         let power = BANDS as f32 * mean(powers.as_flattened()) + TINY;
         let threshold = db_to_gain(2.0 * THRESHOLD_DB);
         let levels_db = map(powers, |own| power_to_db(own / power + threshold));
-        let sharpest_db = power_to_db(sharpest_power / power + threshold);
-        let loudness = mean(map(powers, |own| pow(own, LOUDNESS_EXPONENT)).as_flattened());
+        let compressed_powers = map(powers, |own| pow(own, LOUDNESS_EXPONENT));
+        let sharpest_db = power_to_db(sharpest_power(&compressed_powers) / power + threshold);
+        let loudness = mean(compressed_powers.as_flattened());
         Self {
             variances: local_means_and_variances(&levels_db).1,
             crest_db: sharpest_db - BACKGROUND_WEIGHT * mean(levels_db.as_flattened()),
@@ -168,35 +163,18 @@ fn local_means(frames: &[Bands]) -> Vec<Bands> {
     (0..frames.len()).map(around).collect()
 }
 
-/// The greatest short-time power in the sharp band, over all channels. Nothing, at a rate too low to hold that band.
-fn sharpest_power(sound: &[Vec<f32>], sample_rate_hz: f32) -> f32 {
-    const BLOCKS: usize = 8;
-    if SHARP_HZ >= 0.5 * sample_rate_hz {
-        return 0.0;
-    }
-    // A resonator with a gain of 1 at its centre.
-    let turn = TAU * SHARP_HZ / sample_rate_hz;
-    let damping = 1.0 / (1.0 + (0.5 * turn / SHARP_QUALITY).tan());
-    let feedback = [2.0 * damping * turn.cos(), 1.0 - 2.0 * damping];
-    let block_samples = (SHARP_SECONDS * sample_rate_hz) as usize / BLOCKS;
-    let mut energies = vec![0.0; sound[0].len() / block_samples + BLOCKS];
-    for channel in sound {
-        let mut last = [0.0; 2];
-        for (energy, block) in energies.iter_mut().zip(channel.chunks(block_samples)) {
-            for sample in block {
-                // The offset keeps a decay from reaching numbers that are slow to work with.
-                let next = (sample + 1e-15 + feedback[1] * last[1]) + feedback[0] * last[0];
-                *energy += (next - last[1]).powi(2);
-                last = [next, last[0]];
-            }
-        }
-    }
-    let greatest = energies.windows(BLOCKS).map(|blocks| blocks.iter().sum()).fold(0.0, f32::max);
-    greatest * (1.0 - damping).powi(2) / (BLOCKS * block_samples) as f32
+/// The greatest loudness of the sharp bands in any frame, as the power in each that would be as loud.
+fn sharpest_power(compressed_powers: &[Bands]) -> f32 {
+    let [lowest, highest] = RANGE_HZ.map(hz_to_erbs);
+    let first_band = ((hz_to_erbs(SHARP_FROM_HZ) - lowest) / (highest - lowest) * (BANDS - 1) as f32) as usize;
+    let loudness = compressed_powers.iter().map(|frame| mean(&frame[first_band..])).fold(0.0, f32::max);
+    loudness.powf(1.0 / LOUDNESS_EXPONENT)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::f32::consts::TAU;
+
     use super::*;
 
     /// A second of a sawtooth over a little noise.
@@ -219,6 +197,21 @@ mod tests {
                     && (louder.loudness_db - note.loudness_db - 20.0).abs() < 0.01
             );
         }
+    }
+
+    #[test]
+    fn a_pip_stands_out_about_as_far_anywhere_in_the_treble() {
+        let crest_db = |pip_hz: f32, pip_gain: f32| {
+            let mut random = fastrand::Rng::with_seed(2);
+            let sample = |at: u32| {
+                let sine = |hz: f32| (TAU * (hz * at as f32 / 44_100.0).fract()).sin();
+                let pip = if (20_000..22_000).contains(&at) { pip_gain * sine(pip_hz) } else { 0.0 };
+                0.3 * sine(220.0) + 0.003 * (random.f32() - 0.5) + pip
+            };
+            HearingModel::new(44_100).hear(&[(0..44_100).map(sample).collect()]).crest_db
+        };
+        let rises_db = [4000.0, 5700.0, 8000.0, 12_000.0].map(|hz| crest_db(hz, 0.2) - crest_db(hz, 0.0));
+        assert!(rises_db.iter().all(|&rise| rise > 6.0 && (rise - rises_db[0]).abs() < 3.0), "{rises_db:?}");
     }
 
     #[test]
