@@ -27,7 +27,7 @@ const LAGS: usize = 4096;
 const APERIODICITY_TO_START: f32 = 0.2;
 const APERIODICITY_TO_GO_ON: f32 = 0.5;
 /// A voice that glides is never very periodic, so a pitch may return more easily within a second and half an octave.
-const APERIODICITY_TO_RETURN: f32 = 0.4;
+const APERIODICITY_TO_RETURN: f32 = APERIODICITY_TO_GO_ON;
 const RECENT_FRAMES: u32 = 40;
 const RECENT_OCTAVES: f32 = 0.5;
 /// Twice a period is a period too, so each doubling has to fit this much better.
