@@ -27,6 +27,25 @@ pub struct RenderProgress {
     pub seconds: f64,
 }
 
+/// Where the chain's slots lie in a render.
+struct Timeline {
+    sample_rate_hz: f64,
+    /// How far before its end lies the moment that a slot's controls are heard with.
+    lag_samples: f64,
+    /// Where [`RenderProgress::passed`] leaves 0, and how long it takes to reach 1.
+    start_samples: f64,
+    travel_samples: f64,
+}
+
+impl Timeline {
+    /// For the slot that ends at this sample.
+    fn progress_before(&self, end: usize) -> RenderProgress {
+        let sample = end as f64 - self.lag_samples;
+        let passed = (sample - self.start_samples) / self.travel_samples;
+        RenderProgress { passed: passed.clamp(0.0, 1.0) as f32, seconds: sample / self.sample_rate_hz }
+    }
+}
+
 /// What is played along with a render.
 #[derive(Clone)]
 pub struct Score {
@@ -96,13 +115,12 @@ impl BlockRenderer {
         self.chain.set_performance(&self.score.performance);
         self.chain.locate_song(Some(0), Some(Tempo { beats_per_minute: self.score.beats_per_minute, beat: Some(0.0) }));
         let mode = self.controls.latency;
-        let rate = self.sample_rate_hz;
         let mut notes = self.messages_by_sample().into_iter().peekable();
         let hop = self.chain.hop_samples(mode);
+        let slot = self.chain.hop_samples(Latency::Live);
         let latency = self.chain.latency_samples(mode);
-        // Live hands over to B when Morph has got there, and needs the time for that.
-        let handover = if mode == Latency::Live { (Ramp::SECONDS * rate as f32) as usize + 2 * hop } else { 0 };
-        let travel = length.saturating_sub(latency + handover).max(1) as f64;
+        let timeline = self.timeline(length);
+        let position_before = |end: usize| position_at(timeline.progress_before(end));
         let block_samples = BLOCK_SAMPLES.next_multiple_of(hop);
         let mut blocks = [(); 2].map(|()| vec![vec![]; self.channels]);
         for first in (0..length + latency).step_by(block_samples) {
@@ -119,12 +137,14 @@ impl BlockRenderer {
                     self.chain.play_message(message, mode);
                 }
                 let next_note = notes.peek().map_or(count, |&(sample, _)| sample - first);
-                let end = count.min((start + 1).next_multiple_of(hop)).min(next_note);
-                // Time is counted over the frames that lie wholly inside the sound, so that its first sample
-                // is made only of frames at 0, and its last only of frames at 1.
-                let passed = ((first + end) as f64 - latency as f64) / travel;
-                let seconds = ((first + end) as f64 - latency as f64 / 2.0) / f64::from(rate);
-                let position = position_at(RenderProgress { passed: passed.clamp(0.0, 1.0) as f32, seconds });
+                let most = count.min(next_note);
+                // The chain reads Morph at the end of each slot. Those in which it stands still are played in one go.
+                let mut end = (start + 1).next_multiple_of(slot);
+                let position = position_before(first + end);
+                while end < most && position_before(first + end + slot) == position {
+                    end += slot;
+                }
+                let end = end.min(most);
                 let settings =
                     Settings { position, controls: self.controls, levels: self.levels, ..Settings::default() };
                 let mut a: Vec<_> = a.iter_mut().map(|channel| &mut channel[start..end]).collect();
@@ -135,6 +155,29 @@ impl BlockRenderer {
             take(&a.iter().map(|channel| &channel[latency.saturating_sub(first).min(count)..]).collect::<Vec<_>>())?;
         }
         Ok(())
+    }
+
+    fn timeline(&self, length: usize) -> Timeline {
+        let mode = self.controls.latency;
+        let hop = self.chain.hop_samples(mode);
+        let slot = self.chain.hop_samples(Latency::Live);
+        let latency = self.chain.latency_samples(mode);
+        let (lag_samples, [before, after]) = match mode {
+            // The first sample is to be made only of frames at 0, and the last only of frames at 1. A frame takes
+            // Morph from the hop around its centre.
+            Latency::Studio => (slot / 2, [(latency + hop) / 2; 2]),
+            // Live hands over to B when Morph has got there, and needs the time for that.
+            Latency::Live => {
+                let handover = (Ramp::SECONDS * self.sample_rate_hz as f32) as usize + 2 * hop;
+                (latency / 2, [latency / 2, latency / 2 + handover])
+            }
+        };
+        Timeline {
+            sample_rate_hz: self.sample_rate_hz.into(),
+            lag_samples: lag_samples as f64,
+            start_samples: before as f64,
+            travel_samples: length.saturating_sub(before + after).max(1) as f64,
+        }
     }
 
     fn messages_by_sample(&self) -> Vec<(usize, Message)> {

@@ -28,7 +28,7 @@ pub const STUDIO: Schedule = Schedule {
     hops: &[&[
         (0, &[Analyse], &[FinishShortHop(2)]),
         (1, &[Weigh, KeepEnvelopes], &[TakeSounds]),
-        (2, &[ChoosePitchInKey, Transpose, JoinPhases], &[]),
+        (2, &[ChoosePitchInKey, Transpose, JoinPhases], &[TakePitches]),
         (3, &[Prepare(0)], &[]),
         (4, &[Prepare(1)], &[FinishShortHop(3)]),
         (5, &[Prepare(2)], &[]),

@@ -8,8 +8,6 @@ use crate::output::mixer::Ramp;
 const SILENT_SAMPLE: f32 = 1e-9;
 /// By then the tail has ended, and a pitch that was held through the silence has been let go.
 const SILENT_HOPS: usize = 24;
-/// With the latency, what it takes until nothing from before a bypass is left in the output.
-const WARMING_HOPS: usize = 2;
 
 /// All but its constructor is for the audio thread.
 pub struct Idle {
@@ -18,8 +16,9 @@ pub struct Idle {
     fade_samples: usize,
     silent_samples: usize,
     bypassed_samples: usize,
-    /// How much longer the hybrid is unfit to be heard.
-    warming_samples: usize,
+    /// Whether a bypass had faded the hybrid out, in the last hop and in the one before.
+    is_unheard: bool,
+    was_unheard: bool,
 }
 
 impl Idle {
@@ -30,32 +29,40 @@ impl Idle {
             fade_samples: (Ramp::SECONDS * framing.sample_rate_hz) as usize + 1,
             silent_samples: usize::MAX,
             bypassed_samples: 0,
-            warming_samples: 0,
+            is_unheard: false,
+            was_unheard: false,
         }
     }
 
     pub fn reset(&mut self) {
-        *self = Self { is_idle: true, silent_samples: usize::MAX, bypassed_samples: 0, warming_samples: 0, ..*self };
+        self.is_idle = true;
+        self.silent_samples = usize::MAX;
+        self.bypassed_samples = 0;
+        self.is_unheard = false;
+        self.was_unheard = false;
     }
 
-    /// A bypass lasts until the hybrid is whole again.
-    pub fn holds_the_bypass(&self) -> bool {
-        self.warming_samples > 0
+    /// Whether this is the first hop of work after a bypass.
+    pub fn is_waking(&self) -> bool {
+        self.was_unheard && !self.is_unheard
     }
 
+    /// Whether it rests for a bypass, or has not worked for a whole hop since.
+    pub fn is_cold(&self) -> bool {
+        self.was_unheard || self.is_unheard
+    }
+
+    /// `is_bypassed` is the switch as it comes in, so the work starts again well before Studio's mixer hears of it.
     pub fn advance(&mut self, samples: usize, is_bypassed: bool) {
         self.bypassed_samples = if is_bypassed { self.bypassed_samples.saturating_add(samples) } else { 0 };
     }
 
-    /// After each of the mode's hops, which has this many `samples`, and this `peak` in either sound.
-    pub fn end_hop(&mut self, samples: usize, peak: f32, latency_samples: usize) {
+    /// After each of the mode's hops, which has this many `samples`, and this `peak` in either sound. A bypass takes
+    /// `delay_samples` to reach the mixer.
+    pub fn end_hop(&mut self, samples: usize, peak: f32, delay_samples: usize) {
         self.silent_samples = if peak < SILENT_SAMPLE { self.silent_samples.saturating_add(samples) } else { 0 };
-        let is_unheard = self.bypassed_samples > self.fade_samples;
-        self.is_idle = is_unheard || self.silent_samples > SILENT_HOPS * self.hop_samples;
-        self.warming_samples = if is_unheard {
-            latency_samples + WARMING_HOPS * self.hop_samples
-        } else {
-            self.warming_samples.saturating_sub(samples)
-        };
+        self.was_unheard = self.is_unheard;
+        self.is_unheard = self.bypassed_samples > delay_samples + self.fade_samples;
+        self.is_idle = self.is_unheard || self.silent_samples > SILENT_HOPS * self.hop_samples;
     }
 }

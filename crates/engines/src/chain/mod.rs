@@ -1,7 +1,9 @@
 //! The effect: two streams in, their morph out. It only wires the floors below.
 
+mod delayed;
 #[cfg(test)]
 mod griffin_lim_tests;
+mod history;
 mod idle;
 mod outputs;
 
@@ -13,6 +15,8 @@ use betwixt_dsp::{Framing, db_to_gain, vectorised};
 use betwixt_midi::{Message, NoteEvent};
 use betwixt_playback::{ClipMode, Player, Playhead, Tempo};
 
+use self::delayed::Delayed;
+use self::history::{FRAME_CENTRE, History, Moment};
 use self::idle::Idle;
 use self::outputs::Outputs;
 use crate::controls::curve::{Curve, GlidingCurve, Waypoint};
@@ -20,15 +24,18 @@ use crate::controls::performance::{PerTarget, Performance};
 use crate::controls::settings::{Levels, Settings};
 use crate::engines::data::EngineData;
 use crate::frames::input::{LOUDEST_SAMPLE, cut_spikes, silenced_beyond};
+use crate::frames::loudness::Loudness;
 use crate::morph::morpher::{Hop, Morpher};
 use crate::movement::follower::Follower;
 use crate::movement::lfo::Lfo;
 use crate::movement::moved;
-use crate::output::interface::{Arrival, SLOTS_PER_HOP};
+use crate::output::interface::{Arrival, SLOTS_PER_HOP, SLOTS_PER_SHORT_HOP, SLOTS_PER_WINDOW};
 use crate::output::mixer::{Mixer, Ramp};
 use crate::schedule::Scheduler;
 
 /// Two streams in, their morph out. The output does not depend on how the streams are cut into blocks.
+///
+/// A control's change is heard with the sound that came in at the same time, so it is as late as that.
 pub struct Chain {
     framing: Framing,
     player: Player,
@@ -41,9 +48,11 @@ pub struct Chain {
     /// A channel of the output, on its way to its mixer.
     hybrid: Vec<f32>,
     mixers: Vec<Mixer>,
+    levels: Delayed<Levels>,
     idle: Idle,
     values: ControlValues,
     performance: Performance,
+    history: History,
     lfo: Lfo,
     follower: Follower,
     offsets: PerTarget,
@@ -66,9 +75,11 @@ impl Chain {
             outputs,
             hybrid: vec![0.0; framing.short().hop_samples],
             mixers: (0..channels).map(|_| Mixer::new(framing.window_samples(), sample_rate_hz)).collect(),
+            levels: Delayed::new(framing.window_samples()),
             idle: Idle::new(&framing),
             values: ControlValues::default(),
             performance: Performance::default(),
+            history: History::new(),
             lfo: Lfo::new(sample_rate_hz),
             follower: Follower::default(),
             offsets: [0.0; _],
@@ -86,7 +97,7 @@ impl Chain {
         }
     }
 
-    /// How often the controls are read.
+    /// How often the sound is morphed anew.
     pub fn hop_samples(&self, latency: Latency) -> usize {
         match latency {
             Latency::Studio => self.framing.hop_samples,
@@ -124,6 +135,8 @@ impl Chain {
         self.outputs.restart(latency);
         self.scheduler = Scheduler::new(&self.framing, self.outputs.schedule());
         self.idle.reset();
+        self.levels.reset();
+        self.history.reset();
         self.mixers.iter_mut().for_each(|mixer| mixer.reset(latency_samples));
     }
 
@@ -156,7 +169,6 @@ impl Chain {
     /// Audio thread.
     pub fn set_performance(&mut self, performance: &Performance) {
         self.performance = *performance;
-        self.outputs.notes.voices.set_controls(performance.notes);
     }
 
     /// Audio thread. For the LFO: the host's sample at the start of the next block, if it is playing, and any new tempo.
@@ -220,24 +232,30 @@ impl Chain {
             self.restart(settings.controls.latency);
         }
         let length = a.first_mut().map_or(0, |channel| channel.as_mut().len());
+        let latency_samples = self.latency_samples(self.outputs.latency);
+        let ramp_delay_samples = self.ramp_delay_samples();
         let mut done = 0;
         while done < length {
             let playback = moved(settings, self.offsets).playback(self.clip_modes, data);
             let ready = self.player.prepare(&playback, &data.clips);
-            let count = (length - done).min(self.scheduler.samples_to_next_stop()).min(ready);
+            let levels = self.levels.exchange(settings.levels, ramp_delay_samples);
+            let steady = self.outputs.set_controls(self.performance.notes, latency_samples, ramp_delay_samples);
+            let steady = steady.min(self.levels.samples_to_next_change());
+            let count = (length - done).min(self.scheduler.samples_to_next_stop()).min(ready).min(steady);
             let in_hop = self.scheduler.samples_into_hop..self.scheduler.samples_into_hop + count;
-            self.outputs.notes.advance(count);
+            self.outputs.advance(count);
             for (channel, samples) in a.iter_mut().enumerate().take(self.mixers.len()) {
                 let samples = &mut samples.as_mut()[done..done + count];
                 let of_b = b.get(channel).and_then(|samples| samples.as_ref().get(done..)).unwrap_or_default();
                 self.take_in(channel, samples, of_b, settings);
-                self.give_out(channel, samples, settings.levels);
+                self.give_out(channel, samples, levels);
             }
             for (side, analyser) in self.morpher.analysis.analysers.iter().enumerate() {
                 tap(side, [0, self.mixers.len() - 1].map(|channel| &analyser.arrived(channel)[in_hop.clone()]));
             }
             self.player.advance(count);
-            self.lfo.advance(count);
+            self.levels.advance(count);
+            self.record(in_hop, settings);
             self.idle.advance(count, settings.levels.bypass);
             self.scheduler.samples_into_hop += count;
             done += count;
@@ -245,6 +263,24 @@ impl Chain {
                 self.work(settings, data);
             }
         }
+    }
+
+    /// How long a control that is ramped at the output is held back.
+    fn ramp_delay_samples(&self) -> usize {
+        Ramp::delay_samples(self.latency_samples(self.outputs.latency), self.framing.sample_rate_hz)
+    }
+
+    /// Moves the LFO on through these `samples` of the hop, and keeps the controls of each slot that ends in them.
+    fn record(&mut self, samples: Range<usize>, settings: &Settings) {
+        let slot_samples = self.framing.hop_samples / SLOTS_PER_HOP;
+        let mut passed = samples.start;
+        for end in ((samples.start + 1).next_multiple_of(slot_samples)..=samples.end).step_by(slot_samples) {
+            self.lfo.advance(end - passed);
+            passed = end;
+            let lfo = self.lfo.read(&self.performance.movement.lfo, slot_samples, (slot_samples / 2) as f64);
+            self.history.record(Moment { settings: *settings, performance: self.performance, lfo });
+        }
+        self.lfo.advance(samples.end - passed);
     }
 
     /// Puts a channel of each side, from its input or its clip, in the hop that is being filled.
@@ -268,7 +304,8 @@ impl Chain {
     fn give_out(&mut self, channel: usize, samples: &mut [f32], levels: Levels) {
         let hybrid = &mut self.hybrid[..samples.len()];
         self.outputs.write(channel, self.scheduler.samples_into_hop, self.idle.is_idle, hybrid);
-        let bypass = levels.bypass || self.idle.holds_the_bypass();
+        // Live has no time to start ahead of the mixer, so there a bypass lasts until the hybrid has come through.
+        let bypass = levels.bypass || (self.outputs.latency == Latency::Live && self.idle.is_cold());
         self.mixers[channel].mix(Levels { bypass, ..levels }, samples, hybrid);
     }
 
@@ -278,34 +315,54 @@ impl Chain {
         let control_samples = self.hop_samples(self.outputs.latency);
         if arrived.is_multiple_of(control_samples) {
             self.follow_movement(arrived);
+            let settings = moved(settings, self.offsets);
+            let plays_a_source = settings.controls.plays_a_source(self.waypoint(&settings).factor);
+            self.check_input(arrived - control_samples..arrived, plays_a_source);
         }
         let settings = moved(settings, self.offsets);
-        let factor = self.waypoint(&settings).factor;
-        if arrived.is_multiple_of(control_samples) {
-            self.check_input(arrived - control_samples..arrived, settings.controls.plays_a_source(factor));
-        }
-        let slots = self.scheduler.slots();
         if !self.idle.is_idle {
-            let sounds = &self.morpher.analysis.analysers;
-            self.outputs.follow(&Arrival { sounds, slots, factor, controls: &settings.controls });
+            self.follow_the_samples(&settings);
         }
-        if slots == SLOTS_PER_HOP {
+        if self.scheduler.slots() == SLOTS_PER_HOP {
             self.begin_hop(&settings, data);
         }
-        let output = self.outputs.chosen();
-        self.scheduler.run(&mut self.morpher, data, |step, morpher, hop| output.run(step, morpher, hop));
+        self.scheduler.run(&mut self.morpher, data, |step, morpher, hop| self.outputs.run(step, morpher, hop));
+    }
+
+    fn follow_the_samples(&mut self, newest: &Settings) {
+        let settings = match self.outputs.latency {
+            // Notes glides to what it is given over a short hop.
+            Latency::Studio => self.history.settings(SLOTS_PER_WINDOW - SLOTS_PER_SHORT_HOP),
+            Latency::Live => *newest,
+        };
+        let factor = self.waypoint(&settings).factor;
+        let loudness_at = |slots_ago: usize| {
+            let Settings { position, controls, .. } = self.history.settings(slots_ago);
+            let Waypoint { factor, trim_db, .. } = self.held_waypoint.unwrap_or_else(|| self.curve.at(position));
+            Loudness::new(factor, controls.loudness_share(factor), trim_db)
+        };
+        self.outputs.follow(&Arrival {
+            sounds: &self.morpher.analysis.analysers,
+            slots: self.scheduler.slots(),
+            factor,
+            controls: &settings.controls,
+            loudness_at: &loudness_at,
+        });
     }
 
     fn waypoint(&self, settings: &Settings) -> Waypoint {
         self.held_waypoint.unwrap_or_else(|| self.curve.at(settings.position))
     }
 
-    /// Studio's controls are for the centre of its frame, and Live's for the block that has just arrived.
+    /// Studio's follower is for the centre of its frame, and Live's for the block that has just arrived.
     fn follow_movement(&mut self, samples_into_hop: usize) {
-        let movement = &self.performance.movement;
         let window = self.framing.window_samples();
         let hop = self.hop_samples(self.outputs.latency);
-        let samples_ago = if self.outputs.latency == Latency::Studio { window / 2 } else { hop / 2 };
+        let (slots_ago, samples_ago) = match self.outputs.latency {
+            Latency::Studio => (FRAME_CENTRE, window / 2),
+            Latency::Live => (0, hop / 2),
+        };
+        let movement = &self.history.moment(slots_ago).performance.movement;
         let mut level = 0.0;
         if movement.has_a_follower() {
             let start = window + samples_into_hop - samples_ago - hop / 2;
@@ -313,16 +370,20 @@ impl Chain {
             let sounds = &self.morpher.analysis.analysers;
             level = self.follower.follow(&movement.follower, sounds, start..start + hop, seconds);
         }
-        self.offsets = movement.offsets(self.lfo.read(&movement.lfo, hop, samples_ago as f64), level);
+        self.history.record_follower(level);
+        self.offsets = self.history.moment(0).offsets(level);
     }
 
     /// Notices silence in these `samples` of the hop, and cuts their spikes unless a sound passes through as it is.
     fn check_input(&mut self, samples: Range<usize>, plays_a_source: bool) {
-        let latency_samples = self.latency_samples(self.outputs.latency);
+        let delay_samples = self.ramp_delay_samples();
         let analysers = &mut self.morpher.analysis.analysers;
         let arrived =
             analysers.iter().flat_map(|it| (0..it.channels()).map(|channel| &it.arrived(channel)[samples.clone()]));
-        self.idle.end_hop(samples.len(), arrived.map(peak).fold(0.0, f32::max), latency_samples);
+        self.idle.end_hop(samples.len(), arrived.map(peak).fold(0.0, f32::max), delay_samples);
+        if self.idle.is_waking() {
+            self.outputs.forget_the_sound();
+        }
         if self.idle.is_idle || plays_a_source {
             return;
         }
@@ -341,11 +402,15 @@ impl Chain {
         }
         let playback = settings.playback(self.clip_modes, data);
         let place = self.player.place(self.framing.window_samples() / 2, &playback, &data.clips);
+        let (settings, in_key) = match self.outputs.latency {
+            Latency::Studio => (self.history.settings_of_frame(), self.history.moment(FRAME_CENTRE).performance.in_key),
+            Latency::Live => (*settings, self.performance.in_key),
+        };
         let hop = Hop {
-            waypoint: self.waypoint(settings),
+            waypoint: self.waypoint(&settings),
             controls: settings.controls,
             seconds: place / f64::from(self.framing.sample_rate_hz),
-            in_key: self.performance.in_key,
+            in_key,
         };
         self.scheduler.begin_hop(self.outputs.schedule(), hop);
     }

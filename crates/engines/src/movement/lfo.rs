@@ -35,10 +35,10 @@ impl Lfo {
         self.song.position += samples as i64;
     }
 
-    /// Once a hop. From -1 to 1, as it was `samples_ago`.
-    pub fn read(&mut self, controls: &LfoControls, hop_samples: usize, samples_ago: f64) -> f32 {
+    /// Once a slot. From -1 to 1, as it was `samples_ago`.
+    pub fn read(&mut self, controls: &LfoControls, slot_samples: usize, samples_ago: f64) -> f32 {
         let cycles_per_sample = f64::from(controls.rate_hz) / self.sample_rate_hz;
-        self.free_cycles += cycles_per_sample * hop_samples as f64;
+        self.free_cycles += cycles_per_sample * slot_samples as f64;
         let cycles = match controls.beats {
             Some(beats) => (self.song.beat() - samples_ago / self.song.beat_samples) / f64::from(beats),
             None => self.free_cycles - samples_ago * cycles_per_sample,

@@ -20,18 +20,24 @@ impl Movement {
     }
 }
 
+/// Audio thread. The controls that can be moved, each with its least and its greatest value.
+pub(crate) fn targets(settings: &mut Settings) -> [(&mut f32, [f32; 2]); 4] {
+    let controls = &mut settings.controls;
+    [
+        (&mut settings.position.0, [0.0, 1.0]),
+        (&mut controls.articulation, [-1.0, 1.0]),
+        (&mut controls.dynamics, [-1.0, 1.0]),
+        (&mut controls.formant_semitones, [-MOST_FORMANT_SEMITONES, MOST_FORMANT_SEMITONES]),
+    ]
+}
+
 /// Audio thread.
 pub(crate) fn moved(settings: &Settings, offsets: PerTarget) -> Settings {
     let mut moved = *settings;
-    let controls = &mut moved.controls;
-    let targets = [
-        (&mut moved.position.0, 0.0, 1.0),
-        (&mut controls.articulation, -1.0, 1.0),
-        (&mut controls.dynamics, -1.0, 1.0),
-        (&mut controls.formant_semitones, -MOST_FORMANT_SEMITONES, MOST_FORMANT_SEMITONES),
-    ];
-    for ((value, least, most), offset) in targets.into_iter().zip(offsets).filter(|(_, offset)| *offset != 0.0) {
-        *value = (*value + offset * (most - least)).clamp(least, most);
+    for ((value, [least, most]), offset) in targets(&mut moved).into_iter().zip(offsets) {
+        if offset != 0.0 {
+            *value = (*value + offset * (most - least)).clamp(least, most);
+        }
     }
     moved
 }

@@ -23,6 +23,8 @@ pub struct Contour {
     /// Of A, B and the output, each fading with time.
     energies: [f32; 3],
     gain: f32,
+    /// No sample of the finished hop is higher.
+    pub ceiling: f32,
     /// Per channel, the finished hop.
     output: Vec<Vec<f32>>,
 }
@@ -40,6 +42,7 @@ impl Contour {
             decay: (-(block_samples as f32) / sample_rate_hz / MEMORY_SECONDS).exp(),
             energies: [0.0; 3],
             gain: 1.0,
+            ceiling: HEADROOM,
             output: vec![vec![0.0; hop_samples]; channels],
         }
     }
@@ -75,6 +78,7 @@ impl Contour {
         let watching = loudness.iter().map(|loudness| loudness.needs_watching).sum::<f32>() / frames;
         let peaks = (0..2).flat_map(|side| (0..channels).map(move |channel| (side, channel)));
         let ceiling = HEADROOM * peaks.map(|(side, channel)| peak(sounds(side, channel))).fold(1.0, f32::max);
+        self.ceiling = ceiling;
         for start in (0..self.output[0].len()).step_by(size) {
             self.energies = std::array::from_fn(|sound| {
                 let ahead =

@@ -3,11 +3,14 @@
 use betwixt_dsp::Analyser;
 
 use crate::controls::sound::{Controls, Factor};
+use crate::frames::loudness::Loudness;
 use crate::morph::morpher::{Hop, Morpher};
 
 /// A hop is cut into slots, and each step of its work is done at the start of one. So no short block has to hold much
 /// of the work, and the blocks' size changes nothing.
 pub const SLOTS_PER_HOP: usize = 16;
+/// A long frame, and so Studio's latency.
+pub const SLOTS_PER_WINDOW: usize = 4 * SLOTS_PER_HOP;
 /// Short frames, which follow words and hits, are this far apart.
 pub const SLOTS_PER_SHORT_HOP: usize = 4;
 
@@ -32,8 +35,11 @@ pub struct Arrival<'a> {
     pub sounds: &'a [Analyser; 2],
     /// From 1 to [`SLOTS_PER_HOP`]: how many of the hop's slots have arrived.
     pub slots: usize,
+    /// For the sound that is played next. In Studio, that came in nearly a window ago.
     pub factor: Factor,
     pub controls: &'a Controls,
+    /// In Studio, what the controls asked for so many slots ago. It has the curve's trim, and not the engine's.
+    pub loudness_at: &'a dyn Fn(usize) -> Loudness,
 }
 
 /// All of it is for the audio thread.

@@ -26,6 +26,11 @@ impl Ramp {
         }
     }
 
+    /// How long a change has to be held back, so that half of its ramp has passed when a sound this late is heard.
+    pub fn delay_samples(latency_samples: usize, sample_rate_hz: f32) -> usize {
+        latency_samples.saturating_sub((0.5 * Self::SECONDS * sample_rate_hz) as usize)
+    }
+
     pub fn reset(&mut self) {
         self.target = None;
         self.samples_left = 0;

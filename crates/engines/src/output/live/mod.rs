@@ -236,7 +236,7 @@ impl Output for Live {
     }
 
     /// A block is one slot long. This finishes the one that has just arrived.
-    fn follow(&mut self, &Arrival { sounds, slots, factor, controls }: &Arrival) {
+    fn follow(&mut self, &Arrival { sounds, slots, factor, controls, .. }: &Arrival) {
         let block = (slots - 1) * self.block_samples..slots * self.block_samples;
         let measures_periods = slots % BLOCKS_PER_PERIOD == FIRST_PERIOD_BLOCK;
         for (side, sound) in sounds.iter().enumerate() {

@@ -3,6 +3,7 @@
 use betwixt_dsp::simd::{TINY, dot, sum};
 use betwixt_dsp::{Bands, ENVELOPE_BANDS, EnvelopeGrid, smoothstep};
 
+use crate::controls::sound::{Controls, Factor};
 use crate::frames::envelope::colour_db;
 use crate::frames::frame::Frame;
 use crate::morph::analyse::Balance;
@@ -33,6 +34,15 @@ impl Colour {
     /// Until a frame has been morphed.
     pub fn plain(balance: Balance) -> Self {
         Self { db: [0.0; _], spacings_hz: [UNPITCHED_SPACING_HZ; 2], noisiness: [0.0; _], balance }
+    }
+
+    /// Audio thread. With the two sounds' shares as these controls have them, for those need not wait for a frame.
+    pub fn steered(mut self, factor: Factor, controls: &Controls) -> Self {
+        if !self.balance.is_silent() {
+            self.balance.loudness.share = controls.loudness_share(factor).0;
+            self.balance.shape_on_curve = factor.leaned(controls.articulation);
+        }
+        self
     }
 }
 

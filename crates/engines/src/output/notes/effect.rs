@@ -91,8 +91,8 @@ impl Output for Notes {
         self.colour_meter.run(step, morpher);
     }
 
-    fn follow(&mut self, &Arrival { sounds, slots, controls, .. }: &Arrival) {
-        if !self.voices.is_on() || !slots.is_multiple_of(SLOTS_PER_SHORT_HOP) {
+    fn follow(&mut self, &Arrival { sounds, slots, factor, controls, .. }: &Arrival) {
+        if !slots.is_multiple_of(SLOTS_PER_SHORT_HOP) {
             return;
         }
         let short_hop = SLOTS_PER_SHORT_HOP * self.slot_samples;
@@ -102,7 +102,7 @@ impl Output for Notes {
             // There is nothing newer than this.
             Latency::Live => (self.window_samples - 2 * short_hop, &self.colour_meter.colour),
         };
-        self.timbre_meter.measure(sounds, slots * self.slot_samples + offset, colour);
+        self.timbre_meter.measure(sounds, slots * self.slot_samples + offset, &colour.steered(factor, controls));
         for voice in 0..VOICES {
             self.voices.take_timbre(voice, &self.timbre_meter.timbre);
         }

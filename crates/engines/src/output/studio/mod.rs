@@ -2,14 +2,17 @@
 
 mod band_targets;
 mod bands;
+mod leveller;
 mod transients;
 
 use betwixt_dsp::{Analyser, Framing, GriffinLim, lerp};
 
 use self::band_targets::BandTargets;
+use self::leveller::Leveller;
 use self::transients::Transients;
 use super::contour::Contour;
-use super::interface::{Output, OutputStep};
+use super::interface::{Arrival, Output, OutputStep, SLOTS_PER_SHORT_HOP};
+use crate::frames::frame::higher_pitch_hz;
 use crate::frames::loudness::Loudness;
 use crate::morph::morpher::{Hop, Morpher};
 
@@ -20,6 +23,7 @@ pub struct Studio {
     targets: BandTargets,
     transients: Transients,
     contour: Contour,
+    leveller: Leveller,
     /// Of the frames that the finished hop is made of.
     recent: Option<[Loudness; OVERLAPPING_FRAMES]>,
 }
@@ -31,7 +35,8 @@ impl Studio {
         // Blocks of 1.5 ms, and 3 ms of look-ahead.
         let sizes = [1, 4, 2].map(|parts| transients.hop_samples() / parts);
         let contour = Contour::new(framing.sample_rate_hz, channels, sizes);
-        Self { griffin_lim, targets: BandTargets::new(framing), transients, contour, recent: None }
+        let leveller = Leveller::new(framing);
+        Self { griffin_lim, targets: BandTargets::new(framing), transients, contour, leveller, recent: None }
     }
 
     /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
@@ -59,6 +64,21 @@ impl Studio {
             None => self.transients.output(channel),
         };
         self.contour.shape(sounds, recent);
+        if self.leveller.is_working() {
+            self.level(index, sources);
+        }
+    }
+
+    fn level(&mut self, index: usize, sources: &[Analyser; 2]) {
+        let sounds = |sound: usize, channel| match sources.get(sound) {
+            Some(source) => self.transients.source(index, source, channel),
+            None => self.transients.output(channel),
+        };
+        let channels = sources[0].channels();
+        let gains = self.leveller.measure(sounds, channels);
+        for channel in 0..channels {
+            gains.apply(self.transients.output(channel), self.contour.ceiling, self.contour.finished(channel));
+        }
     }
 }
 
@@ -68,15 +88,28 @@ impl Output for Studio {
         self.targets.reset();
         self.transients.reset();
         self.contour.reset();
+        self.leveller.reset();
         self.recent = None;
     }
 
     fn run(&mut self, step: OutputStep, morpher: &mut Morpher, hop: &Hop) {
         match step {
-            OutputStep::TakeSounds => self.targets.listen(&morpher.sounds.frames),
+            OutputStep::TakeSounds => {
+                self.targets.listen(&morpher.sounds.frames);
+                self.leveller.listen(&morpher.sounds.frames);
+            }
+            OutputStep::TakePitches => {
+                self.leveller.aim(&morpher.balance, higher_pitch_hz(&morpher.sounds.frames), hop.waypoint.trim_db);
+            }
             OutputStep::TakeHybrid => self.add_frame(morpher, hop),
             OutputStep::FinishShortHop(index) => self.finish_short_hop(index, &morpher.analysis.analysers),
             _ => {}
+        }
+    }
+
+    fn follow(&mut self, arrival: &Arrival) {
+        if arrival.slots.is_multiple_of(SLOTS_PER_SHORT_HOP) && self.leveller.is_working() {
+            self.leveller.follow(arrival.loudness_at);
         }
     }
 
