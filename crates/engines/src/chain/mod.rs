@@ -277,7 +277,8 @@ impl Chain {
         for end in ((samples.start + 1).next_multiple_of(slot_samples)..=samples.end).step_by(slot_samples) {
             self.lfo.advance(end - passed);
             passed = end;
-            let lfo = self.lfo.read(&self.performance.movement.lfo, slot_samples, (slot_samples / 2) as f64);
+            self.lfo.run_freely(&self.performance.movement.lfo, slot_samples);
+            let lfo = self.lfo.read(&self.performance.movement.lfo, (slot_samples / 2) as f64);
             self.history.record(Moment { settings: *settings, performance: self.performance, lfo });
         }
         self.lfo.advance(samples.end - passed);

@@ -7,13 +7,13 @@ use betwixt_dsp::{Framing, db_to_gain};
 use betwixt_midi::{Message, NoteEvent, NoteId, NoteMode, VOICES};
 use betwixt_playback::{ClipMode, Source, Tempo, USUAL_BEATS_PER_MINUTE};
 
-use self::note_morph::{NoteContext, NoteMorph};
+use self::note_morph::{LfoAhead, NoteContext, NoteMorph};
 use crate::controls::curve::{Curve, GlidingCurve};
 use crate::controls::performance::{NoteControls, PerTarget, Performance};
 use crate::controls::settings::Settings;
 use crate::engines::data::EngineData;
 use crate::movement::lfo::Lfo;
-use crate::output::interface::SLOTS_PER_HOP;
+use crate::output::interface::{SLOTS_PER_HOP, SLOTS_PER_SHORT_HOP};
 use crate::output::mixer::Ramp;
 use crate::output::notes::voices::Voices;
 
@@ -32,7 +32,7 @@ pub struct Instrument {
     beats_per_minute: f64,
     curve: GlidingCurve,
     lfo: Lfo,
-    lfo_value: f32,
+    lfo_ahead: LfoAhead,
     samples_into_slot: usize,
     gains: [Ramp; 2],
 }
@@ -50,7 +50,7 @@ impl Instrument {
             beats_per_minute: USUAL_BEATS_PER_MINUTE,
             curve: GlidingCurve::new(),
             lfo: Lfo::new(sample_rate_hz),
-            lfo_value: 0.0,
+            lfo_ahead: LfoAhead::default(),
             samples_into_slot: 0,
             gains: [(); 2].map(|()| Ramp::new(sample_rate_hz)),
             framing,
@@ -63,7 +63,7 @@ impl Instrument {
         self.voices.reset();
         self.curve.reset();
         self.lfo.reset();
-        self.lfo_value = 0.0;
+        self.lfo_ahead = LfoAhead::default();
         self.samples_into_slot = 0;
         self.gains.iter_mut().for_each(Ramp::reset);
     }
@@ -125,7 +125,7 @@ impl Instrument {
 
     /// How far each control is moved for the newest note, or with none by the LFO, as a share of its range.
     pub fn offsets(&self) -> PerTarget {
-        let of_lfo = self.performance.movement.offsets(self.lfo_value, 0.0);
+        let of_lfo = self.performance.movement.offsets(self.lfo_ahead.for_frames, 0.0);
         self.voices.morph_offset(self.newest).map_or(of_lfo, |_| self.morphs[self.newest].offsets)
     }
 
@@ -153,9 +153,7 @@ impl Instrument {
         while done < length {
             if self.samples_into_slot == 0 {
                 self.curve.advance(slot_samples as f32 / self.framing.sample_rate_hz);
-                // A morph is read once a hop, and is heard over most of the next.
-                self.lfo_value =
-                    self.lfo.read(&self.performance.movement.lfo, slot_samples, -(self.framing.hop_samples as f64));
+                self.read_lfo(slot_samples);
             }
             let room = self.work(settings, data);
             let count = (length - done).min(slot_samples - self.samples_into_slot).min(room);
@@ -179,6 +177,17 @@ impl Instrument {
         }
     }
 
+    /// At the start of a slot.
+    fn read_lfo(&mut self, slot_samples: usize) {
+        let controls = &self.performance.movement.lfo;
+        self.lfo.run_freely(controls, slot_samples);
+        self.lfo_ahead = LfoAhead {
+            // A morph is read once a hop, and is heard over most of the next.
+            for_frames: self.lfo.read(controls, -(self.framing.hop_samples as f64)),
+            for_timbres: self.lfo.read(controls, -((SLOTS_PER_SHORT_HOP * slot_samples) as f64)),
+        };
+    }
+
     /// Does what is due for each note. Returns how many samples can be played before more is.
     fn work(&mut self, settings: &Settings, data: &EngineData) -> usize {
         let mut room = usize::MAX;
@@ -192,7 +201,7 @@ impl Instrument {
                 movement: &self.performance.movement,
                 clip_modes: self.clip_modes,
                 beats_per_minute: self.beats_per_minute,
-                lfo: self.lfo_value,
+                lfo: self.lfo_ahead,
                 morph_offset,
             };
             if morph.is_due_to_start {

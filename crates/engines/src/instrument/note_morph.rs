@@ -23,6 +23,13 @@ const HOPS_AHEAD: usize = 3;
 /// Notes that start at one sample have their hops this far apart, or their heaviest steps would share a block.
 const CHORD_SPREAD_SLOTS: usize = 5;
 
+/// The LFO, as it will be when what is worked out now is heard.
+#[derive(Clone, Copy, Default)]
+pub struct LfoAhead {
+    pub for_frames: f32,
+    pub for_timbres: f32,
+}
+
 /// What a note takes from the instrument and the player.
 pub struct NoteContext<'a> {
     pub settings: &'a Settings,
@@ -31,7 +38,7 @@ pub struct NoteContext<'a> {
     pub movement: &'a Movement,
     pub clip_modes: [ClipMode; 2],
     pub beats_per_minute: f64,
-    pub lfo: f32,
+    pub lfo: LfoAhead,
     pub morph_offset: f32,
 }
 
@@ -73,7 +80,7 @@ impl NoteMorph {
         self.follower = Follower::default();
         self.scheduler = Scheduler::new(&self.framing, &NOTE_OF_KEYS);
         self.player.set_tempo(Tempo { beats_per_minute: context.beats_per_minute, beat: None });
-        self.set_offsets(0.0, context);
+        self.offsets = offsets(context, context.lfo.for_frames, 0.0);
         let hop_samples = self.framing.hop_samples;
         let lead_samples = place_in_chord * CHORD_SPREAD_SLOTS % SLOTS_PER_HOP * hop_samples / SLOTS_PER_HOP;
         self.scheduler.samples_into_hop = lead_samples;
@@ -91,7 +98,7 @@ impl NoteMorph {
             self.read_clips(lead_samples, settings, clip_modes, data);
         }
         self.run_steps(data);
-        self.measure_timbre()
+        self.measure_timbre(context)
     }
 
     /// Does the steps that are due, if any are. Returns a new timbre once a short hop.
@@ -104,7 +111,7 @@ impl NoteMorph {
             self.scheduler.begin_hop(&NOTE_OF_KEYS, hop);
         }
         self.run_steps(context.data);
-        self.scheduler.slots().is_multiple_of(SLOTS_PER_SHORT_HOP).then(|| self.measure_timbre())
+        self.scheduler.slots().is_multiple_of(SLOTS_PER_SHORT_HOP).then(|| self.measure_timbre(context))
     }
 
     pub fn samples_to_next_stop(&self) -> usize {
@@ -148,7 +155,7 @@ impl NoteMorph {
         let sounds = &self.morpher.analysis.analysers;
         let level =
             self.follower.follow(&context.movement.follower, sounds, start..start + hop, self.framing.hop_seconds());
-        self.set_offsets(level, context);
+        self.offsets = offsets(context, context.lfo.for_frames, level);
         self.player.set_tempo(Tempo { beats_per_minute: context.beats_per_minute, beat: None });
         let settings = moved(context.settings, self.offsets);
         let place =
@@ -161,23 +168,27 @@ impl NoteMorph {
         }
     }
 
-    fn set_offsets(&mut self, level: f32, context: &NoteContext) {
-        self.offsets = context.movement.offsets(context.lfo, level);
-        self.offsets[0] += context.morph_offset;
-    }
-
     fn run_steps(&mut self, data: &EngineData) {
         self.scheduler.run(&mut self.morpher, data, |step, morpher, _| self.colour_meter.run(step, morpher));
     }
 
-    /// Of the moment that will be played a short hop from now.
-    fn measure_timbre(&mut self) -> &Timbre {
+    /// Of the moment that will be played a short hop from now. Its level and shape take the controls as they are, and do
+    /// not wait for the next frame.
+    fn measure_timbre(&mut self, context: &NoteContext) -> &Timbre {
+        let settings = moved(context.settings, offsets(context, context.lfo.for_timbres, self.follower.level()));
+        let colour = self.colour_meter.colour.steered(context.curve.at(settings.position).factor, &settings.controls);
         let hop = self.framing.hop_samples;
         let now = self.framing.window_samples() + self.scheduler.samples_into_hop - HOPS_AHEAD * hop;
         let centre = now + hop * SLOTS_PER_SHORT_HOP / SLOTS_PER_HOP;
-        self.timbre_meter.measure(&self.morpher.analysis.analysers, centre, &self.colour_meter.colour);
+        self.timbre_meter.measure(&self.morpher.analysis.analysers, centre, &colour);
         &self.timbre_meter.timbre
     }
+}
+
+fn offsets(context: &NoteContext, lfo: f32, follower_level: f32) -> PerTarget {
+    let mut offsets = context.movement.offsets(lfo, follower_level);
+    offsets[0] += context.morph_offset;
+    offsets
 }
 
 fn first_colour(Hop { waypoint, controls, .. }: &Hop) -> Colour {

@@ -15,6 +15,11 @@ pub(crate) struct Follower {
 }
 
 impl Follower {
+    /// As it was found last.
+    pub fn level(&self) -> f32 {
+        self.level
+    }
+
     /// Audio thread. Takes in these `samples` of a sound's history, which last `seconds`. From 0 to 1.
     pub fn follow(
         &mut self,

@@ -35,10 +35,14 @@ impl Lfo {
         self.song.position += samples as i64;
     }
 
-    /// Once a slot. From -1 to 1, as it was `samples_ago`.
-    pub fn read(&mut self, controls: &LfoControls, slot_samples: usize, samples_ago: f64) -> f32 {
+    /// Once a slot, so that a new rate counts from a sample that does not depend on the block size.
+    pub fn run_freely(&mut self, controls: &LfoControls, slot_samples: usize) {
+        self.free_cycles += f64::from(controls.rate_hz) / self.sample_rate_hz * slot_samples as f64;
+    }
+
+    /// From -1 to 1, as it was `samples_ago`.
+    pub fn read(&self, controls: &LfoControls, samples_ago: f64) -> f32 {
         let cycles_per_sample = f64::from(controls.rate_hz) / self.sample_rate_hz;
-        self.free_cycles += cycles_per_sample * slot_samples as f64;
         let cycles = match controls.beats {
             Some(beats) => (self.song.beat() - samples_ago / self.song.beat_samples) / f64::from(beats),
             None => self.free_cycles - samples_ago * cycles_per_sample,

@@ -2,66 +2,48 @@
 //!
 //! Frames spread a jump in level over 40 ms. And frames at different pitches cancel where they overlap, so that a fast
 //! glide flutters once a hop. The contour is too slow and too lenient for either. So for that time, the hybrid is measured
-//! over a few periods around each slot, and brought to the level that the controls of that slot ask for.
+//! over two periods around each moment, and brought to the level that the controls of that moment ask for.
 
-use betwixt_dsp::simd::{TINY, dot, larger, smaller};
-use betwixt_dsp::{Buffer, Framing, hann, lerp, power_to_db, smoothstep, vectorised};
+use betwixt_dsp::simd::{TINY, dot, larger, smaller, sum};
+use betwixt_dsp::{Buffer, Framing, hann, lerp, smoothstep, vectorised};
 
-use crate::controls::sound::Factor;
-use crate::frames::frame::{Frame, SILENCE};
+use super::motion::Motion;
 use crate::frames::loudness::Loudness;
-use crate::morph::analyse::Balance;
 use crate::output::interface::{SLOTS_PER_HOP, SLOTS_PER_SHORT_HOP, SLOTS_PER_WINDOW};
 
-/// What the controls change from one frame to the next. Frames follow the first of each pair well enough, and at the
-/// second the leveller takes over in full.
-const LEVEL_STEPS_DB: [f32; 2] = [1.5, 4.0];
-const PITCH_STEPS_HZ: [f32; 2] = [2.0, 6.0];
 /// It takes over, and lets go, over this many slots.
 const FADE_SLOTS: f32 = 8.0;
-/// The controls are smoothed over this many slots, or 10 ms, so that a jump does not click.
-const SMOOTHED_SLOTS: usize = 7;
-/// The level is measured over a period to each side, within these bounds. Less would follow the waveform itself.
-const REACH_SLOTS: [usize; 2] = [2, 6];
+/// The controls are smoothed over this many slots, or 11 ms, so that a jump does not click.
+const SMOOTHED_SLOTS: usize = 8;
+/// Two frames can cancel for as little as a millisecond, so the gain is found this often in a slot.
+const KNOTS_PER_SLOT: usize = 4;
+/// To each side. The hybrid is known no further ahead.
+const LONGEST_REACH_SLOTS: usize = 6;
 /// 18 dB. Beside a frame of silence, the sound can be a sixth as loud as it should be.
 const LARGEST_GAIN: f32 = 8.0;
-/// The slots whose power is kept: the short hop, one more for the gain's way out of it, and the reach to each side.
-const PAST_SLOTS: usize = REACH_SLOTS[1];
-const COMING_SLOTS: usize = SLOTS_PER_SHORT_HOP + 1 + REACH_SLOTS[1];
-
-/// What is kept of a long frame.
-#[derive(Clone, Copy)]
-struct Sketch {
-    factor: Factor,
-    loudness: Loudness,
-    pitch_hz: Option<f32>,
-    /// The engine's own part of the trim.
-    lift_db: f32,
-    /// From 0 to 1: how far the step from the frame before needs the leveller.
-    need: f32,
-}
+/// From the start of a short hop: that hop, a slot for the gain's way out of it, and the reach.
+const COMING_SLOTS: usize = SLOTS_PER_SHORT_HOP + 1 + LONGEST_REACH_SLOTS;
 
 /// All but its constructor is for the audio thread.
 pub struct Leveller {
     sample_rate_hz: f32,
     slot_samples: usize,
-    /// Of A and B in the newest frame, as they came.
-    levels: [f32; 2],
-    pitches_hz: [Option<f32>; 2],
-    /// The frames that the output is made of, the newest last.
-    frames: Option<[Sketch; SLOTS_PER_WINDOW / SLOTS_PER_HOP]>,
-    /// What the controls ask for, around the short hop that is finished next.
+    /// What the controls ask for, in each slot around the short hop that is finished next.
     course: [Loudness; SLOTS_PER_SHORT_HOP + SMOOTHED_SLOTS - 1],
-    /// Of A, B and the hybrid, at each sample.
+    /// Of A, B and the hybrid, at each sample from the longest reach before that short hop on.
     powers: [Buffer<f32>; 3],
     /// Makes up for the power that later short frames have still to add to the hybrid.
     completion: Buffer<f32>,
-    window: Buffer<f32>,
-    reach_samples: usize,
-    /// At the centres of the slots before, at and after the one that is being played.
-    gains: [f32; 3],
-    /// From 0 to 1: how far it has taken over from the contour.
+    /// For the two sounds, and for the hybrid.
+    windows: [Window; 2],
+    /// At the end of the last slot: the level that was wanted, and how far this had taken over from the contour.
+    wanted: f32,
     share: f32,
+    /// The last three gains.
+    knots: [f32; 3],
+    /// For each sample of the short hop.
+    gains: Buffer<f32>,
+    shares: Buffer<f32>,
 }
 
 impl Leveller {
@@ -74,96 +56,67 @@ impl Leveller {
         Self {
             sample_rate_hz: framing.sample_rate_hz,
             slot_samples,
-            levels: [0.0; 2],
-            pitches_hz: [None; 2],
-            frames: None,
             course: [Loudness::default(); _],
-            powers: [(); 3].map(|()| Buffer::filled(0.0, (PAST_SLOTS + COMING_SLOTS) * slot_samples)),
+            powers: [(); 3].map(|()| Buffer::filled(0.0, (LONGEST_REACH_SLOTS + COMING_SLOTS) * slot_samples)),
             completion: (0..COMING_SLOTS * slot_samples).map(completion).collect(),
-            window: Buffer::filled(0.0, 2 * REACH_SLOTS[1] * slot_samples),
-            reach_samples: REACH_SLOTS[1] * slot_samples,
-            gains: [1.0; 3],
+            windows: [(); 2].map(|()| Window::new(LONGEST_REACH_SLOTS * slot_samples)),
+            wanted: 0.0,
             share: 0.0,
+            knots: [1.0; 3],
+            gains: Buffer::filled(0.0, short_hop),
+            shares: Buffer::filled(0.0, short_hop),
         }
     }
 
     pub fn reset(&mut self) {
-        self.frames = None;
         self.share = 0.0;
     }
 
     /// If not, the output is the contour's, and nothing need be done.
-    pub fn is_working(&self) -> bool {
-        self.share > 0.0 || self.need() > 0.0
-    }
-
-    /// Before the sounds' pitches are changed.
-    pub fn listen(&mut self, sounds: &[Frame; 2]) {
-        self.levels = sounds.each_ref().map(|frame| frame.level);
-        self.pitches_hz = sounds.each_ref().map(|frame| frame.pitch_hz);
-    }
-
-    /// Takes in a frame, once it has its pitch. `curve_trim_db` is the curve's part of its trim.
-    pub fn aim(&mut self, balance: &Balance, pitch_hz: Option<f32>, curve_trim_db: f32) {
-        let Balance { on_curve: factor, loudness, .. } = *balance;
-        let mut frame = Sketch { factor, loudness, pitch_hz, lift_db: loudness.trim_db - curve_trim_db, need: 0.0 };
-        if let Some([.., last]) = &self.frames {
-            let for_level = smoothstep(LEVEL_STEPS_DB[0], LEVEL_STEPS_DB[1], self.level_step_db(last, &frame));
-            let for_pitch = smoothstep(PITCH_STEPS_HZ[0], PITCH_STEPS_HZ[1], self.pitch_step_hz(last, &frame));
-            frame.need = for_level.max(for_pitch);
-        }
-        let frames = self.frames.get_or_insert([frame; _]);
-        frames.rotate_left(1);
-        frames[frames.len() - 1] = frame;
+    pub fn is_needed(&self, motion: &Motion) -> bool {
+        self.share > 0.0 || motion.haste() > 0.0
     }
 
     /// Before each short hop. `loudness_at` is given how many slots ago the sound came in.
     pub fn follow(&mut self, loudness_at: &dyn Fn(usize) -> Loudness) {
-        // The first gain that is still to be found is for the short hop's second slot.
-        let oldest = SLOTS_PER_WINDOW - 2 + SMOOTHED_SLOTS / 2;
+        // The smoothing is centred on the end of each slot.
+        let end_of_first_slot = SLOTS_PER_WINDOW - 1;
+        let oldest = end_of_first_slot + SMOOTHED_SLOTS / 2 - 1;
         self.course = std::array::from_fn(|index| loudness_at(oldest - index));
     }
 
     /// Finds the gains for a short hop. `sounds` gives a channel of A, B or the hybrid under the short frame that starts
     /// with it.
-    pub fn measure<'a>(&mut self, sounds: impl Fn(usize, usize) -> &'a [f32], channels: usize) -> Gains {
-        if self.share == 0.0 {
+    pub fn measure<'a>(&mut self, sounds: impl Fn(usize, usize) -> &'a [f32], channels: usize, motion: &Motion) {
+        let is_starting = self.share == 0.0;
+        if is_starting {
             self.powers.iter_mut().for_each(|powers| powers.fill(0.0));
-            self.gains = [1.0; 3];
+            self.knots = [1.0; 3];
         }
         self.take_in(sounds, channels);
-        self.shape_window();
-        let need = self.need();
-        Gains(std::array::from_fn(|slot| {
-            self.gains = [self.gains[1], self.gains[2], self.gain_after(slot)];
-            let from = self.share;
-            self.share = need.clamp(from - 1.0 / FADE_SLOTS, from + 1.0 / FADE_SLOTS);
-            (self.gains, [from, self.share])
-        }))
+        for (window, pitch_hz) in self.windows.iter_mut().zip(motion.lowest_pitches_hz()) {
+            window.reach(pitch_hz.map_or(usize::MAX, |hz| (self.sample_rate_hz / hz) as usize));
+        }
+        if is_starting {
+            self.wanted = self.wanted_after(0, motion.lift_db());
+        }
+        let haste = motion.haste();
+        for slot in 0..SLOTS_PER_SHORT_HOP {
+            self.draw_gains(slot, self.wanted_after(slot, motion.lift_db()));
+            self.draw_shares(slot, haste);
+        }
     }
 
-    fn need(&self) -> f32 {
-        self.frames.iter().flatten().map(|frame| frame.need).fold(0.0, f32::max)
-    }
-
-    /// Of the same two sounds, so that only the controls count, and no trim that an engine changes by itself.
-    fn level_step_db(&self, last: &Sketch, next: &Sketch) -> f32 {
-        let [from_db, to_db] = [last, next].map(|frame| {
-            let level = Loudness { trim_db: 0.0, ..frame.loudness }.level(self.levels[0], self.levels[1]);
-            power_to_db((level + SILENCE).powi(2))
+    /// `output` has a channel of the short hop as the contour left it.
+    pub fn apply(&self, hybrid: &[f32], ceiling: f32, output: &mut [f32]) {
+        let weights = self.gains.iter().zip(&self.shares);
+        vectorised!(for ((output, sample), (gain, share)) in output.iter_mut().zip(hybrid).zip(weights) {
+            *output = lerp(*output, smaller(larger(sample * gain, -ceiling), ceiling), *share);
         });
-        (to_db - from_db).abs()
-    }
-
-    /// As much of it as Morph can account for. A sound's own vibrato is whole in each frame, and does not cancel.
-    fn pitch_step_hz(&self, last: &Sketch, next: &Sketch) -> f32 {
-        let distance_hz = |from: Option<f32>, to: Option<f32>| from.zip(to).map_or(0.0, |(from, to)| (to - from).abs());
-        let of_morph_hz = (next.factor.0 - last.factor.0).abs() * distance_hz(self.pitches_hz[0], self.pitches_hz[1]);
-        of_morph_hz.min(distance_hz(last.pitch_hz, next.pitch_hz))
     }
 
     fn take_in<'a>(&mut self, sounds: impl Fn(usize, usize) -> &'a [f32], channels: usize) {
-        let past_samples = PAST_SLOTS * self.slot_samples;
+        let past_samples = LONGEST_REACH_SLOTS * self.slot_samples;
         for (sound, powers) in self.powers.iter_mut().enumerate() {
             powers.copy_within(SLOTS_PER_SHORT_HOP * self.slot_samples.., 0);
             let coming = &mut powers[past_samples..];
@@ -177,54 +130,73 @@ impl Leveller {
         vectorised!(of_hybrid.for_each(|(power, completion)| *power *= completion));
     }
 
-    fn shape_window(&mut self) {
-        let [least, most] = REACH_SLOTS.map(|slots| slots * self.slot_samples);
-        let periods = self.pitches_hz.map(|hz| hz.map_or(most, |hz| (self.sample_rate_hz / hz) as usize));
-        self.reach_samples = periods[0].max(periods[1]).clamp(least, most);
-        let per_sample = 1.0 / self.reach_samples as f32;
-        vectorised!(for (weight, at) in self.window[..2 * self.reach_samples].iter_mut().zip(0_i32..) {
-            *weight = smoothstep(0.0, 1.0, 1.0 - ((at as f32 + 0.5) * per_sample - 1.0).abs());
-        });
-    }
-
-    /// At the centre of the slot that follows this one of the short hop.
-    fn gain_after(&self, slot: usize) -> f32 {
-        let centre = (PAST_SLOTS + slot + 1) * self.slot_samples + self.slot_samples / 2;
-        let window = &self.window[..2 * self.reach_samples];
-        let around = centre - self.reach_samples..centre + self.reach_samples;
-        let [a, b, heard] = self.powers.each_ref().map(|powers| (dot(&powers[around.clone()], window) + TINY).sqrt());
+    /// The level at the end of this slot of the short hop.
+    fn wanted_after(&self, slot: usize, lift_db: f32) -> f32 {
+        let centre = (LONGEST_REACH_SLOTS + slot + 1) * self.slot_samples;
+        let [a, b] = [0, 1].map(|side| self.windows[0].level(&self.powers[side], centre));
         let course = &self.course[slot..][..SMOOTHED_SLOTS];
-        let lift_db = self.frames.map_or(0.0, |frames| mean(frames.iter().map(|frame| frame.lift_db)));
-        let loudness = Loudness {
-            share: mean(course.iter().map(|it| it.share)),
-            trim_db: mean(course.iter().map(|it| it.trim_db)) + lift_db,
-            ..Loudness::default()
-        };
-        (loudness.level(a, b) / heard).min(LARGEST_GAIN)
+        let share = course.iter().map(|loudness| loudness.share).sum::<f32>() / SMOOTHED_SLOTS as f32;
+        let trim_db = course.iter().map(|loudness| loudness.trim_db).sum::<f32>() / SMOOTHED_SLOTS as f32;
+        Loudness { share, trim_db: trim_db + lift_db, ..Loudness::default() }.level(a, b)
     }
-}
 
-/// For each slot of a short hop: the gains at three slots' centres, and the leveller's share at its start and its end.
-pub struct Gains([([f32; 3], [f32; 2]); SLOTS_PER_SHORT_HOP]);
+    /// They are a quadratic B-spline, for the corners of straight lines this steep would be heard.
+    fn draw_gains(&mut self, slot: usize, wanted: f32) {
+        let knot_samples = self.slot_samples / KNOTS_PER_SLOT;
+        for knot in 0..KNOTS_PER_SLOT {
+            let start = slot * self.slot_samples + knot * knot_samples;
+            let next_centre = LONGEST_REACH_SLOTS * self.slot_samples + start + 3 * knot_samples / 2;
+            let heard = self.windows[1].level(&self.powers[2], next_centre);
+            let level = lerp(self.wanted, wanted, (knot + 1) as f32 / KNOTS_PER_SLOT as f32);
+            self.knots = [self.knots[1], self.knots[2], (level / heard).min(LARGEST_GAIN)];
+            let [before, own, after] = self.knots;
+            for (gain, at) in self.gains[start..][..knot_samples].iter_mut().zip(0_i32..) {
+                let passed = at as f32 / knot_samples as f32;
+                *gain = own + 0.5 * ((before - own) * (1.0 - passed).powi(2) + (after - own) * passed.powi(2));
+            }
+        }
+        self.wanted = wanted;
+    }
 
-impl Gains {
-    /// Audio thread. `output` has a channel as the contour left it. The gain is a quadratic B-spline, for the corners of
-    /// straight lines this steep would be heard.
-    pub fn apply(&self, hybrid: &[f32], ceiling: f32, output: &mut [f32]) {
-        let slot_samples = output.len() / SLOTS_PER_SHORT_HOP;
-        let slots = output.chunks_exact_mut(slot_samples).zip(hybrid.chunks_exact(slot_samples));
-        for ((output, hybrid), &([before, own, after], shares)) in slots.zip(&self.0) {
-            vectorised!(for ((output, sample), at) in output.iter_mut().zip(hybrid).zip(0_i32..) {
-                let passed = at as f32 / slot_samples as f32;
-                let gain = own + 0.5 * ((before - own) * (1.0 - passed).powi(2) + (after - own) * passed.powi(2));
-                let levelled = smaller(larger(sample * gain, -ceiling), ceiling);
-                *output = lerp(*output, levelled, lerp(shares[0], shares[1], passed));
-            });
+    fn draw_shares(&mut self, slot: usize, haste: f32) {
+        let from = self.share;
+        self.share = smaller(larger(haste, from - 1.0 / FADE_SLOTS), from + 1.0 / FADE_SLOTS);
+        let slope = (self.share - from) / self.slot_samples as f32;
+        for (share, at) in self.shares[slot * self.slot_samples..][..self.slot_samples].iter_mut().zip(0_i32..) {
+            *share = from + slope * at as f32;
         }
     }
 }
 
-fn mean(values: impl ExactSizeIterator<Item = f32>) -> f32 {
-    let count = values.len();
-    values.sum::<f32>() / count as f32
+/// Nearly a Hann window. Two periods long, it hides the waveform, and shows all that is slower.
+struct Window {
+    /// The first of them are in use, and add up to `total`.
+    weights: Buffer<f32>,
+    reach_samples: usize,
+    total: f32,
+}
+
+impl Window {
+    fn new(longest_reach_samples: usize) -> Self {
+        Self { weights: Buffer::filled(0.0, 2 * longest_reach_samples), reach_samples: 0, total: 1.0 }
+    }
+
+    /// To each side, as far as there is room.
+    fn reach(&mut self, samples: usize) {
+        let samples = samples.min(self.weights.len() / 2).max(1);
+        if std::mem::replace(&mut self.reach_samples, samples) == samples {
+            return;
+        }
+        let weights = &mut self.weights[..2 * samples];
+        vectorised!(for (weight, at) in weights.iter_mut().zip(0_i32..) {
+            *weight = smoothstep(0.0, 1.0, 1.0 - ((at as f32 + 0.5) / samples as f32 - 1.0).abs());
+        });
+        self.total = sum(weights);
+    }
+
+    /// The root mean square around this sample.
+    fn level(&self, powers: &[f32], centre: usize) -> f32 {
+        let around = &powers[centre - self.reach_samples..centre + self.reach_samples];
+        (dot(around, &self.weights[..around.len()]) / self.total + TINY).sqrt()
+    }
 }

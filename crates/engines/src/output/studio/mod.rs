@@ -3,16 +3,17 @@
 mod band_targets;
 mod bands;
 mod leveller;
+mod motion;
 mod transients;
 
 use betwixt_dsp::{Analyser, Framing, GriffinLim, lerp};
 
 use self::band_targets::BandTargets;
 use self::leveller::Leveller;
+use self::motion::Motion;
 use self::transients::Transients;
 use super::contour::Contour;
 use super::interface::{Arrival, Output, OutputStep, SLOTS_PER_SHORT_HOP};
-use crate::frames::frame::higher_pitch_hz;
 use crate::frames::loudness::Loudness;
 use crate::morph::morpher::{Hop, Morpher};
 
@@ -23,6 +24,7 @@ pub struct Studio {
     targets: BandTargets,
     transients: Transients,
     contour: Contour,
+    motion: Motion,
     leveller: Leveller,
     /// Of the frames that the finished hop is made of.
     recent: Option<[Loudness; OVERLAPPING_FRAMES]>,
@@ -36,7 +38,15 @@ impl Studio {
         let sizes = [1, 4, 2].map(|parts| transients.hop_samples() / parts);
         let contour = Contour::new(framing.sample_rate_hz, channels, sizes);
         let leveller = Leveller::new(framing);
-        Self { griffin_lim, targets: BandTargets::new(framing), transients, contour, leveller, recent: None }
+        Self {
+            griffin_lim,
+            targets: BandTargets::new(framing),
+            transients,
+            contour,
+            motion: Motion::new(framing),
+            leveller,
+            recent: None,
+        }
     }
 
     /// Overlap-add spreads a change of any control over a whole window, so none needs smoothing here.
@@ -48,7 +58,9 @@ impl Studio {
         let has_own_envelope = controls.formant_semitones != 0.0 || engines.playing().has_own_envelope(controls);
         self.targets.aim(hybrid, &sounds.frames, *balance, has_own_envelope);
         // A sound's own phases need no search, which would only draw them toward those of the hybrid before.
-        let iterations = if controls.plays_a_source(waypoint.factor) { 0 } else { controls.iterations };
+        // After a leap in pitch, the search would only deepen the dip between the two frames.
+        let keeps_its_phases = controls.plays_a_source(waypoint.factor) || self.motion.has_leapt();
+        let iterations = if keeps_its_phases { 0 } else { controls.iterations };
         self.griffin_lim.add_frame(&mut hybrid.channels, iterations);
         let recent = self.recent.get_or_insert([loudness; OVERLAPPING_FRAMES]);
         recent.rotate_left(1);
@@ -64,7 +76,7 @@ impl Studio {
             None => self.transients.output(channel),
         };
         self.contour.shape(sounds, recent);
-        if self.leveller.is_working() {
+        if self.leveller.is_needed(&self.motion) {
             self.level(index, sources);
         }
     }
@@ -75,9 +87,9 @@ impl Studio {
             None => self.transients.output(channel),
         };
         let channels = sources[0].channels();
-        let gains = self.leveller.measure(sounds, channels);
+        self.leveller.measure(sounds, channels, &self.motion);
         for channel in 0..channels {
-            gains.apply(self.transients.output(channel), self.contour.ceiling, self.contour.finished(channel));
+            self.leveller.apply(self.transients.output(channel), self.contour.ceiling, self.contour.finished(channel));
         }
     }
 }
@@ -88,6 +100,7 @@ impl Output for Studio {
         self.targets.reset();
         self.transients.reset();
         self.contour.reset();
+        self.motion.reset();
         self.leveller.reset();
         self.recent = None;
     }
@@ -96,10 +109,10 @@ impl Output for Studio {
         match step {
             OutputStep::TakeSounds => {
                 self.targets.listen(&morpher.sounds.frames);
-                self.leveller.listen(&morpher.sounds.frames);
+                self.motion.listen(&morpher.sounds.frames);
             }
             OutputStep::TakePitches => {
-                self.leveller.aim(&morpher.balance, higher_pitch_hz(&morpher.sounds.frames), hop.waypoint.trim_db);
+                self.motion.take_in(&morpher.sounds.frames, &morpher.balance, hop.waypoint.trim_db);
             }
             OutputStep::TakeHybrid => self.add_frame(morpher, hop),
             OutputStep::FinishShortHop(index) => self.finish_short_hop(index, &morpher.analysis.analysers),
@@ -108,7 +121,7 @@ impl Output for Studio {
     }
 
     fn follow(&mut self, arrival: &Arrival) {
-        if arrival.slots.is_multiple_of(SLOTS_PER_SHORT_HOP) && self.leveller.is_working() {
+        if arrival.slots.is_multiple_of(SLOTS_PER_SHORT_HOP) && self.leveller.is_needed(&self.motion) {
             self.leveller.follow(arrival.loudness_at);
         }
     }
