@@ -16,6 +16,7 @@ mod pitch;
 mod scale;
 mod shared;
 mod timbral;
+mod timing;
 mod transport;
 
 use std::sync::Arc;

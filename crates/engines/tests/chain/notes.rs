@@ -118,7 +118,9 @@ fn the_hybrid_gives_way_to_notes_and_comes_back_without_a_click_in_any_blocks() 
             track
         });
         let [before, after] = [20_000, 58_000].map(|start| power_db(&heard[start..start + 8000]));
-        assert!(heard == other && heard[31_000..50_003].iter().all(|&sample| sample == 0.0), "{latency:?}");
+        // The fades are centred on the switch, once the latency is taken off.
+        let delay = Chain::new(RATE as f32, 1).latency_samples(latency).saturating_sub(SECOND / 100);
+        assert!(heard == other && heard[delay..][31_000..50_003].iter().all(|&sample| sample == 0.0), "{latency:?}");
         assert!((before - after).abs() < 1.0 && roughness(&heard) < 2e-3, "{before}, {after}, {}", roughness(&heard));
     }
 }
