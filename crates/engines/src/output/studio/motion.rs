@@ -95,7 +95,8 @@ impl Motion {
 
     /// In the two sounds, and in the hybrid. `None` where something has no pitch.
     pub fn lowest_pitches_hz(&self) -> [Option<f32>; 2] {
-        let of_hybrid = self.steps.and_then(|steps| lowest_hz(steps.map(|step| step.pitch_hz)));
+        // The output that is being finished lies between the centres of the middle two frames.
+        let of_hybrid = self.steps.and_then(|[_, older, newer, _]| lowest_hz([older.pitch_hz, newer.pitch_hz]));
         [lowest_hz(self.pitches_hz), of_hybrid]
     }
 
@@ -119,6 +120,6 @@ impl Motion {
     }
 }
 
-fn lowest_hz<const COUNT: usize>(pitches_hz: [Option<f32>; COUNT]) -> Option<f32> {
-    pitches_hz.into_iter().try_fold(f32::MAX, |lowest, hz| Some(lowest.min(hz?)))
+fn lowest_hz([first, second]: [Option<f32>; 2]) -> Option<f32> {
+    Some(first?.min(second?))
 }
