@@ -80,7 +80,8 @@ impl Motion {
             let of_pitch = smoothstep(PITCH_STEPS_HZ[0], PITCH_STEPS_HZ[1], step.pitch_change_hz);
             of_level.max(of_pitch)
         };
-        self.steps.iter().flatten().map(haste).fold(0.0, f32::max)
+        // The oldest step came from a frame that is no longer heard.
+        self.steps.iter().flatten().skip(1).map(haste).fold(0.0, f32::max)
     }
 
     /// Whether the newest frame's pitch is far from that of the one before.
@@ -93,11 +94,17 @@ impl Motion {
         self.steps.iter().flatten().map(|step| step.lift_db).sum::<f32>() / FRAMES as f32
     }
 
-    /// In the two sounds, and in the hybrid. `None` where something has no pitch.
+    /// Those whose periods the two sounds, and the hybrid, are measured over. `None` where a sound has no pitch. Unless
+    /// the hybrid glides they are the same, so that a sound that passes through is left as it is.
     pub fn lowest_pitches_hz(&self) -> [Option<f32>; 2] {
-        // The output that is being finished lies between the centres of the middle two frames.
-        let of_hybrid = self.steps.and_then(|[_, older, newer, _]| lowest_hz([older.pitch_hz, newer.pitch_hz]));
-        [lowest_hz(self.pitches_hz), of_hybrid]
+        let of_sounds = lowest_hz(self.pitches_hz);
+        match self.steps {
+            // The output that is being finished lies between the centres of the middle two frames.
+            Some([_, older, newer, newest]) if newer.pitch_change_hz + newest.pitch_change_hz > 0.0 => {
+                [of_sounds, lowest_hz([older.pitch_hz, newer.pitch_hz])]
+            }
+            _ => [of_sounds; 2],
+        }
     }
 
     /// Of the same two sounds and with no trim, so that only the controls count.
