@@ -17,7 +17,8 @@ FITTED = "--embedding-steps 50 --lora-steps 75"
 ROWS = {
     "No autoencoder": "--no-autoencoder",
     "Colonel and Keene's": "--network colonel-keene",
-    "The bundled one, and no diffusion": "",
+    "Source-filter": "--network source-filter",
+    "Places, and no diffusion": "",
     "The adapted one": "--effort normal",
     "Detail 0: no autoencoder": "--detail 0 --no-autoencoder",
     "Detail 0: Colonel and Keene's": "--detail 0 --network colonel-keene",

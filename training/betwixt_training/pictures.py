@@ -1,4 +1,4 @@
-"""Draws the docs' spectrograms: each engine's middle of three pairs, and a sweep that shows what each is for."""
+"""Draws the docs' spectrograms: each engine's middle of three pairs, a sweep of each, and formants that travel."""
 
 from __future__ import annotations
 
@@ -52,13 +52,20 @@ def vowel(formant_hz: float) -> Samples:
     return partials({hz: 1 / float(np.hypot(1 - ratio**2, ratio / 12)) for hz, ratio in ratios.items()})
 
 
-def show(axes: Axes, title: str, sound: Samples | None) -> None:
+def spoken(*formants_hz: float) -> Samples:
+    def amplitude(hz: float) -> float:
+        return sum(3 / 2**index / (1 + ((hz - own_hz) / 90) ** 2) for index, own_hz in enumerate(formants_hz))
+
+    return partials({hz: amplitude(hz) for hz in range(110, 8000, 110)})
+
+
+def show(axes: Axes, title: str, sound: Samples | None, range_db: float = RANGE_DB) -> None:
     axes.set_title(title)
     if sound is None:
         axes.text(SECONDS / 2, TOP_HZ / 2, "no steady pitch", ha="center")
         return
     spectra = np.abs(librosa.stft(sound, n_fft=3072, hop_length=512))
-    db = librosa.amplitude_to_db(spectra[: TOP_HZ * 3072 // RATE], ref=np.max, top_db=RANGE_DB)
+    db = librosa.amplitude_to_db(spectra[: TOP_HZ * 3072 // RATE], ref=np.max, top_db=range_db)
     axes.imshow(db, origin="lower", aspect="auto", extent=(0, SECONDS, 0, TOP_HZ), cmap="magma")
 
 
@@ -96,9 +103,19 @@ def draw_sweeps(project: Path) -> None:
     save(figure, project / "docs/images/sweeps.jpg")
 
 
+def draw_formants(project: Path) -> None:
+    ah, ee = spoken(730, 1090, 2440), spoken(270, 2290, 3010)
+    panels = {'"Ah" to "ee"': "", "With no autoencoder": "--no-autoencoder"}
+    figure, row = pyplot.subplots(1, len(panels), figsize=(12, 5), sharey=True, layout="constrained")
+    for axes, (title, flags) in zip(row, panels.items(), strict=True):
+        show(axes, title, render(project, [ah, ee], f"--sweep --curve linear {flags}"), range_db=40)
+    save(figure, project / "docs/images/formants.jpg")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("project", type=Path, help="the root of the checkout, after `cargo xtask bundle`")
     root = parser.parse_args().project
     draw_middles(root)
     draw_sweeps(root)
+    draw_formants(root)

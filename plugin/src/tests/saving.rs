@@ -76,6 +76,21 @@ fn a_project_and_a_preset_of_formats_2_and_3_open_whole() {
     }
 }
 
+#[test]
+fn a_new_project_has_the_network_with_places_and_a_file_of_each_version_is_the_network_that_it_was() {
+    use betwixt_autoencoder::NetworkKind;
+
+    let rig = Rig::new();
+    let kind_of = |rig: &Rig| rig.project.lock().state.chosen_model().kind();
+    assert_eq!(kind_of(&rig.reopened()), NetworkKind::Places);
+    for (version, kind) in [(1, NetworkKind::ColonelKeene), (2, NetworkKind::SourceFilter), (3, NetworkKind::Places)] {
+        rig.run(Command::LoadModel(asset(&format!("../tests/fixtures/{version}/autoencoder.model")))).unwrap();
+        assert!(rig.reopened().project.lock().state.own_model().is_some_and(|model| model.kind() == kind));
+        rig.run(Command::ChooseNetwork(kind)).unwrap();
+        assert_eq!(kind_of(&rig.reopened()), kind);
+    }
+}
+
 fn open_whole(fixtures: &std::path::Path) {
     let json = |bytes: &[u8]| serde_json::from_slice::<serde_json::Value>(bytes).unwrap();
     let [mut project, mut preset] = [(); 2].map(|()| Rig::new());
@@ -85,7 +100,7 @@ fn open_whole(fixtures: &std::path::Path) {
     let [old, new] = [&state, &project.saved()].map(|state| json(state));
     assert!(old["params"].as_object().unwrap().iter().all(|(id, value)| new["params"][id] == *value));
     let [old, new] = [old, new].map(|state| json(state["fields"]["memory"].as_str().unwrap().as_bytes()));
-    assert!(["sides", "curves", "midi"].iter().all(|key| new[key] == old[key]));
+    assert!(["sides", "curves", "midi", "network"].iter().all(|key| new[key] == old[key]));
     let heard = project.play_over(silence(3), playing_at(0));
     assert!(heard.power() > 1e-4 && preset.play_over(silence(3), playing_at(0)) == heard);
 }

@@ -45,12 +45,14 @@ impl Bends {
         Self { centres_hz: *EnvelopeGrid::new(&Framing::studio(SAMPLE_RATE_HZ as f32)).centres_hz() }
     }
 
-    /// Of the `envelopes` from `first` on, or now and then of something else.
-    pub fn varied(&self, envelopes: &[Envelope], first: usize, random: &mut Rng) -> Example {
+    /// Of a few of the `envelopes`, or now and then of something else. Only in a collection that `is_mixed` are two
+    /// moments unrelated: those of one pair of sounds may be just the ones that have to meet.
+    pub fn varied(&self, envelopes: &[Envelope], is_mixed: bool, random: &mut Rng) -> Example {
+        let first = random.usize(..envelopes.len());
         let kind = random.f32();
         if kind < VOWELS_SHARE {
             self.vowels(random)
-        } else if kind < VOWELS_SHARE + UNRELATED_SHARE {
+        } else if is_mixed && kind < VOWELS_SHARE + UNRELATED_SHARE {
             let firsts = [first, random.usize(..envelopes.len())];
             let sounds = |hop: usize| firsts.map(|first| envelopes[(first + hop) % envelopes.len()]);
             std::array::from_fn(|hop| Moment { sounds: sounds(hop), shifts: [0.0; _] })

@@ -15,14 +15,14 @@ use crate::source_filter::RANGE_DB;
 /// In each half of a batch.
 const EXAMPLES: usize = 6;
 /// From random weights, and from a model that is not to forget the sounds of the corpus.
-const PEAK_RATES: [f32; 2] = [8e-3, 3e-4];
+const PEAK_RATES: [f32; 2] = [8e-3, 1e-4];
 const MOST_HELD_OUT_EXAMPLES: usize = 1000;
 /// An error further below an envelope's peak does not count.
 const HEARD_RANGE_DB: f32 = 60.0;
 
 pub struct PlacesTrainer {
     pub parameters: Vec<f32>,
-    peak_rate: f32,
+    is_from_scratch: bool,
     bends: Bends,
     adam: Adam,
     halves: [Pass; 2],
@@ -34,7 +34,7 @@ impl PlacesTrainer {
     pub fn new(parameters: Option<Vec<f32>>, seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
         Self {
-            peak_rate: PEAK_RATES[usize::from(parameters.is_some())],
+            is_from_scratch: parameters.is_none(),
             parameters: parameters.unwrap_or_else(|| random_parameters(&mut random)),
             bends: Bends::new(),
             adam: Adam::new(PARAMETER_COUNT),
@@ -50,7 +50,7 @@ impl PlacesTrainer {
             pass.gradients.fill(0.0);
             let mut error = 0.0;
             for _ in 0..EXAMPLES {
-                let example = self.bends.varied(envelopes, random.usize(..envelopes.len()), &mut random);
+                let example = self.bends.varied(envelopes, self.is_from_scratch, &mut random);
                 error += middle_error(&example, pass.forward(&self.parameters, &example));
                 pass.backward(&self.parameters);
             }
@@ -58,7 +58,8 @@ impl PlacesTrainer {
         });
         let gradients = self.halves.each_ref().map(|pass| &pass.gradients[..]);
         let scale = 1.0 / (2 * EXAMPLES * HOPS) as f32;
-        self.adam.descend(&mut self.parameters, gradients, scale, self.peak_rate * pace);
+        let rate = pace * PEAK_RATES[usize::from(!self.is_from_scratch)];
+        self.adam.descend(&mut self.parameters, gradients, scale, rate);
         (errors[0] + errors[1]) / (2 * EXAMPLES) as f32
     }
 
