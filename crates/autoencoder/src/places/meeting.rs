@@ -38,18 +38,15 @@ impl Places {
     /// Audio thread. For each band of the hybrid that has this `share` of B, where it comes from in A and in B.
     pub fn sources(&self, share: f32) -> [Bands; 2] {
         let met = |pair: usize| pair as f32 + (2.0 * share - 1.0) * self.shifts[pair];
-        let mut sources = [[0.0; ENVELOPE_BANDS]; 2];
         let mut pair = 0;
-        for band in 0..ENVELOPE_BANDS {
+        let distances: Bands = std::array::from_fn(|band| {
             while pair + 2 < ENVELOPE_BANDS && met(pair + 1) < band as f32 {
                 pair += 1;
             }
             let between = (band as f32 - met(pair)) / (met(pair + 1) - met(pair)).max(LEAST_SPACING);
-            let distance = 2.0 * lerp(self.shifts[pair], self.shifts[pair + 1], between.clamp(0.0, 1.0));
-            sources[0][band] = band as f32 - share * distance;
-            sources[1][band] = band as f32 + (1.0 - share) * distance;
-        }
-        sources
+            2.0 * lerp(self.shifts[pair], self.shifts[pair + 1], between.clamp(0.0, 1.0))
+        });
+        [-share, 1.0 - share].map(|way| std::array::from_fn(|band| band as f32 + way * distances[band]))
     }
 
     /// Audio thread. Each sound's envelope, with all that it has brought to its place in that hybrid.

@@ -4,7 +4,7 @@
 //! followed at once only as far as it explains how the two differ. Otherwise only what it keeps saying counts.
 
 use betwixt_dsp::simd::TINY;
-use betwixt_dsp::{Bands, ENVELOPE_BANDS, lerp, smoothstep, vectorised};
+use betwixt_dsp::{Bands, lerp, smoothstep, vectorised};
 
 /// The share of the mean and the spread that outlasts a hop: they reach back half a second.
 const MEMORY: f32 = 0.955;
@@ -34,10 +34,10 @@ impl Steadiness {
         let pace = |memory: f32| (1.0 - memory.powi(hops)).max(hops as f32 / self.hops as f32);
         self.distances = [0, 1].map(|at| lerp(self.distances[at], distances[at], pace(DISTANCE_MEMORY)));
         let pace = pace(MEMORY);
-        vectorised!(for band in 0..ENVELOPE_BANDS {
-            // The addend keeps a decay out of the subnormal numbers.
-            self.means[band] = lerp(self.means[band], shifts[band], pace) + 1e-12;
-            self.variances[band] = lerp(self.variances[band], (shifts[band] - self.means[band]).powi(2) + 1e-12, pace);
+        vectorised!(for ((mean, variance), &shift) in self.means.iter_mut().zip(&mut self.variances).zip(shifts) {
+            // The addends keep a decay out of the subnormal numbers.
+            *mean = lerp(*mean, shift, pace) + 1e-12;
+            *variance = lerp(*variance, (shift - *mean).powi(2) + 1e-12, pace);
         });
     }
 
