@@ -21,7 +21,7 @@ fn the_ends_are_the_two_sounds_at_every_rate_with_gaps_and_after_a_sweep() {
                 // Diffusion takes two grains to fade from its clips to the live sound.
                 let handover = if name == "diffusion" { rate as usize / 99 } else { 0 };
                 // The last frame that takes some of the sweep reaches half a window and half a hop past its end.
-                let settled = length / 4 + latency as usize * 5 / 8;
+                let settled = length / 4 + latency * 5 / 8;
                 let swept = plugin.bounce(a, b, &sweep(length / 4, end)).unwrap();
                 assert!(residue_db(&swept, expected, 0..length / 4) > -20.0, "the sweep is heard");
                 assert!(
