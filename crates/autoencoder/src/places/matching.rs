@@ -124,11 +124,13 @@ impl Matching {
         means
     }
 
-    /// How far the two sounds are apart as they lie, and with these `shifts`.
+    /// How far the two sounds are apart as they lie, and with these `shifts`. A pair counts for as many bands as it takes
+    /// of either sound, or a path could gain just by hurrying past a peak that has no partner.
     pub fn total_distances(&self, shifts: &Bands) -> [f32; 2] {
-        let bands = self.distances.iter().zip(shifts).take(HEARD_BANDS);
-        bands.fold([0.0; 2], |[unmoved, moved], (distances, shift)| {
-            [unmoved + distances[NO_SHIFT], moved + value_at(distances, NO_SHIFT as f32 + shift)]
+        let bands = self.distances.iter().zip(shifts.array_windows()).take(HEARD_BANDS);
+        bands.fold([0.0; 2], |[unmoved, moved], (distances, [shift, next_shift])| {
+            let width = 1.0 + (next_shift - shift).abs();
+            [unmoved + distances[NO_SHIFT], moved + width * value_at(distances, NO_SHIFT as f32 + shift)]
         })
     }
 }

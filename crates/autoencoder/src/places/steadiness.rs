@@ -12,8 +12,8 @@ const SHORT_MEMORY: f32 = 0.6;
 const LONG_MEMORY: f32 = 0.955;
 /// Of the distance between unrelated sounds, paths take away up to the first of these by chance: in a moment, and in
 /// the long run.
-const EXPLAINED_NOW: [f32; 2] = [0.12, 0.24];
-const EXPLAINED_FOR_LONG: [f32; 2] = [0.06, 0.11];
+const EXPLAINED_NOW: [f32; 2] = [0.1, 0.22];
+const EXPLAINED_FOR_LONG: [f32; 2] = [0.03, 0.08];
 /// In bands squared. A mean shift within this is never told from chance.
 const LEAST_VARIANCE: f32 = 0.05;
 
