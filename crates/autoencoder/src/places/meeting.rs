@@ -30,6 +30,11 @@ impl Places {
         Self { shifts, trust: 0.0 }
     }
 
+    /// Whether each band answers to itself.
+    pub fn are_unmoved(&self) -> bool {
+        self.shifts.iter().all(|&shift| shift == 0.0)
+    }
+
     /// From 0 to 1: how far they follow the sounds from hop to hop, for those have been found to share their formants.
     pub fn trust(&self) -> f32 {
         self.trust
