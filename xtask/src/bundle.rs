@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 
 use crate::commands::{PRODUCT, cargo, run};
 use crate::cross::MACOS;
+use crate::plugins::{KEYS, PLUGINS};
 use crate::{plist, tools};
 
 /// Beside a binary that is not in a bundle: the two programs, and a CLAP on Linux or Windows.
@@ -16,10 +17,6 @@ pub const LOOSE_RESOURCES: &str = "Betwixt.resources";
 /// The folder of `.vstpreset` files, beside the bundles.
 pub const PRESETS: &str = "Presets";
 const WRITTEN_PRESETS: &str = "presets";
-/// Each plugin's package, and its name.
-pub const PLUGINS: [(&str, &str); 2] = [("betwixt-effect", "Betwixt"), ("betwixt-keys", KEYS)];
-/// It is also the name of the folder that its presets have among the effect's.
-pub const KEYS: &str = "Betwixt Keys";
 
 pub fn bundle(target: &Path) -> Result<()> {
     build(target, false)

@@ -3,7 +3,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::bundle::{KEYS, LOOSE_RESOURCES, PLUGINS, PRESETS, copy, copy_presets, remove};
+use crate::bundle::{LOOSE_RESOURCES, PRESETS, copy, copy_presets, remove};
+use crate::plugins::{KEYS, PLUGINS};
 
 /// Into the folders that the VST3 and CLAP specifications name for one user.
 pub fn install(bundled: &Path) -> Result<()> {

@@ -9,6 +9,7 @@ mod install;
 mod licences;
 mod package;
 mod plist;
+mod plugins;
 mod tools;
 mod windows;
 mod wine;

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use crate::bundle::KEYS;
+use crate::plugins::KEYS;
 
 /// Each plugin's name, and how its identifiers start, which is its CLAP ID.
 const IDENTIFIERS: [(&str, &str); 2] = [("Betwixt", "org.betwixt.betwixt"), (KEYS, "org.betwixt.keys")];
@@ -64,7 +64,7 @@ mod tests {
     use nice_plug_xtask::{Architecture, BundleType, CompilationTarget, maybe_create_macos_bundle_metadata};
 
     use super::*;
-    use crate::bundle::PLUGINS;
+    use crate::plugins::PLUGINS;
 
     fn value_of(key: &str, bundle: &Path) -> String {
         let text = fs::read_to_string(bundle.join("Contents/Info.plist")).unwrap();

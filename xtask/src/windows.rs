@@ -7,12 +7,12 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::bundle::{
-    LOOSE_RESOURCES, PLUGINS, PRESETS, copy, copy_clap_presets, copy_vst3_presets, lay_out_resources, remove,
-    runtime_for,
+    LOOSE_RESOURCES, PRESETS, copy, copy_clap_presets, copy_vst3_presets, lay_out_resources, remove, runtime_for,
 };
 use crate::commands::{PRODUCT, run};
 use crate::cross::{Toolchain, WINDOWS};
 use crate::package::add_documents;
+use crate::plugins::PLUGINS;
 use crate::tools::install_system_packages;
 use crate::wine::Wine;
 
