@@ -5,7 +5,7 @@ use std::ops::Range;
 use betwixt_dsp::simd::{larger, log2, smaller};
 use betwixt_dsp::{Bands, Channel, ENVELOPE_BANDS, Kernel, add_convolution, smoothstep, vectorised};
 
-use super::envelope::Envelope;
+use super::envelope::{Envelope, below_peak_db};
 
 /// An envelope's level and slope, the band's own place, the pitch, and how many peaks lie below.
 const INPUTS: usize = 5;
@@ -42,8 +42,7 @@ pub const fn is_residual(layer: usize) -> bool {
 
 /// Audio thread.
 pub fn write_inputs(envelope: &Envelope, inputs: &mut Channels) {
-    let top_db = envelope.db.iter().copied().fold(f32::MIN, larger);
-    let db = envelope.db.map(|db| larger(db - top_db, -RANGE_DB));
+    let db = below_peak_db(&envelope.db, RANGE_DB);
     let slope_db = |band: usize| db[(band + 1).min(ENVELOPE_BANDS - 1)] - db[band.saturating_sub(1)];
     // Each is scaled to a spread of about 1.
     inputs[0].set(&db.map(|db| db / 20.0 + 1.5));

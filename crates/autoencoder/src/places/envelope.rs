@@ -1,6 +1,6 @@
 //! A frame as the encoder of places sees it.
 
-use betwixt_dsp::simd::{dot, peak};
+use betwixt_dsp::simd::{dot, larger, peak};
 use betwixt_dsp::{Bands, ENVELOPE_BANDS, EnvelopeGrid, Framing, lerp, power_to_db, smoothstep, value_at, vectorised};
 
 /// So many are measured one by one.
@@ -72,6 +72,12 @@ pub(crate) fn through_harmonics(
         *db = lerp(*db, *smooth_db, smoothstep(0.5 * HARMONICS as f32, HARMONICS as f32, index));
     });
     db
+}
+
+/// Audio thread. With its peak at 0, and nothing more than `range_db` below that.
+pub(crate) fn below_peak_db(db: &Bands, range_db: f32) -> Bands {
+    let top_db = db.iter().copied().fold(f32::MIN, larger);
+    db.map(|db| larger(db - top_db, -range_db))
 }
 
 /// Audio thread. The values at these `places`, by straight lines between them.

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::bends::{Bends, Example, HOPS};
 use super::encoder::{LAYERS, PARAMETER_COUNT, WIDTH, layer_range};
-use super::envelope::Envelope;
+use super::envelope::{Envelope, below_peak_db};
 use super::gradients::Pass;
 use super::meeting::Places;
 use crate::descent::{Adam, both};
@@ -87,10 +87,7 @@ fn mean_error(bends: &Bends, envelopes: &[Envelope], mut find_shifts: impl FnMut
 /// levels' loss.
 fn middle_error(example: &Example, shifts: Bands) -> f32 {
     let moment = &example[HOPS - 1];
-    let own_db = moment.sounds.map(|sound| {
-        let top_db = sound.db.iter().copied().fold(f32::MIN, f32::max);
-        sound.db.map(|db| db.max(top_db - HEARD_RANGE_DB))
-    });
+    let own_db = moment.sounds.map(|sound| below_peak_db(&sound.db, HEARD_RANGE_DB));
     let own_db = own_db.each_ref();
     let [[a, b], [true_a, true_b]] = [shifts, moment.shifts].map(|shifts| Places::of(shifts).moved_db(own_db, 0.5));
     let error = |band: usize| 0.5 * (a[band] + b[band] - true_a[band] - true_b[band]) / RANGE_DB;

@@ -3,6 +3,8 @@
 use betwixt_dsp::{Bands, EnvelopeGrid, lerp, power_to_db, smoothstep};
 use fastrand::Rng;
 
+use super::envelope::below_peak_db;
+
 const FORMANTS: usize = 5;
 /// Of an adult's vowels, and each formant's least distance from the one below.
 const RANGES_HZ: [[f32; 2]; FORMANTS] =
@@ -40,8 +42,7 @@ pub fn vowel_pair(centres_hz: &Bands, random: &mut Rng) -> VowelPair {
             if is_cascade { powers.product::<f32>() } else { peaks.sum() }
         };
         let db = centres_hz.map(|hz| power_to_db(power_at(hz)) + db_per_octave * (1.0 + hz / 100.0).log2());
-        let top_db = db.iter().copied().fold(f32::MIN, f32::max);
-        db.map(|db| (db - top_db).max(floor_db))
+        below_peak_db(&db, -floor_db)
     });
     let places = formants_hz.map(|own_hz| own_hz.map(EnvelopeGrid::place_of));
     VowelPair { db, shifts: path_through([&places[0][..count], &places[1][..count]]) }

@@ -54,6 +54,11 @@ impl Sounds {
         self.frames.each_ref().map(|frame| frame.envelope_db(&self.grid, frame.pitch_hz))
     }
 
+    /// Audio thread. The same for sounds that nothing but a move of their formants has changed, which has measured them.
+    pub fn moved_envelopes_db(&self) -> [Bands; 2] {
+        self.moved.as_ref().map_or_else(|| self.envelopes_db(), |moved| moved.db)
+    }
+
     /// Audio thread. With the detail that moves along with a formant.
     pub fn fine_envelope(&self, frame: &Frame) -> Envelope {
         self.meter.measure(&frame.magnitudes, frame.pitch_hz)
@@ -79,7 +84,7 @@ impl Sounds {
 
     /// Audio thread. [`Self::share_envelope`] with the envelope that lies between the two in dB.
     pub fn share_mean_envelope(&mut self, factor: Factor) {
-        let own_db = self.moved.as_ref().map_or_else(|| self.envelopes_db(), |moved| moved.db);
+        let own_db = self.moved_envelopes_db();
         self.share_envelope(&own_db, &mean_db(own_db.each_ref(), factor.0));
     }
 

@@ -118,7 +118,7 @@ impl Engine for Diffusion {
         };
         match &hybrids.body {
             Body::Spectrograms(pictures) => {
-                let own_db = sounds.envelopes_db();
+                let own_db = sounds.moved_envelopes_db();
                 let colour_db = self.colour_db(hybrids, pictures, sounds, request);
                 sounds.share_envelope(&own_db, &coloured_db(own_db.each_ref(), factor.0, &colour_db));
                 sounds.blend(factor, hybrid);
